@@ -1,0 +1,74 @@
+"""Histograms and transfer curves, as the page draws them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..core.change import Change
+from ..core.frame import Box, Frame, Scope
+from ..core.histogram import Histogram, measure
+from ..core.work import Work
+from ..files.reports import histogram_json
+
+_DEFAULT_BINS = 256
+_CURVE_POINTS = 1024
+
+
+@dataclass(frozen=True)
+class ChartSettings:
+    channel: str = "all"
+    bins: int | None = None
+    zoom: bool | None = None
+    """Whether to span only the levels in use. If not said: for 16 bits."""
+    region: list[float] | None = None
+    """Left, top, right and bottom, as shares of the image."""
+
+
+def region_box(region: list[float] | None, size: tuple[int, int]) -> Box | None:
+    if region is None:
+        return None
+    left, top, right, bottom = (round(share * side) for share, side in zip(region, size * 2, strict=True))
+    left, top = min(left, size[0] - 1), min(top, size[1] - 1)
+    return left, top, max(1, right - left), max(1, bottom - top)
+
+
+def charted(frame: Frame, settings: ChartSettings, levels: int | None) -> Work[Histogram]:
+    counts = (
+        histogram := (yield from measure(frame, settings.channel, Scope(region_box(settings.region, frame.size))))
+    ).level_counts
+    if frame.is_draft:  # Scaled up, so that the axis does not jump when the true counts arrive.
+        counts = np.rint(counts * (frame.size[0] * frame.size[1] / (frame.width * frame.height))).astype(np.int64)
+    if levels is not None and not counts[..., levels:].any():
+        counts = counts[..., :levels]
+    occupied = np.flatnonzero(np.atleast_2d(counts).any(axis=0))
+    zoom = counts.shape[-1] > 256 if settings.zoom is None else settings.zoom
+    first, last = (int(occupied[0]), int(occupied[-1])) if zoom and len(occupied) else (0, counts.shape[-1] - 1)
+    spanned = last - first + 1
+    # Bins of unequal width would draw a false comb, so a modest span gets a bin per level.
+    bins = settings.bins or (spanned if spanned <= 4096 else _DEFAULT_BINS)
+    return replace(histogram, level_counts=counts, bins=min(bins, spanned), span=(first, last))
+
+
+def chart_json(histogram: Histogram) -> dict[str, Any]:
+    rows = {name: np.atleast_2d(getattr(histogram, name)).tolist() for name in ("counts", "cumulative")}
+    return histogram_json(histogram) | rows
+
+
+def overlay_json(change: Change | None, histogram: Histogram) -> dict[str, Any] | None:
+    """A step's tables and marks, over the span of its input's histogram."""
+    if change is None or not change.transfers:
+        return None
+    first, end = int(histogram.edges[0]), int(histogram.edges[-1])
+    at = np.arange(first, end, -(-(end - first) // _CURVE_POINTS), dtype=np.int64)
+    levels = len(change.transfers[0].table)
+    # An 8-bit table on a 16-bit image acts after the scaling to 8 bits.
+    step = 257 if (levels, histogram.levels) == (256, 65536) else 1
+    entries = np.minimum((at + step // 2) // step, levels - 1)
+    return {
+        "axis": change.axis,
+        "at": at.tolist(),
+        "top": levels - 1,
+        "curves": [transfer.table[entries].tolist() for transfer in change.transfers],
+        "marks": [[mark * step for mark in transfer.marks] for transfer in change.transfers],
+    }

@@ -1,0 +1,1 @@
+"""Pixels, counts and lookup tables. Nothing here knows an operation."""

@@ -1,0 +1,101 @@
+"""What an operation decides to do, apart from doing it.
+
+An operation measures a frame and returns a `Change`. Because the two are separate, the page can
+measure the full image and apply the change to a small draft.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from .color import with_luma
+from .frame import Frame, Scope
+from .pixels import Array, Counts, color_of
+from .tables import look_up, table_for
+from .work import Work, at_once
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """Where each level goes, and how that came about."""
+
+    table: Array
+    unrounded: Array | None = None
+    marks: tuple[int, ...] = ()
+    """Limits, maxima or thresholds."""
+
+
+@dataclass(frozen=True)
+class Change:
+    apply: Callable[[Frame], Work[Frame]]
+    transfers: tuple[Transfer, ...] = ()
+    """One for all channels, or one each for R, G and B."""
+    counts: Counts | None = None
+    """What each transfer was fitted to."""
+    axis: str = "levels"
+    """What the transfers act on: "levels", "luma" or "hue"."""
+    colors: Array | None = None
+    """The palette, as rows of R, G, B."""
+
+
+Plan: TypeAlias = Work[Change]
+Rule: TypeAlias = Callable[[Counts], Transfer]
+
+
+def unchanged(levels: int, marks: tuple[int, ...] = ()) -> Transfer:
+    return Transfer(np.arange(levels), np.arange(levels, dtype=np.float64), marks)
+
+
+def counts_for(frame: Frame, channels: str, scope: Scope) -> Work[Counts]:
+    """The histograms that tables are fitted to: three for "each" on color, else one."""
+    if channels == "luma":
+        yield from frame.levels(scope.levels)
+        frame = yield from frame.gray()
+    counts = yield from frame.counts(scope)
+    return counts.sum(axis=0, keepdims=True) if channels == "linked" else counts
+
+
+def fit(rule: Rule, counts: Counts) -> list[Transfer]:
+    """A transfer per histogram. Where nothing was counted, nothing changes."""
+    return [rule(row) if row.any() else unchanged(len(row)) for row in counts]
+
+
+def by_rule(frame: Frame, rule: Rule, channels: str, scope: Scope) -> Plan:
+    """The change that fits `rule` to the frame's histograms."""
+    counts = yield from counts_for(frame, channels, scope)
+    return by_tables(frame, fit(rule, counts), channels, counts)
+
+
+def by_tables(frame: Frame, transfers: list[Transfer], channels: str, counts: Counts | None = None) -> Change:
+    """The change that sends channels, or luma, through given tables."""
+    tables = [transfer.table for transfer in transfers]
+    if channels != "luma" or not frame.is_color:
+        return Change(lambda target: at_once(target.mapped(tables)), tuple(transfers), counts)
+
+    def relight(target: Frame) -> Work[Frame]:
+        gray = yield from target.gray()
+        table = table_for(gray.base, tables[0])
+        return (yield from relit(target, gray, lambda old, _: look_up(old, table), len(tables[0])))
+
+    return Change(relight, tuple(transfers), counts, axis="luma")
+
+
+def relit(frame: Frame, gray: Frame, new_luma: Callable[[Array, slice], Array], levels: int) -> Work[Frame]:
+    """Change a color frame's luma, strip by strip, from `gray` to `new_luma(old, rows)`."""
+
+    def convert(color: Array, rows: slice) -> Array:
+        old = color_of(gray.read(rows))
+        return with_luma(color, old, new_luma(old, rows), levels)
+
+    return frame.recolored(convert)
+
+
+def after(prepare: Callable[[Frame], Work[Frame]], change: Change, axis: str | None = None) -> Change:
+    """`change`, applied to what `prepare` makes of a frame."""
+
+    def apply(frame: Frame) -> Work[Frame]:
+        return (yield from change.apply((yield from prepare(frame))))
+
+    return Change(apply, change.transfers, change.counts, axis or change.axis, change.colors)

@@ -1,0 +1,201 @@
+"""An image on its way through a recipe: pixels, tables not yet applied, and what has been measured."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .color import to_gray, to_hue
+from .errors import TonescopeError
+from .pixels import Array, Counts, Image, alpha_of, color_of, depth_of, is_color, to_8_bits, with_alpha
+from .tables import apply_tables, count_levels, counts_through, table_for
+from .work import STRIP_PIXELS, WIDE_STRIP_PIXELS, Work, at_once, row_strips
+
+T = TypeVar("T")
+Box = tuple[int, int, int, int]
+"""x, y, width, height."""
+
+_MEASURES_KEPT = 12
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Which pixels are counted, and on how many levels."""
+
+    region: Box | None = None
+    mask: Array | None = None
+    levels: int | None = None
+
+
+WHOLE = Scope()
+
+
+class Frame:
+    """An immutable image. Tables compose on it, and its counts follow, without a pixel being touched.
+
+    A draft is a small frame that stands for a larger one: `size` is then the larger one's.
+    """
+
+    def __init__(self, base: Image, size: tuple[int, int] | None = None) -> None:
+        self.base = base
+        self.height, self.width = base.shape[:2]
+        self.size = size or (self.width, self.height)
+        self.depth = depth_of(base)
+        self.is_color = is_color(base)
+        self.has_alpha = alpha_of(base) is not None
+        self._pending: tuple[Frame, Array] | None = None
+        self._measures: dict[Hashable, Any] = {}
+
+    @property
+    def is_draft(self) -> bool:
+        return self.size != (self.width, self.height)
+
+    def mapped(self, tables: list[Array]) -> "Frame":
+        """This frame after a table per channel, or after one table for all."""
+        rows = [table_for(self.base, table) for table in tables] * (3 if self.is_color and len(tables) == 1 else 1)
+        source = self
+        if self._pending:
+            source, earlier = self._pending
+            rows = [later[first] for first, later in zip(earlier, rows, strict=True)]
+        frame = Frame(self.base, self.size)
+        frame._pending = (source, np.array(rows))
+        return frame
+
+    def read(self, rows: slice | Array, columns: slice | Array = slice(None)) -> Image:
+        """The pixels of some rows and columns. They may be shared: do not write to them."""
+        part = self.base[rows][:, columns]
+        return apply_tables(part, self._pending[1]) if self._pending else part
+
+    def build(self, strip: Callable[[slice], Image], strip_pixels: int = STRIP_PIXELS) -> Work["Frame"]:
+        """A frame of the same size, made strip by strip."""
+        result = None
+        for rows in row_strips(self.height, self.width, strip_pixels):
+            yield rows.start / self.height
+            part = strip(rows)
+            if result is None:
+                result = np.empty((self.height, *part.shape[1:]), part.dtype)
+            result[rows] = part
+        assert result is not None
+        return Frame(result, self.size)
+
+    def recolored(self, convert: Callable[[Image, slice], Image]) -> Work["Frame"]:
+        """Replace the color of each strip by `convert(color, rows)`. Alpha passes through."""
+
+        def strip(rows: slice) -> Image:
+            part = self.read(rows)
+            return with_alpha(convert(color_of(part), rows), alpha_of(part))
+
+        return self.build(strip)
+
+    def pixels(self) -> Work[Image]:
+        """All pixels, with pending tables applied. They may be shared: do not write to them."""
+        if not self._pending:
+            return self.base
+        return (yield from self.build(self.read, WIDE_STRIP_PIXELS)).base
+
+    def remembered(self, key: Hashable, work: Work[T]) -> Work[T]:
+        """Do `work` only if its result is not known under `key` yet."""
+        result: T = self._measures.pop(key) if key in self._measures else (yield from work)
+        self._measures[key] = result
+        if len(self._measures) > _MEASURES_KEPT:
+            del self._measures[next(iter(self._measures))]
+        return result
+
+    def gray(self) -> Work["Frame"]:
+        if not self.is_color:
+            return at_once(self)
+        return self.remembered("gray", self.recolored(lambda color, _: to_gray(color)))
+
+    def in_8_bits(self) -> Work["Frame"]:
+        if self.depth == 256:
+            return at_once(self)
+        return self.remembered("8 bits", self.build(lambda rows: to_8_bits(self.read(rows))))
+
+    def hue(self) -> Work["Frame"]:
+        """Hues from 0 to 255, transparent wherever a pixel is gray or transparent."""
+
+        def strip(rows: slice) -> Image:
+            part = to_8_bits(self.read(rows))
+            if not self.is_color:
+                return np.zeros((*part.shape[:2], 2), np.uint8)
+            hue = to_hue(color_of(part))
+            if self.has_alpha:
+                hue[..., 1] *= part[..., 3] > 0
+            return hue
+
+        return self.remembered("hue", self.build(strip))
+
+    def draft(self, most_pixels: int) -> "Frame":
+        """An even sample of the pixels. Unlike an average, it keeps the histogram's shape."""
+        width, height = size_within(self.width, self.height, most_pixels)
+        if (width, height) == (self.width, self.height):
+            return self
+        rows, columns = (
+            (2 * np.arange(few, dtype=np.int64) + 1) * many // (2 * few)
+            for few, many in ((height, self.height), (width, self.width))
+        )
+        return Frame(np.ascontiguousarray(self.read(rows, columns)), self.size)
+
+    def levels(self, asked: int | None) -> Work[int]:
+        """L: the type's number of levels, or the number asked for once the pixels are known to fit it."""
+        if asked is None or asked == self.depth:
+            return self.depth
+        if asked > self.depth:
+            raise TonescopeError(f"levels is {asked}, but an 8-bit image has only 256. Use uint16, or fewer levels.")
+        occupied = np.flatnonzero((yield from self.counts()).any(axis=0))
+        if len(occupied) and occupied[-1] >= asked:
+            raise TonescopeError(
+                f"The image has a pixel of level {occupied[-1]}, but levels={asked} allows only 0 to {asked - 1}. "
+                "Raise levels, or leave it out."
+            )
+        return asked
+
+    def counts(self, scope: Scope = WHOLE) -> Work[Counts]:
+        """Pixels per level, as (channels, L)."""
+        levels = yield from self.levels(scope.levels)
+        if self._pending:
+            source, tables = self._pending
+            before = yield from source.counts(Scope(scope.region, scope.mask))
+            counts = np.array([counts_through(*pair) for pair in zip(before, tables, strict=True)])
+        elif scope.mask is None:
+            counts = yield from self.remembered(("counts", scope.region), self._count(scope))
+        else:
+            counts = yield from self._count(scope)
+        return counts[:, :levels]
+
+    def window(self, scope: Scope) -> tuple[slice, slice]:
+        """The rows and columns of a scope's region, once it and the mask are known to fit."""
+        width, height = self.size
+        x, y, across, down = scope.region or (0, 0, width, height)
+        if x + across > width or y + down > height:
+            raise TonescopeError(
+                f"The region ({x}, {y}, {across}, {down}) reaches outside the {width}×{height} image. "
+                "Give x, y, width and height inside it."
+            )
+        rows = slice(y * self.height // height, -(-(y + down) * self.height // height))
+        columns = slice(x * self.width // width, -(-(x + across) * self.width // width))
+        if scope.mask is not None:
+            if scope.mask.shape != (height, width):
+                raise TonescopeError(
+                    f"The mask has shape {scope.mask.shape}, but must match the image: {height, width}."
+                )
+            if not scope.mask[rows, columns].any():
+                raise TonescopeError("The mask is empty: it selects no pixel. Set it to True where pixels count.")
+        return rows, columns
+
+    def _count(self, scope: Scope) -> Work[Counts]:
+        window = self.window(scope)
+        pixels = self.base[window]
+        mask = None if scope.mask is None else scope.mask[window]
+        counts = np.zeros((3 if self.is_color else 1, self.depth), np.int64)
+        for rows in row_strips(len(pixels), pixels.shape[1], WIDE_STRIP_PIXELS):
+            yield rows.start / len(pixels)
+            counts += count_levels(pixels[rows], None if mask is None else mask[rows])
+        return counts
+
+
+def size_within(width: int, height: int, most_pixels: int) -> tuple[int, int]:
+    """The largest size of the same shape, and no larger, that has about `most_pixels` at most."""
+    scale = min(1, (most_pixels / (width * height)) ** 0.5)
+    return max(1, round(width * scale)), max(1, round(height * scale))

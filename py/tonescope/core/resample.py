@@ -1,0 +1,50 @@
+"""Resampling by Pillow's filters, a strip at a time, for both depths."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PIL import Image as Pillow
+
+from .pixels import Image, alpha_of, interleave, planes_of
+from .work import WIDE_STRIP_PIXELS, Work, row_strips
+
+Size = tuple[int, int]
+
+
+def resample(
+    read: Callable[[slice], Image], source: Size, target: Size, kernel: Pillow.Resampling = Pillow.Resampling.LANCZOS
+) -> Work[Image]:
+    """Scale an image, whose rows `read` gives, along the rows and then along the columns."""
+    (source_width, source_height), (width, height) = source, target
+    sample = read(slice(0, 1))
+    wide = np.empty((source_height, width, *sample.shape[2:]), sample.dtype)
+    for rows in row_strips(source_height, max(width, source_width), WIDE_STRIP_PIXELS):
+        yield 0.7 * rows.start / source_height
+        wide[rows] = _scaled(read(rows), (width, rows.stop - rows.start), kernel)
+    if height == source_height:
+        return wide
+    result = np.empty((height, *wide.shape[1:]), wide.dtype)
+    for columns in row_strips(width, max(height, source_height), WIDE_STRIP_PIXELS):
+        yield 0.7 + 0.3 * columns.start / width
+        result[:, columns] = _scaled(wide[:, columns], (columns.stop - columns.start, height), kernel)
+    return result
+
+
+def _scaled(image: Image, size: Size, kernel: Pillow.Resampling) -> Image:
+    if image.shape[1::-1] == size:
+        return image
+    if image.dtype == np.uint8:
+        return np.asarray(Pillow.fromarray(image).resize(size, kernel))
+
+    def scaled(plane: Image) -> Image:
+        return np.asarray(Pillow.fromarray(plane.astype(np.float32)).resize(size, kernel))
+
+    # Pillow has no 16-bit color, so planes go one by one, weighted by alpha as it would.
+    alpha = alpha_of(image)
+    if alpha is None:
+        planes = [scaled(plane) for plane in planes_of(image)]
+    else:
+        coverage = scaled(alpha)
+        weighted = [scaled(plane.astype(np.float32) * alpha) / np.maximum(coverage, 0.5) for plane in planes_of(image)]
+        planes = [*weighted, coverage]
+    return interleave([np.clip(plane + 0.5, 0, 65535).astype(np.uint16) for plane in planes])

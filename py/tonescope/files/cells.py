@@ -1,0 +1,69 @@
+"""Splitting typed or saved text into a heading and rows of cells."""
+
+import csv
+import re
+from typing import NamedTuple
+
+from ..core.errors import TonescopeError
+from ..core.limits import MAX_RECIPE_BYTES
+from ..core.text import decoded
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Sheet(NamedTuple):
+    heading: list[str]
+    rows: list[Row]
+
+
+def short_text(text: str | bytes, what: str) -> str:
+    if isinstance(text, str | bytes) and len(text) > 4 * MAX_RECIPE_BYTES:
+        raise TonescopeError(f"The {what} is over 4 MB long. Check that this is the right file.")
+    return decoded(text, what)
+
+
+def read_sheet(text: str | bytes, what: str, datum: str) -> Sheet:
+    """Leading lines in which the pattern `datum` finds nothing are titles; the last of them is the heading."""
+    source = re.sub(r"\]\s*,\s*\[", "\n", short_text(text, what))
+    lines = [(number, re.sub(r"[\[\]]", "", line)) for number, line in enumerate(source.split("\n"), 1)]
+    lines = [
+        (number, line) for number, line in lines if line.strip(" \t,;\"'") and not re.match(r"\s*(#\s|#$|sep=)", line)
+    ]
+    first = next((index for index, (_, line) in enumerate(lines) if re.search(datum, line, re.IGNORECASE)), None)
+    if first is None:
+        raise TonescopeError(f"The {what} is empty: no values were found in it.")
+    separator = next((mark for mark in "\t;|," if any(mark in line.strip() for _, line in lines[first:])), " ")
+
+    def cells(line: str) -> list[str]:
+        line = line.strip() if separator == " " else line
+        parts = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        return [part.strip(" \t\"'") for part in parts]
+
+    try:
+        rows = [Row(number, cells(line)) for number, line in lines[first:]]
+        heading = [cell.lower() for cell in cells(lines[first - 1][1])] if first else []
+    except csv.Error as error:
+        raise TonescopeError(f"The {what} cannot be read as a table: {error}.") from None
+    # Spreadsheets pad with empty columns. A gap inside the table stays, and is reported as one.
+    used = [
+        index
+        for index in range(max(len(row.cells) for row in rows))
+        if any("".join(row.cells[index : index + 1]) for row in rows)
+    ]
+    span = slice(used[0], used[-1] + 1) if used else slice(0)
+    return Sheet(heading[span], [Row(row.line, row.cells[span]) for row in rows])
+
+
+def check_rectangular(rows: list[Row], what: str, unit: str = "line") -> None:
+    """Point at the first row whose length is not the commonest."""
+    lengths = [len(row.cells) for row in rows]
+    usual = max(dict.fromkeys(lengths), key=lengths.count)
+    for row in rows:
+        if len(row.cells) != usual:
+            raise TonescopeError(
+                f"The {what} is ragged: {unit} {row.line} has {len(row.cells)} values, but others have {usual}. "
+                "Add or remove a value there."
+            )

@@ -1,0 +1,100 @@
+"""AVIF and HEIC: what their shared container says, and decoding them outside the page."""
+
+import io
+import struct
+from collections.abc import Iterator
+
+import numpy as np
+from PIL import features
+
+from ..core.errors import TonescopeError
+from ..core.limits import check_size
+from ..core.pixels import Image
+from .picture import Details
+from .pillow import read_first_frame
+from .sniffing import cut_off_error
+
+_PRIMARIES = {9: "BT.2020", 11: "DCI-P3", 12: "Display P3"}
+_HDR_TRANSFERS = {16: "PQ", 18: "HLG"}
+
+
+def _boxes(data: memoryview, name: str) -> Iterator[tuple[bytes, memoryview]]:
+    while len(data) >= 8:
+        size, kind = struct.unpack_from(">I4s", data)
+        header = 16 if size == 1 else 8
+        size = int.from_bytes(data[8:16]) if size == 1 else size or len(data)
+        if not header <= size <= len(data):
+            raise cut_off_error(name)
+        yield kind, data[header:size]
+        if kind == b"mdat" and bytes(data[size + 4 : size + 8]) not in (b"meta", b"moov", b"mdat"):
+            return  # Some phones append data of their own.
+        data = data[size:]
+
+
+def _primary_properties(meta: memoryview, name: str) -> list[tuple[bytes, memoryview]]:
+    """The properties of the main image, apart from those of thumbnails and depth maps."""
+    parts = dict(_boxes(meta[4:], name))
+    groups = dict(_boxes(parts[b"iprp"], name))
+    properties, links = list(_boxes(groups[b"ipco"], name)), groups[b"ipma"]
+    id_size, index_size, at = 4 if links[0] else 2, 1 + (links[3] & 1), 8
+    while at < len(links):
+        item, count = int.from_bytes(links[at : at + id_size]), links[at + id_size]
+        at += id_size + 1 + count * index_size
+        if item == int.from_bytes(parts[b"pitm"][4:]):
+            starts = range(at - count * index_size, at, index_size)
+            indices = (
+                int.from_bytes(links[start : start + index_size]) % (1 << 8 * index_size - 1) for start in starts
+            )
+            own = [properties[index - 1] for index in indices if index]
+            # An image made of tiles may leave its color to them.
+            return own if b"colr" in dict(own) else own + [each for each in properties if each[0] == b"colr"][:1]
+    return []
+
+
+def note_container(data: bytes, details: Details) -> None:
+    """Check the size, and note depth, color and animation, without decoding."""
+    boxes = dict(_boxes(memoryview(data), details.name))
+    if b"moov" in boxes:
+        details.note_more("frame")
+    elif b"meta" not in boxes:
+        raise cut_off_error(details.name)
+    for kind, body in _primary_properties(boxes[b"meta"], details.name) if b"meta" in boxes else ():
+        if kind == b"ispe":
+            width, height = struct.unpack_from(">II", body, 4)
+            check_size(width, height, details.name)
+        elif kind == b"pixi" and body[5] > 8:
+            details.note_lost_depth(body[5])
+        elif kind == b"colr" and bytes(body[:4]) in (b"prof", b"rICC"):
+            details.profile = bytes(body[4:])
+        elif kind == b"colr" and bytes(body[:4]) == b"nclx":
+            primaries, transfer = struct.unpack_from(">HH", body, 4)
+            names = [name for name in (_PRIMARIES.get(primaries), _HDR_TRANSFERS.get(transfer)) if name]
+            if names:
+                details.notices.append(
+                    f"Color space: {', '.join(names)}. The stored values are counted, not converted."
+                )
+
+
+def read_avif(data: bytes, details: Details) -> Image:
+    if not features.check("avif"):
+        raise TonescopeError(f"{details.name} is AVIF, which this Pillow cannot decode. Convert it to PNG first.")
+    note_container(data, details)
+    # The container has already told of any animation.
+    decoded = Details(details.name, details.format)
+    pixels = read_first_frame(data, decoded)
+    details.orientation = decoded.orientation
+    return pixels
+
+
+def read_heic(data: bytes, details: Details) -> Image:
+    note_container(data, details)
+    try:
+        import pillow_heif
+    except ImportError:
+        raise TonescopeError(
+            f"{details.name} is HEIC, which needs the optional extra tonescope[heic]: pip install pillow-heif"
+        ) from None
+    file = pillow_heif.open_heif(io.BytesIO(data))
+    if len(file) > 1:
+        details.note_more("image")
+    return np.array(file)

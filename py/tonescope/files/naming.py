@@ -1,0 +1,21 @@
+"""Names for output files."""
+
+import re
+import unicodedata
+
+
+def output_name(source: str, extension: str, taken: set[str], suffix: str = "") -> str:
+    """A plain file name after `source` that is not yet in `taken`, to which it is added."""
+    base = re.sub(r"[/\\\x00-\x1f]", "_", source)
+    stem = (base.rpartition(".")[0] or base).lstrip(".") or "image"
+    name, number = f"{stem}{suffix}.{extension}", 1
+    while folded(name) in taken:
+        number += 1
+        name = f"{stem}{suffix}-{number}.{extension}"
+    taken.add(folded(name))
+    return name
+
+
+def folded(name: str) -> str:
+    """Many file systems tell names apart neither by case nor by how an accent is encoded."""
+    return unicodedata.normalize("NFC", name).casefold()

@@ -1,0 +1,61 @@
+"""Telling a file's format from its content. The name is never asked."""
+
+import re
+
+from ..core.errors import TonescopeError
+from ..core.limits import MAX_FILE_BYTES
+
+_FORMATS = {
+    "PNG": rb"\x89PNG",
+    "JPEG": rb"\xff\xd8\xff",
+    "GIF": rb"GIF8[79]a",
+    "WebP": rb"RIFF....WEBP",
+    "BMP": rb"BM.{12}[\x0c-\x7c]\0\0\0",
+    "TIFF": rb"II[*+]\0|MM\0[*+]",
+    "Netpbm": rb"P[1-7][\s#]",
+    "AVIF": rb"....ftyp(....){0,8}avi[fs]",
+    "HEIC": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)",
+    "SVG": rb"(\xef\xbb\xbf)?\s*((<\?[^>]*>|<!--((?!-->).)*-->|<!DOCTYPE\s+svg[^>\[]*(\[[^\]]*\]\s*)?>)\s*)*<svg[\s>]",
+}
+_RAW = rb"II\*\0....CR|II[RU][OS\0]|MMOR|FUJIFILMCCD-RAW|\0MRM|FOVb|II\x1a\0\0\0HEAPCCDR|....ftypcrx "
+_OTHERS = {
+    rb"%PDF": "a PDF document, not an image. Export the page as PNG or TIFF first",
+    rb"PK\x03\x04": "a ZIP archive or an office document, not an image. Take the images out of it first",
+    rb"8BPS": "a Photoshop document. Export it as PNG or TIFF first",
+    rb"\xff\x0a|\0\0\0\x0cJXL ": "JPEG XL, which Tonescope does not read. Convert it to PNG or TIFF first",
+    rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51": "JPEG 2000, which Tonescope does not read. Convert it to PNG or TIFF first",
+    rb".{128}DICM": "a DICOM file, which Tonescope does not read. Export it as 16-bit TIFF first",
+    rb"....(ftyp|moov)|\x1a\x45\xdf\xa3": "a video, not an image. Save one frame as PNG first",
+}
+
+
+def raw_error(name: str) -> TonescopeError:
+    return TonescopeError(f"{name} is a camera RAW file. Develop it first, and export it as 16-bit TIFF or as JPEG.")
+
+
+def cut_off_error(name: str) -> TonescopeError:
+    return TonescopeError(f"{name} is cut off: the file is truncated before the image ends. Copy or download it again.")
+
+
+def check_file_size(size: int, name: str) -> None:
+    if size > MAX_FILE_BYTES:
+        raise TonescopeError(
+            f"{name} has {-(-size // 10**6):,} MB; the limit is {MAX_FILE_BYTES // 10**6} MB. Crop or reduce it first."
+        )
+
+
+def sniff(data: bytes, name: str) -> str:
+    """The format's name, or an error that says what the file is instead."""
+    check_file_size(len(data), name)
+    if not data:
+        raise TonescopeError(f"{name} is empty (0 bytes). Copy or download it again.")
+    head = data[:8192]
+    if re.match(_RAW, head, re.DOTALL):
+        raise raw_error(name)
+    for kind, pattern in _FORMATS.items():
+        if re.match(pattern, head, re.DOTALL):
+            return kind
+    for pattern, what in _OTHERS.items():
+        if re.match(pattern, head, re.DOTALL):
+            raise TonescopeError(f"{name} is {what}.")
+    raise TonescopeError(f"{name} is not an image that Tonescope reads. Use one of: {', '.join(_FORMATS)}.")

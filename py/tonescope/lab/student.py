@@ -1,0 +1,54 @@
+"""Running a student's own `process(image)`. The page does this in a worker that does nothing else."""
+
+import linecache
+import sys
+import traceback
+from typing import Any
+
+import numpy as np
+
+import tonescope
+
+from ..core.errors import TonescopeError
+from ..core.limits import check_size
+from ..core.pixels import Image, checked_image
+
+_FILE = "your_code.py"
+
+
+def run_code(code: str, image: Image) -> Image | None:
+    """What `process` returns, as an image. Any failure is printed to standard error instead."""
+    linecache.cache[_FILE] = (len(code), None, code.splitlines(keepends=True), _FILE)
+    names: dict[str, Any] = {"__name__": "student", "np": np, "ts": tonescope}
+    try:
+        exec(compile(code, _FILE, "exec"), names)
+        if not callable(names.get("process")):
+            raise TonescopeError("There is no function to call. Write one: def process(image): ...")
+        return _as_image(names["process"](image.copy()), image)
+    except BaseException as error:  # Also sys.exit(), which must not end the interpreter.
+        report = traceback.TracebackException.from_exception(error)
+        report.stack[:] = [frame for frame in report.stack if frame.filename == _FILE]
+        print("".join(report.format()), end="", file=sys.stderr)
+        return None
+    finally:
+        sys.stdout.flush()
+
+
+def _as_image(returned: object, original: Image) -> Image:
+    """Accept any array of whole numbers in range. Rounding or clamping here would hide the student's slip."""
+    if returned is None:
+        raise TonescopeError("process returned None. End it with: return result")
+    array = np.asarray(returned)
+    top = np.iinfo(original.dtype).max
+    if array.dtype == np.bool_:
+        array = array * original.dtype.type(top)
+    elif array.dtype.kind in "iuf" and array.dtype not in (np.uint8, np.uint16) and array.size:
+        if not ((array >= 0) & (array <= top) & (array == np.floor(array))).all():
+            raise TonescopeError(
+                f"process returned {array.dtype} values from {array.min():g} to {array.max():g}. "
+                f"An image has whole numbers from 0 to {top}: round and clip them first."
+            )
+        array = array.astype(original.dtype)
+    image = checked_image(array, "result of process")
+    check_size(image.shape[1], image.shape[0], "The result of process")
+    return image

@@ -1,0 +1,99 @@
+"""Equalization that holds back: CLAHE, and the pipeline after AVHEQ."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+
+from ..core.change import Change, Plan, Transfer, after, by_tables, counts_for, fit, relit, unchanged
+from ..core.frame import Frame, Scope
+from ..core.histogram import level_sum
+from ..core.pixels import Array, Counts, alpha_of, color_of, round_half_up, with_alpha
+from ..core.work import Work, as_part, at_once
+from .parameters import Channels, Grid, Levels, Mask, Number, Region
+from .registry import operation
+from .tiles import equalize_tiles
+from .tone import percentile_limits, ramp
+
+# AVHEQ's stretch ignores this percentage at each end, so a few stray pixels cannot hide a color cast.
+_STRAY_PERCENT = 0.1
+
+
+@operation("CLAHE", "Tone")
+def clahe(
+    image: Frame,
+    *,
+    clip_limit: Annotated[
+        float, Number("Clip limit", "The most contrast may grow. 0 is no limit.", 0, 65536, 0.1, slider=(0, 10))
+    ] = 2.0,
+    tiles: Annotated[Sequence[int], Grid("Tiles", "Columns and rows of the grid.")] = (8, 8),
+    channels: Channels = "luma",
+    levels: Levels = None,
+) -> Plan:
+    """Equalize each part of the image by itself, within a limit, to bring out local detail."""
+    count = yield from image.levels(levels)
+
+    def apply(frame: Frame) -> Work[Frame]:
+        by_luma = channels == "luma" and frame.is_color
+        source = (yield from as_part(frame.gray(), 0, 0.1)) if by_luma else frame
+        pixels = yield from source.pixels()
+        tiled = equalize_tiles(pixels, clip_limit, (tiles[0], tiles[1]), count, linked=channels == "linked")
+        if not by_luma:
+            return Frame(with_alpha((yield from tiled), alpha_of(pixels)), frame.size)
+        luma = color_of((yield from as_part(tiled, 0.1, 0.5)))
+        return (yield from as_part(relit(frame, source, lambda _, rows: luma[rows], count), 0.5, 1))
+
+    return Change(apply)
+
+
+@operation("Auto tone (after AVHEQ)", "Tone")
+def avheq(
+    image: Frame,
+    *,
+    strength: Annotated[float, Number("Strength", "0 only stretches; 1 equalizes fully.", 0, 1, 0.01)] = 0.5,
+    region: Region = None,
+    mask: Mask = None,
+    levels: Levels = None,
+) -> Plan:
+    """Remove a color cast and raise contrast but keep the mean brightness. After Lin et al., in our own steps."""
+    scope = Scope(region, mask, levels)
+    original = (yield from counts_for(image, "luma", scope))[0]
+    stretches = [transfer.table for transfer in fit(_balance, (yield from image.counts(scope)))]
+    measuring = counts_for(image.mapped(stretches), "luma", scope)
+    counts = yield from (image.remembered(("balanced", region, levels), measuring) if mask is None else measuring)
+    transfers = fit(lambda row: _with_sum(row, _averaged_ranks(row, strength), level_sum(original)), counts)
+    if not image.is_color:
+        return by_tables(image, [Transfer(transfers[0].table[stretches[0]])], "luma")
+    return Change(after(lambda frame: at_once(frame.mapped(stretches)), by_tables(image, transfers, "luma")).apply)
+
+
+def _balance(counts: Counts) -> Transfer:
+    return ramp(len(counts), *percentile_limits(counts, _STRAY_PERCENT, 100 - _STRAY_PERCENT), 0, len(counts) - 1)
+
+
+def _averaged_ranks(counts: Counts, strength: float) -> Array:
+    """Equalize by q = strength·p + (1 − strength)/L, onto 0…1 with both ends fixed."""
+    running = np.cumsum(strength * counts / counts.sum() + (1 - strength) / len(counts))
+    rise = running - running[0]
+    ranks: Array = rise / rise[-1] if rise[-1] else np.linspace(0, 1, len(counts))
+    return ranks
+
+
+def _with_sum(counts: Counts, ranks: Array, wanted: int) -> Transfer:
+    """Bend the ranks by x → kx / (kx + 1 − x), with k found by bisection, until the pixels add up to `wanted`."""
+    if np.count_nonzero(counts) == 1:
+        return unchanged(len(counts))
+
+    def bent(bias: float, x: Array) -> Counts:
+        return round_half_up((len(counts) - 1) * bias * x / (bias * x + (1 - bias) * (1 - x)))
+
+    weights, present = counts[counts > 0], ranks[counts > 0]
+
+    def excess(bias: float) -> int:
+        return int((weights * bent(bias, present)).sum()) - wanted
+
+    low, high = 1e-6, 1 - 1e-6
+    for _ in range(30):
+        middle = (low + high) / 2
+        low, high = (middle, high) if excess(middle) < 0 else (low, middle)
+    return Transfer(bent(min(low, high, key=lambda bias: abs(excess(bias))), ranks))

@@ -1,0 +1,96 @@
+"""Gray, invert and resize."""
+
+from typing import Annotated
+
+import numpy as np
+
+from ..core.change import Change, Plan, Transfer, by_tables
+from ..core.color import to_gray
+from ..core.errors import TonescopeError
+from ..core.frame import Frame, size_within
+from ..core.limits import MAX_PIXELS, check_size
+from ..core.resample import Size, resample
+from ..core.work import Work, at_once, row_strips
+from .parameters import Choice, Levels, Number
+from .registry import operation
+
+GRAY_METHODS = {"opencv": "BT.601, as OpenCV", "pillow": "BT.601, as Pillow", "average": "Average", "bt709": "BT.709"}
+FITS = {"cover": "Fill the size, cropping the rest", "contain": "Fit inside the size"}
+_LARGEST_DRAFT = 1_000_000
+
+
+@operation("Gray", "Basics")
+def gray(
+    image: Frame,
+    *,
+    method: Annotated[str, Choice("Weights", "How much R, G and B each count.", GRAY_METHODS)] = "opencv",
+) -> Plan:
+    """Replace each color by its brightness, a weighted mean of red, green and blue."""
+    if method == "opencv" or not image.is_color:
+        return at_once(Change(Frame.gray))
+    return at_once(Change(lambda frame: frame.recolored(lambda color, _: to_gray(color, method))))
+
+
+@operation("Invert", "Basics")
+def invert(image: Frame, *, levels: Levels = None) -> Plan:
+    """Make a negative: dark becomes light, and light becomes dark."""
+    count = yield from image.levels(levels)
+    return by_tables(image, [Transfer(np.arange(count)[::-1])], "linked")
+
+
+@operation("Resize", "Basics")
+def resize(
+    image: Frame,
+    *,
+    width: Annotated[int | None, Number("Width", "In pixels.", 1, MAX_PIXELS, 1)] = None,
+    height: Annotated[int | None, Number("Height", "In pixels.", 1, MAX_PIXELS, 1)] = None,
+    fit: Annotated[str, Choice("With both given", "The shape is kept either way.", FITS)] = "cover",
+    factor: Annotated[
+        int, Number("Enlarge", "Repeat each pixel this many times, instead.", 1, 1000, 1, slider=(1, 16))
+    ] = 1,
+) -> Plan:
+    """Scale to a width or a height, or enlarge by a whole factor with hard pixel edges."""
+    if factor > 1 and (width or height):
+        raise TonescopeError("resize takes a width or height, or a factor, but not both. Use two steps.")
+    across, down = image.size
+    if width and height and fit == "contain":
+        width, height = (width, None) if width * down <= height * across else (None, height)
+    if width:
+        size = (width, height or _in_proportion(down, width, across))
+    else:
+        size = (_in_proportion(across, height, down), height) if height else (across * factor, down * factor)
+    check_size(*size, "The resized image", "Choose a smaller size.")
+
+    def apply(frame: Frame) -> Work[Frame]:
+        if size == frame.size:
+            return frame
+        actual = size_within(*size, _LARGEST_DRAFT) if frame.is_draft else size
+        scaling = _repeated(frame, actual) if factor > 1 else _smoothly(frame, actual, crop=bool(width and height))
+        return Frame((yield from scaling), size)
+
+    return at_once(Change(apply))
+
+
+def _in_proportion(side: int, new: int, old: int) -> int:
+    return max(1, (2 * side * new + old) // (2 * old))
+
+
+def _smoothly(frame: Frame, size: Size, *, crop: bool) -> Work[np.ndarray]:
+    across, down = frame.width, frame.height
+    if crop:
+        across, down = min(across, _in_proportion(down, *size)), min(down, _in_proportion(across, *size[::-1]))
+    left, top = (frame.width - across) // 2, (frame.height - down) // 2
+    columns = slice(left, left + across)
+    return resample(lambda rows: frame.read(slice(top + rows.start, top + rows.stop), columns), (across, down), size)
+
+
+def _repeated(frame: Frame, size: Size) -> Work[np.ndarray]:
+    width, height = size
+    columns = np.arange(width, dtype=np.int64) * frame.width // width
+    result = np.empty((height, width, *frame.base.shape[2:]), frame.base.dtype)
+    for rows in row_strips(height, width, 1 << 19):
+        yield rows.start / height
+        sources = np.arange(rows.start, rows.stop, dtype=np.int64) * frame.height // height
+        distinct, repeats = np.unique(sources, return_counts=True)
+        result[rows] = np.repeat(frame.read(distinct, columns), repeats, axis=0)
+    return result

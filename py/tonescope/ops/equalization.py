@@ -1,0 +1,99 @@
+"""Histogram equalization, by each of the rules that courses and libraries use."""
+
+from typing import Annotated
+
+import numpy as np
+
+from ..core.change import Plan, Rule, Transfer, by_rule, unchanged
+from ..core.frame import Frame, Scope
+from ..core.histogram import level_at, level_sum
+from ..core.pixels import Counts, divide_rounding, round_half_up
+from .parameters import Channels, Choice, Levels, Mask, Region
+from .registry import operation
+
+
+def textbook(counts: Counts) -> Transfer:
+    """Send each level to its rank: round((L − 1)·C / N)."""
+    scaled, total = (len(counts) - 1) * np.cumsum(counts), counts.sum()
+    return Transfer(divide_rounding(scaled, total), scaled / total)
+
+
+def truncate(counts: Counts) -> Transfer:
+    scaled, total = (len(counts) - 1) * np.cumsum(counts), counts.sum()
+    return Transfer(scaled // total, scaled / total)
+
+
+def minus_one(counts: Counts) -> Transfer:
+    scaled, total = len(counts) * np.cumsum(counts), counts.sum()
+    return Transfer(np.maximum(scaled // total - 1, 0), scaled / total - 1)
+
+
+def opencv(counts: Counts) -> Transfer:
+    above_darkest = np.maximum(np.cumsum(counts) - counts[level_at(counts, 0)], 0)
+    if above_darkest[-1] == 0:
+        return unchanged(len(counts))
+    # float32, as in OpenCV: float64 moves some pixels by one level.
+    exact = above_darkest.astype(np.float32) * (np.float32(len(counts) - 1) / np.float32(above_darkest[-1]))
+    return Transfer(np.rint(exact).astype(np.int64), exact)
+
+
+def pillow(counts: Counts) -> Transfer:
+    top = len(counts) - 1
+    step = (counts.sum() - counts[level_at(counts, 100)]) // top
+    if step == 0:
+        return unchanged(len(counts))
+    below = np.cumsum(counts) - counts + step // 2
+    return Transfer(np.minimum(below // step, top), below / step)
+
+
+def imagej(counts: Counts) -> Transfer:
+    weights = np.sqrt(counts)
+    trapezoids = np.cumsum(weights[:-1] + weights[1:])
+    exact = (len(counts) - 1) * np.concatenate([[0], trapezoids / trapezoids[-1]])
+    return Transfer(round_half_up(exact), exact)
+
+
+def in_halves(counts: Counts, split: int) -> Transfer:
+    """The textbook rule onto [0, split], and again onto the levels above."""
+    table, exact = np.arange(len(counts), dtype=np.int64), np.arange(len(counts), dtype=np.float64)
+    for half in (slice(0, split + 1), slice(split + 1, len(counts))):
+        if counts[half].any():
+            part = textbook(counts[half])
+            assert part.unrounded is not None
+            table[half], exact[half] = half.start + part.table, half.start + part.unrounded
+    return Transfer(table, exact, (split,))
+
+
+def bbhe(counts: Counts) -> Transfer:
+    return in_halves(counts, level_sum(counts) // int(counts.sum()))
+
+
+def dsihe(counts: Counts) -> Transfer:
+    return in_halves(counts, level_at(counts, 50))
+
+
+RULES: dict[str, tuple[str, Rule]] = {
+    "textbook": ("Textbook (rounded)", textbook),
+    "truncate": ("Truncated", truncate),
+    "minus-one": ("Minus one", minus_one),
+    "opencv": ("OpenCV", opencv),
+    "pillow": ("Pillow", pillow),
+    "imagej": ("ImageJ (square root)", imagej),
+    "bbhe": ("BBHE (split at the mean)", bbhe),
+    "dsihe": ("DSIHE (split at the median)", dsihe),
+}
+RULE_TITLES = {name: title for name, (title, _) in RULES.items()}
+
+
+@operation("Equalize", "Tone")
+def equalize(
+    image: Frame,
+    *,
+    method: Annotated[str, Choice("Rule", "Courses and libraries round differently.", RULE_TITLES)] = "textbook",
+    channels: Channels = "luma",
+    region: Region = None,
+    mask: Mask = None,
+    levels: Levels = None,
+) -> Plan:
+    """Send each level to its rank, so that all tones are used about equally."""
+    return by_rule(image, RULES[method][1], channels, Scope(region, mask, levels))

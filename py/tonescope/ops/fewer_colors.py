@@ -1,0 +1,160 @@
+"""Quantizing and dithering onto a palette."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+
+from ..core.change import Change, Plan
+from ..core.color import linear_light
+from ..core.frame import Frame, Scope
+from ..core.limits import MAX_COLORS
+from ..core.pixels import Array, Image, alpha_of, interleave, planes_of, with_alpha
+from ..core.work import Work, as_part
+from .diffusion import KERNELS, Diffusion
+from .maxima import HALF_WINDOW, THRESHOLD, find_maxima, to_nearest
+from .nearest import ColorMapper, color_chooser, level_chooser
+from .ordered import MATRICES, Ordered
+from .palettes import PRESETS, Palette, PaletteChoice, median_cut, sampled_colors
+from .parameters import Choice, Mask, Number, Region, Switch
+from .registry import operation
+
+AS_STORED = np.arange(256, dtype=np.float64)
+KERNEL_TITLES = {name: kernel.title for name, kernel in KERNELS.items()} | MATRICES
+ARITHMETICS = {"precise": "Precise", "truncate": "8-bit, truncated (C)", "floor": "8-bit, floored (Python)"}
+MAXIMA = {"palette": ["maxima"]}
+
+Colors = Annotated[
+    int, Number("Colors", "How many colors to fit.", 1, MAX_COLORS, 1, slider=(2, 64), when={"palette": ["adaptive"]})
+]
+PaletteName = Annotated[str | Sequence[str | int], PaletteChoice("Palette", "The colors that may appear.")]
+HalfWindow = Annotated[int, Number(*HALF_WINDOW, slider=(1, 40), when=MAXIMA)]
+Threshold = Annotated[float, Number(*THRESHOLD, slider=(0, 0.005), when=MAXIMA)]
+
+
+def palette_for(
+    frame: Frame, palette: str | Sequence[str | int], colors: int, half_window: int, threshold: float, scope: Scope
+) -> Work[Palette]:
+    frame.window(scope)
+    if palette not in ("maxima", "adaptive"):
+        return Palette.of_entries(PRESETS[palette][1] if isinstance(palette, str) else palette)
+    frame = yield from frame.in_8_bits()
+    if palette == "maxima":
+        return Palette.of_grid([find_maxima(row, half_window, threshold) for row in (yield from frame.counts(scope))])
+
+    def fitted() -> Work[Palette]:
+        return median_cut(*(yield from sampled_colors(frame, scope)), colors)
+
+    return (
+        yield from (frame.remembered((palette, colors, scope.region), fitted()) if scope.mask is None else fitted())
+    )
+
+
+def ready_for(palette: Palette, frame: Frame) -> Work[Frame]:
+    """The frame in 8 bits, and gray or color as the palette is."""
+    frame = yield from as_part(frame.in_8_bits(), 0, 0.1)
+    if palette.is_gray:
+        return (yield from as_part(frame.gray(), 0, 0.1))
+    if frame.is_color:
+        return frame
+    return (yield from as_part(frame.recolored(lambda gray, _: interleave([gray] * 3)), 0, 0.1))
+
+
+@operation("Quantize", "Fewer levels")
+def quantize(
+    image: Frame,
+    *,
+    palette: PaletteName = "bw",
+    colors: Colors = 16,
+    half_window: HalfWindow = 5,
+    threshold: Threshold = 0.0003,
+    region: Region = None,
+    mask: Mask = None,
+) -> Plan:
+    """Replace each pixel by the nearest color of a palette."""
+    chosen = yield from palette_for(image, palette, colors, half_window, threshold, Scope(region, mask))
+    transfers = tuple(to_nearest(256, levels) for levels in chosen.grid or ())
+
+    def apply(frame: Frame) -> Work[Frame]:
+        frame = yield from ready_for(chosen, frame)
+        if chosen.colors is None or transfers:
+            return frame.mapped([transfer.table for transfer in transfers])
+        nearest = ColorMapper(chosen.colors, AS_STORED, frame.width * frame.height)
+        return (yield from frame.recolored(lambda color, _: interleave(nearest(color))))
+
+    return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=chosen.colors)
+
+
+@operation("Dither", "Fewer levels")
+def dither(
+    image: Frame,
+    *,
+    palette: PaletteName = "bw",
+    colors: Colors = 16,
+    half_window: HalfWindow = 5,
+    threshold: Threshold = 0.0003,
+    kernel: Annotated[str, Choice("Kernel", "How the error is shared out.", KERNEL_TITLES)] = "floyd-steinberg",
+    arithmetic: Annotated[
+        str, Choice("Arithmetic", "The 8-bit kinds match a lab's own loop.", ARITHMETICS, when={"kernel": [*KERNELS]})
+    ] = "precise",
+    strength: Annotated[float, Number("Strength", "The share of the error that is passed on.", 0, 1, 0.01)] = 1.0,
+    linear: Annotated[bool, Switch("Linear light", "Keep the light that a screen gives off, not the levels.")] = False,
+    region: Region = None,
+    mask: Mask = None,
+) -> Plan:
+    """Reduce to a palette, and mix its colors in fine dots so that the tones survive."""
+    chosen = yield from palette_for(image, palette, colors, half_window, threshold, Scope(region, mask))
+
+    def apply(frame: Frame) -> Work[Frame]:
+        frame = yield from ready_for(chosen, frame)
+        if kernel in MATRICES:
+            ordered = Ordered(kernel, strength, linear_light() if linear else AS_STORED, frame.width)
+            return (yield from _by_matrix(frame, chosen, ordered))
+        return (
+            yield from diffused(
+                frame, chosen, Diffusion(KERNELS[kernel], arithmetic, strength, light(linear, arithmetic))
+            )
+        )
+
+    transfers = tuple(to_nearest(256, levels) for levels in chosen.grid or ())
+    return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=chosen.colors)
+
+
+def light(linear: bool, arithmetic: str) -> Array | None:
+    """The scale on which error is diffused. An 8-bit loop holds whole numbers only."""
+    if not linear:
+        return None
+    return linear_light() if arithmetic == "precise" else np.rint(linear_light())
+
+
+def _by_matrix(frame: Frame, palette: Palette, ordered: Ordered) -> Work[Frame]:
+    if palette.grid is None:
+        assert palette.colors is not None
+        return frame.recolored(ordered.among_colors(palette.colors, frame.width * frame.height))
+    ditherers = [ordered.between_levels(levels) for levels in palette.grid]
+
+    def convert(color: Image, rows: slice) -> Image:
+        return interleave([each(plane, rows) for each, plane in zip(ditherers, planes_of(color), strict=True)])
+
+    return frame.recolored(convert)
+
+
+def diffused(frame: Frame, palette: Palette, diffusion: Diffusion) -> Work[Frame]:
+    """Diffuse error over a frame that is `ready_for` the palette."""
+    pixels = yield from frame.pixels()
+    yield 0
+    alpha = alpha_of(pixels)
+    opaque = None if alpha is None else alpha > 0
+    planes = np.array(planes_of(pixels))
+    scale = AS_STORED if diffusion.scale is None else diffusion.scale
+    if palette.grid is None:
+        assert palette.colors is not None
+        yield from diffusion.run(planes, opaque, color_chooser(palette.colors, scale), bounded=False)
+    else:
+        together = len(planes) == 3 and palette.grid.count(palette.grid[0]) == 3
+        groups = [planes] if together else list(planes)
+        for index, (group, levels) in enumerate(zip(groups, palette.grid, strict=False)):
+            spans_all = levels[0] == 0 and levels[-1] == 255
+            run = diffusion.run(group, opaque, level_chooser(levels, scale), bounded=spans_all)
+            yield from as_part(run, index / len(groups), (index + 1) / len(groups))
+    return Frame(with_alpha(interleave(list(planes)), alpha), frame.size)

@@ -1,0 +1,107 @@
+"""CLAHE's arithmetic, which follows OpenCV's to the last bit."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.pixels import Array, Counts, Image, color_of, planes_of
+from ..core.tables import count_levels, look_up, table_for
+from ..core.work import Work, row_strips
+
+
+class Band(NamedTuple):
+    """The pixels between two neighboring tile centers, along one axis."""
+
+    span: slice
+    first: int
+    second: int
+    weights: Array
+    """Of the second tile."""
+
+
+def equalize_tiles(image: Image, clip_limit: float, grid: tuple[int, int], levels: int, *, linked: bool) -> Work[Image]:
+    """The color channels of an image, each pixel blended from the tables of the four tiles around it."""
+    height, width = image.shape[:2]
+    columns, rows = grid
+    # OpenCV pads both sides if either needs it, even one that the grid already divides.
+    padding = 1 if width % columns or height % rows else 0
+    tile_width, tile_height = width // columns + padding, height // rows + padding
+    across = _bands(width, tile_width, columns)
+    result = np.empty(color_of(image).shape, image.dtype)
+    tables: dict[int, list[list[Array]]] = {}
+    for band in _bands(height, tile_height, rows):
+        tables.pop(band.first - 1, None)
+        for row in {band.first, band.second} - tables.keys():
+            yield band.span.start / height
+            strip = image[_mirrored(row * tile_height, tile_height, height)]
+            tiles = (strip[:, _mirrored(column * tile_width, tile_width, width)] for column in range(columns))
+            tables[row] = [_tile_tables(tile, clip_limit, levels, linked=linked) for tile in tiles]
+        for side in across:
+            yield band.span.start / height
+            corners = [tables[row][column] for row in (band.first, band.second) for column in (side.first, side.second)]
+            blocks = zip(planes_of(image[band.span, side.span]), planes_of(result[band.span, side.span]), strict=True)
+            for channel, (block, out) in enumerate(blocks):
+                for part in row_strips(len(block), block.shape[1], 1 << 15):
+                    four = [corner[channel] for corner in corners]
+                    out[part] = _blend(np.ascontiguousarray(block[part]), four, side.weights, band.weights[part])
+    return result
+
+
+def _mirrored(start: int, length: int, size: int) -> slice | Array:
+    """Positions from `start` on, reflected back where they pass the image's edge."""
+    if start + length <= size:
+        return slice(start, start + length)
+    period = max(2 * size - 2, 1)
+    phase = np.arange(start, start + length) % period
+    return np.minimum(phase, period - phase)
+
+
+def _bands(size: int, tile: int, tiles: int) -> list[Band]:
+    position = np.arange(size, dtype=np.float32) * (np.float32(1) / np.float32(tile)) - np.float32(0.5)
+    before = np.floor(position)
+    cuts = [0, *(np.flatnonzero(np.diff(before)) + 1).tolist(), size]
+    return [
+        Band(
+            slice(start, stop),
+            max(int(before[start]), 0),
+            min(int(before[start]) + 1, tiles - 1),
+            position[start:stop] - before[start],
+        )
+        for start, stop in pairwise(cuts)
+    ]
+
+
+def _tile_tables(tile: Image, clip_limit: float, levels: int, *, linked: bool) -> list[Array]:
+    counts = count_levels(tile)[:, :levels]
+    if linked:
+        return [table_for(tile, _clipped_table(counts.sum(axis=0), clip_limit))] * len(counts)
+    return [table_for(tile, _clipped_table(row, clip_limit)) for row in counts]
+
+
+def _clipped_table(counts: Counts, clip_limit: float) -> Array:
+    levels, area = len(counts), int(counts.sum())
+    if area == 0:
+        return np.arange(levels)
+    if clip_limit:
+        counts = np.minimum(counts, max(1, int(clip_limit * area / levels)))
+        everywhere, rest = divmod(area - int(counts.sum()), levels)
+        counts += everywhere
+        if rest:
+            counts[:: levels // rest][:rest] += 1
+    table: Array = np.rint(np.cumsum(counts).astype(np.float32) * (np.float32(levels - 1) / np.float32(area)))
+    return table
+
+
+def _blend(block: Image, corners: list[Array], right: Array, below: Array) -> Array:
+    """Along x first, then y, in float32: another order moves some pixels by one level."""
+    top, top_right, bottom, bottom_right = (look_up(block, table).astype(np.float32) for table in corners)
+    left, below = 1 - right, below[:, np.newaxis]
+    for near, far, weight in ((top, top_right, 1 - below), (bottom, bottom_right, below)):
+        near *= left
+        far *= right
+        near += far
+        near *= weight
+    top += bottom
+    rounded: Array = np.rint(top, out=top)
+    return rounded

@@ -1,0 +1,113 @@
+import pytest
+
+import tonescope as ts
+from tonescope.files.reports import histogram_csv
+from tonescope.files.typed import read_counts_as_image
+
+
+def as_saved(text):
+    return [
+        text,
+        ("\ufeff" + text.replace("\n", "\r\n")).encode(),
+        text.upper().encode("utf-16"),
+        text.encode("utf-16-le"),
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#ff0000 #00ff7f",
+        "ff0000\n00ff7f\n",
+        "#f00; #00ff7f;",
+        '["#ff0000", "#00ff7f"]',
+        "hex\n#ff0000\n\n#00ff7f",
+        "name,hex\nred,#ff0000\nspring green,#00ff7f",
+        "r;g;b\n255;0;0\n0;255;127",
+        "255 0 0\n  0 255 127",
+        "rgb(255, 0, 0), 0x00ff7f",
+        "GIMP Palette\nName: Two\n#\n255 0 0\tRed\n  0 255 127 Green 2",
+    ],
+)
+def test_palettes(text):
+    for saved in as_saved(text):
+        assert ts.read_palette(saved) == ["#ff0000", "#00ff7f"]
+
+
+def test_one_line_of_numbers_is_gray_levels():
+    assert ts.read_palette("0, 128, 255") == [0, 128, 255]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "5 0 2.5 1",
+        "5\n0\n2.5\n1",
+        "h = [5, 0, 2.5, 1]",
+        "level,count\n0,5\n1,0\n2,2.5\n3,1",
+        "My table\nlevel;count\n0;5\n2;2,5\n3;1\n1;0\n;\n",
+        "g\t0\t1\t2\t3\nh\t5\t0\t2.5\t1",
+        "sep=;\n5;0;2,5;1",
+        '"level","count"\n"0","5"\n"1","0"\n"2","2.5"\n"3","1"',
+    ],
+)
+def test_targets(text):
+    for saved in as_saved(text):
+        assert ts.read_target(saved).tolist() == [5, 0, 2.5, 1]
+
+
+def test_our_own_csv_reads_back():
+    for image in (ts.read_matrix("1 2\n2 200"), ts.quantize(ts.read_matrix("1 2\n2 200"), palette="gameboy")):
+        assert (ts.read_target(histogram_csv(ts.histogram(image))) == ts.histogram(image).counts).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2 3\n4 5 6",
+        "1\t2\t3\n4\t5\t6\n",
+        "1,2,3\n4, 5, 6",
+        "1;2;3\n4;5;6",
+        "1 2 3; 4 5 6",
+        "1 2 3 / 4 5 6",
+        "A = [1, 2, 3; 4, 5, 6];",
+        "[1 2 3\n 4 5 6]",
+        "[[1, 2, 3],\n [4, 5, 6]]",
+        "[[1 2 3]\n [4 5 6]]",
+        "np.array([[1,2,3],[4,5,6]], dtype=np.uint8)",
+        "a,b,c\n1,2,3\n4,5,6",
+        "[1,2,3],\n[4,5,6]",
+    ],
+)
+def test_matrices(text):
+    for saved in as_saved(text):
+        assert ts.read_matrix(saved).tolist() == [[1, 2, 3], [4, 5, 6]]
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "message"),
+    [
+        (ts.read_palette, "#ff0000\n#00ff7", "Line 2.*not a color"),
+        (ts.read_palette, "#12345\n#00ff7f", "Line 1"),
+        (ts.read_palette, " \n", "empty"),
+        (ts.read_palette, b"caf\xe9 #ff0000", "UTF-8"),
+        (ts.read_target, "0;790\n1;1,023", "Line 2.*ambiguous"),
+        (ts.read_target, "790\n1.023", "ambiguous"),
+        (ts.read_target, "0,15\n0,20\n0,65", "decimal commas"),
+        (ts.read_target, "1\n-2", "Line 2"),
+        (ts.read_target, "0,1\n1,\n2,3", "Line 2"),
+        (ts.read_matrix, "1 2 3\n4 5\n6 7 8", "row 2 has 2 values"),
+        (ts.read_matrix, "1 2\n3 256", "row 2, column 2"),
+        (ts.read_matrix, "1,,3\n4,5,6", "row 1, column 2: an empty cell"),
+        (ts.read_matrix, "1,5;2,5\n3,5;4,5", "row 1, column 1"),
+    ],
+)
+def test_unclear_text_is_pointed_at(read, text, message):
+    with pytest.raises(ts.TonescopeError, match=message):
+        read(text)
+
+
+def test_counts_become_an_image():
+    assert read_counts_as_image("1 0 3 2", levels=4).tolist() == [[0, 2, 2], [2, 3, 3]]
+    with pytest.raises(ts.TonescopeError, match="3 counts, but there are 4 levels"):
+        read_counts_as_image("1 0 3", levels=4)

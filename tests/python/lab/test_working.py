@@ -1,0 +1,60 @@
+import loops
+import numpy as np
+import pytest
+from images import THREE_BIT, noise, photo
+
+from tonescope.core.frame import Frame
+from tonescope.core.work import finish
+from tonescope.lab.student import run_code
+from tonescope.lab.working import show_working
+from tonescope.recipe import Step
+
+
+def working(image, channel=0, **step):
+    return finish(show_working(Frame(image), Step.from_dict(step), channel))
+
+
+def test_the_three_bit_table():
+    table = working(THREE_BIT, op="equalize", levels=8)["table"]
+    columns = dict(zip(table["headings"], map(" ".join, zip(*table["rows"], strict=True)), strict=True))
+    assert columns["unrounded"] == "1.35 3.10 4.55 5.67 6.23 6.65 6.86 7.00"
+    assert columns["new level"] == "1 3 5 6 6 7 7 7"
+    assert columns["new h"] == "0 790 0 1023 0 850 985 448"
+
+
+def test_the_window_explains_the_maxima():
+    shown = working(photo("moon.png"), op="multilevel_threshold")
+    assert [k + 5 for k, both in enumerate(zip(shown["isTallest"], shown["standsOut"], strict=True)) if all(both)] == [
+        115
+    ]
+
+
+def test_the_first_visit_of_the_worked_example():
+    image = np.array([[190, 230, 70], [190, 200, 130]], np.uint8)
+    first = working(image, op="dither", arithmetic="truncate")["visits"][0]
+    assert (first["old"], first["new"], first["error"], first["dropped"]) == (190, 255, -65, 1)
+    assert [(each["share"], each["value"]) for each in first["shares"]] == [(-28, 202), (-20, 170), (-4, 196)]
+
+
+@pytest.mark.parametrize("kernel", ["floyd-steinberg", "stucki"])
+def test_the_corner_of_a_large_image_is_traced_exactly(kernel):
+    image = noise(20, 60, 3)
+    visits = working(image, 1, op="dither", kernel=kernel, palette="rgb8")["visits"]
+    assert [visit["new"] for visit in visits] == loops.dither(image[..., 1], [(0,), (255,)], kernel)[
+        :8, :12
+    ].ravel().tolist()
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("def process(image):\n    return 1 / 0", 'your_code.py", line 2'),
+        ("def process(:", "SyntaxError"),
+        ("x = 1", "def process"),
+        ("def process(image):\n    return image / 2", "round and clip"),
+        ("raise SystemExit", "SystemExit"),
+    ],
+)
+def test_a_students_failure_is_printed(code, message, capsys):
+    assert run_code(code, THREE_BIT) is None
+    assert message in capsys.readouterr().err
