@@ -1,5 +1,25 @@
 """All that the page's worker calls. It is plain Python, so it is tested on the desktop too."""
 
+import json
+
+from ..core import limits
+from ..ops import OPERATIONS
 from .jobs import Jobs
 
-__all__ = ["Jobs"]
+__all__ = ["Jobs", "catalog"]
+
+
+def catalog() -> str:
+    """The operations and limits as JSON. The build puts it in the page, so controls show before Python is up."""
+    return json.dumps(
+        {
+            "operations": [operation.describe() for operation in OPERATIONS.values()],
+            "limits": {
+                "pixels": limits.MAX_PIXELS,
+                "fileBytes": limits.MAX_FILE_BYTES,
+                "steps": limits.MAX_STEPS,
+                "recipeBytes": limits.MAX_RECIPE_BYTES,
+                "colors": limits.MAX_COLORS,
+            },
+        }
+    )

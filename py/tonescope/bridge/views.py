@@ -57,7 +57,7 @@ class Views(Images):
     def _view(self, view: Json) -> View:
         return View(self._image(view["image"]), view)
 
-    def draft(self, view: Json) -> Work[Json]:
+    def draft(self, view: Json, with_original: bool = False) -> Work[Json]:
         """A quick, small result."""
         seen = self._view(view)
         seen.chain.keep_only(seen.all_steps)
@@ -69,10 +69,12 @@ class Views(Images):
             is_counted = stage and if_free(charted(stage.frame, seen.chart, seen.source.levels))
             return stage.frame if stage and is_counted else drafts[index].frame
 
-        small, after = drafts[-1].frame.draft(3 * DRAFT_PIXELS), best(len(seen.steps))
-        span = if_free(seen.span(after)) or (yield from seen.span(small))
-        report = yield from seen.report(list(drafts), best(len(seen.earlier)), after)
-        return report | {"result": (yield from picture(small, span)) | _size_of(small, span)}
+        report = yield from seen.report(list(drafts), best(len(seen.earlier)), best(len(seen.steps)))
+        for name, index in {"result": len(seen.steps), **({"original": 0} if with_original else {})}.items():
+            small = drafts[index].frame.draft(3 * DRAFT_PIXELS)
+            span = if_free(seen.span(best(index))) or (yield from seen.span(small))
+            report[name] = (yield from picture(small, span)) | _size_of(small, span)
+        return report
 
     def render(self, view: Json, room: list[int]) -> Work[Json]:
         """The full result, with both pictures fitted into `room` screen pixels."""

@@ -1,0 +1,78 @@
+// Running programs and skipping finished steps. Only Node's own modules: this runs before `npm ci`.
+
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const CACHE = join(ROOT, ".cache");
+
+/** A failure whose message is all that a person needs. */
+export class SetupError extends Error {}
+
+/** On standard error, because `npm pack` keeps standard output for its result. @param {string} text */
+export function say(text) {
+  console.error(`• ${text}`);
+}
+
+/**
+ * @param {string} program
+ * @param {string[]} words
+ * @param {string} remedy what to tell a person if it fails
+ * @param {import("node:child_process").SpawnSyncOptions} [options]
+ */
+export function run(program, words, remedy, options = {}) {
+  const { status, error } = spawnSync(program, words, { cwd: ROOT, stdio: ["ignore", 2, 2], ...options });
+  if (status !== 0) throw new SetupError(error ? `${remedy} (${error.message})` : remedy);
+}
+
+/** @param {string | Uint8Array} data */
+export function sha256(data) {
+  return createHash("sha256").update(data).digest("hex");
+}
+
+/** @param {string} path @returns {string[]} */
+export function filesUnder(path) {
+  if (!statSync(path).isDirectory()) return [path];
+  const names = readdirSync(path).filter((name) => name !== "__pycache__");
+  return names.sort().flatMap((name) => filesUnder(join(path, name)));
+}
+
+/**
+ * Do a step, unless its folder already holds the result for the same inputs.
+ * @param {string} title
+ * @param {string} stamp a file that vanishes with the step's result
+ * @param {string[]} inputs files and folders, from the root
+ * @param {() => unknown} step
+ */
+export async function unlessDone(title, stamp, inputs, step) {
+  const files = inputs.flatMap((input) => filesUnder(join(ROOT, input)));
+  const state = sha256(files.map((file) => relative(ROOT, file) + sha256(readFileSync(file))).join());
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === state) return;
+  say(title);
+  rmSync(stamp, { force: true });
+  await step();
+  mkdirSync(dirname(stamp), { recursive: true });
+  writeFileSync(stamp, state);
+}
+
+/** @param {string} folder */
+export function emptied(folder) {
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  return folder;
+}
+
+/** @param {string} path @returns {any} */
+export function readJson(path) {
+  return JSON.parse(readFileSync(path, "utf8"));
+}
+
+/** The arguments with which Node runs a package's command, on any system. @param {string} name @param {string} command */
+export function packageCommand(name, command) {
+  const folder = join(ROOT, "node_modules", name);
+  const { bin } = readJson(join(folder, "package.json"));
+  return join(folder, typeof bin === "string" ? bin : bin[command]);
+}

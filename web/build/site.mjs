@@ -1,0 +1,103 @@
+// Building dist/.
+
+import { createHash } from "node:crypto";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { build } from "vite";
+import { VitePWA } from "vite-plugin-pwa";
+import { licenseText } from "./licenses.mjs";
+import { sitePython } from "./node-python.mjs";
+import { PYTHON } from "./python.mjs";
+import { runtimeFiles } from "./runtime.mjs";
+import { CACHE, emptied, filesUnder, ROOT, readJson, run, unlessDone } from "./shell.mjs";
+import { obtainAll } from "./wheels.mjs";
+
+export const DIST = join(ROOT, "dist");
+const SAMPLES = join(CACHE, "samples");
+
+/** Allows the site's own origin only. It is a meta tag, so that no host needs to send a header. @returns {import("vite").Plugin} */
+function contentSecurityPolicy() {
+  return {
+    name: "content-security-policy",
+    transformIndexHtml: {
+      order: "post",
+      handler(html) {
+        const inline = createHash("sha256").update(/<script>(.*?)<\/script>/s.exec(html)?.[1]?.replaceAll("\r\n", "\n") ?? "");
+        const policy = [
+          "default-src 'self'",
+          `script-src 'self' 'wasm-unsafe-eval' 'sha256-${inline.digest("base64")}'`,
+          "style-src 'self' 'unsafe-inline'", // The code editor writes its own style sheet.
+          "img-src 'self' blob: data:",
+          "object-src 'none'",
+          "base-uri 'none'",
+          "form-action 'none'",
+        ];
+        return html.replace("<title>", `<meta http-equiv="Content-Security-Policy" content="${policy.join("; ")}">\n    <title>`);
+      },
+    },
+  };
+}
+
+function offlineSupport() {
+  return VitePWA({
+    injectRegister: false,
+    manifest: {
+      name: "Tonescope",
+      short_name: "Tonescope",
+      description: "Read and reshape an image's histogram.",
+      theme_color: "#0b6e75",
+      background_color: "#f6f6f4",
+      icons: [192, 512].map((side) => ({ src: `icon-${side}.png`, sizes: `${side}x${side}`, type: "image/png" })),
+    },
+    // A new release waits until it is whole and the person reloads; it never takes over a running page.
+    workbox: {
+      globPatterns: ["**/*.{html,js,css,wasm,zip,whl,png,jpg,webp,txt}"],
+      maximumFileSizeToCacheInBytes: 20_000_000,
+      dontCacheBustURLsMatching: /^(assets|runtime|samples)\//,
+      ignoreURLParametersMatching: [/./],
+      navigateFallback: null,
+      clientsClaim: true,
+      inlineWorkboxRuntime: true,
+    },
+  });
+}
+
+export async function buildSite() {
+  const { photos, ...wheels } = await obtainAll();
+  const runtime = await runtimeFiles(wheels);
+  await unlessDone("Preparing the samples", join(SAMPLES, ".done"), ["web/build/samples.py"], () =>
+    run(PYTHON, ["web/build/samples.py", photos, emptied(SAMPLES)], "The samples could not be prepared."),
+  );
+  await unlessDone("Building the site in dist", join(DIST, ".done"), ["web", "py", "package-lock.json", "LICENSE"], async () => {
+    const statics = emptied(join(CACHE, "statics"));
+    const samples = readJson(join(SAMPLES, ".samples.json"));
+    cpSync(SAMPLES, statics, { recursive: true, filter: (path) => !basename(path).startsWith(".") });
+    writeFileSync(join(statics, "licenses.txt"), licenseText(Object.values(wheels), samples));
+    for (const { path, data } of Object.values(runtime)) {
+      mkdirSync(dirname(join(statics, path)), { recursive: true });
+      writeFileSync(join(statics, path), data);
+    }
+    const site = {
+      ...JSON.parse((await sitePython()).runPython("from tonescope.bridge import catalog; catalog()")),
+      samples,
+      runtime: Object.fromEntries(Object.entries(runtime).map(([role, { path, data }]) => [role, { path, size: data.length }])),
+      lock: readJson(join(ROOT, "node_modules", "pyodide", "pyodide-lock.json")).info,
+    };
+    await build({
+      configFile: false,
+      root: join(ROOT, "web"),
+      base: "./",
+      publicDir: statics,
+      logLevel: "warn",
+      define: { __SITE__: JSON.stringify(site) },
+      oxc: { jsx: { runtime: "automatic", importSource: "preact" } },
+      worker: { format: "es" },
+      build: { outDir: DIST, emptyOutDir: true, chunkSizeWarningLimit: 800, modulePreload: { polyfill: false } },
+      plugins: [contentSecurityPolicy(), offlineSupport()],
+    });
+    for (const file of filesUnder(DIST).filter((path) => /\.(wasm|js|css)$/.test(path) && basename(path) !== "sw.js")) {
+      writeFileSync(`${file}.gz`, gzipSync(readFileSync(file), { level: 9 }));
+    }
+  });
+}

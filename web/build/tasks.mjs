@@ -1,0 +1,87 @@
+// What `npm start`, `npm run build`, `npm test` and `npm run bench` do. Each sets up all that it needs.
+
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { installPython, PYTHON } from "./python.mjs";
+import { packageCommand, ROOT, run, SetupError, say, unlessDone } from "./shell.mjs";
+
+const [task = "", ...rest] = process.argv.slice(2);
+
+async function build() {
+  const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
+  if (major < 20 || (major === 20 && minor < 19)) {
+    throw new SetupError(`Node 20.19 or later is needed, but this is ${process.versions.node}. Get it from nodejs.org.`);
+  }
+  await unlessDone("Installing npm packages", join(ROOT, "node_modules", ".done"), ["package-lock.json"], () => {
+    // `npm install` runs "prepare" just after it has installed them itself.
+    if (task === "prepare" && existsSync(join(ROOT, "node_modules", "vite"))) return;
+    const npm = process.env.npm_execpath;
+    if (!npm) throw new SetupError(`Run this through npm: npm run ${task}`);
+    const words = [npm, "ci", "--ignore-scripts", "--include=dev", "--global=false", "--dry-run=false"];
+    run(process.execPath, words, "npm could not install the packages. Check that it can reach its registry.");
+  });
+  await installPython("web/build/requirements.txt", "building");
+  const { buildSite, DIST } = await import("./site.mjs");
+  await buildSite();
+  return DIST;
+}
+
+async function withBrowser() {
+  const { findBrowser } = await import("./browser.mjs");
+  return { ...process.env, TONESCOPE_BROWSER: await findBrowser() };
+}
+
+/** The checks by name, quickest first. `npm test -- NAME [its arguments]` runs one. */
+function checks() {
+  const node = process.execPath;
+  return {
+    ruff: [PYTHON, "-m", "ruff", "check"],
+    format: [PYTHON, "-m", "ruff", "format", "--check"],
+    biome: [node, packageCommand("@biomejs/biome", "biome"), "check", "--error-on-warnings"],
+    tsc: [node, packageCommand("typescript", "tsc")],
+    mypy: [PYTHON, "-m", "mypy"],
+    setup: [node, "--test", "tests/setup/wheels.test.mjs"],
+    pytest: [PYTHON, "-m", "pytest"],
+    pyodide: [node, "tests/pyodide.mjs"],
+    browser: [node, packageCommand("@playwright/test", "playwright"), "test", "--config=tests/browser"],
+    install: [node, "--test", "tests/setup/install.test.mjs"],
+  };
+}
+
+async function test() {
+  await build();
+  await installPython("tests/requirements.txt", "testing");
+  const env = await withBrowser();
+  const [only, ...extra] = rest;
+  const chosen = Object.entries(checks()).filter(([name]) => !only || name === only);
+  if (!chosen.length) throw new SetupError(`There is no check "${only}". Choose from: ${Object.keys(checks()).join(", ")}.`);
+  for (const [name, [program = "", ...words]] of chosen) {
+    say(`Checking: ${name}`);
+    run(program, [...words, ...extra], `The check "${name}" failed. To run it alone: npm test -- ${name}`, { env, stdio: "inherit" });
+  }
+}
+
+/** @type {Record<string, () => Promise<unknown>>} */
+const TASKS = {
+  build,
+  prepare: build,
+  test,
+  async start() {
+    const folder = await build();
+    await (await import("../serve/server.mjs")).serveCommand(folder, rest);
+  },
+  async bench() {
+    await build();
+    run(process.execPath, ["tests/bench/run.mjs", ...rest], "The benchmark failed.", { env: await withBrowser(), stdio: "inherit" });
+  },
+};
+
+try {
+  const chosen = TASKS[task];
+  if (!chosen) throw new SetupError(`Choose a task: ${Object.keys(TASKS).join(", ")}.`);
+  await chosen();
+} catch (error) {
+  if (!(error instanceof SetupError)) throw error;
+  console.error(`\n${error.message}`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,49 @@
+/** What the build knows: the operation registry, the limits, the samples and the runtime's files. */
+
+export type Control = "number" | "level" | "choice" | "switch" | "grid" | "points" | "region" | "palette" | "target";
+
+export interface Parameter {
+  name: string;
+  control: Control;
+  default: unknown;
+  label: string;
+  about: string;
+  when: Record<string, string[]>;
+  advanced: boolean;
+  min?: number;
+  max?: number;
+  step?: number;
+  whole?: boolean;
+  slider?: [number, number];
+  unset?: number;
+  choices?: Record<string, string>;
+  swatches?: Record<string, string[]>;
+}
+
+export interface Operation {
+  name: string;
+  title: string;
+  family: string;
+  explanation: string;
+  parameters: Parameter[];
+}
+
+export type Sample = Record<"name" | "file" | "title" | "credit" | "path" | "thumbnail", string>;
+export type Pack = "lab" | "tiff";
+export type RuntimeFile = Pack | "loader" | "module" | "wasm" | "stdlib" | "packages" | "wheel" | "heif";
+
+declare const __SITE__: {
+  operations: Operation[];
+  limits: Record<"pixels" | "fileBytes" | "steps" | "recipeBytes" | "colors", number>;
+  samples: Sample[];
+  runtime: Record<RuntimeFile, { path: string; size: number }>;
+  lock: object;
+};
+
+export const site = __SITE__;
+
+/** Scripts lie one folder below the site's root, under whatever path that is hosted. */
+export function siteUrl(path: string): string {
+  const here = import.meta.url;
+  return new URL(`../${path}`, here).href;
+}

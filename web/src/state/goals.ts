@@ -1,0 +1,38 @@
+/** Starting points: a recipe for each common goal. */
+
+import { batch } from "@preact/signals";
+import type { StepJson } from "../engine/protocol";
+import { openSource } from "./image";
+import { type Step, setSteps, steps } from "./recipe";
+
+const trim = { op: "stretch", method: "percentile", low: 0.5, high: 99.5 };
+
+export const GOALS = {
+  Equalize: [{ op: "equalize" }],
+  "Rescue a dark photo": [trim, { op: "adjust_levels", gamma: 1.4, channels: "luma" }, { op: "clahe", clip_limit: 1.2 }],
+  "Remove a color cast": [{ ...trim, channels: "each" }],
+  Posterize: [{ op: "quantize", palette: "adaptive", colors: 8 }],
+  "Black and white for print": [{ op: "gray" }, { ...trim, low: 1, high: 99 }, { op: "dither", kernel: "atkinson" }],
+  "E-ink screen": [{ op: "resize", width: 800, height: 480 }, trim, { op: "dither", palette: "eink6" }],
+} satisfies Record<string, StepJson[]>;
+
+const FOR_SAMPLE: Record<string, StepJson[]> = {
+  dark: GOALS["Rescue a dark photo"],
+  cast: GOALS["Remove a color cast"],
+  coffee: GOALS.Posterize,
+  astronaut: GOALS["Black and white for print"],
+  rocket: [{ op: "clahe" }],
+};
+
+let suggested: Step[] | undefined;
+
+/** A sample brings a fitting recipe, so one click shows a result; but never in place of the person's own steps. */
+export function trySample(name: string): void {
+  batch(() => {
+    if (steps.value.length === 0 || steps.value === suggested) {
+      setSteps(FOR_SAMPLE[name] ?? GOALS.Equalize);
+      suggested = steps.value;
+    }
+    openSource({ kind: "sample", name });
+  });
+}

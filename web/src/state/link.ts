@@ -1,0 +1,96 @@
+/** The address holds the recipe: read on arrival and on every change of it, and written as the recipe changes. */
+
+import { batch, computed, effect, signal } from "@preact/signals";
+import { arriving, image, openSource, type Source } from "./image";
+import { isLabOpen } from "./looking";
+import { clearMessages, problem } from "./messages";
+import { pythonUp } from "./python";
+import { recipeText, setSteps, steps } from "./recipe";
+import { status } from "./status";
+import { startTask, type Task } from "./tasks";
+
+// Safari refuses more than about three changes of address a second.
+const WRITE_EVERY_MS = 350;
+
+/** The steps under a link that is unread, or unreadable. Until they change, that link stays in the address. */
+const heldBack = signal<unknown>(null);
+let reading: Task | undefined;
+
+export const linkedSource = computed(() => {
+  const source = arriving.value?.source ?? image.value?.source;
+  return source?.kind === "file" ? undefined : source;
+});
+
+const fragment = computed(() => {
+  const recipe = btoa(recipeText()).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  const fields = new URLSearchParams({ recipe });
+  const source = linkedSource.value;
+  if (source?.kind === "sample") fields.set("sample", source.name);
+  else if (source) {
+    fields.set(source.kind, source.text);
+    fields.set("levels", String(source.levels));
+  }
+  if (isLabOpen.value) fields.set("view", "lab");
+  return `#${fields}`;
+});
+
+export const currentLink = () => new URL(fragment.peek(), location.href).href;
+
+function sourceIn(fields: URLSearchParams): Source | null {
+  const name = fields.get("sample");
+  if (name !== null) return { kind: "sample", name };
+  const kind = (["matrix", "counts"] as const).find((each) => fields.has(each));
+  return kind ? { kind, text: fields.get(kind) ?? "", levels: Number(fields.get("levels") ?? 256) } : null;
+}
+
+function readAddress(): void {
+  const link = location.hash;
+  const fields = new URLSearchParams(link.slice(1));
+  const source = sourceIn(fields);
+  batch(() => {
+    reading?.cancel();
+    clearMessages();
+    isLabOpen.value = fields.get("view") === "lab";
+    if (source) openSource(source);
+    if (!fields.has("recipe")) return;
+    const before = steps.peek();
+    heldBack.value = before;
+    const work = async (task: Task) => {
+      const linked = await (await pythonUp()).ask("read_link", { link }, task);
+      // Steps that the person chose in the meantime win.
+      if (steps.peek().every(({ id }, index) => id === before[index]?.id)) adopt(linked);
+    };
+    reading = startTask("Reading the link", work, true);
+  });
+}
+
+function adopt(linked: Parameters<typeof setSteps>[0]): void {
+  // A sample that could not be opened has just said so, and that must stay on screen.
+  const said = problem.peek();
+  batch(() => {
+    setSteps(linked);
+    problem.value ??= said;
+  });
+}
+
+export function followAddress(): void {
+  addEventListener("hashchange", readAddress);
+  readAddress();
+  let [timer, writtenAt] = [0, 0];
+  const write = (wanted: string) => {
+    writtenAt = performance.now();
+    try {
+      history.replaceState(null, "", wanted);
+    } catch {
+      timer = window.setTimeout(write, 10 * WRITE_EVERY_MS, wanted);
+    }
+  };
+  effect(() => {
+    clearTimeout(timer);
+    const isUntouched = !location.hash && !steps.value.length && !linkedSource.value && !isLabOpen.value;
+    if (heldBack.value === steps.value || isUntouched || fragment.value === location.hash) return;
+    const wait = status.value === "busy" ? writtenAt + WRITE_EVERY_MS - performance.now() : 0;
+    if (wait > 0) timer = window.setTimeout(write, wait, fragment.value);
+    else write(fragment.value);
+  });
+}

@@ -1,0 +1,38 @@
+/** How the person is looking at the image and its histograms. None of it changes the result. */
+
+import { batch, effect, signal, untracked } from "@preact/signals";
+import type { ChartSettings, Pair, Side } from "../engine/protocol";
+import { image } from "./image";
+import { problem } from "./messages";
+
+export type Measure = "counts" | "pdf" | "cumulative";
+
+export const chart = signal<ChartSettings>({ channel: "all", bins: null, zoom: null, region: null });
+export const measure = signal<Measure>("counts");
+export const isLogarithmic = signal(false);
+/** The levels to count, and to light up in the image. */
+export const range = signal<{ side: Side; span: Pair } | null>(null);
+/** Whether faint 16-bit data is stretched for the screen. */
+export const brighten = signal(true);
+/** The screen pixels that a picture has to fit in. */
+export const room = signal<Pair>([1000, 800]);
+export const isLabOpen = signal(false);
+
+export function setChart(change: Partial<ChartSettings>): void {
+  batch(() => {
+    problem.value = null;
+    chart.value = { ...chart.value, ...change };
+    if (change.channel) range.value = null;
+  });
+}
+
+let shownId: number | undefined;
+effect(() => {
+  const opened = image.value;
+  if (opened?.id === shownId) return;
+  shownId = opened?.id;
+  untracked(() => {
+    range.value = null;
+    chart.value = { ...chart.value, region: null, zoom: null, channel: opened?.info.isColor ? chart.value.channel : "all" };
+  });
+});

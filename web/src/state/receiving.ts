@@ -1,0 +1,77 @@
+/** Everything that a person hands to the page: images, recipes, palettes and targets. */
+
+import { batch } from "@preact/signals";
+import { type Bytes, Refusal } from "../engine/protocol";
+import { site } from "../engine/site";
+import { fileBatch } from "./batch";
+import { image, openSource, withFile } from "./image";
+import { clearMessages, remarks } from "./messages";
+import { pythonUp } from "./python";
+import { exerciseLevels, setSteps, setValue } from "./recipe";
+import { startTask, type Task } from "./tasks";
+
+async function textBytes(text: Blob | string): Promise<Bytes> {
+  const blob = new Blob([text]);
+  // UTF-16 and UTF-32 take more room than the limit, which Python applies to the text itself.
+  if (blob.size > 4 * site.limits.recipeBytes) throw new Refusal("The file is too large: the limit for text is 1 MB.");
+  return new Uint8Array(await blob.arrayBuffer());
+}
+
+function change(title: string, work: (task: Task) => Promise<void>): void {
+  batch(() => {
+    startTask(title, work, true);
+    clearMessages();
+  });
+}
+
+/** The first bytes without what UTF-16 and a byte-order mark add. */
+async function opening(file: File): Promise<string> {
+  const head = await file.slice(0, 256).arrayBuffer().catch(() => new ArrayBuffer(0));
+  return String.fromCharCode(...new Uint8Array(head).filter((byte) => byte && ![0xef, 0xbb, 0xbf, 0xfe, 0xff].includes(byte)));
+}
+
+async function readRecipe(file: File, task: Task): Promise<void> {
+  setSteps(await (await pythonUp()).ask("read_recipe", { data: await textBytes(file) }, task));
+}
+
+export function openRecipe(file: File): void {
+  change("Reading the recipe", (task) => readRecipe(file, task));
+}
+
+let lastReceived: File | undefined;
+
+/** One file is an image or a recipe, by its content. Several are a batch. */
+export function receive(files: File[]): void {
+  const [first] = files;
+  if (!first) return;
+  if (files.length > 1) {
+    fileBatch.value = { files };
+    if (image.peek()) return;
+  }
+  lastReceived = first;
+  change(`Opening ${first.name}`, async (task) => {
+    if (/^\s*\{/.test(await opening(first))) await readRecipe(first, task);
+    else if (lastReceived === first) openSource({ kind: "file", file: first });
+  });
+}
+
+export function readPalette(step: number, name: string, text: Blob | string): void {
+  change("Reading the palette", async (task) => {
+    setValue(step, name, await (await pythonUp()).ask("read_palette", { data: await textBytes(text) }, task));
+  });
+}
+
+/** A target is a reference image, or a table of counts as a file or as typed. */
+export function readTarget(step: number, name: string, given: File | string): void {
+  change("Reading the target", async (task) => {
+    const isImage = given instanceof File && /^(P[1-7]\s|GIF8|BM|II|MM|\s*<)|[^\t\n\r -~\u0080-\u00ff]/.test(await opening(given));
+    if (isImage) {
+      const { target, notices } = await withFile(given, task, (holder, id) => holder.ask("target_of", { image: id }, task));
+      setValue(step, name, target);
+      remarks.value = notices;
+    } else {
+      const request = { data: await textBytes(given), levels: exerciseLevels.peek() };
+      setValue(step, name, await (await pythonUp()).ask("read_target", request, task));
+    }
+  });
+}

@@ -1,0 +1,102 @@
+/** Everything that leaves the page: files and the clipboard. */
+
+import { signal } from "@preact/signals";
+import { type Format, Refusal, type SavedFile, type Side } from "../engine/protocol";
+import { image } from "./image";
+import { currentLink, linkedSource } from "./link";
+import { clearMessages, remarks } from "./messages";
+import { engine, pythonUp, when } from "./python";
+import { recipeText, stepsJson } from "./recipe";
+import { haltReason, resume, view } from "./result";
+import { startTask, type Task, tasks } from "./tasks";
+
+export const format = signal<Format>("png");
+export const quality = signal(92);
+
+export function outputSettings(kind: Format = format.peek()) {
+  return { steps: stepsJson.peek(), format: kind, quality: kind === "jpeg" || kind === "webp" ? quality.peek() : null };
+}
+
+export function saveBlob(name: string, parts: BlobPart[]): void {
+  const link = Object.assign(document.createElement("a"), { download: name });
+  link.href = URL.createObjectURL(new Blob(parts, { type: "application/octet-stream" }));
+  link.click();
+  setTimeout(URL.revokeObjectURL, 60_000, link.href);
+}
+
+function save({ name, data, notices }: SavedFile): void {
+  saveBlob(name, [data]);
+  remarks.value = notices;
+}
+
+/** An image or a recipe that is still being opened is part of what the person asked to save. */
+export async function settled(task: Task): Promise<void> {
+  if (haltReason.peek()) resume();
+  await pythonUp();
+  await when(() => !tasks.value.some((each) => each.changesResult));
+  task.signal.throwIfAborted();
+}
+
+async function settledView(task: Task) {
+  await settled(task);
+  const current = view.peek();
+  if (!current) throw new Refusal("There is no image to save. Open one first.");
+  return current;
+}
+
+async function exported(task: Task, kind?: Format): Promise<SavedFile> {
+  const { image } = await settledView(task);
+  return engine.peek().ask("export", { image, ...outputSettings(kind) }, task);
+}
+
+export function download(): void {
+  clearMessages();
+  startTask("Saving the full-size result", async (task) => save(await exported(task)));
+}
+
+export function saveHistogram(side: Side, kind: "csv" | "png"): void {
+  startTask("Saving the histogram", async (task) => {
+    const current = await settledView(task);
+    save(await engine.peek().ask("histogram_file", { view: current, side, format: kind }, task));
+  });
+}
+
+export function saveRecipe(): void {
+  // One step to a line: full indentation would put each count of a target on its own, and could pass the size limit.
+  saveBlob("recipe.json", [`${recipeText().replaceAll('{"op"', '\n{"op"')}\n`]);
+}
+
+/** The clipboard is claimed within the click, as Safari demands; the content may follow later. */
+export function copy(type: string, make: (task: Task) => Promise<BlobPart> | BlobPart, done: string): void {
+  clearMessages();
+  startTask("Copying", async (task) => {
+    const content = Promise.resolve(make(task)).then((part) => new Blob([part], { type }));
+    try {
+      await navigator.clipboard.write([new ClipboardItem({ [type]: content })]);
+    } catch {
+      await content;
+      throw new Refusal("The browser did not allow copying. Allow this site to use the clipboard, and try again.");
+    }
+    remarks.value = [done];
+  });
+}
+
+export function copyImage(): void {
+  copy("image/png", async (task) => (await exported(task, "png")).data, "The full-size result is on the clipboard.");
+}
+
+export function copyLink(): void {
+  const what = linkedSource.peek()
+    ? "It opens this same image with these steps. Your own photos are never in a link."
+    : "It holds the steps only: your photo is not in it.";
+  copy("text/plain", currentLink, `Link copied. ${what}`);
+}
+
+export function copyPython(): void {
+  const script = async (task: Task) => {
+    await settled(task);
+    return engine.peek().ask("script", { image: view.peek()?.image ?? null, ...outputSettings() }, task);
+  };
+  const isTyped = image.peek()?.info.format === "typed";
+  copy("text/plain", script, `Python script copied.${isTyped ? "" : " Run it in the folder that holds the image."}`);
+}
