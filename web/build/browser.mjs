@@ -8,7 +8,9 @@ import { packageCommand, run, SetupError, say } from "./shell.mjs";
 /** @param {string[]} names */
 export function onPath(names) {
   const folders = (process.env.PATH ?? "").split(delimiter);
-  const files = names.flatMap((name) => folders.map((folder) => join(folder, process.platform === "win32" ? `${name}.exe` : name)));
+  const files = names.flatMap((name) =>
+    folders.map((folder) => join(folder, process.platform === "win32" ? `${name}.exe` : name)),
+  );
   return files.find((file) => existsSync(file));
 }
 
@@ -27,7 +29,8 @@ export async function findBrowser() {
     return (await import("@sparticuz/chromium")).default.executablePath();
   }
   say("Downloading Playwright's Chromium");
-  const remedy = "No browser was found or could be downloaded. Install Chrome or Chromium, and set TONESCOPE_BROWSER to it.";
+  const remedy =
+    "No browser was found or could be downloaded. Install Chrome or Chromium, and set TONESCOPE_BROWSER to it.";
   run(process.execPath, [packageCommand("@playwright/test", "playwright"), "install", "chromium"], remedy);
   return chromium.executablePath();
 }

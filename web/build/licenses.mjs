@@ -8,7 +8,17 @@ import { PYTHON } from "./python.mjs";
 import { ROOT, readJson } from "./shell.mjs";
 
 const BUNDLED = [
-  ...["preact", "@preact/signals", "comlink", "uplot", "fflate", "libheif-js", "temml", "codemirror", "@codemirror/lang-python"],
+  ...[
+    "preact",
+    "@preact/signals",
+    "comlink",
+    "uplot",
+    "fflate",
+    "libheif-js",
+    "temml",
+    "codemirror",
+    "@codemirror/lang-python",
+  ],
   ...["workbox-precaching", "workbox-window"],
 ];
 
@@ -31,8 +41,13 @@ function npmLicenses() {
 
 /** @param {string} wheel */
 function wheelLicenses(wheel) {
-  const files = unzipSync(readFileSync(wheel), { filter: ({ name }) => /(\.dist-info|_vendored)\/.*LICENSE/.test(name) });
-  return Object.entries(files).map(([path, text]) => [`${basename(wheel).split("-", 2).join(" ")}: ${path}`, strFromU8(text)]);
+  const files = unzipSync(readFileSync(wheel), {
+    filter: ({ name }) => /(\.dist-info|_vendored)\/.*LICENSE/.test(name),
+  });
+  return Object.entries(files).map(([path, text]) => [
+    `${basename(wheel).split("-", 2).join(" ")}: ${path}`,
+    strFromU8(text),
+  ]);
 }
 
 /** @param {string} name a package in the private environment */
@@ -46,13 +61,22 @@ export function licenseText(wheels, samples) {
   const pyodide = readJson(modules("pyodide", "package.json")).version;
   const sections = [
     ["Tonescope", readFileSync(join(ROOT, "LICENSE"), "utf8")],
-    ["Sample photos, as distributed with scikit-image", samples.map(({ title, credit }) => `${title}: ${credit}`).join("\n")],
+    [
+      "Sample photos, as distributed with scikit-image",
+      samples.map(({ title, credit }) => `${title}: ${credit}`).join("\n"),
+    ],
     // Pyodide's package has no license file; axe-core's is the same, unaltered MPL.
-    [`Pyodide ${pyodide}, unmodified. Its source, and the notices of what it is built with: https://github.com/pyodide/pyodide`, readFileSync(modules("axe-core", "LICENSE"), "utf8")],
+    [
+      `Pyodide ${pyodide}, unmodified. Its source, and the notices of what it is built with: https://github.com/pyodide/pyodide`,
+      readFileSync(modules("axe-core", "LICENSE"), "utf8"),
+    ],
     ["Python", installedLicense("typing_extensions")],
     ...wheels.flatMap(wheelLicenses),
     ["The libraries that Pillow is built with", installedLicense("pillow")],
-    ["libheif and libde265, as the replaceable file libheif.js. Source: https://github.com/catdad-experiments/libheif-js", readFileSync(modules("libheif-js", "libheif-wasm", "LICENSE"), "utf8")],
+    [
+      "libheif and libde265, as the replaceable file libheif.js. Source: https://github.com/catdad-experiments/libheif-js",
+      readFileSync(modules("libheif-js", "libheif-wasm", "LICENSE"), "utf8"),
+    ],
     ...npmLicenses(),
   ];
   return `\ufeff${sections.map(([title, text]) => `${"=".repeat(78)}\n${title}\n${"=".repeat(78)}\n\n${text?.trim()}\n`).join("\n")}`;

@@ -21,7 +21,9 @@ export function systemPython() {
   const usual = [["python3"], ["python"], ["py", "-3"], ...[14, 13, 12, 11].map((minor) => [`python3.${minor}`])];
   const found = (named ? [[named]] : usual).find((command) => works(command));
   if (found) return found;
-  throw new SetupError("Python 3.11 or later was not found. Install it from python.org, or set TONESCOPE_PYTHON to it.");
+  throw new SetupError(
+    "Python 3.11 or later was not found. Install it from python.org, or set TONESCOPE_PYTHON to it.",
+  );
 }
 
 /** @param {string} requirements a file, from the root @param {string} purpose */
@@ -30,15 +32,27 @@ export async function installPython(requirements, purpose) {
     const [program = "", ...words] = systemPython();
     say("Making a private Python environment in .venv");
     rmSync(VENV, { recursive: true, force: true });
-    run(program, [...words, "-m", "venv", VENV], "Python could not make a virtual environment. On Debian or Ubuntu: apt install python3-venv");
+    run(
+      program,
+      [...words, "-m", "venv", VENV],
+      "Python could not make a virtual environment. On Debian or Ubuntu: apt install python3-venv",
+    );
   }
   await unlessDone(`Installing Python packages for ${purpose}`, join(VENV, `.${purpose}`), [requirements], () =>
-    run(PYTHON, [...PIP, "install", "--quiet", "-r", requirements], `pip could not install ${requirements}. ${NO_INDEX}`),
+    run(
+      PYTHON,
+      [...PIP, "install", "--quiet", "-r", requirements],
+      `pip could not install ${requirements}. ${NO_INDEX}`,
+    ),
   );
 }
 
 /** Fetch one wheel as a file. It is never installed or run. @param {string[]} wanted @param {string} folder */
 export function downloadWheel(wanted, folder) {
   const options = ["--no-deps", "--only-binary=:all:", "--ignore-requires-python", "--dest", folder];
-  run(PYTHON, [...PIP, "download", "--quiet", ...options, ...wanted], `pip could not download ${wanted[0]}. ${NO_INDEX}`);
+  run(
+    PYTHON,
+    [...PIP, "download", "--quiet", ...options, ...wanted],
+    `pip could not download ${wanted[0]}. ${NO_INDEX}`,
+  );
 }

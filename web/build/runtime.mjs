@@ -19,7 +19,8 @@ const NEVER_IMPORTED =
 // Tonescope itself imports none of these; a student's code may.
 const ONLY_FOR_THE_LAB =
   /^numpy\/(random|fft|polynomial|testing|ctypeslib|char|rec|strings|core)\/|lapack_lite|^PIL\/_imaging(ft|math|morph|tk)\./;
-const LAB_STDLIB = /^(_pyrepl|unittest|xmlrpc|wsgiref|multiprocessing|dbm|sqlite3)\/|^(pdb|doctest|pydoc|pickletools|mailbox|imaplib|smtplib|ftplib|poplib|optparse|_pyio|_pydatetime|_pydecimal)\./;
+const LAB_STDLIB =
+  /^(_pyrepl|unittest|xmlrpc|wsgiref|multiprocessing|dbm|sqlite3)\/|^(pdb|doctest|pydoc|pickletools|mailbox|imaplib|smtplib|ftplib|poplib|optparse|_pyio|_pydatetime|_pydecimal)\./;
 
 /** @param {Files} files @param {(path: string) => boolean} keep @returns {Files} */
 function only(files, keep) {
@@ -51,7 +52,9 @@ async function packLibraries(wheels) {
   function compiled(archives, folder) {
     const all = Object.assign({}, ...archives.map((archive) => unzipSync(readFileSync(archive))));
     const files = Object.entries(only(all, (path) => !NEVER_IMPORTED.test(path)));
-    return Object.fromEntries(files.map(([path, data]) => (path.endsWith(".py") ? [`${path}c`, compile(data, folder + path)] : [path, data])));
+    return Object.fromEntries(
+      files.map(([path, data]) => (path.endsWith(".py") ? [`${path}c`, compile(data, folder + path)] : [path, data])),
+    );
   }
   const stdlib = compiled([join(PYODIDE, "python_stdlib.zip")], "/lib/python314.zip/");
   const packages = compiled([wheels.numpy, wheels.pillow, wheels.micropip], SITE_PACKAGES);
@@ -68,7 +71,11 @@ async function packLibraries(wheels) {
 /** Build our wheel, and add bytecode beside the sources in the site's copy of it. */
 async function packTonescope() {
   const words = ["-m", "hatchling", "build", "--target", "wheel", "--directory", emptied(OUR_WHEEL)];
-  run(PYTHON, words, "The tonescope wheel could not be built.", { cwd: join(ROOT, "py"), stdio: ["ignore", "ignore", 2] });
+  run(PYTHON, words, "The tonescope wheel could not be built.", {
+    cwd: join(ROOT, "py"),
+    stdio: ["ignore", "ignore", 2],
+  });
+  /** @type {Files} */
   const files = unzipSync(readFileSync(ourWheel()));
   const compile = await compiler();
   for (const [path, source] of Object.entries(only(files, (path) => path.endsWith(".py")))) {
@@ -86,8 +93,15 @@ export function ourWheel() {
  * @param {Parameters<typeof packLibraries>[0]} wheels
  */
 export async function runtimeFiles(wheels) {
-  const recipe = ["web/build/runtime.mjs", "web/build/precompile.py", "web/build/wheels.mjs", "node_modules/pyodide/package.json"];
-  await unlessDone("Precompiling Python's library, NumPy and Pillow", join(PACKS, ".done"), recipe, () => packLibraries(wheels));
+  const recipe = [
+    "web/build/runtime.mjs",
+    "web/build/precompile.py",
+    "web/build/wheels.mjs",
+    "node_modules/pyodide/package.json",
+  ];
+  await unlessDone("Precompiling Python's library, NumPy and Pillow", join(PACKS, ".done"), recipe, () =>
+    packLibraries(wheels),
+  );
   await unlessDone("Building the tonescope wheel", join(OUR_WHEEL, ".done"), [...recipe, "py"], packTonescope);
   /** @param {string} source @param {string} name */
   function published(source, name = basename(source)) {

@@ -23,7 +23,9 @@ function contentSecurityPolicy() {
     transformIndexHtml: {
       order: "post",
       handler(html) {
-        const inline = createHash("sha256").update(/<script>(.*?)<\/script>/s.exec(html)?.[1]?.replaceAll("\r\n", "\n") ?? "");
+        const inline = createHash("sha256").update(
+          /<script>(.*?)<\/script>/s.exec(html)?.[1]?.replaceAll("\r\n", "\n") ?? "",
+        );
         const policy = [
           "default-src 'self'",
           `script-src 'self' 'wasm-unsafe-eval' 'sha256-${inline.digest("base64")}'`,
@@ -33,7 +35,10 @@ function contentSecurityPolicy() {
           "base-uri 'none'",
           "form-action 'none'",
         ];
-        return html.replace("<title>", `<meta http-equiv="Content-Security-Policy" content="${policy.join("; ")}">\n    <title>`);
+        return html.replace(
+          "<title>",
+          `<meta http-equiv="Content-Security-Policy" content="${policy.join("; ")}">\n    <title>`,
+        );
       },
     },
   };
@@ -69,35 +74,44 @@ export async function buildSite() {
   await unlessDone("Preparing the samples", join(SAMPLES, ".done"), ["web/build/samples.py"], () =>
     run(PYTHON, ["web/build/samples.py", photos, emptied(SAMPLES)], "The samples could not be prepared."),
   );
-  await unlessDone("Building the site in dist", join(DIST, ".done"), ["web", "py", "package-lock.json", "LICENSE"], async () => {
-    const statics = emptied(join(CACHE, "statics"));
-    const samples = readJson(join(SAMPLES, ".samples.json"));
-    cpSync(SAMPLES, statics, { recursive: true, filter: (path) => !basename(path).startsWith(".") });
-    writeFileSync(join(statics, "licenses.txt"), licenseText(Object.values(wheels), samples));
-    for (const { path, data } of Object.values(runtime)) {
-      mkdirSync(dirname(join(statics, path)), { recursive: true });
-      writeFileSync(join(statics, path), data);
-    }
-    const site = {
-      ...JSON.parse((await sitePython()).runPython("from tonescope.bridge import catalog; catalog()")),
-      samples,
-      runtime: Object.fromEntries(Object.entries(runtime).map(([role, { path, data }]) => [role, { path, size: data.length }])),
-      lock: readJson(join(ROOT, "node_modules", "pyodide", "pyodide-lock.json")).info,
-    };
-    await build({
-      configFile: false,
-      root: join(ROOT, "web"),
-      base: "./",
-      publicDir: statics,
-      logLevel: "warn",
-      define: { __SITE__: JSON.stringify(site) },
-      oxc: { jsx: { runtime: "automatic", importSource: "preact" } },
-      worker: { format: "es" },
-      build: { outDir: DIST, emptyOutDir: true, chunkSizeWarningLimit: 800, modulePreload: { polyfill: false } },
-      plugins: [contentSecurityPolicy(), offlineSupport()],
-    });
-    for (const file of filesUnder(DIST).filter((path) => /\.(wasm|js|css)$/.test(path) && basename(path) !== "sw.js")) {
-      writeFileSync(`${file}.gz`, gzipSync(readFileSync(file), { level: 9 }));
-    }
-  });
+  await unlessDone(
+    "Building the site in dist",
+    join(DIST, ".done"),
+    ["web", "py", "package-lock.json", "LICENSE"],
+    async () => {
+      const statics = emptied(join(CACHE, "statics"));
+      const samples = readJson(join(SAMPLES, ".samples.json"));
+      cpSync(SAMPLES, statics, { recursive: true, filter: (path) => !basename(path).startsWith(".") });
+      writeFileSync(join(statics, "licenses.txt"), licenseText(Object.values(wheels), samples));
+      for (const { path, data } of Object.values(runtime)) {
+        mkdirSync(dirname(join(statics, path)), { recursive: true });
+        writeFileSync(join(statics, path), data);
+      }
+      const site = {
+        ...JSON.parse((await sitePython()).runPython("from tonescope.bridge import catalog; catalog()")),
+        samples,
+        runtime: Object.fromEntries(
+          Object.entries(runtime).map(([role, { path, data }]) => [role, { path, size: data.length }]),
+        ),
+        lock: readJson(join(ROOT, "node_modules", "pyodide", "pyodide-lock.json")).info,
+      };
+      await build({
+        configFile: false,
+        root: join(ROOT, "web"),
+        base: "./",
+        publicDir: statics,
+        logLevel: "warn",
+        define: { __SITE__: JSON.stringify(site) },
+        oxc: { jsx: { runtime: "automatic", importSource: "preact" } },
+        worker: { format: "es" },
+        build: { outDir: DIST, emptyOutDir: true, chunkSizeWarningLimit: 800, modulePreload: { polyfill: false } },
+        plugins: [contentSecurityPolicy(), offlineSupport()],
+      });
+      for (const file of filesUnder(DIST).filter(
+        (path) => /\.(wasm|js|css)$/.test(path) && basename(path) !== "sw.js",
+      )) {
+        writeFileSync(`${file}.gz`, gzipSync(readFileSync(file), { level: 9 }));
+      }
+    },
+  );
 }

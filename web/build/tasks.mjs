@@ -10,7 +10,9 @@ const [task = "", ...rest] = process.argv.slice(2);
 async function build() {
   const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
   if (major < 20 || (major === 20 && minor < 19)) {
-    throw new SetupError(`Node 20.19 or later is needed, but this is ${process.versions.node}. Get it from nodejs.org.`);
+    throw new SetupError(
+      `Node 20.19 or later is needed, but this is ${process.versions.node}. Get it from nodejs.org.`,
+    );
   }
   await unlessDone("Installing npm packages", join(ROOT, "node_modules", ".done"), ["package-lock.json"], () => {
     // `npm install` runs "prepare" just after it has installed them itself.
@@ -54,10 +56,14 @@ async function test() {
   const env = await withBrowser();
   const [only, ...extra] = rest;
   const chosen = Object.entries(checks()).filter(([name]) => !only || name === only);
-  if (!chosen.length) throw new SetupError(`There is no check "${only}". Choose from: ${Object.keys(checks()).join(", ")}.`);
+  if (!chosen.length)
+    throw new SetupError(`There is no check "${only}". Choose from: ${Object.keys(checks()).join(", ")}.`);
   for (const [name, [program = "", ...words]] of chosen) {
     say(`Checking: ${name}`);
-    run(program, [...words, ...extra], `The check "${name}" failed. To run it alone: npm test -- ${name}`, { env, stdio: "inherit" });
+    run(program, [...words, ...extra], `The check "${name}" failed. To run it alone: npm test -- ${name}`, {
+      env,
+      stdio: "inherit",
+    });
   }
 }
 
@@ -72,7 +78,10 @@ const TASKS = {
   },
   async bench() {
     await build();
-    run(process.execPath, ["tests/bench/run.mjs", ...rest], "The benchmark failed.", { env: await withBrowser(), stdio: "inherit" });
+    run(process.execPath, ["tests/bench/run.mjs", ...rest], "The benchmark failed.", {
+      env: await withBrowser(),
+      stdio: "inherit",
+    });
   },
 };
 

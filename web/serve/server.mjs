@@ -28,10 +28,15 @@ export async function serve(folder, port) {
 /** @param {string} folder @param {string[]} args */
 export async function serveCommand(folder, args) {
   try {
-    const { values } = parseArgs({ args, options: { port: { type: "string" }, help: { type: "boolean", short: "h" } } });
+    const { values } = parseArgs({
+      args,
+      options: { port: { type: "string" }, help: { type: "boolean", short: "h" } },
+    });
     if (values.help) return console.log(USAGE);
     const asked = values.port ?? process.env.PORT;
-    const { address } = await (asked ? serve(folder, Number(asked)) : serve(folder, USUAL_PORT).catch(() => serve(folder, 0)));
+    const { address } = await (asked
+      ? serve(folder, Number(asked))
+      : serve(folder, USUAL_PORT).catch(() => serve(folder, 0)));
     console.log(`Tonescope is at ${address}\nPress Ctrl+C to stop.`);
   } catch (error) {
     console.error(`Cannot serve: ${error instanceof Error ? error.message : error}\n\n${USAGE}`);

@@ -103,6 +103,20 @@ class Views(Images):
         frame = yield from seen.frame(side)
         return spotlight(frame, seen.chart.channel, (span[0], span[1]), width / frame.width, portion)
 
+    def count_range(self, view: Json, side: str, span: list[int]) -> Work[list[int]]:
+        """The pixels of each channel with a level in `span`, which may reach past the last level."""
+        seen = self._view(view)
+        histogram = yield from charted((yield from seen.frame(side)), seen.chart, seen.source.levels)
+        if span[0] >= histogram.levels:
+            return [0] * len(histogram.channels)
+        return list(np.atleast_1d(histogram.count_between(span[0], min(span[1], histogram.levels - 1))))
+
+    def curve_shape(self, points: list[list[int]], levels: int) -> list[list[int]]:
+        """Pairs of input and output level, enough to draw the curve through `points`."""
+        inputs = np.linspace(0, levels - 1, min(levels, 256)).astype(np.uint16)[None]
+        outputs = Recipe([{"op": "curve", "points": points, "levels": levels}]).apply(inputs)
+        return list(np.vstack([inputs, outputs]).T.tolist())
+
     def probe(self, view: Json, x: float, y: float) -> Json:
         """The values at a point, given as shares of the width and height."""
         seen = self._view(view)

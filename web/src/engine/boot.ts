@@ -87,7 +87,13 @@ export async function boot(report: (progress: BootProgress) => void): Promise<Py
   globalThis.fetch = async (address, options) => begun.get(String(address)) ?? networkFetch(address, options);
 
   try {
-    const [python, files] = await Promise.all([interpreter(), unzipped(packages), wasm.whole, stdlib.whole, wheel.whole]);
+    const [python, files] = await Promise.all([
+      interpreter(),
+      unzipped(packages),
+      wasm.whole,
+      stdlib.whole,
+      wheel.whole,
+    ]);
     report({ text: "Installing Tonescope", share: 0.7 });
     install(python, files);
     const wheelPath = `/tmp/${site.runtime.wheel.path.split("/").pop()}`;

@@ -37,7 +37,8 @@ export class Engine {
     const lock = `tonescope-${Math.random()}`;
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = ({ data }: MessageEvent<WorkerEvent>) => this.hear(data);
-    this.worker.onerror = (event) => this.die(event.message ?? "Its script could not be downloaded. Check the connection.");
+    this.worker.onerror = (event) =>
+      this.die(event.message ?? "Its script could not be downloaded. Check the connection.");
     this.ready = this.remote.start(lock, transfer(port2, [port2]));
     this.ready.then(
       () => navigator.locks?.request(lock, () => this.die("The browser ended it.")).catch(() => {}),
@@ -56,7 +57,9 @@ export class Engine {
     const drawing = await loadSvg(file, file.name);
     await this.ask("begin_pixels", { image, width: drawing.naturalWidth, height: drawing.naturalHeight }, options);
     const bitmap = await createImageBitmap(drawing, { premultiplyAlpha: "none" });
-    const opened = await this.send(options, (id) => this.remote.openBitmap(id, image, file.name, transfer(bitmap, [bitmap])));
+    const opened = await this.send(options, (id) =>
+      this.remote.openBitmap(id, image, file.name, transfer(bitmap, [bitmap])),
+    );
     opened.notices.push(`The SVG drawing was rendered by this browser at ${opened.width}×${opened.height}.`);
     return opened;
   }
@@ -96,7 +99,11 @@ export class Engine {
     return new Promise<T>((resolve, reject) => {
       drop = () => {
         this.pending.delete(id);
-        if (this.isAlive) this.ready.then(() => this.remote.cancel(id), () => {});
+        if (this.isAlive)
+          this.ready.then(
+            () => this.remote.cancel(id),
+            () => {},
+          );
         reject(new Dropped());
       };
       if (options.signal?.aborted || !this.isAlive) return drop();
@@ -104,7 +111,9 @@ export class Engine {
       options.signal?.addEventListener("abort", drop);
       this.ready
         .then(async () => this.pending.has(id) && resolve(await call(id)))
-        .catch((error: Error) => (error.name === "Refusal" ? reject(new Refusal(error.message)) : this.die(causeOf(error))));
+        .catch((error: Error) =>
+          error.name === "Refusal" ? reject(new Refusal(error.message)) : this.die(causeOf(error)),
+        );
     }).finally(() => {
       this.pending.delete(id);
       options.signal?.removeEventListener("abort", drop);

@@ -85,7 +85,9 @@ async function openJpeg(ask: Ask, image: number, name: string, file: Blob, data:
   const bitmap = canvasIsFaithful() ? await createImageBitmap(file, AS_STORED).catch(() => null) : null;
   if (bitmap) return sendTiles(ask, image, bitmap, canvasReader(bitmap)).finally(() => bitmap.close());
   const info = await ask("open_bytes", { image, name, data });
-  info.notices.push("This browser's canvas could not be used, so Python decoded the JPEG. Colors may differ slightly from other decoders'.");
+  info.notices.push(
+    "This browser's canvas could not be used, so Python decoded the JPEG. Colors may differ slightly from other decoders'.",
+  );
   return info;
 }
 
@@ -121,7 +123,9 @@ async function openHeic(ask: Ask, image: number, name: string, data: Bytes): Pro
 /** Gives null for an SVG, which only the main thread can draw. */
 export async function openFile(ask: Ask, image: number, name: string, file: Blob, needTiff: () => Promise<void>) {
   const buffer = await file.arrayBuffer().catch(() => {
-    throw new Refusal(`${name} cannot be read: it is a folder, or it has been moved. Choose the image files themselves.`);
+    throw new Refusal(
+      `${name} cannot be read: it is a folder, or it has been moved. Choose the image files themselves.`,
+    );
   });
   const data = new Uint8Array(buffer);
   const { format, browserMayDecode } = await ask("survey", { image, name, data });

@@ -129,6 +129,8 @@ export interface Requests extends LabRequests {
   render: Request<{ view: View; room: Pair }, Report>;
   detail: Request<{ view: View; side: "original" | "after"; portion: Portion; scale: number }, Layer>;
   lit: Request<{ view: View; side: Side; span: Pair; portion: Portion; width: number }, Layer>;
+  count_range: Request<{ view: View; side: Side; span: Pair }, number[]>;
+  curve_shape: Request<{ points: Pair[]; levels: number }, Pair[]>;
   probe: Request<{ view: View; x: number; y: number }, { original: Reading; result: Reading | null }>;
   export: Request<{ image: number } & Output, SavedFile>;
   script: Request<{ image: number | null } & Output, string>;

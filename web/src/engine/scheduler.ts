@@ -29,7 +29,9 @@ export class Scheduler {
     private readonly onProgress: (id: number, share: number) => void,
   ) {
     this.python = pyodide.runPython("from tonescope.bridge import Jobs; jobs = Jobs(); jobs");
-    this.start = pyodide.runPython("lambda id, method, args, data=None: jobs.start(id, method, args, None if data is None else data.to_bytes())");
+    this.start = pyodide.runPython(
+      "lambda id, method, args, data=None: jobs.start(id, method, args, None if data is None else data.to_bytes())",
+    );
     this.turns.port1.onmessage = () => this.turn();
   }
 

@@ -56,7 +56,8 @@ function printer(emit: (event: WorkerEvent) => void, isError: boolean) {
       const text = decoder.decode(bytes.subarray(0, MOST_PRINTED_AT_ONCE), { stream: true });
       prints += 1;
       if (prints < MOST_PRINTS || (isError && prints < 2 * MOST_PRINTS)) emit({ kind: "print", text, isError });
-      else if (prints === MOST_PRINTS) emit({ kind: "print", text: "(Further prints are not shown.)\n", isError: true });
+      else if (prints === MOST_PRINTS)
+        emit({ kind: "print", text: "(Further prints are not shown.)\n", isError: true });
       if (!isError) prints = Math.min(prints, MOST_PRINTS);
       return bytes.length;
     },

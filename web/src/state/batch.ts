@@ -1,12 +1,12 @@
 /** Several files through the recipe, into one ZIP. */
 
-import { signal } from "@preact/signals";
+import { computed, signal } from "@preact/signals";
 import { Dropped } from "../engine/client";
 import { withFile } from "./image";
 import { clearMessages } from "./messages";
 import { engine } from "./python";
 import { outputSettings, saveBlob, settled } from "./saving";
-import { startTask } from "./tasks";
+import { startTask, type Task, tasks } from "./tasks";
 
 export interface Batch {
   files: File[];
@@ -16,16 +16,22 @@ export interface Batch {
 // Beyond this a ZIP needs 64-bit fields, which the library does not write.
 const MOST_ZIP_BYTES = 4_000_000_000;
 
+const zipping = signal<Task | null>(null);
+
 export const fileBatch = signal<Batch | null>(null);
+export const isBatchRunning = computed(() => tasks.value.some((task) => task === zipping.value));
 
 export function runBatch(files: File[]): void {
   clearMessages();
   fileBatch.value = { files };
   startTask("Preparing the ZIP", async (task) => {
+    zipping.value = task;
     const { Zip, ZipPassThrough } = await import("fflate");
     await settled(task);
     const settings = outputSettings();
-    const names = await engine.peek().ask("output_names", { names: files.map(({ name }) => name), format: settings.format }, task);
+    const names = await engine
+      .peek()
+      .ask("output_names", { names: files.map(({ name }) => name), format: settings.format }, task);
     // As Blobs, which a browser can keep on disk.
     const parts: Blob[] = [];
     const zip = new Zip((_, chunk) => parts.push(new Blob([chunk as BlobPart])));
@@ -33,7 +39,10 @@ export function runBatch(files: File[]): void {
     let size = 0;
     for (const [index, file] of files.entries()) {
       task.title.value = `${index + 1} of ${files.length}: ${file.name}`;
-      const options = { signal: task.signal, onProgress: (share: number) => task.onProgress((index + share) / files.length) };
+      const options = {
+        signal: task.signal,
+        onProgress: (share: number) => task.onProgress((index + share) / files.length),
+      };
       options.onProgress(0);
       try {
         await withFile(file, options, async (holder, image, info) => {

@@ -9,7 +9,11 @@ const trim = { op: "stretch", method: "percentile", low: 0.5, high: 99.5 };
 
 export const GOALS = {
   Equalize: [{ op: "equalize" }],
-  "Rescue a dark photo": [trim, { op: "adjust_levels", gamma: 1.4, channels: "luma" }, { op: "clahe", clip_limit: 1.2 }],
+  "Rescue a dark photo": [
+    trim,
+    { op: "adjust_levels", gamma: 1.4, channels: "luma" },
+    { op: "clahe", clip_limit: 1.2 },
+  ],
   "Remove a color cast": [{ ...trim, channels: "each" }],
   Posterize: [{ op: "quantize", palette: "adaptive", colors: 8 }],
   "Black and white for print": [{ op: "gray" }, { ...trim, low: 1, high: 99 }, { op: "dither", kernel: "atkinson" }],

@@ -97,7 +97,11 @@ export function openSource(source: Source, onRefusal?: (message: string) => void
 }
 
 /** Use a file without making it the open image. */
-export async function withFile<T>(file: File, options: Options, use: (holder: Engine, image: number, info: ImageInfo) => Promise<T>) {
+export async function withFile<T>(
+  file: File,
+  options: Options,
+  use: (holder: Engine, image: number, info: ImageInfo) => Promise<T>,
+) {
   const [holder, id] = [await pythonUp(), freshId()];
   try {
     return await use(holder, id, await holder.openFile(id, file, options));

@@ -33,6 +33,11 @@ effect(() => {
   shownId = opened?.id;
   untracked(() => {
     range.value = null;
-    chart.value = { ...chart.value, region: null, zoom: null, channel: opened?.info.isColor ? chart.value.channel : "all" };
+    chart.value = {
+      ...chart.value,
+      region: null,
+      zoom: null,
+      channel: opened?.info.isColor ? chart.value.channel : "all",
+    };
   });
 });

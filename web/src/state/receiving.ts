@@ -26,8 +26,13 @@ function change(title: string, work: (task: Task) => Promise<void>): void {
 
 /** The first bytes without what UTF-16 and a byte-order mark add. */
 async function opening(file: File): Promise<string> {
-  const head = await file.slice(0, 256).arrayBuffer().catch(() => new ArrayBuffer(0));
-  return String.fromCharCode(...new Uint8Array(head).filter((byte) => byte && ![0xef, 0xbb, 0xbf, 0xfe, 0xff].includes(byte)));
+  const head = await file
+    .slice(0, 256)
+    .arrayBuffer()
+    .catch(() => new ArrayBuffer(0));
+  return String.fromCharCode(
+    ...new Uint8Array(head).filter((byte) => byte && ![0xef, 0xbb, 0xbf, 0xfe, 0xff].includes(byte)),
+  );
 }
 
 async function readRecipe(file: File, task: Task): Promise<void> {
@@ -64,9 +69,12 @@ export function readPalette(step: number, name: string, text: Blob | string): vo
 /** A target is a reference image, or a table of counts as a file or as typed. */
 export function readTarget(step: number, name: string, given: File | string): void {
   change("Reading the target", async (task) => {
-    const isImage = given instanceof File && /^(P[1-7]\s|GIF8|BM|II|MM|\s*<)|[^\t\n\r -~\u0080-\u00ff]/.test(await opening(given));
+    const isImage =
+      given instanceof File && /^(P[1-7]\s|GIF8|BM|II|MM|\s*<)|[^\t\n\r -~\u0080-\u00ff]/.test(await opening(given));
     if (isImage) {
-      const { target, notices } = await withFile(given, task, (holder, id) => holder.ask("target_of", { image: id }, task));
+      const { target, notices } = await withFile(given, task, (holder, id) =>
+        holder.ask("target_of", { image: id }, task),
+      );
       setValue(step, name, target);
       remarks.value = notices;
     } else {

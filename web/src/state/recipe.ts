@@ -58,7 +58,8 @@ function commit(next: Step[], gestureName = ""): void {
     } else if (recipeText(next.map(toJson)).length > site.limits.recipeBytes) {
       problem.value = "The recipe would be over the limit of 1 MB. Use fewer or smaller target histograms.";
     } else {
-      const continues = gestureName !== "" && gesture.name === gestureName && performance.now() - gesture.at < GESTURE_MS;
+      const continues =
+        gestureName !== "" && gesture.name === gestureName && performance.now() - gesture.at < GESTURE_MS;
       if (!continues) past.value = [...past.value, steps.value].slice(-UNDO_DEPTH);
       gesture = { name: gestureName, at: performance.now() };
       future.value = [];
@@ -81,9 +82,13 @@ export function addStep(op: string): void {
 
 function edit(id: number, change: (step: Step) => Step, gestureName?: string): void {
   batch(() => {
-    commit(steps.value.map((step) => (step.id === id ? change(step) : step)), gestureName);
+    commit(
+      steps.value.map((step) => (step.id === id ? change(step) : step)),
+      gestureName,
+    );
     // An edit after the selected step would not show.
-    if (steps.value.findIndex((step) => step.id === id) > (selectedIndex.value ?? Number.POSITIVE_INFINITY)) selectedId.value = id;
+    if (steps.value.findIndex((step) => step.id === id) > (selectedIndex.value ?? Number.POSITIVE_INFINITY))
+      selectedId.value = id;
   });
 }
 
@@ -120,7 +125,9 @@ export function adoptLevels(levels: number | null): void {
   const previous = exerciseLevels.peek();
   if (levels === previous) return;
   exerciseLevels.value = levels;
-  steps.value = steps.value.map((step) => (step.values.levels === previous ? { ...step, values: { ...step.values, levels } } : step));
+  steps.value = steps.value.map((step) =>
+    step.values.levels === previous ? { ...step, values: { ...step.values, levels } } : step,
+  );
 }
 
 function travel(from: typeof past, to: typeof past): void {

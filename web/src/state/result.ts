@@ -30,6 +30,10 @@ export const view = computed<View | null>(() => {
 export const shown = signal<Shown | null>(null);
 /** The view that was last drawn in full, or that failed. */
 export const outcome = signal<{ view: View; error?: string } | null>(null);
+/** The view, once its full result is there to be asked about. */
+export const settledView = computed(() =>
+  outcome.value?.view === view.value && !outcome.value.error ? view.value : null,
+);
 /** Work on these steps was given up, and does not start again by itself. */
 const halted = signal<{ steps: unknown; image: unknown; reason: string } | null>(null);
 
@@ -38,7 +42,13 @@ export const haltReason = computed(() => {
   return halt && halt.steps === stepsJson.value && halt.image === image.value?.id ? halt.reason : null;
 });
 
-let running: { wanted: View; task: Task; draftingSince: number | null } | null = null;
+interface Run {
+  wanted: View;
+  task: Task;
+  draftingSince: number | null;
+}
+
+let running: Run | null = null;
 let changedAt = 0;
 let faults = 0;
 
@@ -54,10 +64,15 @@ async function bringUp(wanted: View, task: Task, isBurst: boolean, drafted: () =
   const last = shown.peek();
   const { width = 0, height = 0 } = image.peek()?.info ?? {};
   const isSameImage = last?.view.image === wanted.image;
-  const isSameResult = isSameImage && !last.isDraft && last.view.steps === wanted.steps && last.view.selected === wanted.selected;
+  const isSameResult =
+    isSameImage && !last.isDraft && last.view.steps === wanted.steps && last.view.selected === wanted.selected;
   try {
     if (!isSameResult && width * height > SMALL_PIXELS) {
-      show(wanted, await holder.ask("draft", { view: wanted, with_original: !isSameImage }, { signal: task.signal }), true);
+      show(
+        wanted,
+        await holder.ask("draft", { view: wanted, with_original: !isSameImage }, { signal: task.signal }),
+        true,
+      );
       drafted();
       await pause(isBurst ? SETTLE_MS : 0);
     }
@@ -83,7 +98,7 @@ function refresh(isBurst: boolean): void {
     run.draftingSince = null;
     if (view.peek() !== wanted) refresh(true);
   };
-  const run: NonNullable<typeof running> = {
+  const run: Run = {
     wanted,
     // A turn later, so that `running` is set first.
     task: startTask("Working", (task) => Promise.resolve().then(() => bringUp(wanted, task, isBurst, drafted))),
@@ -104,7 +119,7 @@ effect(() => {
 });
 
 /** The last change of a burst must not wait on a slow draft that it has already made useless. */
-function catchUp(run: typeof running, wanted: View | null): void {
+function catchUp(run: Run | null, wanted: View | null): void {
   if (run === running && run?.draftingSince && run.wanted !== wanted && view.peek() === wanted) refresh(true);
 }
 
@@ -115,7 +130,8 @@ function halt(reason: string): void {
 // Trying again forever would only crash it again forever.
 effect(() => {
   const fault = lastFault.value;
-  if (fault && ++faults > 1) halt(`Python stopped twice on this recipe. ${fault.reason} Use a smaller image, or other steps.`);
+  if (fault && ++faults > 1)
+    halt(`Python stopped twice on this recipe. ${fault.reason} Use a smaller image, or other steps.`);
 });
 
 export function cancel(): void {

@@ -37,7 +37,7 @@ export async function settled(task: Task): Promise<void> {
   task.signal.throwIfAborted();
 }
 
-async function settledView(task: Task) {
+async function viewToSave(task: Task) {
   await settled(task);
   const current = view.peek();
   if (!current) throw new Refusal("There is no image to save. Open one first.");
@@ -45,7 +45,7 @@ async function settledView(task: Task) {
 }
 
 async function exported(task: Task, kind?: Format): Promise<SavedFile> {
-  const { image } = await settledView(task);
+  const { image } = await viewToSave(task);
   return engine.peek().ask("export", { image, ...outputSettings(kind) }, task);
 }
 
@@ -56,7 +56,7 @@ export function download(): void {
 
 export function saveHistogram(side: Side, kind: "csv" | "png"): void {
   startTask("Saving the histogram", async (task) => {
-    const current = await settledView(task);
+    const current = await viewToSave(task);
     save(await engine.peek().ask("histogram_file", { view: current, side, format: kind }, task));
   });
 }

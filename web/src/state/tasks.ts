@@ -47,5 +47,6 @@ export function startTask(title: string, work: (task: Task) => Promise<void>, ch
 export async function cancelTasks(): Promise<void> {
   for (const task of tasks.peek()) task.cancel();
   const current = engine.peek();
-  if (python.peek().phase === "up" && !(await current.answersWithin(PATIENCE_MS)) && current === engine.peek()) restart();
+  if (python.peek().phase === "up" && !(await current.answersWithin(PATIENCE_MS)) && current === engine.peek())
+    restart();
 }

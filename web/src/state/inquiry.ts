@@ -1,0 +1,34 @@
+/** A question that is asked again and again, such as the values under the pointer. */
+
+import { Dropped } from "../engine/client";
+import type { ArgumentsOf, Method, ResultOf } from "../engine/protocol";
+import { engine } from "./python";
+
+/** One request is under way at a time, and only the latest waits behind it, so a drag gets answers as it goes. */
+export class Inquiry<M extends Method> {
+  private waiting: ArgumentsOf<M> | null = null;
+  private running: AbortController | null = null;
+
+  constructor(
+    private readonly method: M,
+    private readonly onAnswer: (answer: { args: ArgumentsOf<M>; value?: ResultOf<M>; error?: string }) => void,
+  ) {}
+
+  async ask(args: ArgumentsOf<M>): Promise<void> {
+    this.waiting = this.running && args;
+    if (this.running) return;
+    this.running = new AbortController();
+    try {
+      this.onAnswer({ args, value: await engine.peek().ask(this.method, args, { signal: this.running.signal }) });
+    } catch (error) {
+      if (!(error instanceof Dropped)) this.onAnswer({ args, error: (error as Error).message });
+    }
+    this.running = null;
+    if (this.waiting) this.ask(this.waiting);
+  }
+
+  drop(): void {
+    this.waiting = null;
+    this.running?.abort();
+  }
+}

@@ -1,0 +1,47 @@
+import "./base.css";
+import "./layout.css";
+import { signal, useSignalEffect } from "@preact/signals";
+import type { ComponentType } from "preact";
+import { arriving, image } from "../state/image";
+import { isLabOpen } from "../state/looking";
+import { problem } from "../state/messages";
+import { Charts } from "./charts/Charts";
+import { Measures } from "./charts/Measures";
+import { BatchBar } from "./frame/BatchBar";
+import { Messages, Notices } from "./frame/Messages";
+import { Welcome } from "./frame/Welcome";
+import { Steps } from "./steps/Steps";
+import { Viewer } from "./viewer/Viewer";
+
+const loadedLab = signal<ComponentType | null>(null);
+
+async function loadLab(): Promise<void> {
+  try {
+    loadedLab.value = (await import("./lab/Lab")).Lab;
+  } catch {
+    isLabOpen.value = false;
+    problem.value = "The lab could not be downloaded. Check the connection, and reload the page.";
+  }
+}
+
+export function App() {
+  useSignalEffect(() => {
+    if (isLabOpen.value) loadLab();
+  });
+  const Lab = isLabOpen.value && loadedLab.value;
+  const hasImage = Boolean(image.value ?? arriving.value);
+  return (
+    <>
+      <Notices />
+      <BatchBar />
+      <div class="bench" data-view={Lab ? "lab" : hasImage ? "image" : "welcome"}>
+        {hasImage ? <Viewer /> : <Welcome />}
+        {hasImage && <Charts />}
+        {Lab && <Lab />}
+        <Steps />
+        {hasImage && !Lab && <Measures />}
+      </div>
+      <Messages />
+    </>
+  );
+}

@@ -1,0 +1,83 @@
+import type { Chart, Statistic } from "../../engine/protocol";
+import type { Shown } from "../../state/result";
+import { capital, count, percent, signed } from "../parts/format";
+
+const fixed = (value: number) => value.toFixed(2);
+const ROWS: [Statistic, string, (value: number) => string][] = [
+  ["mean", "Mean", fixed],
+  ["entropy", "Entropy, bits", fixed],
+  ["std", "Std. deviation", fixed],
+  ["median", "Median", String],
+  ["mode", "Mode", String],
+  ["min", "Minimum", String],
+  ["max", "Maximum", String],
+  ["clipped_low", "At black", percent],
+  ["clipped_high", "At white", percent],
+];
+
+/** Per channel if both sides have the same ones; otherwise between the channels' averages. */
+function change({ before, after }: Shown, name: Statistic): string {
+  const [from, to] = [before.statistics[name], after.statistics[name]];
+  const average = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
+  if (from.length !== to.length) return signed(average(to) - average(from));
+  return to.map((value, row) => signed(value - (from[row] ?? 0))).join("  ");
+}
+
+export function Statistics({ shown }: { shown: Shown }) {
+  const sides = [shown.before, shown.after];
+  const cells = (chart: Chart, name: Statistic, write: (value: number) => string) =>
+    chart.channels.map((channel, row) => (
+      <td key={channel}>{chart.total ? write(chart.statistics[name][row] ?? 0) : "–"}</td>
+    ));
+  return (
+    <>
+      <dl class="changes">
+        <dt>Change in mean</dt>
+        <dd>{change(shown, "mean")}</dd>
+        <dt>Change in entropy</dt>
+        <dd>{change(shown, "entropy")}</dd>
+      </dl>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}
+      <section class="statistics" tabIndex={0} aria-label="Statistics">
+        <table aria-label="Statistics">
+          <thead>
+            <tr>
+              <td>{shown.isDraft && "Estimated"}</td>
+              <th scope="colgroup" colSpan={shown.before.channels.length}>
+                Before
+              </th>
+              <th scope="colgroup" colSpan={shown.after.channels.length}>
+                After
+              </th>
+            </tr>
+            {sides.some(({ channels }) => channels.length > 1) && (
+              <tr>
+                <td />
+                {sides.map(({ channels }) =>
+                  channels.map((name) => (
+                    <th key={name} scope="col" abbr={name}>
+                      {capital(channels.length > 1 ? name.charAt(0) : name)}
+                    </th>
+                  )),
+                )}
+              </tr>
+            )}
+          </thead>
+          <tbody>
+            {ROWS.map(([name, title, write]) => (
+              <tr key={name}>
+                <th scope="row">{title}</th>
+                {sides.map((chart) => cells(chart, name, write))}
+              </tr>
+            ))}
+            <tr>
+              <th scope="row">Pixels</th>
+              <td colSpan={shown.before.channels.length}>{count(shown.before.total)}</td>
+              <td colSpan={shown.after.channels.length}>{count(shown.after.total)}</td>
+            </tr>
+          </tbody>
+        </table>
+      </section>
+    </>
+  );
+}

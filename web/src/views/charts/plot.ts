@@ -1,0 +1,158 @@
+/** Drawing one histogram with uPlot. */
+
+import "uplot/dist/uPlot.min.css";
+import uPlot from "uplot";
+import type { Chart, Overlay, Pair } from "../../engine/protocol";
+import type { Measure } from "../../state/looking";
+
+export interface Drawing {
+  chart: Chart;
+  measure: Measure;
+  isLogarithmic: boolean;
+  overlay: Overlay | null;
+  span: Pair | null;
+}
+
+/** Channels differ in their dashes as well as in color. */
+export const DASHES: Record<string, number[]> = { green: [5, 2], blue: [1.5, 2] };
+export const colorName = (channel: string) => (["red", "green", "blue"].includes(channel) ? channel : "gray");
+
+/** With six digits, so that two more can give it an opacity. */
+function color(name: string): string {
+  return getComputedStyle(document.documentElement)
+    .getPropertyValue(`--${name}`)
+    .trim()
+    .replace(/^#(.)(.)(.)$/, "#$1$1$2$2$3$3");
+}
+
+const dashOf = (channel: string) => (DASHES[channel] ?? []).map((length) => length * devicePixelRatio);
+const brief = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
+const unitOf = ({ measure, chart }: Drawing) => (measure === "pdf" ? chart.total || 1 : 1);
+
+export function plotData(drawing: Drawing): uPlot.AlignedData {
+  const { chart, measure, isLogarithmic } = drawing;
+  const height = (count: number) => (isLogarithmic ? Math.log10(1 + count) : count / unitOf(drawing));
+  const bars = (measure === "cumulative" ? chart.cumulative : chart.counts).map((row) =>
+    [...row, row.at(-1) ?? 0].map(height),
+  );
+  const ranks = chart.cumulative.map((row) =>
+    [0, ...row].map((count) => (measure === "cumulative" ? null : count / (chart.total || 1))),
+  );
+  return [chart.edges.map((edge) => edge - 0.5), ...bars, ...ranks];
+}
+
+function heightAxis(current: () => Drawing): uPlot.Axis {
+  const powers = (plot: uPlot) => {
+    const [unit, top] = [unitOf(current()), plot.scales.y?.max ?? 1];
+    const stride = Math.ceil((top * 18 * devicePixelRatio) / plot.bbox.height);
+    const counts = Array.from({ length: 10 }, (_, power) =>
+      unit > 1 ? unit / 10 ** (power * stride) : 10 ** (power * stride),
+    );
+    return counts
+      .filter((count) => count >= 1)
+      .map((count) => Math.log10(1 + count))
+      .filter((at) => at <= top)
+      .sort((a, b) => a - b);
+  };
+  const label = (at: number) => {
+    const value = current().isLogarithmic ? (10 ** at - 1) / unitOf(current()) : at;
+    if (current().measure !== "pdf")
+      return current().isLogarithmic || Number.isInteger(value) ? brief.format(value) : "";
+    return value > 0 && value < 0.001 ? value.toExponential(0) : brief.format(value);
+  };
+  return {
+    size: 38,
+    space: 24,
+    values: (_, splits) => splits.map(label),
+    ...(current().isLogarithmic && { splits: powers }),
+  };
+}
+
+function drawOver(plot: uPlot, { overlay, span, chart }: Drawing): void {
+  const { ctx: pen, bbox: box } = plot;
+  const x = (level: number) => plot.valToPos(level, "x", true);
+  const line = (points: Pair[], dash: number[], width: number) => {
+    pen.setLineDash(dash);
+    pen.lineWidth = width * devicePixelRatio;
+    pen.beginPath();
+    for (const point of points) pen.lineTo(...point);
+    pen.stroke();
+  };
+  pen.save();
+  pen.beginPath();
+  pen.rect(box.left - 1, box.top - 2, box.width + 2, box.height + 4);
+  pen.clip();
+  if (span) {
+    pen.fillStyle = "#ffd60a55";
+    pen.fillRect(x(span[0] - 0.5), box.top, Math.max(1, x(span[1] + 0.5) - x(span[0] - 0.5)), box.height);
+  }
+  overlay?.curves.forEach((curve, index) => {
+    const channel = overlay.curves.length > 1 ? (["red", "green", "blue"][index] ?? "") : "";
+    if (channel && !chart.channels.includes(channel)) return;
+    pen.strokeStyle = color(channel || "mark");
+    for (const mark of overlay.marks[index] ?? [])
+      line(
+        [
+          [x(mark), box.top],
+          [x(mark), box.top + box.height],
+        ],
+        [2, 3],
+        1,
+      );
+    line(
+      curve.map((level, at) => [x(overlay.at[at] ?? 0), box.top + box.height * (1 - level / overlay.top)]),
+      dashOf(channel),
+      2,
+    );
+  });
+  pen.restore();
+}
+
+/** `current` is asked at each redraw. A change of channels, of scale or of theme needs a new plot. */
+export function createPlot(holder: HTMLElement, [width, height]: Pair, current: () => Drawing): uPlot {
+  const { channels } = current().chart;
+  const axis = {
+    stroke: color("faint"),
+    font: "10px system-ui, sans-serif",
+    gap: 2,
+    ticks: { show: false },
+    grid: { stroke: color("line"), width: 1 },
+  };
+  const series = (channel: string, isRank: boolean): uPlot.Series => {
+    const ink = color(colorName(channel));
+    const shared = { dash: dashOf(channel), width: 1, points: { show: false } };
+    if (isRank) return { ...shared, scale: "rank", stroke: `${ink}99` };
+    return {
+      ...shared,
+      stroke: ink,
+      fill: ink + (channels.length > 1 ? "2e" : "66"),
+      paths: uPlot.paths.stepped?.({ align: 1 }),
+    };
+  };
+  const options: uPlot.Options = {
+    width,
+    height,
+    padding: [6, 10, 0, 0],
+    legend: { show: false },
+    cursor: { show: false },
+    scales: {
+      x: { time: false },
+      y: { range: (_, _least, most) => [0, most || 1] },
+      rank: { range: [0, 1] },
+    },
+    axes: [
+      {
+        ...axis,
+        size: 18,
+        space: 40,
+        incrs: Array.from({ length: 17 }, (_, power) => 2 ** power),
+        values: (_, splits) => splits.map(String),
+        grid: { show: false },
+      },
+      { ...axis, ...heightAxis(current) },
+    ],
+    series: [{}, ...[false, true].flatMap((isRank) => channels.map((channel) => series(channel, isRank)))],
+    hooks: { draw: [(plot) => drawOver(plot, current())] },
+  };
+  return new uPlot(options, plotData(current()), holder);
+}

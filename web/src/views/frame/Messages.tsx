@@ -1,0 +1,107 @@
+import { useState } from "preact/hooks";
+import { image } from "../../state/image";
+import { problem, remarks } from "../../state/messages";
+import { update } from "../../state/offline";
+import { python, restart } from "../../state/python";
+import { cancel, haltReason, resume } from "../../state/result";
+import { recipeError } from "../../state/status";
+import { tasks } from "../../state/tasks";
+import { IconButton } from "../parts/buttons";
+
+/** What a person must know about how the open image was read. */
+export function Notices() {
+  const [dismissed, dismiss] = useState<number>();
+  const opened = image.value;
+  return (
+    <div role="status">
+      {opened && opened.info.notices.length > 0 && opened.id !== dismissed && (
+        <div class="bar row">
+          <p class="grow">{opened.info.notices.join(" ")}</p>
+          <IconButton icon="close" label="Dismiss the notice" onClick={() => dismiss(opened.id)} />
+        </div>
+      )}
+    </div>
+  );
+}
+
+export function Messages() {
+  const state = python.value;
+  return (
+    <div class="messages">
+      {state.phase === "failed" && (
+        <Alert text={`Python could not start. ${state.reason}`} action={["Retry", restart]} />
+      )}
+      {problem.value && (
+        <Alert
+          text={problem.value}
+          onDismiss={() => {
+            problem.value = null;
+          }}
+        />
+      )}
+      {haltReason.value ? (
+        <Alert text={haltReason.value} action={["Run again", resume]} />
+      ) : (
+        recipeError.value && <Alert text={recipeError.value} />
+      )}
+      <div role="status">
+        {remarks.value.length > 0 && (
+          <div class="message">
+            <p class="grow">{remarks.value.join(" ")}</p>
+            <IconButton
+              icon="close"
+              label="Dismiss the message"
+              onClick={() => {
+                remarks.value = [];
+              }}
+            />
+          </div>
+        )}
+        {update.value && (
+          <div class="message">
+            <p class="grow">A new version is ready. Reloading keeps the steps, but closes the image.</p>
+            <button type="button" onClick={update.value}>
+              Reload
+            </button>
+          </div>
+        )}
+      </div>
+      {state.phase === "booting" && (
+        <label class="message">
+          <span class="grow">{state.text}</span>
+          <progress value={state.share} />
+        </label>
+      )}
+      {state.phase === "up" && <Progress />}
+    </div>
+  );
+}
+
+function Alert({ text, action, onDismiss }: { text: string; action?: [string, () => void]; onDismiss?: () => void }) {
+  return (
+    <div class="message alarm" role="alert">
+      <p class="grow">{text}</p>
+      {action && (
+        <button type="button" onClick={action[1]}>
+          {action[0]}
+        </button>
+      )}
+      {onDismiss && <IconButton icon="close" label="Dismiss the error" onClick={onDismiss} />}
+    </div>
+  );
+}
+
+function Progress() {
+  const [task] = tasks.value;
+  if (!task) return null;
+  return (
+    // A new key starts the delay again, so quick work never flashes a bar.
+    <div class="message delayed" key={task}>
+      <span class="grow">{task.title}</span>
+      <progress aria-label={task.title.value} value={task.share.value} />
+      <button type="button" onClick={cancel}>
+        Cancel
+      </button>
+    </div>
+  );
+}

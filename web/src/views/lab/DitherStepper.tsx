@@ -1,0 +1,74 @@
+import { useState } from "preact/hooks";
+import type { TraceWorking } from "../../engine/lab-protocol";
+import { DataTable } from "../parts/DataTable";
+import { trimmed } from "../parts/format";
+
+export function DitherStepper({ working: { start, visits, divisor, isCorner } }: { working: TraceWorking }) {
+  const [wanted, setIndex] = useState(0);
+  const index = Math.min(wanted, visits.length - 1);
+  const visit = visits[index];
+  if (!visit) return null;
+
+  // A replay of Python's record: no value is computed here.
+  const cells = start.map((row) => row.map((value) => ({ value, role: "" })));
+  const put = (x: number, y: number, value: number, role: string) =>
+    Object.assign(cells[y]?.[x] ?? {}, { value, role });
+  for (const each of visits.slice(0, index + 1)) {
+    put(each.x, each.y, each.new, each === visit ? "current" : "done");
+    for (const { x, y, value } of each.shares) put(x, y, value, each === visit ? "receiver" : "");
+  }
+  return (
+    <>
+      {isCorner && <p class="hint">This is the image's top left corner. Its numbers are those of the whole run.</p>}
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}
+      <section class="scroller" tabIndex={0} aria-label="Pixels after this visit">
+        <table class="pixels" aria-label="Pixels after this visit">
+          <tbody>
+            {cells.map((row, y) => (
+              <tr key={y}>
+                {row.map(({ value, role }, x) => (
+                  <td key={x} class={role}>
+                    {trimmed(value, 1)}
+                  </td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </section>
+      <div class="row">
+        <button type="button" disabled={index === 0} onClick={() => setIndex(index - 1)}>
+          Previous pixel
+        </button>
+        <button type="button" disabled={index === visits.length - 1} onClick={() => setIndex(index + 1)}>
+          Next pixel
+        </button>
+        <input
+          class="grow"
+          type="range"
+          aria-label="Pixel"
+          max={visits.length - 1}
+          value={index}
+          onInput={(event) => setIndex(event.currentTarget.valueAsNumber)}
+        />
+      </div>
+      <p class="verdict" aria-live="polite">
+        Pixel x {visit.x}, y {visit.y}: old value {trimmed(visit.old)}, new value {trimmed(visit.new)}, error{" "}
+        {trimmed(visit.error)}.
+      </p>
+      {visit.shares.length > 0 && (
+        <DataTable
+          label="Shares of the error"
+          headings={["Neighbor", "Weight", "Share", "Becomes"]}
+          rows={visit.shares.map(({ x, y, weight, share, value }) => [
+            `x ${x}, y ${y}`,
+            `${weight}/${divisor}`,
+            trimmed(share),
+            trimmed(value),
+          ])}
+        />
+      )}
+      {visit.dropped > 0 && <p class="hint">Shares that fall outside the image, and are dropped: {visit.dropped}.</p>}
+    </>
+  );
+}

@@ -1,0 +1,64 @@
+import "temml/dist/Temml-Local.css";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import temml from "temml";
+import type { Table, TableWorking } from "../../engine/lab-protocol";
+import { copy } from "../../state/saving";
+import { DataTable } from "../parts/DataTable";
+import { TABLE_TEXTS } from "./table-text";
+
+export function WorkedTable({ working: { formula, constants, table, rules, channels } }: { working: TableWorking }) {
+  const math = useRef<HTMLElement>(null);
+  useLayoutEffect(() => temml.render(formula, math.current as HTMLElement, { displayMode: true }), [formula]);
+  const given = Object.entries(constants).map(([name, value]) => `${name} = ${value}`);
+  return (
+    <>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}
+      <section class="formula" ref={math} tabIndex={0} aria-label="Formula" />
+      <p>
+        With {given.join(", ")}.{" "}
+        <span class="hint">
+          g is a level{channels[0] === "luma" ? " of the luma" : ""}, h its count, p = h/N, and C the count up to g.
+          {(constants.L ?? 0) > table.rows.length && " Levels that are empty before and after are left out."}
+        </span>
+      </p>
+      <DataTable label="Working" {...table} />
+      <Copiers table={table} name="working" />
+      {rules && <Rules rules={rules} />}
+    </>
+  );
+}
+
+function Rules({ rules }: { rules: NonNullable<TableWorking["rules"]> }) {
+  const chosen = rules.headings.indexOf(rules.chosen);
+  return (
+    <>
+      <h2>The rules side by side</h2>
+      <p class="hint">The new level by each rule. Marked cells disagree with “{rules.chosen}”.</p>
+      <DataTable
+        label="Rules side by side"
+        headings={rules.headings}
+        rows={rules.rows}
+        isMarked={(row, column) => column > 0 && row[column] !== row[chosen]}
+      />
+      <Copiers table={rules} name="rules" />
+    </>
+  );
+}
+
+function Copiers({ table, name }: { table: Table; name: string }) {
+  return (
+    <div class="row">
+      <span class="hint">Copy as</span>
+      {Object.entries(TABLE_TEXTS).map(([kind, write]) => (
+        <button
+          key={kind}
+          type="button"
+          aria-label={`Copy the ${name} as ${kind}`}
+          onClick={() => copy("text/plain", () => write(table), `Table copied as ${kind}.`)}
+        >
+          {kind}
+        </button>
+      ))}
+    </div>
+  );
+}

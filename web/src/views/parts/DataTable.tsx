@@ -1,0 +1,56 @@
+import { useState } from "preact/hooks";
+
+interface Props {
+  label: string;
+  headings: string[];
+  rows: (string | number)[][];
+  isMarked?: (row: (string | number)[], column: number) => boolean;
+}
+
+// A 16-bit table can have 65,536 rows, which would freeze the page.
+const PAGE_ROWS = 256;
+
+export function DataTable({ label, headings, rows, isMarked }: Props) {
+  const [wanted, setPage] = useState(0);
+  const pages = Math.ceil(rows.length / PAGE_ROWS);
+  const page = Math.min(wanted, pages - 1);
+  return (
+    <>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}
+      <section class="scroller" tabIndex={0} aria-label={label}>
+        <table aria-label={label}>
+          <thead>
+            <tr>
+              {headings.map((heading) => (
+                <th key={heading} scope="col">
+                  {heading}
+                </th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {rows.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS).map((row) => (
+              <tr key={row[0]}>
+                {row.map((cell, column) => (
+                  <td key={headings[column]}>{isMarked?.(row, column) ? <mark>{cell}</mark> : cell}</td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </section>
+      {pages > 1 && (
+        <label class="row hint">
+          Page {page + 1} of {pages}
+          <input
+            class="grow"
+            type="range"
+            max={pages - 1}
+            value={page}
+            onInput={(event) => setPage(event.currentTarget.valueAsNumber)}
+          />
+        </label>
+      )}
+    </>
+  );
+}

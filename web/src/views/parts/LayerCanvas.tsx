@@ -1,0 +1,25 @@
+import type { CSSProperties } from "preact";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import type { Layer } from "../../engine/protocol";
+
+interface Props {
+  layer: Layer | ImageBitmap;
+  /** Without one, the canvas only decorates another. */
+  label?: string;
+  class?: string;
+  style?: CSSProperties;
+}
+
+export function LayerCanvas({ layer, label, ...rest }: Props) {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  useLayoutEffect(() => {
+    const { width, height } = layer;
+    const drawing = Object.assign(canvas.current as HTMLCanvasElement, { width, height }).getContext("2d");
+    if ("rgba" in layer)
+      drawing?.putImageData(new ImageData(new Uint8ClampedArray(layer.rgba.buffer), width, height), 0, 0);
+    else drawing?.drawImage(layer, 0, 0);
+  }, [layer]);
+  return (
+    <canvas ref={canvas} {...rest} {...(label ? { role: "img", "aria-label": label } : { "aria-hidden": true })} />
+  );
+}

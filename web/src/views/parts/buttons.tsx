@@ -1,0 +1,62 @@
+import type { ComponentChildren } from "preact";
+
+const ICONS = {
+  undo: "M7 4 3 8l4 4M3 8h9a4 4 0 0 1 0 8H9",
+  redo: "m13 4 4 4-4 4m4-4H8a4 4 0 0 0 0 8h3",
+  up: "m5 12 5-5 5 5",
+  down: "m5 8 5 5 5-5",
+  close: "m5 5 10 10M15 5 5 15",
+  plus: "M10 4v12M4 10h12",
+  minus: "M4 10h12",
+};
+
+interface IconButtonProps {
+  icon: keyof typeof ICONS;
+  label: string;
+  disabled?: boolean;
+  onClick: () => void;
+}
+
+export function IconButton({ icon, label, ...rest }: IconButtonProps) {
+  return (
+    <button type="button" class="icon" aria-label={label} title={label} {...rest}>
+      <svg viewBox="0 0 20 20" width="18" height="18" aria-hidden="true">
+        <path
+          d={ICONS[icon]}
+          fill="none"
+          stroke="currentColor"
+          stroke-width="1.7"
+          stroke-linecap="round"
+          stroke-linejoin="round"
+        />
+      </svg>
+    </button>
+  );
+}
+
+export function FileButton({ children, onFile }: { children: ComponentChildren; onFile: (file: File) => void }) {
+  const take = ({ currentTarget: input }: { currentTarget: HTMLInputElement }) => {
+    const [file] = input.files ?? [];
+    input.value = ""; // So that the same file can be chosen again.
+    if (file) onFile(file);
+  };
+  return (
+    <label class="button file-button">
+      {children}
+      <input type="file" onChange={take} />
+    </label>
+  );
+}
+
+/** Handlers that keep a dropped file from being opened as the page's image. */
+export function takesDrops(onFile: (file: File) => void) {
+  return {
+    "data-takes-drops": true,
+    onDrop(event: DragEvent) {
+      const [file] = event.dataTransfer?.files ?? [];
+      if (!file) return;
+      event.preventDefault();
+      onFile(file);
+    },
+  };
+}

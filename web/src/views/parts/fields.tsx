@@ -1,0 +1,82 @@
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+
+interface NumberFieldProps {
+  value: number | null;
+  min: number;
+  max: number;
+  step?: number;
+  whole?: boolean;
+  onValue: (value: number) => void;
+  /** If given, the field may be left empty. */
+  onEmpty?: () => void;
+  id?: string;
+  placeholder?: string;
+  "aria-label"?: string;
+  "aria-describedby"?: string;
+}
+
+/** Passes on each valid number as it is typed. An invalid one stays, with the reason. */
+export function NumberField({ value, min, max, step = 1, whole = true, onValue, onEmpty, ...rest }: NumberFieldProps) {
+  const input = useRef<HTMLInputElement>(null);
+  const [isWrong, setWrong] = useState(false);
+  useLayoutEffect(() => {
+    const field = input.current as HTMLInputElement;
+    if (field.valueAsNumber !== value) field.value = String(value ?? "");
+    setWrong(false);
+  }, [value]);
+  const read = (isFinal: boolean) => {
+    const { valueAsNumber: typed, value: text, validity } = input.current as HTMLInputElement;
+    const isValid = typed >= min && typed <= max && (!whole || Number.isInteger(typed));
+    const isLeftEmpty = onEmpty !== undefined && text === "" && !validity.badInput;
+    setWrong(!isValid && !isLeftEmpty && (isFinal || typed > max));
+    if (isValid && typed !== value) onValue(typed);
+    else if (isLeftEmpty && value !== null) onEmpty();
+  };
+  return (
+    <>
+      <input
+        ref={input}
+        type="number"
+        {...{ min, max, step, ...rest }}
+        aria-invalid={isWrong}
+        onInput={() => read(false)}
+        onChange={() => read(true)}
+      />
+      {isWrong && (
+        <span class="wrong" role="alert">
+          Use {whole ? "a whole" : "a"} number from {min} to {max}. {value ?? "The default"} is still in use.
+        </span>
+      )}
+    </>
+  );
+}
+
+interface SelectProps<T extends string> {
+  value: T;
+  choices: Partial<Record<T, string>>;
+  onValue: (value: T) => void;
+  id?: string;
+  "aria-label"?: string;
+  "aria-describedby"?: string;
+}
+
+export function Select<T extends string>({ choices, onValue, ...rest }: SelectProps<T>) {
+  return (
+    <select {...rest} onChange={(event) => onValue(event.currentTarget.value as T)}>
+      {Object.entries(choices).map(([name, title]) => (
+        <option key={name} value={name}>
+          {title as string}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+export function Check({ label, value, onValue }: { label: string; value: boolean; onValue: (value: boolean) => void }) {
+  return (
+    <label class="row">
+      <input type="checkbox" checked={value} onChange={(event) => onValue(event.currentTarget.checked)} />
+      {label}
+    </label>
+  );
+}

@@ -1,0 +1,15 @@
+/** Numbers as the page writes them: the same in every locale, as in its files. */
+
+export const count = (value: number) => value.toLocaleString("en-US");
+export const trimmed = (value: number, digits = 2) => String(Number(value.toFixed(digits)));
+export const capital = (word: string) => word.charAt(0).toUpperCase() + word.slice(1);
+export const clamp = (value: number, low: number, high: number) => Math.min(high, Math.max(low, value));
+
+export function percent(share: number): string {
+  return share > 0 && share < 0.00005 ? "<0.01%" : `${trimmed(100 * share)}%`;
+}
+
+export function signed(value: number): string {
+  const size = Math.abs(value).toFixed(2);
+  return Number(size) === 0 ? size : `${value > 0 ? "+" : "−"}${size}`;
+}

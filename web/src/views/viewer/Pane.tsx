@@ -1,0 +1,73 @@
+import type { ComponentChildren, CSSProperties } from "preact";
+import type { Portion } from "../../engine/protocol";
+import { chart, range } from "../../state/looking";
+import { type Shown, settledView } from "../../state/result";
+import { useAnswer } from "../parts/hooks";
+import { LayerCanvas } from "../parts/LayerCanvas";
+import { draggedRegion } from "./gestures";
+import { layout, type Placement, placement } from "./viewport";
+
+interface Props {
+  side: "original" | "result";
+  shown: Shown;
+  name: string;
+  style?: CSSProperties;
+  children: ComponentChildren;
+}
+
+const DETAIL_DELAY_MS = 80;
+
+function box(place: Placement, [left, top, right, bottom]: Portion = [0, 0, 1, 1]): CSSProperties {
+  const css = (pixels: number) => `${Math.round(pixels) / devicePixelRatio}px`;
+  return {
+    left: css(place.left + left * place.width),
+    top: css(place.top + top * place.height),
+    width: css((right - left) * place.width),
+    height: css((bottom - top) * place.height),
+  };
+}
+
+/** One picture: the whole of it at screen size, and over that the visible part at the zoom's own resolution. */
+export function Pane({ side, shown, name, style, children }: Props) {
+  const picture = shown[side];
+  const place = placement(picture.size);
+  const [view, portion] = [settledView.value, place.visible];
+
+  const needsDetail = picture.width !== Math.min(picture.size[0], place.width);
+  const asked = { side: side === "result" ? "after" : side, portion, scale: place.scale } as const;
+  const detail = useAnswer("detail", view && needsDetail ? { view, ...asked } : null, DETAIL_DELAY_MS);
+  const drawnFor = detail?.args.view;
+  const sameIn =
+    side === "result" ? (["image", "brighten", "steps", "selected"] as const) : (["image", "brighten"] as const);
+  const hasDetail = needsDetail && sameIn.every((key) => drawnFor?.[key] === shown.view[key]);
+
+  // In one frame the light covers both halves; side by side, it is on the picture that its histogram is of.
+  const levels = range.value;
+  const isLit = levels && (layout.value !== "side" || (levels.side === "before") === (side === "original"));
+  const lit = useAnswer("lit", view && isLit ? { view, ...levels, portion, width: place.width } : null);
+
+  const region = draggedRegion.value ?? chart.value.region;
+  const isCrisp = place.scale >= 2;
+  return (
+    <div class={`pane ${side}`} style={style}>
+      <LayerCanvas
+        layer={picture}
+        label={`${name}, ${picture.size.join(" by ")} pixels`}
+        class={isCrisp && picture.width === picture.size[0] ? "backed crisp" : "backed"}
+        style={box(place)}
+      />
+      {hasDetail && detail?.value && (
+        <LayerCanvas
+          layer={detail.value}
+          class={isCrisp ? "backed detail crisp" : "backed detail"}
+          style={box(place, detail.value.portion)}
+        />
+      )}
+      {isLit && lit?.value && lit.args.view === view && (
+        <LayerCanvas layer={lit.value} class="lit crisp" style={box(place, lit.value.portion)} />
+      )}
+      {region && <div class="region" style={box(place, region)} />}
+      <p class="badge">{children}</p>
+    </div>
+  );
+}

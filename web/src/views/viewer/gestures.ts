@@ -1,0 +1,122 @@
+/** Wheel, pinch, drag and keys on the viewer. */
+
+import { signal } from "@preact/signals";
+import type { Pair, Portion } from "../../engine/protocol";
+import { chart, setChart } from "../../state/looking";
+import { shown } from "../../state/result";
+import { clamp } from "../parts/format";
+import { canPan, fit, middle, move, resultSize, scale, shareAt, showActualSize, zoomByStop } from "./viewport";
+
+export const isSelecting = signal(false);
+/** The region while it is being dragged. */
+export const draggedRegion = signal<Portion | null>(null);
+/** The point whose values are shown, as shares of the image. */
+export const pointed = signal<Pair | null>(null);
+
+const LEAST_DRAG = 4;
+const KEY_PAN = 80;
+const pointers = new Map<number, Pair>();
+let pane: Element | null = null;
+let anchor: Pair | null = null;
+
+function pointIn({ clientX, clientY }: MouseEvent): Pair {
+  const { left = 0, top = 0 } = pane?.getBoundingClientRect() ?? {};
+  return [(clientX - left) * devicePixelRatio, (clientY - top) * devicePixelRatio];
+}
+
+function enter({ target }: Event): void {
+  pane = (target as Element).closest(".pane") ?? pane;
+}
+
+const sizeInPane = () => (pane?.matches(".original") && shown.value?.original.size) || resultSize.value;
+const distance = (a: Pair, b: Pair) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+const between = (a: Pair, b: Pair): Pair => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
+
+function pointAt(point: Pair): void {
+  const share = shareAt(point, sizeInPane());
+  pointed.value = share.every((part) => part >= 0 && part < 1) ? share : null;
+}
+
+/** Whole pixels, from the one under `a` to the one under `b`. */
+function regionBetween(a: Pair, b: Pair): Portion {
+  const size = sizeInPane();
+  const along = (axis: 0 | 1): Pair => {
+    const ends = [a, b].map((point) => clamp(Math.floor(shareAt(point, size)[axis] * size[axis]), 0, size[axis] - 1));
+    return [Math.min(...ends) / size[axis], (Math.max(...ends) + 1) / size[axis]];
+  };
+  const [[left, right], [top, bottom]] = [along(0), along(1)];
+  return [left, top, right, bottom];
+}
+
+function release(event: PointerEvent): void {
+  pointers.delete(event.pointerId);
+  if (draggedRegion.value && event.type === "pointerup") {
+    setChart({ region: draggedRegion.value });
+    isSelecting.value = false;
+  }
+  draggedRegion.value = anchor = null;
+}
+
+const pan = (x: number, y: number) => () => move([middle()[0] + x * KEY_PAN, middle()[1] + y * KEY_PAN], middle());
+const KEYS: Record<string, () => unknown> = {
+  "+": () => zoomByStop(1),
+  "=": () => zoomByStop(1),
+  "-": () => zoomByStop(-1),
+  "0": fit,
+  "1": showActualSize,
+  ArrowLeft: pan(-1, 0),
+  ArrowRight: pan(1, 0),
+  ArrowUp: pan(0, -1),
+  ArrowDown: pan(0, 1),
+  Escape: () => chart.value.region && setChart({ region: null }),
+};
+
+export const gestures = {
+  onPointerDown(event: PointerEvent) {
+    if (event.button > 1) return;
+    if (!pointers.size) enter(event);
+    (event.currentTarget as Element).setPointerCapture(event.pointerId);
+    const point = pointIn(event);
+    pointers.set(event.pointerId, point);
+    const selects = isSelecting.value || event.shiftKey || (!canPan.value && event.pointerType !== "touch");
+    anchor = selects && pointers.size === 1 ? point : null;
+    draggedRegion.value = null;
+    pointAt(point);
+  },
+  onPointerMove(event: PointerEvent) {
+    if (!pointers.size) enter(event);
+    const [point, last] = [pointIn(event), pointers.get(event.pointerId)];
+    const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
+    if (last) pointers.set(event.pointerId, point);
+    if (last && other) {
+      move(
+        between(last, other),
+        between(point, other),
+        (scale.value * distance(point, other)) / (distance(last, other) || 1),
+      );
+    } else if (anchor) {
+      if (draggedRegion.value || distance(anchor, point) > LEAST_DRAG)
+        draggedRegion.value = regionBetween(anchor, point);
+    } else if (last) move(last, point);
+    pointAt(point);
+  },
+  onPointerUp: release,
+  onPointerCancel: release,
+  onPointerLeave(event: PointerEvent) {
+    if (event.pointerType !== "touch") pointed.value = null;
+  },
+  onWheel(event: WheelEvent) {
+    event.preventDefault();
+    enter(event);
+    // A touchpad's pinch arrives as a wheel with Ctrl, in much smaller amounts.
+    const amount = clamp(event.deltaY * (event.deltaMode ? 30 : event.ctrlKey ? 5 : 1), -200, 200);
+    move(pointIn(event), pointIn(event), scale.value * 2 ** (-amount / 300));
+  },
+  onKeyDown(event: KeyboardEvent) {
+    const action = KEYS[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+    pointAt(middle());
+  },
+};
