@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 from .core.change import Plan
@@ -22,6 +23,7 @@ from .ops.parameters import Switch
 from .ops.registry import own_pixels
 
 VERSION = 1
+_MOST_NESTING = 32
 _ENABLED = Switch("Enabled", "A step that is switched off is kept, but not run.")
 
 
@@ -106,7 +108,7 @@ class Recipe:
     @classmethod
     def from_json(cls, text: str | bytes) -> "Recipe":
         source = decoded(text, "recipe")
-        _check_length(source)
+        _check_bulk(source)
         try:
             return cls.from_dict(json.loads(source, object_pairs_hook=_without_repeats))
         except json.JSONDecodeError as error:
@@ -115,8 +117,8 @@ class Recipe:
             ) from None
         except TonescopeError:
             raise
-        except (RecursionError, ValueError):
-            raise TonescopeError("The recipe is not valid: it is nested too deeply, or holds a huge number.") from None
+        except ValueError:
+            raise TonescopeError("The recipe is not valid: it holds a huge number.") from None
 
     @classmethod
     def from_link(cls, link: str) -> "Recipe":
@@ -127,11 +129,11 @@ class Recipe:
         code = re.sub(r"(=|%3[dD])+$", "", found[1])
         try:
             text = base64.b64decode(code + "=" * (-len(code) % 4), altchars=b"-_", validate=True).decode()
-            _check_length(text)
+            _check_bulk(text)
             json.loads(text)
         except TonescopeError:
             raise
-        except (binascii.Error, ValueError, RecursionError):
+        except (binascii.Error, ValueError):
             raise TonescopeError("The link is damaged, or was cut off. Ask for the whole link again.") from None
         return cls.from_json(text)
 
@@ -141,7 +143,7 @@ class Recipe:
     def to_json(self) -> str:
         """With every parameter spelled out, so that a later change of default cannot alter the result."""
         text = json.dumps(self.to_dict(), separators=(",", ":"))
-        _check_length(text)
+        _check_bulk(text)
         return text
 
     def to_link(self, address: str = "") -> str:
@@ -150,9 +152,9 @@ class Recipe:
 
     def apply(self, image: Image) -> Image:
         frame = Frame(checked_image(image))
-        return finish(own_pixels(finish(self.run(frame)), frame))
+        return finish(own_pixels(finish(self._run(frame)), frame))
 
-    def run(self, frame: Frame) -> Work[Frame]:
+    def _run(self, frame: Frame) -> Work[Frame]:
         for index, step in enumerate(self.steps):
             if step.enabled:
                 with in_step(index):
@@ -174,10 +176,14 @@ class Recipe:
         return f"Recipe({self.to_dict()['steps']!r})"
 
 
-def _check_length(text: str) -> None:
+def _check_bulk(text: str) -> None:
     size = len(text.encode(errors="replace"))
     if size > MAX_RECIPE_BYTES:
         raise TonescopeError(f"The recipe has {size:,} bytes; the limit is 1 MB. Use fewer or smaller targets.")
+    # In WebAssembly, the JSON parser would overflow the stack before Python could raise RecursionError.
+    brackets = re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text))
+    if max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0) > _MOST_NESTING:
+        raise TonescopeError("The recipe is not valid: it is nested too deeply. Check that this is the right file.")
 
 
 def _without_repeats(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Images for tests: generated, from scikit-image's package, or from TONESCOPE_IMAGES."""
 
+import io
 import os
 from importlib.util import find_spec
 from pathlib import Path
@@ -42,6 +43,17 @@ def scene(height, width, channels=1, dtype=np.uint8):
 def photo(name):
     """Found without importing scikit-image, which Pyodide lacks."""
     return np.array(Image.open(Path(find_spec("skimage").origin).parent / "data" / name))
+
+
+def by_pillow(image, kind, **options):
+    file = io.BytesIO()
+    (image if isinstance(image, Image.Image) else Image.fromarray(image)).save(file, kind, **options)
+    return file.getvalue()
+
+
+def decoded(data, mode=None):
+    image = Image.open(io.BytesIO(data))
+    return np.array(image.convert(mode) if mode else image)
 
 
 def real_files(pattern):

@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 import png
 import tifffile
-from images import noise, scene
+from images import by_pillow, decoded, noise, scene
 from PIL import Image, ImageCms
 
 
@@ -20,12 +20,6 @@ class Specimen(NamedTuple):
     data: bytes
     pixels: np.ndarray
     notice: str = ""
-
-
-def by_pillow(image, kind, **options):
-    file = io.BytesIO()
-    (image if isinstance(image, Image.Image) else Image.fromarray(image)).save(file, kind, **options)
-    return file.getvalue()
 
 
 def by_pypng(pixels, **options):
@@ -42,11 +36,6 @@ def by_tifffile(pixels, **options):
 
 def by_opencv(pixels, extension, *options):
     return cv2.imencode(extension, pixels[..., ::-1] if pixels.ndim == 3 else pixels, options)[1].tobytes()
-
-
-def decoded(data, mode=None):
-    image = Image.open(io.BytesIO(data))
-    return np.array(image.convert(mode) if mode else image)
 
 
 def profile_named(name):

@@ -61,7 +61,7 @@ class Histogram:
 
     @cached_property
     def counts(self) -> Counts:
-        return np.add.reduceat(self.level_counts[..., : self.edges[-1]], self.edges[:-1], axis=-1)
+        return np.add.reduceat(self.level_counts[..., : self.edges[-1]], self.edges[:-1].astype(np.intp), axis=-1)
 
     @cached_property
     def total(self) -> int:

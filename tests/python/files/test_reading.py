@@ -8,9 +8,9 @@ import numpy as np
 import pillow_heif
 import pytest
 from decoders import true_pixels
-from images import real_files, scene
+from images import by_pillow, real_files, scene
 from numpy.testing import assert_array_equal
-from specimens import GRAY, REFUSED, SPECIMENS, by_pillow, png_header
+from specimens import GRAY, REFUSED, SPECIMENS, png_header
 
 import tonescope as ts
 

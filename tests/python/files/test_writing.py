@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import tifffile
 from decoders import plain, png_pixels
-from images import LAYOUTS, noise
+from images import LAYOUTS, decoded, noise
 from numpy.testing import assert_array_equal
 from PIL import Image
-from specimens import COLOR, RGBA, SPECIMENS, decoded, profile_named
+from specimens import COLOR, RGBA, SPECIMENS, profile_named
 
 import tonescope as ts
 

@@ -2,9 +2,8 @@ import json
 
 import numpy as np
 import pytest
-from images import scene
+from images import by_pillow, decoded, scene
 from numpy.testing import assert_array_equal
-from specimens import by_pillow, decoded
 
 import tonescope as ts
 from tonescope.bridge import Jobs

@@ -7,9 +7,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
-from images import noise, scene
+from images import by_pillow, decoded, noise, scene
 from numpy.testing import assert_array_equal
-from specimens import by_pillow, decoded
 
 import tonescope as ts
 

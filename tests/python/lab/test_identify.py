@@ -1,9 +1,8 @@
 import loops
 import numpy as np
 import pytest
-from images import THREE_BIT, noise, photo
+from images import THREE_BIT, by_pillow, decoded, noise, photo
 from numpy.testing import assert_array_equal
-from specimens import by_pillow, decoded
 
 import tonescope as ts
 from tonescope.lab.verdict import verdict

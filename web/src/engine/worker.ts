@@ -42,7 +42,8 @@ async function request<T>(id: number, work: (ask: Ask) => Promise<T>): Promise<T
   wanted.add(id);
   try {
     const result = await work(ask as Ask);
-    return transfer(result, buffersIn(result));
+    const buffers = buffersIn(result);
+    return buffers.length ? transfer(result, buffers) : result;
   } finally {
     wanted.delete(id);
   }

@@ -8,7 +8,6 @@ import { type Step, setSteps, steps } from "./recipe";
 const trim = { op: "stretch", method: "percentile", low: 0.5, high: 99.5 };
 
 export const GOALS = {
-  Equalize: [{ op: "equalize" }],
   "Rescue a dark photo": [
     trim,
     { op: "adjust_levels", gamma: 1.4, channels: "luma" },
@@ -34,7 +33,7 @@ let suggested: Step[] | undefined;
 export function trySample(name: string): void {
   batch(() => {
     if (steps.value.length === 0 || steps.value === suggested) {
-      setSteps(FOR_SAMPLE[name] ?? GOALS.Equalize);
+      setSteps(FOR_SAMPLE[name] ?? [{ op: "equalize" }]);
       suggested = steps.value;
     }
     openSource({ kind: "sample", name });

@@ -41,6 +41,16 @@ export function plotData(drawing: Drawing): uPlot.AlignedData {
   return [chart.edges.map((edge) => edge - 0.5), ...bars, ...ranks];
 }
 
+/** Both ends, and powers of two between them as far as there is room. */
+function levelTicks(plot: uPlot, { edges }: Chart): number[] {
+  const [first, last] = [edges[0] ?? 0, (edges.at(-1) ?? 1) - 1];
+  const least = ((last - first + 1) * (14 + 7 * String(last).length) * devicePixelRatio) / plot.bbox.width;
+  const stride = 2 ** Math.max(0, Math.ceil(Math.log2(least)));
+  const between = [];
+  for (let at = Math.ceil((first + least) / stride) * stride; at <= last - least; at += stride) between.push(at);
+  return [...new Set([first, ...between, last])];
+}
+
 function heightAxis(current: () => Drawing): uPlot.Axis {
   const powers = (plot: uPlot) => {
     const [unit, top] = [unitOf(current()), plot.scales.y?.max ?? 1];
@@ -132,7 +142,7 @@ export function createPlot(holder: HTMLElement, [width, height]: Pair, current: 
   const options: uPlot.Options = {
     width,
     height,
-    padding: [6, 10, 0, 0],
+    padding: [6, 16, 0, 0],
     legend: { show: false },
     cursor: { show: false },
     scales: {
@@ -144,8 +154,7 @@ export function createPlot(holder: HTMLElement, [width, height]: Pair, current: 
       {
         ...axis,
         size: 18,
-        space: 40,
-        incrs: Array.from({ length: 17 }, (_, power) => 2 ** power),
+        splits: (plot) => levelTicks(plot, current().chart),
         values: (_, splits) => splits.map(String),
         grid: { show: false },
       },

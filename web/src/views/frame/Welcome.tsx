@@ -13,7 +13,7 @@ export function Welcome() {
         <button type="button" class="primary" onClick={() => document.getElementById("open")?.click()}>
           Choose a file
         </button>
-        <p class="hint">Or paste one. JPEG, PNG, TIFF, HEIC, WebP, AVIF and more, up to 16 bits.</p>
+        <p class="hint">Or paste one. JPEG, PNG, TIFF, HEIC and more, to 16 bits.</p>
       </div>
       <h3>Or try a sample</h3>
       <Samples />

@@ -1,0 +1,24 @@
+// Runs the Python tests that need only NumPy and Pillow inside the site's own Pyodide, where indexes have 32 bits.
+
+import { execFileSync } from "node:child_process";
+import { sitePython } from "../web/build/node-python.mjs";
+import { PYTHON } from "../web/build/python.mjs";
+import { ROOT } from "../web/build/shell.mjs";
+
+const PORTABLE = ["algorithms", "promises/test_version_1.py", "lab", "interfaces/test_bridge.py", "interfaces/test_recipe.py"];
+
+const python = await sitePython(["lab", "tiff"]);
+const desktopPackages = execFileSync(PYTHON, ["-c", "import sysconfig; print(sysconfig.get_path('purelib'))"], { encoding: "utf8" });
+python.mountNodeFS("/project", ROOT);
+python.mountNodeFS("/desktop", desktopPackages.trim());
+python.globals.set("words", python.toPy(process.argv.length > 2 ? process.argv.slice(2) : PORTABLE));
+process.exitCode = python.runPython(`
+import os, sys
+sys.dont_write_bytecode = True
+sys.path.append("/desktop")  # Last, and only for pytest: NumPy, Pillow and tonescope are the site's.
+os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+os.chdir("/project/tests/python")
+import pytest, tonescope
+assert tonescope.__file__.startswith("/lib/") and sys.maxsize < 2**32
+int(pytest.main(["-p", "no:cacheprovider", "-p", "no:faulthandler", "--capture=sys", "--tb=short", *words]))
+`);
