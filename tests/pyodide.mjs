@@ -5,10 +5,18 @@ import { sitePython } from "../web/build/node-python.mjs";
 import { PYTHON } from "../web/build/python.mjs";
 import { ROOT } from "../web/build/shell.mjs";
 
-const PORTABLE = ["algorithms", "promises/test_version_1.py", "lab", "interfaces/test_bridge.py", "interfaces/test_recipe.py"];
+const PORTABLE = [
+  "algorithms",
+  "promises/test_version_1.py",
+  "lab",
+  "interfaces/test_bridge.py",
+  "interfaces/test_recipe.py",
+];
 
 const python = await sitePython(["lab", "tiff"]);
-const desktopPackages = execFileSync(PYTHON, ["-c", "import sysconfig; print(sysconfig.get_path('purelib'))"], { encoding: "utf8" });
+const desktopPackages = execFileSync(PYTHON, ["-c", "import sysconfig; print(sysconfig.get_path('purelib'))"], {
+  encoding: "utf8",
+});
 python.mountNodeFS("/project", ROOT);
 python.mountNodeFS("/desktop", desktopPackages.trim());
 python.globals.set("words", python.toPy(process.argv.length > 2 ? process.argv.slice(2) : PORTABLE));

@@ -71,3 +71,15 @@ def test_the_script_reproduces_the_export(jobs, tmp_path, monkeypatch):
     monkeypatch.setattr(ts, "read", lambda name, read=ts.read: read(by_pillow(IMAGE, "bmp"), name=name))
     exec(jobs.session.script(1, steps, "png", None), {})
     assert (tmp_path / "result.png").read_bytes() == finish(jobs.session.export(1, steps, "png", None))["data"]
+
+
+def test_a_range_is_counted_per_channel_and_may_pass_the_last_level(jobs):
+    counts = finish(jobs.session.count_range(view({"op": "invert"}), "after", [180, 999]))
+    assert counts == (255 - IMAGE >= 180).sum(axis=(0, 1)).tolist()
+    assert finish(jobs.session.count_range(view(), "before", [300, 999])) == [0, 0, 0]
+
+
+def test_the_drawn_curve_passes_through_its_points(jobs):
+    points = [[0, 10], [60, 200], [255, 240]]
+    shape = jobs.session.curve_shape(points, 256)
+    assert [shape[x] for x, _ in points] == points

@@ -63,16 +63,18 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
           measure.value = chosen;
         }}
       />
-      <label for="bins">Bins</label>
-      <NumberField
-        id="bins"
-        value={bins}
-        placeholder={String(shown.before.bins)}
-        min={1}
-        max={info.depth}
-        onValue={(bins) => setChart({ bins })}
-        onEmpty={() => setChart({ bins: null })}
-      />
+      <span class="row">
+        <label for="bins">Bins</label>
+        <NumberField
+          id="bins"
+          value={bins}
+          placeholder={String(shown.before.bins)}
+          min={1}
+          max={info.depth}
+          onValue={(bins) => setChart({ bins })}
+          onEmpty={() => setChart({ bins: null })}
+        />
+      </span>
       <Check
         label="Log scale"
         value={isLogarithmic.value}

@@ -7,7 +7,7 @@ import { IconButton } from "../parts/buttons";
 import { NumberField, Select } from "../parts/fields";
 import { count, percent } from "../parts/format";
 import { useAnswer } from "../parts/hooks";
-import { perChannel, spanText } from "./Histogram";
+import { levelsOf, perChannel, spanText } from "./Histogram";
 
 export type Box = [x: number, y: number, width: number, height: number];
 export const SIDES = { before: "Before", after: "After" };
@@ -22,7 +22,7 @@ export function LevelRange({ shown }: { shown: Shown }) {
   if (!chosen) {
     return (
       <div class="row">
-        <button type="button" onClick={() => set("before", [0, top >> 2])}>
+        <button type="button" onClick={() => set("before", levelsOf(shown.before, 0, (shown.before.bins - 1) >> 2))}>
           Count levels
         </button>
         <span class="hint grow">or drag over a histogram</span>
@@ -82,7 +82,7 @@ export function BoxFields({ box, size, onBox }: { box: Box; size: Pair; onBox: (
     <div class="box-fields hint">
       {["x", "y", "width", "height"].map((name, index) => (
         <div key={name}>
-          {name}
+          <div>{name}</div>
           <NumberField
             aria-label={`Region ${name}`}
             value={box[index] ?? 0}

@@ -27,7 +27,9 @@ export function Statistics({ shown }: { shown: Shown }) {
   const sides = [shown.before, shown.after];
   const cells = (chart: Chart, name: Statistic, write: (value: number) => string) =>
     chart.channels.map((channel, row) => (
-      <td key={channel} class={row ? "" : "first"}>{chart.total ? write(chart.statistics[name][row] ?? 0) : "–"}</td>
+      <td key={channel} class={row ? "" : "first"}>
+        {chart.total ? write(chart.statistics[name][row] ?? 0) : "–"}
+      </td>
     ));
   return (
     <>

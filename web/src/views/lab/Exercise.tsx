@@ -64,8 +64,16 @@ export function Exercise() {
         />
         <div class="row">
           <Select aria-label="The numbers are" value={kind} choices={KINDS} onValue={(kind) => edit({ kind })} />
-          <label for="exercise-levels">Number of levels</label>
-          <NumberField id="exercise-levels" value={levels} min={2} max={65536} onValue={(levels) => edit({ levels })} />
+          <span class="row">
+            <label for="exercise-levels">Number of levels</label>
+            <NumberField
+              id="exercise-levels"
+              value={levels}
+              min={2}
+              max={65536}
+              onValue={(levels) => edit({ levels })}
+            />
+          </span>
           <button type="button" class="primary" onClick={() => open({ kind, levels, text })}>
             Use as the image
           </button>

@@ -1,0 +1,99 @@
+import { AxeBuilder } from "@axe-core/playwright";
+import { expect, test } from "./support/fixtures.mjs";
+
+async function expectAccessible(page) {
+  const { violations } = await new AxeBuilder({ page }).analyze();
+  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+  expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual([]);
+}
+
+for (const colorScheme of ["light", "dark"]) {
+  test(`axe finds nothing serious in ${colorScheme}`, async ({ app, page, py }) => {
+    await page.emulateMedia({ colorScheme });
+    await app.visit();
+    await app.reach("empty");
+    expect(await py("decoded(shot, 'L').mean() > 128", { shot: await page.screenshot() })).toBe(
+      colorScheme === "light",
+    );
+    await expectAccessible(page);
+    await app.visit(
+      ["curve", "match", "clahe", "dither", "equalize"].map((op) => ({ op })),
+      "&sample=chelsea",
+    );
+    await app.button("Count levels").click();
+    await app.button("Count a region").click();
+    await app.choose(Buffer.from("no image"));
+    await app.reach("error");
+    await expectAccessible(page);
+    await app.visit([{ op: "equalize" }], "&view=lab&counts=1+2+3+4&levels=4");
+    await expect(page.getByRole("table", { name: "Working" })).toBeVisible();
+    await expect(page.locator(".working")).toHaveAttribute("aria-busy", "false");
+    await expectAccessible(page);
+    await app.button("Your own Python").click();
+    await expectAccessible(page);
+  });
+}
+
+test("the whole job is done by keyboard", async ({ app, page, py }) => {
+  async function tabTo(target) {
+    for (let presses = 0; !(await target.evaluate((element) => element === document.activeElement)); presses++) {
+      expect(presses).toBeLessThan(150);
+      await page.keyboard.press("Tab");
+    }
+  }
+  await app.visit();
+  await tabTo(app.field("Open image"));
+  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.keyboard.press("Space")]);
+  await chooser.setFiles({
+    name: "a.png",
+    mimeType: "image/png",
+    buffer: await py("by_pillow(row(0, 1, 200), 'png')"),
+  });
+  await app.reach();
+  await tabTo(app.button("Add Levels"));
+  await page.keyboard.press("Enter");
+  await tabTo(app.field("Black point slider"));
+  await page.keyboard.press("ArrowRight");
+  await tabTo(app.button("Download"));
+  const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
+  expect(await py("np.array(Image.open(path))", { path: await download.path() })).toEqual([[0, 0, 200]]);
+});
+
+test.describe("on a phone", () => {
+  test.use({ viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true });
+
+  test("nothing overflows, taps work, and a pinch zooms", async ({ app, page, context }) => {
+    const width = () => page.evaluate(() => document.documentElement.scrollWidth);
+    await app.visit();
+    expect(await width()).toBe(360);
+    await page.locator(".samples button").first().tap();
+    await app.button("Add Dither").tap();
+    await app.reach();
+    expect(await width()).toBe(360);
+    await expect(app.canvas("Result")).toBeInViewport();
+
+    const before = (await app.canvas("Result").boundingBox()).width;
+    const [x, y] = await app.point(page.getByRole("application"), 0.25, 0.5);
+    const session = await context.newCDPSession(page);
+    for (const [type, gap] of [
+      ["touchStart", 20],
+      ["touchMove", 40],
+      ["touchMove", 60],
+    ]) {
+      await session.send("Input.dispatchTouchEvent", {
+        type,
+        touchPoints: [
+          { x, y: y - gap, id: 0 },
+          { x, y: y + gap, id: 1 },
+        ],
+      });
+    }
+    await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+    await expect.poll(async () => (await app.canvas("Result").boundingBox()).width / before).toBeCloseTo(3, 1);
+
+    expect((await app.save()).name).toMatch(/\.png$/);
+    await app.button("Lab").tap();
+    await expect(app.button("Your own Python")).toBeVisible();
+    expect(await width()).toBe(360);
+  });
+});

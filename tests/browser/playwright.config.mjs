@@ -1,0 +1,20 @@
+import { defineConfig } from "@playwright/test";
+
+export default defineConfig({
+  outputDir: "../../test-results",
+  fullyParallel: true,
+  workers: 2,
+  forbidOnly: true,
+  reporter: "list",
+  timeout: 180_000,
+  expect: { timeout: 30_000 },
+  use: {
+    viewport: { width: 1400, height: 900 },
+    actionTimeout: 30_000,
+    screenshot: "only-on-failure",
+    permissions: ["clipboard-read", "clipboard-write"],
+    // Only the tests of working offline want the whole site copied into a cache.
+    serviceWorkers: "block",
+    launchOptions: { executablePath: process.env.TONESCOPE_BROWSER },
+  },
+});

@@ -1,0 +1,113 @@
+// The page as a person uses it.
+
+import { readFileSync } from "node:fs";
+import { expect } from "@playwright/test";
+import { fragment } from "./host.mjs";
+
+export class App {
+  constructor(page, address) {
+    Object.assign(this, { page, address, alert: page.getByRole("alert") });
+  }
+
+  async visit(steps, more) {
+    await this.page.goto(this.address + (steps ? fragment(steps, more) : ""));
+  }
+
+  async reach(state = "ready") {
+    await this.page.waitForSelector(`html[data-state=${state}]`, { state: "attached", timeout: 120_000 });
+  }
+
+  button(name) {
+    return this.page.getByRole("button", { name, exact: true });
+  }
+
+  field(name) {
+    return this.page.getByLabel(name, { exact: true });
+  }
+
+  notice(text) {
+    return this.page.getByRole("status").filter({ hasText: text });
+  }
+
+  canvas(start) {
+    return this.page.locator(`canvas[aria-label^="${start}"]`);
+  }
+
+  async choose(buffer, name = "image.png", label = "Open image") {
+    await this.field(label).setInputFiles({ name, buffer, mimeType: "application/octet-stream" });
+  }
+
+  async open(buffer, name) {
+    await this.choose(buffer, name);
+    await this.reach();
+  }
+
+  /** Through the browser's own drag and drop, as from a file manager. */
+  async drop(paths, target = this.page.locator("body")) {
+    await target.scrollIntoViewIfNeeded();
+    const { x, y, width, height } = await target.boundingBox();
+    const session = await this.page.context().newCDPSession(this.page);
+    const drag = { x: x + width / 2, y: y + height / 2, data: { items: [], files: paths, dragOperationsMask: 1 } };
+    for (const type of ["dragEnter", "dragOver", "drop"])
+      await session.send("Input.dispatchDragEvent", { type, ...drag });
+    await session.detach();
+  }
+
+  async save(button = "Download") {
+    const [download] = await Promise.all([
+      this.page.waitForEvent("download", { timeout: 150_000 }),
+      this.button(button).click(),
+    ]);
+    return { name: download.suggestedFilename(), data: readFileSync(await download.path()) };
+  }
+
+  async download(format) {
+    if (format) await this.field("Format").selectOption(format);
+    return (await this.save()).data;
+  }
+
+  async copied(button) {
+    await this.page.evaluate(() => navigator.clipboard.writeText(""));
+    await this.button(button).click();
+    const read = () => this.page.evaluate(() => navigator.clipboard.readText().catch(() => ""));
+    await expect.poll(read).not.toBe("");
+    return read();
+  }
+
+  /** The steps in the address. */
+  async steps() {
+    const hash = await this.page.evaluate(() => location.hash);
+    return JSON.parse(Buffer.from(new URLSearchParams(hash.slice(1)).get("recipe"), "base64url")).steps;
+  }
+
+  /** What a canvas holds, as a PNG. */
+  async drawn(canvas) {
+    return Buffer.from((await canvas.evaluate((element) => element.toDataURL())).split(",")[1], "base64");
+  }
+
+  rows(name) {
+    return this.page
+      .getByRole("table", { name, exact: true })
+      .locator("tbody tr")
+      .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
+  }
+
+  async statistic(title) {
+    return (await this.rows("Statistics")).find(([first]) => first === title).slice(1);
+  }
+
+  /** A point of an element, by shares of its width and height. */
+  async point(target, across, down) {
+    await target.scrollIntoViewIfNeeded();
+    const { x, y, width, height } = await target.boundingBox();
+    return [x + across * width, y + down * height];
+  }
+
+  async drag(target, from, to) {
+    const [start, end] = [await this.point(target, ...from), await this.point(target, ...to)];
+    await this.page.mouse.move(...start);
+    await this.page.mouse.down();
+    await this.page.mouse.move(...end, { steps: 4 });
+    await this.page.mouse.up();
+  }
+}
