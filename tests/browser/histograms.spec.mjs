@@ -36,7 +36,7 @@ test("every channel, measure and number of bins, as a table and as files", async
   expect(csv.slice(1).map((row) => Number(row[counts]))).toEqual(blue);
   const { data } = await app.save("Save PNG");
   const heights = await py(
-    "x = decoded(data, 'L'); (x < 250).mean(axis=0)[(np.arange(16) * 2 + 1) * x.shape[1] // 32]",
+    "x = decoded(data, 'L'); (x > 128).mean(axis=0)[(np.arange(16) * 2 + 1) * x.shape[1] // 32]",
     { data },
   );
   for (const [bin, height] of heights.entries()) expect(height).toBeCloseTo(blue[bin] / Math.max(...blue), 1);

@@ -70,9 +70,10 @@ test("matching takes a second dropped image, or typed weights", async ({ app, py
   const reference = onDisk("reference.png", await py("by_pillow(row(40, 40, 40, 200), 'png')"));
   await app.drop([reference], app.page.locator(".drop-zone"));
   await expect(app.page.getByRole("img", { name: "Shape of the target" })).toBeVisible();
+  // The target's shares reach 3/4 and 1, so the nearest changes at 7/8.
   expect(await counts()).toEqual([
     [40, 200],
-    [192, 64],
+    [224, 32],
   ]);
 
   await app.page.getByText("Type counts or shares").click();
@@ -82,7 +83,7 @@ test("matching takes a second dropped image, or typed weights", async ({ app, py
   await app.button("Use these weights").click();
   expect(await counts()).toEqual([
     [7, 9],
-    [128, 128],
+    [192, 64],
   ]);
 });
 

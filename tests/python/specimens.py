@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
+import pillow_heif
 import png
 import tifffile
 from images import by_pillow, decoded, noise, scene
@@ -178,6 +179,26 @@ def _others():
     yield "cmyk.jpg", Specimen(data, decoded(data, "RGB"), "CMYK")
 
 
+def turned(image, orientation):
+    half = np.rot90(image, 2)
+    upright = [image, np.fliplr(image), half, np.flipud(image)]
+    sideways = [image.swapaxes(0, 1), np.rot90(image, -1), half.swapaxes(0, 1), np.rot90(image)]
+    return (upright + sideways)[orientation - 1]
+
+
+def turned_blocks(kind, orientation):
+    """A lossy "heif" or "avif" file of flat 32×32 blocks, and the upright blocks' colors."""
+    blocks = RGBA[:2, :3] | np.uint8([0, 0, 0, 16])
+    pixels, exif = blocks.repeat(32, axis=0).repeat(32, axis=1), Image.Exif()
+    exif[0x0112] = orientation
+    file, options = io.BytesIO(), {"quality": 100, "exif": exif.tobytes()}
+    if kind == "heif":
+        pillow_heif.from_bytes("RGBA", (96, 64), pixels.tobytes()).save(file, **options)
+    else:
+        Image.fromarray(pixels).save(file, kind, **options)
+    return file.getvalue(), turned(blocks, orientation)
+
+
 def _orientations():
     for orientation in range(1, 9):
         exif = Image.Exif()
@@ -188,19 +209,9 @@ def _orientations():
             f"turned{orientation}.jpg",
             Specimen(data, cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR_RGB)),
         )
-        turns = [
-            COLOR,
-            np.fliplr(COLOR),
-            np.rot90(COLOR, 2),
-            np.flipud(COLOR),
-            COLOR.swapaxes(0, 1),
-            np.rot90(COLOR, -1),
-            np.rot90(COLOR, 2).swapaxes(0, 1),
-            np.rot90(COLOR),
-        ]
         for kind in ("png", "tiff", "webp"):
             options = {"tiffinfo": {274: orientation}} if kind == "tiff" else {"exif": exif, "lossless": True}
-            yield f"turned{orientation}.{kind}", Specimen(by_pillow(COLOR, kind, **options), turns[orientation - 1])
+            yield f"turned{orientation}.{kind}", Specimen(by_pillow(COLOR, kind, **options), turned(COLOR, orientation))
 
 
 SPECIMENS = dict([*_pngs(), *_tiffs(), *_others(), *_orientations()])

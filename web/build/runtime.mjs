@@ -18,7 +18,7 @@ const NEVER_IMPORTED =
   /\.(pyi|pxd|h|c|a|ini|pc|pkl|pyx|f90|typed)$|\/tests\/|^numpy\/(f2py|_pyinstaller)\/|\.dist-info\/(?!METADATA)|^tifffile\/(zarr|numcodecs|lsm2bin|tiff2fsspec|tiffcomment|__main__)\./;
 // Tonescope itself imports none of these; a student's code may.
 const ONLY_FOR_THE_LAB =
-  /^numpy\/(random|fft|polynomial|testing|ctypeslib|char|rec|strings|core)\/|lapack_lite|^PIL\/_imaging(ft|math|morph|tk)\./;
+  /^numpy\/(random|fft|polynomial|testing|ctypeslib|char|rec|strings|core)\/|lapack_lite|^PIL\/_imaging(ft|morph|tk)\./;
 const LAB_STDLIB =
   /^(_pyrepl|unittest|xmlrpc|wsgiref|multiprocessing|dbm|sqlite3)\/|^(pdb|doctest|pydoc|pickletools|mailbox|imaplib|smtplib|ftplib|poplib|optparse|_pyio|_pydatetime|_pydecimal)\./;
 

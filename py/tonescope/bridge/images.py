@@ -78,8 +78,9 @@ class Images:
         for channel in range(pixels.shape[2]):
             pixels[y : y + len(tile), x : x + width, channel] = tile[..., channel]
 
-    def open_pixels(self, image: int) -> dict[str, Any]:
+    def open_pixels(self, image: int, orientation: int) -> dict[str, Any]:
         incoming = self._incoming[image]
+        incoming.details.orientation = orientation
         assert incoming.pixels is not None
         pixels = incoming.pixels[..., 0] if incoming.channels == 1 else incoming.pixels
         return self._keep(image, incoming.details.name, assemble(pixels, incoming.details))

@@ -61,7 +61,6 @@ def survey(data: bytes, name: str) -> tuple[Details, int]:
     with _blaming_the_file(details):
         if details.format == "JPEG":
             mode = open_jpeg(data, details).mode
-            details.orientation = 1  # The browser turns it.
             return details, {"L": 1, "RGB": 3}.get(mode, 0)
         if details.format in ("AVIF", "HEIC"):
             note_container(data, details)

@@ -14,7 +14,10 @@ export class App {
   }
 
   async reach(state = "ready") {
-    await this.page.waitForSelector(`html[data-state=${state}]`, { state: "attached", timeout: 120_000 });
+    const ends = ([wanted]) =>
+      [wanted, "error"].includes(document.documentElement.dataset.state) && document.documentElement.dataset.state;
+    const reached = await (await this.page.waitForFunction(ends, [state], { timeout: 120_000 })).jsonValue();
+    if (reached !== state) throw new Error(`The page says: ${await this.alert.allTextContents()}`);
   }
 
   button(name) {

@@ -10,7 +10,7 @@ import pytest
 from decoders import true_pixels
 from images import by_pillow, real_files, scene
 from numpy.testing import assert_array_equal
-from specimens import GRAY, REFUSED, SPECIMENS, png_header
+from specimens import GRAY, REFUSED, SPECIMENS, png_header, turned_blocks
 
 import tonescope as ts
 
@@ -44,6 +44,13 @@ def test_real_files_have_their_notices(path):
     }
     notices = " ".join(ts.read(path).notices)
     assert expected[path.name] in notices if path.name in expected else not notices
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+@pytest.mark.parametrize("kind", ["heif", "avif"])
+def test_heic_and_avif_are_turned_once(kind, orientation):
+    data, blocks = turned_blocks(kind, orientation)
+    assert np.abs(ts.read(data).pixels[9::32, 9::32] - blocks.astype(int)).max() < 3
 
 
 @pytest.mark.parametrize("name", REFUSED)

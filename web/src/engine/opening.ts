@@ -52,7 +52,13 @@ function frameReader(frame: VideoFrame): TileReader {
   };
 }
 
-async function sendTiles(ask: Ask, image: number, size: { width: number; height: number }, read: TileReader) {
+async function sendTiles(
+  ask: Ask,
+  image: number,
+  size: { width: number; height: number },
+  read: TileReader,
+  orientation = 1,
+) {
   await ask("begin_pixels", { image, width: size.width, height: size.height });
   for (let y = 0; y < size.height; y += TILE) {
     for (let x = 0; x < size.width; x += TILE) {
@@ -60,7 +66,12 @@ async function sendTiles(ask: Ask, image: number, size: { width: number; height:
       await ask("put_pixels", { image, x, y, width, data: await read(x, y, width, Math.min(TILE, size.height - y)) });
     }
   }
-  return ask("open_pixels", { image });
+  return ask("open_pixels", { image, orientation });
+}
+
+/** A frame's bytes are as stored. This is the turn that they still need, by its EXIF number. */
+function orientationOf({ rotation = 0, flip = false }: VideoFrame & { rotation?: number; flip?: boolean }): number {
+  return (flip ? [2, 5, 4, 7] : [1, 6, 3, 8])[rotation / 90] ?? 1;
 }
 
 /** For formats that Python cannot read here, so there is no other way to fall back on. */
@@ -72,8 +83,14 @@ export async function openBitmap(ask: Ask, image: number, name: string, bitmap: 
     // This browser has no WebCodecs; the canvas is tried next.
   }
   try {
-    if (frame && /^(RGB|BGR)/.test(frame.format ?? "")) return await sendTiles(ask, image, bitmap, frameReader(frame));
-    if (canvasIsFaithful()) return await sendTiles(ask, image, bitmap, canvasReader(bitmap));
+    if (frame?.visibleRect && /^(RGB|BGR)/.test(frame.format ?? "")) {
+      return await sendTiles(ask, image, frame.visibleRect, frameReader(frame), orientationOf(frame));
+    }
+    if (canvasIsFaithful()) {
+      const info = await sendTiles(ask, image, bitmap, canvasReader(bitmap));
+      if (info.hasAlpha) info.notices.push("This browser's canvas rounds the colors of partly transparent pixels.");
+      return info;
+    }
     throw new Refusal(`${name} needs canvas reads, which this browser alters or blocks. Allow them, or use a PNG.`);
   } finally {
     frame?.close();
@@ -115,7 +132,7 @@ async function openHeic(ask: Ask, image: number, name: string, data: Bytes): Pro
   for (let y = 0; y < height; y += TILE / 4) {
     await ask("put_pixels", { image, x: 0, y, width, data: rgba.subarray(4 * width * y, 4 * width * (y + TILE / 4)) });
   }
-  const info = await ask("open_pixels", { image });
+  const info = await ask("open_pixels", { image, orientation: 1 });
   if (all.length > 1) info.notices.push("The file has several images. Only the main one is used.");
   return info;
 }

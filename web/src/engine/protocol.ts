@@ -117,7 +117,7 @@ export interface Requests extends LabRequests {
   open_bytes: Request<{ image: number; name: string; data: Bytes }, ImageInfo>;
   begin_pixels: Request<{ image: number; width: number; height: number }, null>;
   put_pixels: Request<{ image: number; x: number; y: number; width: number; data: Bytes }, null>;
-  open_pixels: Request<{ image: number }, ImageInfo>;
+  open_pixels: Request<{ image: number; orientation: number }, ImageInfo>;
   open_exercise: Request<{ image: number; kind: string; text: string; levels: number }, ImageInfo>;
   close: Request<{ image: number }, null>;
   read_link: Request<{ link: string }, StepJson[]>;

@@ -3,6 +3,7 @@
 import { batch } from "@preact/signals";
 import type { StepJson } from "../engine/protocol";
 import { openSource } from "./image";
+import { hasChosenSteps } from "./link";
 import { type Step, setSteps, steps } from "./recipe";
 
 const trim = { op: "stretch", method: "percentile", low: 0.5, high: 99.5 };
@@ -32,7 +33,7 @@ let suggested: Step[] | undefined;
 /** A sample brings a fitting recipe, so one click shows a result; but never in place of the person's own steps. */
 export function trySample(name: string): void {
   batch(() => {
-    if (steps.value.length === 0 || steps.value === suggested) {
+    if (!hasChosenSteps() || steps.value === suggested) {
       setSteps(FOR_SAMPLE[name] ?? [{ op: "equalize" }]);
       suggested = steps.value;
     }

@@ -6,7 +6,7 @@ import { type ImageInfo, Refusal } from "../engine/protocol";
 import { site, siteUrl } from "../engine/site";
 import { glimpseOf } from "./glimpse";
 import { clearMessages } from "./messages";
-import { engine, python, pythonUp } from "./python";
+import { despiteRestart, engine, python, pythonUp } from "./python";
 import { adoptLevels } from "./recipe";
 import { startTask, type Task } from "./tasks";
 
@@ -55,15 +55,16 @@ async function load(id: number, source: Source, task: Task): Promise<OpenImage> 
     }
     read = (holder) => holder.openFile(id, file, task);
   }
-  const holder = await pythonUp();
-  try {
-    const info = await read(holder);
-    task.signal.throwIfAborted();
-    return { id, source, info, holder };
-  } catch (error) {
-    holder.close(id);
-    throw error;
-  }
+  return despiteRestart(task.signal, async (holder) => {
+    try {
+      const info = await read(holder);
+      task.signal.throwIfAborted();
+      return { id, source, info, holder };
+    } catch (error) {
+      holder.close(id);
+      throw error;
+    }
+  });
 }
 
 /** The latest call wins. If it fails, the open image stays. */

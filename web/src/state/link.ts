@@ -4,10 +4,10 @@ import { batch, computed, effect, signal } from "@preact/signals";
 import { arriving, image, openSource, type Source } from "./image";
 import { isLabOpen } from "./looking";
 import { clearMessages, problem } from "./messages";
-import { pythonUp } from "./python";
+import { despiteRestart } from "./python";
 import { recipeText, setSteps, steps } from "./recipe";
 import { status } from "./status";
-import { startTask, type Task } from "./tasks";
+import { startTask, type Task, tasks } from "./tasks";
 
 // Safari refuses more than about three changes of address a second.
 const WRITE_EVERY_MS = 350;
@@ -15,6 +15,9 @@ const WRITE_EVERY_MS = 350;
 /** The steps under a link that is unread, or unreadable. Until they change, that link stays in the address. */
 const heldBack = signal<unknown>(null);
 let reading: Task | undefined;
+
+/** A link that is still being read counts as a choice. */
+export const hasChosenSteps = () => steps.peek().length > 0 || tasks.peek().some((task) => task === reading);
 
 export const linkedSource = computed(() => {
   const source = arriving.value?.source ?? image.value?.source;
@@ -56,7 +59,7 @@ function readAddress(): void {
     const before = steps.peek();
     heldBack.value = before;
     const work = async (task: Task) => {
-      const linked = await (await pythonUp()).ask("read_link", { link }, task);
+      const linked = await despiteRestart(task.signal, (holder) => holder.ask("read_link", { link }, task));
       // Steps that the person chose in the meantime win.
       if (steps.peek().every(({ id }, index) => id === before[index]?.id)) adopt(linked);
     };

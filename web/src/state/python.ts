@@ -2,7 +2,8 @@
 
 import { batch, effect, signal } from "@preact/signals";
 import type { BootProgress } from "../engine/boot";
-import { Engine } from "../engine/client";
+import { Dropped, Engine } from "../engine/client";
+import { Refusal } from "../engine/protocol";
 import { remarks } from "./messages";
 
 export type PythonState = ({ phase: "booting" } & BootProgress) | { phase: "up" } | { phase: "failed"; reason: string };
@@ -51,6 +52,18 @@ export function restart(): void {
 /** Resolves once Python is up, however many retries that takes. */
 export function pythonUp(): Promise<Engine> {
   return when(() => python.value.phase === "up").then(() => engine.peek());
+}
+
+/** Does work that needs nothing the engine held, and does it once more if the engine dies under it. */
+export async function despiteRestart<T>(wanted: AbortSignal, work: (holder: Engine) => Promise<T>): Promise<T> {
+  for (let attempt = 0; attempt < 2; attempt++) {
+    try {
+      return await work(await pythonUp());
+    } catch (error) {
+      if (!(error instanceof Dropped) || wanted.aborted) throw error;
+    }
+  }
+  throw new Refusal(`Python stopped twice while reading that. ${lastFault.peek()?.reason ?? ""}`);
 }
 
 /** Resolves when a condition on signals holds. */

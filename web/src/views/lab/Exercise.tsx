@@ -1,8 +1,8 @@
 import { effect, signal } from "@preact/signals";
 import { useRef, useState } from "preact/hooks";
 import { image, openSource, type Exercise as Typed } from "../../state/image";
-import { linkedSource } from "../../state/link";
-import { addStep, steps } from "../../state/recipe";
+import { hasChosenSteps, linkedSource } from "../../state/link";
+import { addStep } from "../../state/recipe";
 import { NumberField, Select } from "../parts/fields";
 
 const EXAMPLES: Record<string, Typed> = {
@@ -42,7 +42,7 @@ export function Exercise() {
   };
   const open = (exercise: Typed) => {
     edit(exercise);
-    if (steps.value.length === 0) addStep("equalize");
+    if (!hasChosenSteps()) addStep("equalize");
     openSource(exercise, (message) => {
       setRefused(true);
       if (field.current) pointAt(field.current, message);

@@ -1,0 +1,123 @@
+import { expect, onDisk, test } from "./support/fixtures.mjs";
+
+const inPython = (page, code) =>
+  page
+    .workers()
+    .at(-1)
+    .evaluate((text) => void pyodide.runPython(text), code);
+
+test("a worker that dies or runs out of memory is restarted, with the image and recipe", async ({ app, page, py }) => {
+  await app.visit([{ op: "invert" }]);
+  await app.open(await py("by_pillow(GRAY, 'png')"));
+  await page.workers()[0].evaluate(() => void setTimeout(() => self.close()));
+  await expect(app.notice("restarted with your image and recipe")).toBeVisible();
+  await app.reach();
+  expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await app.download() })).toBe(0);
+
+  await inPython(page, "jobs.session.render = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await app.button("Add Invert").click();
+  await expect(app.notice("ran out of memory")).toBeVisible();
+  await app.reach();
+  expect(await py("differing(pixels_of(data), GRAY)", { data: await app.download() })).toBe(0);
+});
+
+test("a file that is being opened when the worker dies is opened after the restart", async ({ app, page, py }) => {
+  await app.visit([{ op: "invert" }]);
+  await app.reach("empty");
+  await inPython(page, "jobs.session.open_bytes = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await app.choose(await py("by_pillow(GRAY, 'png')"));
+  await expect(app.canvas("Result, 9 by 6")).toBeVisible();
+});
+
+test("long work shows a marked preview and progress, and can be cancelled", async ({ app, page, py }) => {
+  const slow = Array(12)
+    .fill([{ op: "clahe" }, { op: "dither", palette: "ega", kernel: "stucki" }])
+    .flat();
+  await app.visit();
+  await app.open(await py("by_pillow(noise(2000, 2000, 3), 'bmp')"));
+  await app.visit(slow);
+  await expect(page.getByText("Preview ·")).toBeVisible();
+  await expect(page.getByRole("progressbar", { name: "Working" })).toBeVisible();
+  await app.button("Cancel").click();
+  await expect(app.alert).toContainText("Cancelled");
+  await app.reach("error");
+  await app.button("Undo").click();
+  await app.reach();
+  await expect(page.getByText("Preview ·")).toBeHidden();
+
+  // Even a call that never returns.
+  await inPython(page, "jobs.session.export = lambda **_: all(iter(lambda: 1, 0))");
+  await app.button("Download").click();
+  await app.button("Cancel").click();
+  await app.reach("booting");
+  await app.reach();
+  expect(await py("differing(pixels_of(data), noise(2000, 2000, 3))", { data: await app.download() })).toBe(0);
+});
+
+test("a burst of 200 changes and three drops ends on the last one's result", async ({ app, py }) => {
+  const paths = [];
+  for (const side of [2000, 1200, 500])
+    paths.push(onDisk(`${side}.png`, await py("by_opencv(noise(side, side), '.png')", { side })));
+  await app.visit([{ op: "threshold", method: "manual" }]);
+  await app.open(await py("by_opencv(noise(900, 900, 3), '.png')"));
+  const burst = app.field("Level slider").evaluate(async (slider) => {
+    for (let level = 1; level <= 200; level++) {
+      slider.value = level;
+      slider.dispatchEvent(new Event("input", { bubbles: true }));
+      await new Promise((next) => setTimeout(next, level % 7));
+    }
+  });
+  for (const path of paths) await app.drop([path]);
+  await burst;
+  await app.reach();
+  for (const data of [await app.drawn(app.canvas("Result")), await app.download()]) {
+    expect(await py("differing(pixels_of(data), (noise(500, 500) > 200) * np.uint8(255))", { data })).toBe(0);
+  }
+});
+
+test("after 200 runs and 30 images the heap has leveled off", async ({ app, page, py }) => {
+  const heap = () => page.workers()[0].evaluate(() => pyodide._module.HEAP8.length);
+  // Keeping each image, or each result's pixels, would add well over the heap's steps of growth.
+  const paths = [];
+  for (const kind of [".bmp", ".jpg"])
+    paths.push(onDisk(`image${kind}`, await py("by_opencv(scene(800, 1000, 3), kind)", { kind })));
+  await app.visit([{ op: "adjust_levels" }, { op: "gray" }]);
+  const sizes = [];
+  for (let image = 0; image < 30; image++) {
+    await app.field("Open image").setInputFiles(paths[image % 2]);
+    await app.field("Black point slider").evaluate(
+      async (slider, first) => {
+        for (let level = first; level < first + 7; level++) {
+          slider.value = level;
+          slider.dispatchEvent(new Event("input", { bubbles: true }));
+          while (document.documentElement.dataset.state !== "ready") await new Promise((next) => setTimeout(next, 5));
+        }
+      },
+      7 * image + 1,
+    );
+    sizes.push(await heap());
+  }
+  expect(sizes.at(-1) - sizes[7], sizes.join()).toBeLessThan(25e6);
+});
+
+test("a start that fails says why, and Retry keeps the waiting image", async ({ app, host, py }) => {
+  const failures = [
+    [/\.wasm$/, () => null, "pyodide.asm.wasm could not be downloaded"],
+    [/packages\.zip$/, (data) => data.subarray(0, 9999), "incomplete"],
+    [/pyodide\.asm\.js$/, () => null, "could not start"],
+    [/assets\/worker/, () => null, "could not be downloaded"],
+  ];
+  for (const [index, [pattern, damage, message]] of failures.entries()) {
+    host.tamper = (path, data) => (pattern.test(path) ? damage(data) : data);
+    if (index === 0) {
+      await app.visit([{ op: "invert" }]);
+      await app.choose(await py("by_pillow(GRAY, 'png')"));
+    } else await app.button("Retry").click();
+    await expect(app.alert).toContainText(message);
+    await app.reach("error");
+  }
+  host.tamper = (_, data) => data;
+  await app.button("Retry").click();
+  await app.reach();
+  expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await app.download() })).toBe(0);
+});

@@ -1,0 +1,165 @@
+import { App } from "./support/app.mjs";
+import { expect, onDisk, test } from "./support/fixtures.mjs";
+
+const column = async (app, table, index) => (await app.rows(table)).map((row) => row[index]).join(" ");
+
+async function type(app, text) {
+  await app.field("Exercise").fill(text);
+  await app.button("Use as the image").click();
+}
+
+test("the 3-bit table's working is shown, compared, copied and linked", async ({ app, page, host, browser }) => {
+  await app.visit();
+  await app.reach("empty");
+  expect(host.paths.join()).not.toMatch(/Lab|lab\.zip/);
+  await app.button("Lab").click();
+  await app.button("3-bit table").click();
+  await expect.poll(() => column(app, "Working", 5)).toBe("1 3 5 6 6 7 7 7");
+  expect((await app.rows("Working"))[1]).toEqual(["1", "1023", "0.2498", "1813", "3.10", "3", "790"]);
+  await expect(page.locator("math mfrac")).toBeVisible();
+  expect(await column(app, "Rules side by side", 2)).toBe("1 3 4 5 6 6 6 7");
+  await expect(page.getByRole("table", { name: "Rules side by side" }).locator("td:nth-child(3) mark")).toHaveText([
+    "4",
+    "5",
+    "6",
+    "6",
+  ]);
+  for (const [kind, line] of Object.entries({
+    CSV: "1,1023,0.2498,1813,3.10,3,790",
+    Markdown: "| 1 | 1023 | 0.2498 |",
+    LaTeX: "3.10 & 3 & 790 \\\\",
+  })) {
+    expect(await app.copied(`Copy the working as ${kind}`)).toContain(line);
+  }
+
+  const student = new App(await browser.newPage(), await app.copied("Copy link"));
+  await student.visit();
+  await expect.poll(() => column(student, "Working", 5)).toBe("1 3 5 6 6 7 7 7");
+  await student.page.close();
+
+  await app.visit(
+    [{ op: "match", target: [0, 0, 0, 0.15, 0.2, 0.3, 0.2, 0.15], levels: 8 }],
+    "&view=lab&counts=790+1023+850+656+329+245+122+81&levels=8",
+  );
+  await expect.poll(async () => (await app.rows("Working")).map((row) => row.at(-2)).join(" ")).toBe("3 4 5 6 6 7 7 7");
+});
+
+test("a matrix is typed in any usual way, and a slip in it is pointed at", async ({ app, page, py }) => {
+  await app.visit([{ op: "stretch" }], "&view=lab");
+  await app.field("Number of levels").fill("8");
+  for (const text of ["2 3\n4 6", "2\t3\r\n4\t6\r\n", "2,3\n4,6", "2;3\n4;6", "[[2, 3], [4, 6]]", "A = [2 3; 4 6];"]) {
+    await type(app, text);
+    expect(await py("pixels_of(data)", { data: await app.download() }), text).toEqual([
+      [0, 2],
+      [4, 7],
+    ]);
+  }
+  await expect(page.getByRole("table", { name: "Working" })).toContainText("1.75");
+  const selected = () =>
+    app
+      .field("Exercise")
+      .evaluate(({ value, selectionStart, selectionEnd }) => value.slice(selectionStart, selectionEnd));
+  for (const [text, message, row] of [
+    ["1 2\n3 4\n5\n6 7", /row 3/i, "5"],
+    ["1 2\n3 8", /row 2, column 2/i, "3 8"],
+  ]) {
+    await type(app, text);
+    await expect(app.alert).toContainText(message);
+    expect(await selected()).toBe(row);
+  }
+  await app.button("5×5 matrix").click();
+  await expect(app.canvas("Original, 5 by 5")).toBeVisible();
+});
+
+test("the window slides along the PDF, and dithering goes pixel by pixel", async ({ app, page }) => {
+  await app.visit(
+    [{ op: "multilevel_threshold", half_window: 1, threshold: 0.05, levels: 8 }],
+    "&view=lab&counts=1+1+10+4+1+1+1+1&levels=8",
+  );
+  await app.field("Level k").fill("2");
+  await expect(page.getByText("mean v = 0.250000")).toBeVisible();
+  await expect(page.getByText("2 is a maximum.")).toBeVisible();
+  await app.field("Level k").press("ArrowRight");
+  await expect(page.getByText("A level in the window is taller, at 0.500000.")).toBeVisible();
+  await expect(page.getByText("3 is not a maximum.")).toBeVisible();
+
+  await app.visit([{ op: "dither" }], `&view=lab&${new URLSearchParams({ matrix: "96 100 0\n10 20 30" })}`);
+  await expect(page.getByText("old value 96, new value 0, error 96.")).toBeVisible();
+  expect(await column(app, "Shares of the error", 2)).toBe("42 30 6");
+  await app.button("Next pixel").click();
+  await expect(page.getByText("old value 142, new value 255, error -113.")).toBeVisible();
+  expect(await column(app, "Shares of the error", 1)).toBe("7/16 3/16 5/16 1/16");
+});
+
+test("a student's result is named, with its differences", async ({ app, page, py }) => {
+  const image = "photo('camera.png')";
+  const findings = page.getByRole("region", { name: "Findings" });
+  const check = async (code, kind = "png") =>
+    app.drop(
+      [onDisk(`mine.${kind}`, await py(`x = ${image}; by_pillow(${code}, kind)`, { kind }))],
+      page.locator(".lab .drop-zone"),
+    );
+  await app.visit([], "&view=lab&sample=camera");
+  await app.button("Check my result").click();
+  await check("loops.equalize(x, 'truncate')");
+  const [share, [y, x], psnr] = await py(`
+    ours, usual = (loops.equalize(${image}, rule) for rule in ("truncate", "textbook"))
+    f"{(ours != usual).mean():.0%}", np.argwhere(ours != usual)[0], cv2.PSNR(ours, usual)`);
+  await expect(findings).toContainText(
+    `Identical to equalization with truncation; the textbook rule rounds, so ${share} of pixels are 1 lower.`,
+  );
+  await expect(findings).toContainText(`Largest error1PSNR${psnr.toFixed(1)} dBFirst differencex ${x}, y ${y}:`);
+  await expect(app.canvas("Difference map")).toBeVisible();
+  for (const [code, kind, words] of [
+    ["loops.equalize(x, 'textbook')", "jpeg", "JPEG is lossy"],
+    ["x + 50", "png", "wrap"],
+    ["noise(512, 512)", "png", "Nothing fits"],
+    ["x[1:]", "png", "same size"],
+  ]) {
+    await check(code, kind);
+    await expect(findings).toContainText(words);
+  }
+});
+
+test("a student's Python runs, fails, is stopped and is kept, and never touches the main view", async ({
+  app,
+  page,
+  py,
+}) => {
+  const [editor, printed] = [app.field("Python code"), page.getByRole("log")];
+  async function run(code) {
+    await editor.press("ControlOrMeta+A");
+    await page.keyboard.insertText(code);
+    await app.button("Run").click();
+  }
+  await app.visit([{ op: "invert" }], "&view=lab&matrix=10+20+30+40");
+  await app.button("Your own Python").click();
+  await run(
+    "def process(image):\n    print('<b>', image.sum(), np.random.default_rng(0).integers(1))\n    return ts.equalize(image)",
+  );
+  await expect(printed).toHaveText("<b> 100 0");
+  await expect(app.notice("Identical to equalization")).toBeVisible();
+  await expect(app.canvas("Histogram: your output")).toBeVisible();
+  expect(await py("decoded(data, 'L')", { data: await app.drawn(app.canvas("Your output")) })).toEqual([
+    [64, 128, 191, 255],
+  ]);
+
+  await run("def process(image):\n\n    return 1 / 0");
+  await expect(printed).toContainText(/line 3, in process.*ZeroDivisionError/s);
+  const endless = "def process(image):\n    image[:] = 0; ts.invert = np.array = None\n    while True: print('again')";
+  await run(endless);
+  await expect(printed).toContainText("again");
+  expect(await py("pixels_of(data)", { data: await app.download() })).toEqual([[245, 235, 225, 215]]);
+  await app.button("Stop").click();
+  await expect(printed).toContainText("Stopped.");
+  await expect(app.canvas("Result, 4 by 1")).toBeVisible();
+  expect([...new URLSearchParams(page.url().split("#")[1]).keys()]).toEqual(["recipe", "matrix", "levels", "view"]);
+
+  await page.reload();
+  await app.button("Your own Python").click();
+  await app.reach();
+  await expect(editor.locator(".cm-line")).toHaveText(endless.split("\n"));
+  expect(await page.evaluate(() => localStorage["tonescope.code"])).toBe(endless);
+  await expect(app.button("Stop")).toBeDisabled();
+  await expect(printed).toBeHidden();
+});
