@@ -40,11 +40,13 @@ test("HEIC and AVIF open upright and with their alpha, and so does SVG", async (
     for (let orientation = 1; orientation <= 8; orientation++) {
       const [file, corners] = await py("turned_blocks(kind, orientation)", { kind, orientation });
       await app.open(file, "picture");
-      const error = await py("np.abs(pixels_of(data)[9::32, 9::32] - np.array(corners)).max()", {
+      const errors = await py("np.abs(pixels_of(data)[9::32, 9::32] - np.array(corners)).max(axis=(0, 1))", {
         corners,
         data: await app.download(),
       });
-      expect(error, `${kind} ${orientation}`).toBeLessThan(3);
+      expect(Math.max(...errors.slice(0, 3)), `${kind} ${orientation}`).toBeLessThan(3);
+      // Where the browser's own decoder gets alpha wrong, and only there, the page must say so.
+      await expect(app.notice("shifts alpha")).toBeVisible({ visible: errors[3] > 1 });
     }
   }
   await app.open(

@@ -105,3 +105,9 @@ test("the site carries its licenses and credits", async ({ app, request }) => {
     expect(text.toLowerCase()).toContain(name.toLowerCase());
   }
 });
+
+test("a browser that reports a malformed language still gets the page", async ({ app, page }) => {
+  await page.addInitScript(() => Object.defineProperty(Navigator.prototype, "language", { value: "en-US@posix" }));
+  await app.visit([], "&sample=camera");
+  await expect(app.canvas("Histogram: before")).toBeVisible();
+});

@@ -90,6 +90,7 @@ export async function buildSite() {
       const site = {
         ...JSON.parse((await sitePython()).runPython("from tonescope.bridge import catalog; catalog()")),
         samples,
+        avifOfAlpha40: [...readFileSync(join(SAMPLES, ".alpha-40.avif"))],
         runtime: Object.fromEntries(
           Object.entries(runtime).map(([role, { path, data }]) => [role, { path, size: data.length }]),
         ),

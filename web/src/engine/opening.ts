@@ -2,6 +2,7 @@
 
 import { runtimeUrl } from "./boot";
 import { type Ask, type Bytes, type ImageInfo, Refusal } from "./protocol";
+import { site } from "./site";
 
 // Far below any browser's limit on a canvas, so an image of any size is read in tiles.
 const TILE = 2048;
@@ -24,6 +25,12 @@ function canvasIsFaithful(): boolean {
   } catch {
     return false;
   }
+}
+
+/** Debian's Chromium takes an AVIF's alpha to run from 16 to 235. */
+async function avifAlphaIsShifted(): Promise<boolean> {
+  const bitmap = await createImageBitmap(new Blob([new Uint8Array(site.avifOfAlpha40)]), AS_STORED);
+  return canvasIsFaithful() && (await canvasReader(bitmap)(0, 0, 1, 1))[3] !== 40;
 }
 
 type TileReader = (x: number, y: number, width: number, height: number) => Bytes | Promise<Bytes>;
@@ -156,5 +163,11 @@ export async function openFile(ask: Ask, image: number, name: string, file: Blob
   const bitmap = await createImageBitmap(untyped, AS_STORED).catch(() => {
     throw new Refusal(`${name} is damaged, or this browser cannot decode ${format}. Convert it to PNG first.`);
   });
-  return openBitmap(ask, image, name, bitmap);
+  const info = await openBitmap(ask, image, name, bitmap);
+  if (info.hasAlpha && (await avifAlphaIsShifted())) {
+    info.notices.push(
+      "This browser's AVIF decoder shifts alpha by up to 20 levels. For exact alpha, convert it to PNG.",
+    );
+  }
+  return info;
 }

@@ -38,6 +38,8 @@ declare const __SITE__: {
   samples: Sample[];
   runtime: Record<RuntimeFile, { path: string; size: number }>;
   lock: object;
+  /** A file of one pixel. */
+  avifOfAlpha40: number[];
 };
 
 export const site = __SITE__;

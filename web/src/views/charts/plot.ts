@@ -1,5 +1,6 @@
 /** Drawing one histogram with uPlot. */
 
+import "./valid-language";
 import "uplot/dist/uPlot.min.css";
 import uPlot from "uplot";
 import type { Chart, Overlay, Pair } from "../../engine/protocol";

@@ -1,0 +1,69 @@
+"""The benchmark's part inside the site's worker. It times the same `Chain` that the page's requests run."""
+
+import base64
+import hashlib
+import json
+import time
+from functools import cache
+
+import numpy as np
+
+import tonescope as ts
+from tonescope.bridge.chain import Chain
+from tonescope.core.frame import Frame
+from tonescope.core.work import finish
+
+PHOTO = next(iter(globals()["jobs"].session._open.values())).picture.pixels
+kept = {}
+
+
+@cache
+def image(name):
+    if name == "gray":
+        return ts.gray(PHOTO)
+    if name == "small":
+        return ts.resize(PHOTO, width=1000, height=1000)
+    if name == "thin":
+        return image("gray").reshape(-1, 1)[:100_000]
+    if name.endswith("-120"):
+        # Nearly the limit: ten times 12 million pixels.
+        part = image(name.removesuffix("-120"))[:4000, :3000]
+        return np.tile(part, (2, 5, 1)[: part.ndim])
+    return PHOTO
+
+
+def run(name, steps, *, again=False):
+    """Milliseconds from array in to array out. Only `again` keeps what the last run measured."""
+    source = image(name)
+    kept.pop("result", None)
+    start = time.perf_counter()
+    chain = kept["chain"] if again else Chain(Frame(source))
+    checked = ts.Recipe(steps).steps
+    chain.keep_only(checked)
+    kept.update(result=finish(finish(chain.full(checked)).frame.pixels()), chain=chain)
+    return 1000 * (time.perf_counter() - start)
+
+
+def run_text(name, steps, again=0):
+    return run(name, json.loads(steps), again=bool(again))
+
+
+def export(name, steps, kind):
+    recipe = ts.Recipe(json.loads(steps))
+    pixels = recipe.apply(image(name))
+    start = time.perf_counter()
+    ts.encode(pixels, format=kind, indexed=recipe.reduces_colors)
+    return 1000 * (time.perf_counter() - start)
+
+
+def forget():
+    kept.clear()
+    image.cache_clear()
+
+
+def as_text(pixels):
+    return base64.b64encode(pixels.tobytes()).decode()
+
+
+def digest():
+    return hashlib.sha256(kept["result"].tobytes()).hexdigest()

@@ -1,0 +1,103 @@
+// Every operation's time and memory, and how time grows with size.
+
+import { atMost, interleaved, openSite, printTable } from "./stage.mjs";
+
+const STEPS = [
+  { op: "stretch" },
+  { op: "adjust_levels", gamma: 2 },
+  {
+    op: "curve",
+    points: [
+      [0, 0],
+      [90, 140],
+      [255, 255],
+    ],
+  },
+  { op: "equalize", channels: "each" },
+  { op: "equalize", channels: "luma" },
+  { op: "match", target: "gaussian" },
+  { op: "clahe" },
+  { op: "avheq" },
+  { op: "threshold" },
+  { op: "multilevel_threshold" },
+  { op: "threshold_hue" },
+  { op: "quantize", palette: "rgb8" },
+  { op: "quantize", palette: "adaptive" },
+  { op: "dither", palette: "bw" },
+  { op: "dither", palette: "rgb8" },
+  { op: "dither", palette: "pico8" },
+  { op: "dither", palette: "bw", kernel: "bayer8" },
+  { op: "gray" },
+  { op: "invert" },
+  { op: "resize", width: 1500 },
+];
+
+const title = (step) =>
+  Object.values(step)
+    .filter((value) => typeof value !== "object")
+    .join(" ");
+const timer = (python, name, step) => () => python(`run_text("${name}", '${JSON.stringify([step])}')`);
+
+/** Bytes by which the step raises the top of the WebAssembly heap, once all the heap's free gaps are taken. */
+async function heapGrowth(stage, step) {
+  const { page, worker, python } = await openSite(stage);
+  const top = () => worker.evaluate(() => pyodide._module.HEAP8.length);
+  await worker.evaluate(() => {
+    const module = pyodide._module;
+    const blocks = [];
+    for (const size = module.HEAP8.length; blocks.at(-1) === undefined || blocks.at(-1) < size; )
+      blocks.push(module._malloc(1 << 16));
+    globalThis.idleTop = blocks.at(-1);
+  });
+  await timer(python, "color", step)();
+  const growth = (await top()) - (await worker.evaluate(() => globalThis.idleTop));
+  await page.close();
+  return growth;
+}
+
+export async function operations(stage) {
+  const { page, python } = await openSite(stage);
+  const rows = [];
+  for (const step of STEPS)
+    rows.push([title(step), ...(await interleaved(3, timer(python, "gray", step), timer(python, "color", step)))]);
+  for (const [kind, steps] of [
+    ["png", []],
+    ["png", [{ op: "quantize", palette: "adaptive" }]],
+    ["jpeg", []],
+  ]) {
+    const saving = (name) => () => python(`export("${name}", '${JSON.stringify(steps)}', "${kind}")`);
+    rows.push([
+      `export as ${steps.length ? "indexed " : ""}${kind}`,
+      ...(await interleaved(3, saving("gray"), saving("color"))),
+    ]);
+  }
+  rows.push(["dither bw, 1×100,000", ...(await interleaved(3, timer(python, "thin", { op: "dither" }))), ""]);
+  printTable(["Operation, 12 MP", "Gray, ms", "Color, ms"], rows);
+  await page.close();
+}
+
+export async function memory(stage) {
+  const rows = [];
+  for (const step of STEPS) {
+    const bytes = (await heapGrowth(stage, step)) / (3024 * 4032);
+    rows.push([title(step), bytes, atMost(bytes, 20)]);
+  }
+  printTable(["Step on 12 MP RGB", "Peak heap above idle, bytes a pixel", "Target"], rows);
+}
+
+export async function scaling(stage) {
+  const { page, python } = await openSite(stage);
+  const rows = [];
+  for (const [name, op] of [
+    ["gray", "equalize"],
+    ["gray", "clahe"],
+    ["gray", "dither"],
+    ["color", "equalize"],
+  ]) {
+    await python("forget()");
+    const [small, large] = await interleaved(3, timer(python, name, { op }), timer(python, `${name}-120`, { op }));
+    rows.push([`${op}, ${name}`, small, large, large / small, atMost(large / small, 12)]);
+  }
+  printTable(["Operation", "12 MP, ms", "120 MP, ms", "Ratio", "Target"], rows);
+  await page.close();
+}

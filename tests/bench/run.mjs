@@ -1,0 +1,21 @@
+// `npm run bench [PART...]` prints the tables of docs/performance.md.
+
+import { cpus } from "node:os";
+import { basename } from "node:path";
+import { memory, operations, scaling } from "./operations.mjs";
+import { peers } from "./peers.mjs";
+import { sliders } from "./sliders.mjs";
+import { startStage } from "./stage.mjs";
+import { starting } from "./starting.mjs";
+
+const PARTS = { starting, peers, sliders, operations, memory, scaling };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!chosen.every((name) => name in PARTS)) throw new Error(`Choose from: ${Object.keys(PARTS).join(", ")}.`);
+
+const stage = await startStage();
+try {
+  console.log(`Chromium ${stage.browser.version()}, ${cpus().length} × ${cpus()[0].model}, ${basename(stage.photo)}`);
+  for (const name of chosen) await PARTS[name](stage);
+} finally {
+  await stage.close();
+}

@@ -1,0 +1,64 @@
+// From moving a slider to a changed preview, on the color photo.
+
+import { fragment } from "../browser/support/host.mjs";
+import { atMost, median, openSite, printTable, reach } from "./stage.mjs";
+
+const FRAME_MS = 1000 / 60;
+const CASES = [
+  [{ op: "adjust_levels" }, "Gamma", 3],
+  [{ op: "stretch", method: "percentile", channels: "each" }, "Low %", 3],
+  [{ op: "match", target: "gaussian" }, "Center", 3],
+  [{ op: "threshold", method: "manual" }, "Level", 3],
+  [{ op: "multilevel_threshold" }, "Half window", 3],
+  [{ op: "adjust_levels", channels: "luma" }, "Gamma", 3],
+  [{ op: "threshold_hue" }, "Half window", 15],
+  [{ op: "avheq" }, "Strength", 15],
+  [{ op: "clahe" }, "Clip limit", 15],
+  [{ op: "quantize", palette: "adaptive" }, "Colors", 15],
+  [{ op: "dither" }, "Strength", 15],
+  [{ op: "dither", palette: "pico8", kernel: "stucki" }, "Strength", 15],
+  [{ op: "dither", palette: "adaptive", colors: 256 }, "Strength", 15],
+];
+
+/** Runs in the page. Each move comes while the last one's full-size run is under way. */
+async function move(slider) {
+  const [times, blocks] = [[], [0]];
+  const observer = new PerformanceObserver((list) => blocks.push(...list.getEntries().map(({ duration }) => duration)));
+  observer.observe({ type: "longtask" });
+  const drawing = document.querySelector("canvas[aria-label^=Result]").getContext("2d");
+  for (let turn = 0; turn < 9; turn++) {
+    const drawn = new Promise((resolve) => {
+      drawing.putImageData = (...given) =>
+        resolve(CanvasRenderingContext2D.prototype.putImageData.apply(drawing, given));
+    });
+    const start = performance.now();
+    slider.value = Number(slider.min) + (slider.max - slider.min) * (0.2 + 0.06 * turn);
+    slider.dispatchEvent(new Event("input", { bubbles: true }));
+    await drawn;
+    times.push(performance.now() - start);
+    await new Promise((next) => setTimeout(next, 260));
+  }
+  observer.disconnect();
+  return { times, block: Math.max(...blocks) };
+}
+
+export async function sliders(stage) {
+  const { page } = await openSite(stage);
+  const rows = [];
+  for (const [step, label, limit] of CASES) {
+    await page.goto(stage.address + fragment([step]));
+    await page.waitForTimeout(100);
+    await reach(page, "ready");
+    const { times, block } = await page.getByLabel(`${label} slider`, { exact: true }).evaluate(move);
+    const frames = median(times) / FRAME_MS;
+    rows.push([
+      `${Object.values(step).join(" ")}: ${label}`,
+      median(times),
+      frames,
+      atMost(frames, limit),
+      block || "none",
+    ]);
+  }
+  printTable(["Slider, 12 MP color", "ms", "Frames", "Target", "Longest task over 50 ms"], rows);
+  await page.close();
+}

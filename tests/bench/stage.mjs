@@ -1,0 +1,111 @@
+// The benchmark's server, browser and photo.
+
+import { once } from "node:events";
+import { existsSync, readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { chromium } from "@playwright/test";
+import sirv from "sirv";
+import { PYTHON } from "../../web/build/python.mjs";
+import { CACHE, filesUnder, ROOT, run } from "../../web/build/shell.mjs";
+import { WHEELS } from "../../web/build/wheels.mjs";
+
+const MODULES = join(ROOT, "node_modules");
+
+/** The site as `npm start` serves it, and the peers beside it under /peers/. */
+export async function startStage() {
+  const site = sirv(join(ROOT, "dist"), { gzip: true, maxAge: 3600 });
+  const peers = [
+    join(MODULES, "pyodide"),
+    WHEELS,
+    join(MODULES, "@techstark/opencv-js/dist"),
+    join(MODULES, "image-q/dist/esm"),
+  ];
+  const stock = new Map(peers.flatMap(filesUnder).map((path) => [path.split(/[\\/]/).pop(), path]));
+  const packed = new Map();
+  const stage = { bytesSent: 0 };
+  const server = createServer((request, response) => {
+    const before = request.socket.bytesWritten;
+    response.on("finish", () => {
+      stage.bytesSent += request.socket.bytesWritten - before;
+    });
+    if (!request.url.startsWith("/peers/")) return site(request, response);
+    const name = request.url.slice("/peers/".length);
+    if (!stock.has(name)) return response.writeHead(200, { "Content-Type": "text/html" }).end("<!doctype html>");
+    // Compressed once, as the site's own files are.
+    const isText = /\.(m?js|wasm|json)$/.test(name);
+    if (!packed.has(name))
+      packed.set(name, isText ? gzipSync(readFileSync(stock.get(name))) : readFileSync(stock.get(name)));
+    const type = name.endsWith(".wasm") ? "application/wasm" : "text/javascript";
+    response.writeHead(200, isText ? { "Content-Type": type, "Content-Encoding": "gzip" } : {}).end(packed.get(name));
+  }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const browser = await chromium.launch({ executablePath: process.env.TONESCOPE_BROWSER });
+  const address = `http://127.0.0.1:${server.address().port}/`;
+  return Object.assign(stage, {
+    browser,
+    address,
+    photo: findPhoto(),
+    /** With empty caches. */
+    newPage: () =>
+      browser.newPage({ viewport: { width: 1440, height: 900 }, locale: "en-US", serviceWorkers: "block" }),
+    async close() {
+      await browser.close();
+      server.close().closeAllConnections();
+    },
+  });
+}
+
+function findPhoto() {
+  const real = join(process.env.TONESCOPE_IMAGES ?? "", "photos", "dog-12mp.jpg");
+  if (existsSync(real)) return real;
+  const made = join(CACHE, "generated-12mp.jpg");
+  const source = filesUnder(join(ROOT, "dist", "samples")).find((path) => path.endsWith("coffee.png"));
+  const code = `import sys; from PIL import Image, ImageChops
+size = 3024, 4032
+photo, grain = Image.open(sys.argv[1]).resize(size), Image.effect_noise(size, 4).convert("RGB")
+ImageChops.add(photo, grain, offset=-128).save(sys.argv[2], quality=92)`;
+  run(PYTHON, ["-c", code, source, made], "The benchmark's image could not be made.");
+  return made;
+}
+
+export function reach(page, state) {
+  return page.waitForSelector(`html[data-state=${state}]`, { state: "attached", timeout: 300_000 });
+}
+
+/** The site with the photo open, and `python(expression)`, which runs in its worker with inside.py's names. */
+export async function openSite(stage) {
+  const page = await stage.newPage();
+  await page.goto(stage.address);
+  await page.getByLabel("Open image").setInputFiles(stage.photo);
+  await reach(page, "ready");
+  const [worker] = page.workers();
+  await worker.evaluate(
+    (code) => void pyodide.runPython(code),
+    readFileSync(new URL("inside.py", import.meta.url), "utf8"),
+  );
+  const python = async (expression) =>
+    JSON.parse(await worker.evaluate((code) => pyodide.runPython(`json.dumps(${code})`), expression));
+  return { page, worker, python };
+}
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Runs the contestants in turn, again and again, and gives each one's median. */
+export async function interleaved(rounds, ...contestants) {
+  const times = contestants.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, contestant] of contestants.entries()) times[index].push(await contestant());
+  }
+  return times.map(median);
+}
+
+export function printTable(headings, rows) {
+  const cell = (value) =>
+    typeof value === "number" ? value.toLocaleString("en-US", { maximumSignificantDigits: 3 }) : value;
+  const lines = [headings, headings.map(() => "---"), ...rows].map((row) => `| ${row.map(cell).join(" | ")} |`);
+  console.log(`\n${lines.join("\n")}`);
+}
+
+export const atMost = (value, limit) => `≤ ${limit}: ${value <= limit ? "met" : "**missed**"}`;
