@@ -91,17 +91,25 @@ export async function peers(stage) {
     ]);
     assert.equal(await python("digest()"), Buffer.from(hash).toString("hex"), "the outputs differ");
   }
-  // image-q clamps differently, so single pixels differ. Both must keep to the palette, and agree on the mean color.
+  // image-q's dither is another one, and drifts in color. Each must keep to the palette, and near the source's mean.
   async function sameTones(colors) {
-    const [used, means] = await python(
-      "[['#' + bytes(row).hex() for row in np.unique(kept['result'].reshape(-1, 3)[::7], axis=0)], kept['result'].mean(axis=(0, 1)).tolist()]",
-    );
-    const sums = await page.evaluate(() =>
-      window.output().reduce((all, value, at) => all.fill(all[at % 4] + value, at % 4, (at % 4) + 1), [0, 0, 0, 0]),
-    );
-    assert.ok(used.every((color) => colors.includes(color)));
-    for (const [channel, mean] of means.entries())
-      assert.ok(Math.abs(mean - sums[channel] / 1e6) < 4, "the tones differ");
+    const wanted = await python("image('small').mean(axis=(0, 1)).tolist()");
+    const ourBytes = Buffer.from(await python("as_text(kept['result'])"), "base64");
+    const theirBytes = Buffer.from(await page.evaluate(() => window.output().toBase64()), "base64");
+    for (const [bytes, stride, drift] of [
+      [ourBytes, 3, 1],
+      [theirBytes, 4, 20],
+    ]) {
+      const sums = [0, 0, 0];
+      for (let at = 0; at < bytes.length; at += stride) {
+        assert.ok(colors.includes(`#${bytes.toString("hex", at, at + 3)}`), "a color is not in the palette");
+        for (const channel of sums.keys()) sums[channel] += bytes[at + channel];
+      }
+      assert.ok(
+        sums.every((sum, channel) => Math.abs(sum / 1e6 - wanted[channel]) < drift),
+        `the mean drifted: ${sums}`,
+      );
+    }
   }
   async function again() {
     await ours("gray", [{ op: "equalize" }]);

@@ -2,8 +2,15 @@
 
 import { atMost, interleaved, median, printTable } from "./stage.mjs";
 
-async function stock(stage) {
+/** Once the last page has been torn down and this one's process is up, so that neither is timed. */
+async function freshPage(stage) {
   const page = await stage.newPage();
+  await page.waitForTimeout(1000);
+  return page;
+}
+
+async function stock(stage) {
+  const page = await freshPage(stage);
   await page.goto(`${stage.address}peers/`);
   const time = await page.evaluate(async () => {
     const { loadPyodide } = await import("./pyodide.mjs");
@@ -17,7 +24,7 @@ async function stock(stage) {
 
 /** Milliseconds from the start of navigation to the first element that matches. With `painted`, to the frame after. */
 async function visit(stage, selector, painted, act) {
-  const page = await stage.newPage();
+  const page = await freshPage(stage);
   await page.addInitScript(
     ([wanted, waitsForPaint]) => {
       window.seen = new Promise((resolve) => {

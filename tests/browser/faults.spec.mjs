@@ -103,7 +103,7 @@ test("after 200 runs and 30 images the heap has leveled off", async ({ app, page
 test("a start that fails says why, and Retry keeps the waiting image", async ({ app, host, py }) => {
   const failures = [
     [/\.wasm$/, () => null, "pyodide.asm.wasm could not be downloaded"],
-    [/packages\.zip$/, (data) => data.subarray(0, 9999), "incomplete"],
+    [/packages\.bin$/, (data) => data.subarray(0, 9999), "incomplete"],
     [/pyodide\.asm\.js$/, () => null, "could not start"],
     [/assets\/worker/, () => null, "could not be downloaded"],
   ];

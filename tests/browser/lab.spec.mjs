@@ -11,7 +11,7 @@ async function type(app, text) {
 test("the 3-bit table's working is shown, compared, copied and linked", async ({ app, page, host, browser }) => {
   await app.visit();
   await app.reach("empty");
-  expect(host.paths.join()).not.toMatch(/Lab|lab\.zip/);
+  expect(host.paths.join()).not.toMatch(/Lab|lab\.bin/);
   await app.button("Lab").click();
   await app.button("3-bit table").click();
   await expect.poll(() => column(app, "Working", 5)).toBe("1 3 5 6 6 7 7 7");

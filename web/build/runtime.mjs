@@ -2,6 +2,7 @@
 
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { deflateSync } from "node:zlib";
 import { unzipSync, zipSync } from "fflate";
 import { loadPyodide } from "pyodide";
 import { PYTHON } from "./python.mjs";
@@ -27,9 +28,9 @@ function only(files, keep) {
   return Object.fromEntries(Object.entries(files).filter(([path]) => !path.endsWith("/") && keep(path)));
 }
 
-/** A fixed date, so that equal content gives an equal name and stays in people's caches. @param {Files} files */
-function zipped(files) {
-  return zipSync(files, { level: 9, mtime: new Date(2020, 0, 1) });
+/** A fixed date, so that equal content gives an equal name and stays in people's caches. @param {Files} files @param {0 | 9} level */
+function zipped(files, level) {
+  return zipSync(files, { level, mtime: new Date(2020, 0, 1) });
 }
 
 /** @returns {Promise<(source: Uint8Array, path: string) => Uint8Array>} */
@@ -65,7 +66,12 @@ async function packLibraries(wheels) {
     tiff: compiled([wheels.tifffile], SITE_PACKAGES),
   };
   emptied(PACKS);
-  for (const [name, files] of Object.entries(packs)) writeFileSync(join(PACKS, `${name}.zip`), zipped(files));
+  for (const [name, files] of Object.entries(packs)) {
+    const plain = zipped(files, 0);
+    writeFileSync(join(PACKS, `${name}.zip`), plain);
+    // Deflated as a whole: that is smaller than file by file, and the browser undoes it natively as it arrives.
+    writeFileSync(join(PACKS, `${name}.bin`), deflateSync(plain, { level: 9 }));
+  }
 }
 
 /** Build our wheel, and add bytecode beside the sources in the site's copy of it. */
@@ -81,7 +87,7 @@ async function packTonescope() {
   for (const [path, source] of Object.entries(only(files, (path) => path.endsWith(".py")))) {
     files[path.replace(/([^/]+)\.py$/, "__pycache__/$1.cpython-314.pyc")] = compile(source, SITE_PACKAGES + path);
   }
-  writeFileSync(join(OUR_WHEEL, "precompiled"), zipped(files));
+  writeFileSync(join(OUR_WHEEL, "precompiled"), zipped(files, 9));
 }
 
 export function ourWheel() {
@@ -114,10 +120,10 @@ export async function runtimeFiles(wheels) {
     loader: published(join(PYODIDE, "pyodide.mjs"), "pyodide.js"),
     module: published(join(PYODIDE, "pyodide.asm.mjs"), "pyodide.asm.js"),
     wasm: published(join(PYODIDE, "pyodide.asm.wasm")),
-    stdlib: published(join(PACKS, "stdlib.zip")),
-    packages: published(join(PACKS, "packages.zip")),
-    lab: published(join(PACKS, "lab.zip")),
-    tiff: published(join(PACKS, "tiff.zip")),
+    stdlib: published(join(PACKS, "stdlib.bin")),
+    packages: published(join(PACKS, "packages.bin")),
+    lab: published(join(PACKS, "lab.bin")),
+    tiff: published(join(PACKS, "tiff.bin")),
     wheel: published(join(OUR_WHEEL, "precompiled"), basename(ourWheel())),
     heif: published(join(libheif, "libheif-bundle.mjs"), "libheif.js"),
   };

@@ -57,7 +57,7 @@ function offlineSupport() {
     },
     // A new release waits until it is whole and the person reloads; it never takes over a running page.
     workbox: {
-      globPatterns: ["**/*.{html,js,css,wasm,zip,whl,png,jpg,webp,txt}"],
+      globPatterns: ["**/*.{html,js,css,wasm,bin,whl,png,jpg,webp,woff2,txt}"],
       maximumFileSizeToCacheInBytes: 20_000_000,
       dontCacheBustURLsMatching: /^(assets|runtime|samples)\//,
       ignoreURLParametersMatching: [/./],

@@ -81,12 +81,13 @@ class Chain:
         if done and done.frame.width * done.frame.height <= DRAFT_PIXELS:
             return done
         change = done.change if done else if_free(step.plan(full.frame)) if full else None
+        is_guess = change is None or small.is_guess
         if change is None:
             change = yield from step.plan(small.frame)
-            return Stage((yield from change.apply(small.frame)), change, is_guess=True)
-        if full and not done and (frame := if_free(change.apply(full.frame))):
+        elif full and not done and (frame := if_free(change.apply(full.frame))):
             self._store(after, Stage(frame, change))
-        return Stage((yield from change.apply(small.frame)), change, small.is_guess)
+        draft = small.frame if change.effort == 1 else small.frame.draft(DRAFT_PIXELS // change.effort)
+        return Stage((yield from change.apply(draft)), change, is_guess)
 
     def _store(self, key: Key, stage: Stage) -> None:
         self._full[key] = stage

@@ -38,6 +38,8 @@ class Change:
     """What the transfers act on: "levels", "luma" or "hue"."""
     colors: Array | None = None
     """The palette, as rows of R, G, B."""
+    effort: int = 1
+    """How many times smaller a draft must be for this change to be quick on it."""
 
 
 Plan: TypeAlias = Work[Change]

@@ -117,7 +117,9 @@ def dither(
         )
 
     transfers = tuple(to_nearest(256, levels) for levels in chosen.grid or ())
-    return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=chosen.colors)
+    searched = 0 if chosen.grid or chosen.colors is None else len(chosen.colors)
+    effort = 1 if chosen.is_gray else 2 + searched // 24
+    return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=chosen.colors, effort=effort)
 
 
 def light(linear: bool, arithmetic: str) -> Array | None:

@@ -2,7 +2,7 @@
 
 import { unzipSync } from "fflate";
 import type { PyodideAPI } from "pyodide";
-import { Refusal } from "./protocol";
+import { type Bytes, Refusal } from "./protocol";
 import { type Pack, type RuntimeFile, site, siteUrl } from "./site";
 
 export interface BootProgress {
@@ -23,7 +23,7 @@ function download(role: RuntimeFile, onBytes: (count: number) => void = () => {}
   const watch = () => setTimeout(() => control.abort(new Error("the connection stalled")), STALLED_MS);
   let timer = watch();
   let received = 0;
-  const counter = new TransformStream<Uint8Array, Uint8Array>(
+  const counter = new TransformStream<Bytes, Bytes>(
     {
       transform(chunk, out) {
         clearTimeout(timer);
@@ -46,13 +46,18 @@ function download(role: RuntimeFile, onBytes: (count: number) => void = () => {}
       throw new Refusal(`${path.split("/").pop()} could not be downloaded (${error.message}). Check the connection.`);
     })
     .finally(() => clearTimeout(timer));
+  const body = path.endsWith(".bin")
+    ? counter.readable.pipeThrough(new DecompressionStream("deflate"))
+    : counter.readable;
   // The type is set here, so that a host which does not know .wasm still allows streaming compilation.
-  return { whole, response: new Response(counter.readable, { headers: { "Content-Type": "application/wasm" } }) };
+  return { whole, response: new Response(body, { headers: { "Content-Type": "application/wasm" } }) };
 }
 
 async function unzipped({ whole, response }: ReturnType<typeof download>) {
+  const body = response.arrayBuffer();
+  body.catch(() => {}); // A failed download names its own cause better.
   await whole;
-  return unzipSync(new Uint8Array(await response.arrayBuffer()));
+  return unzipSync(new Uint8Array(await body));
 }
 
 function install(python: PyodideAPI, files: Record<string, Uint8Array>): void {
@@ -98,6 +103,8 @@ export async function boot(report: (progress: BootProgress) => void): Promise<Py
     install(python, files);
     const wheelPath = `/tmp/${site.runtime.wheel.path.split("/").pop()}`;
     python.FS.writeFile(wheelPath, new Uint8Array(await wheel.response.arrayBuffer()));
+    // Imports make no garbage worth collecting. The scheduler switches this on again.
+    python.runPython("import gc; gc.disable()");
     await python.runPythonAsync(`import micropip; await micropip.install("emfs:${wheelPath}", deps=False)`);
     report({ text: "Loading NumPy and Pillow", share: 0.8 });
     return python;

@@ -2,7 +2,19 @@
 
 import { site } from "../engine/site";
 
-export async function glimpseOf(file: File): Promise<ImageBitmap | null> {
+export function glimpseOf(file: File): Promise<ImageBitmap | null> {
+  return file.type === "image/jpeg" ? reducedJpeg(file).catch(() => reduced(file)) : reduced(file);
+}
+
+/** A JPEG can be decoded straight to a part of its size, with half the work. */
+async function reducedJpeg(file: File): Promise<ImageBitmap> {
+  const options = { colorSpaceConversion: "none", desiredWidth: 1200, desiredHeight: 1200 } as const;
+  const decoder = new ImageDecoder({ type: file.type, data: await file.arrayBuffer(), ...options });
+  const { image } = await decoder.decode().finally(() => decoder.close());
+  return createImageBitmap(image).finally(() => image.close());
+}
+
+async function reduced(file: File): Promise<ImageBitmap | null> {
   const element = new Image();
   element.src = URL.createObjectURL(file);
   try {
