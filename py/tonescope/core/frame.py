@@ -92,6 +92,9 @@ class Frame:
         """All pixels, with pending tables applied. They may be shared: do not write to them."""
         if not self._pending:
             return self.base
+        if self.base.ndim == 2 and self.depth == 256:
+            yield 0
+            return self.read(slice(None))  # So quick that gathering strips would double its time.
         return (yield from self.build(self.read, WIDE_STRIP_PIXELS)).base
 
     def remembered(self, key: Hashable, work: Work[T]) -> Work[T]:
