@@ -79,7 +79,7 @@ async function packTonescope() {
   const words = ["-m", "hatchling", "build", "--target", "wheel", "--directory", emptied(OUR_WHEEL)];
   run(PYTHON, words, "The tonescope wheel could not be built.", {
     cwd: join(ROOT, "py"),
-    stdio: ["ignore", "ignore", 2],
+    stdio: "pipe",
   });
   /** @type {Files} */
   const files = unzipSync(readFileSync(ourWheel()));

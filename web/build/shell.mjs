@@ -24,8 +24,8 @@ export function say(text) {
  * @param {import("node:child_process").SpawnSyncOptions} [options]
  */
 export function run(program, words, remedy, options = {}) {
-  const { status, error } = spawnSync(program, words, { cwd: ROOT, stdio: ["ignore", 2, 2], ...options });
-  if (status !== 0) throw new SetupError(error ? `${remedy} (${error.message})` : remedy);
+  const { status, error, stderr } = spawnSync(program, words, { cwd: ROOT, stdio: ["ignore", 2, 2], ...options });
+  if (status !== 0) throw new SetupError(`${stderr ?? ""}${remedy}${error ? ` (${error.message})` : ""}`);
 }
 
 /** @param {string | Uint8Array} data */

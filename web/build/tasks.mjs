@@ -42,11 +42,11 @@ function checks() {
     biome: [node, packageCommand("@biomejs/biome", "biome"), "check", "--error-on-warnings"],
     tsc: [node, packageCommand("typescript", "tsc")],
     mypy: [PYTHON, "-m", "mypy"],
-    setup: [node, "--test", "tests/setup/wheels.test.mjs"],
+    setup: [node, "--test", "--test-reporter=spec", "tests/setup/wheels.test.mjs"],
     pytest: [PYTHON, "-m", "pytest"],
     pyodide: [node, "tests/pyodide.mjs"],
     browser: [node, packageCommand("@playwright/test", "playwright"), "test", "--config=tests/browser"],
-    install: [node, "--test", "tests/setup/install.test.mjs"],
+    install: [node, "--test", "--test-reporter=spec", "tests/setup/install.test.mjs"],
   };
 }
 
