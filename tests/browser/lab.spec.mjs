@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { App } from "./support/app.mjs";
 import { expect, onDisk, test } from "./support/fixtures.mjs";
 
@@ -162,4 +163,17 @@ test("a student's Python runs, fails, is stopped and is kept, and never touches 
   expect(await page.evaluate(() => localStorage["tonescope.code"])).toBe(endless);
   await expect(app.button("Stop")).toBeDisabled();
   await expect(printed).toBeHidden();
+});
+
+test("the manual's links to exercises open them", async ({ app, page }) => {
+  const [table, matrix] = readFileSync(new URL("../../docs/lab.md", import.meta.url), "utf8").match(
+    /#view=lab[^\s`]+/g,
+  );
+  for (const [link, size] of [
+    [table, "64 by 64"],
+    [matrix, "3 by 2"],
+  ]) {
+    await page.goto(app.address + link);
+    await expect(app.canvas(`Original, ${size}`)).toBeVisible();
+  }
 });

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, onDisk, test } from "./support/fixtures.mjs";
 
 const CAMERA = "photo('camera.png') // 2 + 20";
@@ -109,4 +110,11 @@ test("a sample and a pasted image open, and the state turns stale in the same ta
     const stateAfter = (button) => button.click() ?? document.documentElement.dataset.state;
     expect(await app.button(name).evaluate(stateAfter)).toBe("busy");
   }
+});
+
+test("the manual's automation example works", async ({ app, page, py }) => {
+  const [, code] = /```js\n(.*?)```/s.exec(readFileSync(new URL("../../docs/page.md", import.meta.url), "utf8"));
+  const example = new Function("page", "address", "photo", `return (async () => { ${code}; return download; })()`);
+  const download = await example(page, app.address, onDisk("photo.pgm", "P2 4 1 255 10 20 30 40\n"));
+  expect(await py("np.array(Image.open(path))", { path: await download.path() })).toEqual([[64, 128, 191, 255]]);
 });

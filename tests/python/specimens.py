@@ -161,6 +161,8 @@ def _others():
         "text.pbm",
         Specimen(b"P1\r\n# a comment\r\n3 2\r\n101\r\n0 1 0", np.array([[0, 255, 0], [255, 0, 255]], np.uint8)),
     )
+    for encoding in ("utf-8-sig", "utf-16"):
+        yield f"{encoding}.pgm", Specimen("P2\r\n2 1 255\r\n7 200".encode(encoding), np.array([[7, 200]], np.uint8))
     yield "bits.pbm", Specimen(by_pillow(BITS > 0, "ppm"), BITS * 255)
     yield "twelve.pgm", Specimen(b"P2 2 1 4095 17 4095\n", np.array([[17, 4095]], np.uint16), "0 to 4095")
     yield "fifteen.pgm", Specimen(b"P5 2 1 15\n\x01\x0f", np.array([[17, 255]], np.uint8), "scaled")

@@ -14,7 +14,7 @@ _MARKS = (
 
 
 def decoded(text: str | bytes, what: str) -> str:
-    """Decode UTF-8, UTF-16 or UTF-32; drop the byte-order mark and end lines with a line feed."""
+    """Decode UTF-8, UTF-16 or UTF-32; drop the byte-order mark and Markdown fences, and end lines with a line feed."""
     if isinstance(text, bytes | bytearray):
         encoding = next((name for mark, name in _MARKS if text.startswith(mark)), "utf-8")
         if encoding == "utf-8" and 0 in text[:2]:
@@ -28,4 +28,5 @@ def decoded(text: str | bytes, what: str) -> str:
     if not isinstance(text, str):
         raise TonescopeError(f"The {what} must be text, not {type(text).__name__}.")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
-    return re.sub(r"\r+\n|\r", "\n", text).replace("\u00a0", " ")
+    text = re.sub(r"\r+\n|\r", "\n", text).replace("\u00a0", " ")
+    return re.sub(r"(?m)^```\w*$", "", text)

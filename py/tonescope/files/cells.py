@@ -4,7 +4,7 @@ import csv
 import re
 from typing import NamedTuple
 
-from ..core.errors import TonescopeError
+from ..core.errors import TonescopeError, brief
 from ..core.limits import MAX_RECIPE_BYTES
 from ..core.text import decoded
 
@@ -54,6 +54,8 @@ def read_sheet(text: str | bytes, what: str, datum: str) -> Sheet:
         if any("".join(row.cells[index : index + 1]) for row in rows)
     ]
     span = slice(used[0], used[-1] + 1) if used else slice(0)
+    if len(heading) == len(rows[0].cells) and (unfilled := [name for name in heading[span.stop :] if name]):
+        raise TonescopeError(f"The {what}'s column {brief(unfilled[0])} has no values. Fill it, or remove it.")
     return Sheet(heading[span], [Row(row.line, row.cells[span]) for row in rows])
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.errors import TonescopeError
 from ..core.limits import check_size
 from ..core.pixels import Array, Image, divide_rounding
+from ..core.text import decoded
 from .picture import Details
 from .sniffing import cut_off_error
 
@@ -14,6 +15,8 @@ _NUMBER = rb"(?:\s|#[^\r\n]*+)++(\d++)"
 
 
 def read_netpbm(data: bytes, details: Details) -> Image:
+    if not data.startswith(b"P"):  # Typed in an editor that adds a byte-order mark.
+        data = decoded(data, f"file {details.name}").encode()
     kind = int(data[1:2])
     width, height, channels, largest, start = _header(data, kind, details.name)
     check_size(width, height, details.name)

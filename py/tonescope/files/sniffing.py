@@ -12,7 +12,7 @@ _FORMATS = {
     "WebP": rb"RIFF....WEBP",
     "BMP": rb"BM.{12}[\x0c-\x7c]\0\0\0",
     "TIFF": rb"II[*+]\0|MM\0[*+]",
-    "Netpbm": rb"P[1-7][\s#]",
+    "Netpbm": rb"P[1-7][\s#]|\xef\xbb\xbfP[1-3]|\xff\xfeP\0[1-3]|\xfe\xff\0P\0[1-3]",
     "AVIF": rb"....ftyp(....){0,8}avi[fs]",
     "HEIC": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)",
     "SVG": rb"(\xef\xbb\xbf)?\s*((<\?[^>]*>|<!--((?!-->).)*-->|<!DOCTYPE\s+svg[^>\[]*(\[[^\]]*\]\s*)?>)\s*)*<svg[\s>]",

@@ -15,6 +15,8 @@ from .cells import Row, check_rectangular, read_sheet, short_text
 # A line holds data if some cell starts as a number does; "Figure 3" and "h0" do not.
 _NUMERIC = r"(^|[,;|\t])[\s\"']*[-+.]?\d"
 _COLORED = rf"{_NUMERIC}|#\w|\b[0-9a-f]{{6}}\b|rgb\("
+# Not 1.000, which may be a thousand; but 1.2e+01, as numpy.savetxt writes it.
+_WHOLE = r"\+?\d{1,9}(\.0{0,2}|\.0{4,}|(\.\d+)?[eE]\+?\d{1,2})?"
 _MOST_TYPED_PIXELS = 1 << 20
 
 
@@ -26,10 +28,9 @@ def read_palette(text: str | bytes) -> list[str | int]:
         source = "r g b\n" + re.sub(r"(?m)^[ \t]*(\d+)\s+(\d+)\s+(\d+).*|^.*", r"\1 \2 \3", source)
     heading, rows = read_sheet(source, "palette", _COLORED)
     column = next((heading.index(name) for name in ("hex", "color", "colour") if name in heading), None)
-    is_rgb = [name[:1] for name in heading[:3]] == ["r", "g", "b"]
-    if is_rgb or (len(rows) > 1 and all(re.fullmatch(r"\d{1,3} \d{1,3} \d{1,3}", " ".join(row.cells)) for row in rows)):
+    if channels := _channel_columns(heading, rows):
         check_rectangular(rows, "palette")
-        entries = [checked_entry([_color(cell, row.line) for cell in row.cells[:3]]) for row in rows]
+        entries = [checked_entry([_color(row.cells[index], row.line) for index in channels]) for row in rows]
     else:
         if column is not None and len(heading) > 1 and all(len(row.cells) == len(heading) for row in rows):
             rows = [Row(row.line, [row.cells[column]]) for row in rows]
@@ -37,6 +38,17 @@ def read_palette(text: str | bytes) -> list[str | int]:
     if not 1 <= len(entries) <= MAX_COLORS:
         raise TonescopeError(f"The palette has {len(entries)} colors, but must have 1 to {MAX_COLORS}.")
     return entries
+
+
+def _channel_columns(heading: list[str], rows: list[Row]) -> list[int] | None:
+    """Where red, green and blue stand, if the palette is a table of them."""
+    named = {name[0]: index for index, name in enumerate(heading) if name in ("r", "g", "b", "red", "green", "blue")}
+    if len(named) == 3 and max(named.values()) < len(rows[0].cells):
+        return [named[letter] for letter in "rgb"]
+    if len(named) > 1:
+        raise TonescopeError("The palette's table lacks a channel. Give it columns for R, G and B.")
+    are_triples = all(re.fullmatch(r"\d{1,3} \d{1,3} \d{1,3}", " ".join(row.cells)) for row in rows)
+    return [0, 1, 2] if len(rows) > 1 and are_triples else None
 
 
 def _as_hex(color: re.Match[str]) -> str:
@@ -66,6 +78,8 @@ def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
     _check_thousands(rows)
     if len(rows) == 2 and table.shape[1] > 2 and len(heading) != table.shape[1]:
         table = table.T
+    if heading == ["level"] and table.shape[1] == 1:
+        raise TonescopeError("The histogram has a column of levels, but none of counts. Add one.")
     if 1 in table.shape:
         return (
             table.ravel()
@@ -145,7 +159,7 @@ def read_matrix(text: str | bytes, *, levels: int = 256) -> Image:
     check_rectangular(rows, "matrix", "row")
     for row in rows:
         for column, cell in enumerate(row.cells, 1):
-            if not re.fullmatch(r"\+?\d{1,9}(\.0{0,2}|\.0{4,})?", cell, re.ASCII) or float(cell) >= levels:
+            if not re.fullmatch(_WHOLE, cell, re.ASCII) or float(cell) % 1 or float(cell) >= levels:
                 raise TonescopeError(
                     f"In row {row.line}, column {column}: {brief(cell) if cell else 'an empty cell'} "
                     f"is not a level from 0 to {levels - 1}. Correct it, or change the number of levels."
@@ -164,7 +178,7 @@ def _matrix_rows(text: str) -> list[Row]:
     elif bracketed or "\n" not in text.strip():
         lines = re.split(r"[;\n/]", bracketed["body"] if bracketed else text)
     else:
-        lines = [line for line in text.split("\n") if not line.lower().startswith("sep=")]
+        lines = [line for line in text.split("\n") if not line.lower().startswith(("sep=", "#"))]
     lines = [line.replace('"', "").rstrip("\t ,;").strip(" ") for line in lines]
     lines = [line for line in lines if line]
     while len(lines) > 1 and not re.search(r"\d", lines[0]):

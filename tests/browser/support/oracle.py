@@ -46,7 +46,16 @@ def from_json(value):
 
 def evaluate(code, given):
     """Runs code, and gives the value of its last line."""
-    names = {"io": io, "Path": Path, "cv2": cv2, "np": np, "Image": Image, "loops": loops, "pixels_of": pixels_of, "differing": differing}
+    names = {
+        "io": io,
+        "Path": Path,
+        "cv2": cv2,
+        "np": np,
+        "Image": Image,
+        "loops": loops,
+        "pixels_of": pixels_of,
+        "differing": differing,
+    }
     names |= vars(decoders) | vars(images) | vars(specimens) | given
     *statements, last = ast.parse(code).body
     exec(compile(ast.Module(statements, []), "test", "exec"), names)

@@ -25,6 +25,8 @@ def as_saved(text):
         "name,hex\nred,#ff0000\nspring green,#00ff7f",
         "r;g;b\n255;0;0\n0;255;127",
         "255 0 0\n  0 255 127",
+        "name,blue,green,red\nfire,0,0,255\nmint,127,255,0",
+        "```\n#ff0000\n#00ff7f\n```",
         "rgb(255, 0, 0), 0x00ff7f",
         "GIMP Palette\nName: Two\n#\n255 0 0\tRed\n  0 255 127 Green 2",
     ],
@@ -77,6 +79,7 @@ def test_our_own_csv_reads_back():
         "np.array([[1,2,3],[4,5,6]], dtype=np.uint8)",
         "a,b,c\n1,2,3\n4,5,6",
         "[1,2,3],\n[4,5,6]",
+        "# 2 rows\n1.0e+00 2.0e+00 3.0e+00\n4.0e+00 5.0e+00 6.0e+00",
     ],
 )
 def test_matrices(text):
@@ -90,6 +93,10 @@ def test_matrices(text):
         (ts.read_palette, "#ff0000\n#00ff7", "Line 2.*not a color"),
         (ts.read_palette, "#12345\n#00ff7f", "Line 1"),
         (ts.read_palette, " \n", "empty"),
+        (ts.read_palette, "r,g\n1,2\n3,4", "lacks a channel"),
+        (ts.read_target, "level,count\n0,\n1,", "'count' has no values"),
+        (ts.read_target, "level\n0\n1", "none of counts"),
+        (ts.read_matrix, "1 1.5e+00", "row 1, column 2"),
         (ts.read_palette, b"caf\xe9 #ff0000", "UTF-8"),
         (ts.read_target, "0;790\n1;1,023", "Line 2.*ambiguous"),
         (ts.read_target, "790\n1.023", "ambiguous"),

@@ -18,7 +18,9 @@ def imported_parts(module):
     package = ".".join(["tonescope", *module.parts[:-1]])
     for node in ast.walk(ast.parse((ROOT / module).read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
-            start = resolve_name("." * node.level + (node.module or ""), package) + "." if hasattr(node, "level") else ""
+            start = (
+                resolve_name("." * node.level + (node.module or ""), package) + "." if hasattr(node, "level") else ""
+            )
             names = [(start + alias.name).split(".") for alias in node.names]
             yield from (name[1] for name in names if name[0] == "tonescope" and name[1:] and name[1] in HEIGHT)
 
