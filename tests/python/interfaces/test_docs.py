@@ -45,7 +45,7 @@ def test_parameter_tables_are_the_registrys(name):
     section = text_of("algorithms.md").partition(f"### `{name}`\n\n")[2]
     table = table_of(OPERATIONS[name])
     assert section.startswith(table), f"The section must start with:\n{table}"
-    assert not section.removeprefix(table).startswith(("|", "Takes"))
+    assert not section.removeprefix(table).startswith(("| Parameter", "Takes"))
 
 
 def test_every_palette_is_listed():

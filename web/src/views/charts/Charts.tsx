@@ -1,10 +1,10 @@
 import "./charts.css";
 import type { Overlay, Side } from "../../engine/protocol";
-import { measure, range } from "../../state/looking";
+import { isLogarithmic, measure, range } from "../../state/looking";
 import { type Shown, shown } from "../../state/result";
 import { capital } from "../parts/format";
 import { Histogram } from "./Histogram";
-import { colorName, DASHES } from "./plot";
+import { ceilingOf, colorName, DASHES } from "./plot";
 
 export function sideTitle({ view }: Shown, side: Side): string {
   return capital(side) + (view.selected === null || view.steps.length === 1 ? "" : ` step ${view.selected + 1}`);
@@ -26,6 +26,9 @@ export function Charts() {
   }
   const overlay = fittingOverlay(current);
   const channels = new Set([...current.before.channels, ...current.after.channels]);
+  const isCut = [current.before, current.after].some((chart) =>
+    ceilingOf({ chart, measure: measure.value, isLogarithmic: isLogarithmic.value }),
+  );
   return (
     <section class="charts panel" aria-label="Histograms">
       {(["before", "after"] as const).map((side) => (
@@ -52,6 +55,7 @@ export function Charts() {
             rises
           />
         )}
+        {isCut && <li>▲ Off the scale</li>}
       </ul>
     </section>
   );

@@ -6,7 +6,7 @@ const fixed = (value: number) => value.toFixed(2);
 const ROWS: [Statistic, string, (value: number) => string][] = [
   ["mean", "Mean", fixed],
   ["entropy", "Entropy, bits", fixed],
-  ["std", "Std. deviation", fixed],
+  ["std", "Std. dev.", fixed],
   ["median", "Median", String],
   ["mode", "Mode", String],
   ["min", "Minimum", String],

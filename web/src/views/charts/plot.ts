@@ -14,6 +14,8 @@ export interface Drawing {
   span: Pair | null;
 }
 
+const FEW_BARS = 32;
+
 /** Channels differ in their dashes as well as in color. */
 export const DASHES: Record<string, number[]> = { green: [5, 2], blue: [1.5, 2] };
 export const colorName = (channel: string) => (["red", "green", "blue"].includes(channel) ? channel : "gray");
@@ -29,6 +31,21 @@ function color(name: string): string {
 const dashOf = (channel: string) => (DASHES[channel] ?? []).map((length) => length * devicePixelRatio);
 const brief = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
 const unitOf = ({ measure, chart }: Drawing) => (measure === "pdf" ? chart.total || 1 : 1);
+
+/**
+ * The count at the top of the chart, if that is not the tallest bar's. Clipped pixels pile up in a spike or two,
+ * which would flatten the rest of a photo's histogram.
+ */
+export function ceilingOf({
+  chart,
+  measure,
+  isLogarithmic,
+}: Pick<Drawing, "chart" | "measure" | "isLogarithmic">): number | null {
+  const occupied = chart.counts.map((row) => row.filter(Boolean).sort((a, b) => b - a));
+  if (measure === "cumulative" || isLogarithmic || occupied.some((row) => row.length < FEW_BARS)) return null;
+  const tallest = (rank: number) => Math.max(...occupied.map((row) => row[rank] ?? 0));
+  return tallest(0) > 2.5 * tallest(2) ? 1.25 * tallest(2) : null;
+}
 
 export function plotData(drawing: Drawing): uPlot.AlignedData {
   const { chart, measure, isLogarithmic } = drawing;
@@ -119,6 +136,20 @@ function drawOver(plot: uPlot, { overlay, span, chart }: Drawing): void {
   pen.restore();
 }
 
+function markCutBars(plot: uPlot, drawing: Drawing): void {
+  const { ctx: pen, bbox: box } = plot;
+  const [{ counts, edges }, ceiling, size] = [drawing.chart, ceilingOf(drawing), 5 * devicePixelRatio];
+  if (ceiling === null) return;
+  pen.save();
+  pen.fillStyle = color("ink");
+  for (const [bin, edge] of edges.entries()) {
+    if (!counts.some((row) => (row[bin] ?? 0) > ceiling)) continue;
+    const x = plot.valToPos((edge + (edges[bin + 1] ?? edge) - 1) / 2, "x", true);
+    pen.fill(new Path2D(`M${x} ${box.top - size}l${0.8 * size} ${size}h${-1.6 * size}z`));
+  }
+  pen.restore();
+}
+
 /** `current` is asked at each redraw. A change of channels, of scale or of theme needs a new plot. */
 export function createPlot(holder: HTMLElement, [width, height]: Pair, current: () => Drawing): uPlot {
   const { channels } = current().chart;
@@ -148,7 +179,7 @@ export function createPlot(holder: HTMLElement, [width, height]: Pair, current: 
     cursor: { show: false },
     scales: {
       x: { time: false },
-      y: { range: (_, _least, most) => [0, most || 1] },
+      y: { range: (_, _least, most) => [0, (ceilingOf(current()) ?? 0) / unitOf(current()) || most || 1] },
       rank: { range: [0, 1] },
     },
     axes: [
@@ -162,7 +193,7 @@ export function createPlot(holder: HTMLElement, [width, height]: Pair, current: 
       { ...axis, ...heightAxis(current) },
     ],
     series: [{}, ...[false, true].flatMap((isRank) => channels.map((channel) => series(channel, isRank)))],
-    hooks: { draw: [(plot) => drawOver(plot, current())] },
+    hooks: { draw: [(plot) => drawOver(plot, current()), (plot) => markCutBars(plot, current())] },
   };
   return new uPlot(options, plotData(current()), holder);
 }
