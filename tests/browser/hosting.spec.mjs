@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ROOT } from "../../web/build/shell.mjs";
+import { serve } from "../../web/serve/server.mjs";
 import { expect, test } from "./support/fixtures.mjs";
 import { startHost } from "./support/host.mjs";
 
@@ -79,6 +80,23 @@ test("the content security policy allows the site's own origin only", async ({ p
   expect([await fetched(host.address), await fetched(other.address), other.paths]).toEqual([true, false, []]);
   await expect(page.addScriptTag({ content: "document.title = 'ran'" })).rejects.toThrow(/Content Security Policy/);
   other.close();
+});
+
+test("our own server holds the worker to that origin too", async ({ page, host }) => {
+  const ours = await serve(join(ROOT, "dist"), 0);
+  const [worker] = await Promise.all([page.waitForEvent("worker"), page.goto(ours.address)]);
+  await page.locator("html[data-state=empty]").waitFor();
+  const fetched = (address) =>
+    worker.evaluate(
+      (url) =>
+        fetch(url, { mode: "no-cors" }).then(
+          () => true,
+          () => false,
+        ),
+      address,
+    );
+  expect([await fetched(ours.address), await fetched(host.address)]).toEqual([true, false]);
+  ours.close();
 });
 
 test("opened as a file, the page says what to do", async ({ page }) => {

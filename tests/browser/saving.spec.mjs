@@ -107,3 +107,12 @@ test("several files go into one ZIP; names stay text, do not collide, and failur
   await expect(page.getByRole("progressbar")).toBeHidden();
   await expect(app.notice("200 files are waiting")).toBeVisible();
 });
+
+test("no download of a quick series is lost", async ({ app, page }) => {
+  let saved = 0;
+  page.on("download", () => saved++);
+  await app.visit();
+  await app.button("More").click();
+  await app.button("Save recipe").evaluate((button) => Array.from({ length: 15 }, () => button.click()));
+  await expect.poll(() => saved).toBe(15);
+});

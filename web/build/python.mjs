@@ -16,7 +16,7 @@ function works([program = "", ...words], imports = "venv") {
   return spawnSync(program, [...words, "-c", check], { stdio: "ignore" }).status === 0;
 }
 
-export function systemPython() {
+function systemPython() {
   const named = process.env.TONESCOPE_PYTHON;
   const usual = [["python3"], ["python"], ["py", "-3"], ...[14, 13, 12, 11].map((minor) => [`python3.${minor}`])];
   const found = (named ? [[named]] : usual).find((command) => works(command));

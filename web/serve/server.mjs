@@ -15,6 +15,8 @@ export async function serve(folder, port) {
     etag: true,
     gzip: true,
     setHeaders(response, path) {
+      // The page's own policy is a meta tag, which does not reach its workers.
+      response.setHeader("Content-Security-Policy", "connect-src 'self'");
       const isHashed = /^\/(assets|runtime|samples)\//.test(path);
       response.setHeader("Cache-Control", isHashed ? "max-age=31536000, immutable" : "no-cache");
     },

@@ -10,6 +10,10 @@ import { recipeText, stepsJson } from "./recipe";
 import { haltReason, resume, view } from "./result";
 import { startTask, type Task, tasks } from "./tasks";
 
+// Chromium silently drops the eleventh download within a second, which a script can reach.
+const SAVE_EVERY_MS = 125;
+let lastSaveAt = -SAVE_EVERY_MS;
+
 export const format = signal<Format>("png");
 export const quality = signal(92);
 
@@ -20,7 +24,10 @@ export function outputSettings(kind: Format = format.peek()) {
 export function saveBlob(name: string, parts: BlobPart[]): void {
   const link = Object.assign(document.createElement("a"), { download: name });
   link.href = URL.createObjectURL(new Blob(parts, { type: "application/octet-stream" }));
-  link.click();
+  const wait = lastSaveAt + SAVE_EVERY_MS - performance.now();
+  lastSaveAt = performance.now() + Math.max(0, wait);
+  if (wait > 0) setTimeout(() => link.click(), wait);
+  else link.click();
   setTimeout(URL.revokeObjectURL, 60_000, link.href);
 }
 

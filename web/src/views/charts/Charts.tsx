@@ -6,7 +6,7 @@ import { capital } from "../parts/format";
 import { Histogram } from "./Histogram";
 import { ceilingOf, colorName, DASHES } from "./plot";
 
-export function sideTitle({ view }: Shown, side: Side): string {
+function sideTitle({ view }: Shown, side: Side): string {
   return capital(side) + (view.selected === null || view.steps.length === 1 ? "" : ` step ${view.selected + 1}`);
 }
 

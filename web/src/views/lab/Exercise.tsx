@@ -1,6 +1,6 @@
 import { effect, signal } from "@preact/signals";
 import { useRef, useState } from "preact/hooks";
-import { image, openSource, type Exercise as Typed } from "../../state/image";
+import { arriving, image, openSource, type Exercise as Typed } from "../../state/image";
 import { hasChosenSteps, linkedSource } from "../../state/link";
 import { addStep } from "../../state/recipe";
 import { NumberField, Select } from "../parts/fields";
@@ -34,7 +34,7 @@ function pointAt(field: HTMLTextAreaElement, message: string): void {
 export function Exercise() {
   const field = useRef<HTMLTextAreaElement>(null);
   const [isRefused, setRefused] = useState(false);
-  const [startsOpen] = useState(() => !image.value || image.value.info.format === "typed");
+  const [startsOpen] = useState(() => !["file", "sample"].includes((arriving.value ?? image.value)?.source.kind ?? ""));
   const { kind, levels, text } = typed.value;
   const edit = (change: Partial<Typed>) => {
     typed.value = { kind, levels, text, ...change };
