@@ -43,6 +43,8 @@ def read_palette(text: str | bytes) -> list[str | int]:
 def _channel_columns(heading: list[str], rows: list[Row]) -> list[int] | None:
     """Where red, green and blue stand, if the palette is a table of them."""
     named = {name[0]: index for index, name in enumerate(heading) if name in ("r", "g", "b", "red", "green", "blue")}
+    if [name[:1] for name in heading[:3]] == [*"rgb"]:  # Such as "R (0-255)".
+        named = {letter: index for index, letter in enumerate("rgb")}
     if len(named) == 3 and max(named.values()) < len(rows[0].cells):
         return [named[letter] for letter in "rgb"]
     if len(named) > 1:

@@ -25,6 +25,7 @@ def as_saved(text):
         "name,hex\nred,#ff0000\nspring green,#00ff7f",
         "r;g;b\n255;0;0\n0;255;127",
         "255 0 0\n  0 255 127",
+        "R value,G value,B value,alpha\n255,0,0,255\n0,255,127,255",
         "name,blue,green,red\nfire,0,0,255\nmint,127,255,0",
         "```\n#ff0000\n#00ff7f\n```",
         "rgb(255, 0, 0), 0x00ff7f",
