@@ -4,7 +4,7 @@ import { batch, computed, effect, signal } from "@preact/signals";
 import { arriving, image, openSource, type Source } from "./image";
 import { isLabOpen } from "./looking";
 import { clearMessages, problem } from "./messages";
-import { despiteRestart } from "./python";
+import { askDespiteRestart } from "./python";
 import { recipeText, setSteps, steps } from "./recipe";
 import { status } from "./status";
 import { startTask, type Task, tasks } from "./tasks";
@@ -59,7 +59,7 @@ function readAddress(): void {
     const before = steps.peek();
     heldBack.value = before;
     const work = async (task: Task) => {
-      const linked = await despiteRestart(task.signal, (holder) => holder.ask("read_link", { link }, task));
+      const linked = await askDespiteRestart("read_link", { link }, task);
       // Steps that the person chose in the meantime win.
       if (steps.peek().every(({ id }, index) => id === before[index]?.id)) adopt(linked);
     };

@@ -2,8 +2,8 @@
 
 import { batch, effect, signal } from "@preact/signals";
 import type { BootProgress } from "../engine/boot";
-import { Dropped, Engine } from "../engine/client";
-import { Refusal } from "../engine/protocol";
+import { Dropped, Engine, type Options } from "../engine/client";
+import { type ArgumentsOf, type Method, Refusal } from "../engine/protocol";
 import { remarks } from "./messages";
 
 export type PythonState = ({ phase: "booting" } & BootProgress) | { phase: "up" } | { phase: "failed"; reason: string };
@@ -64,6 +64,11 @@ export async function despiteRestart<T>(wanted: AbortSignal, work: (holder: Engi
     }
   }
   throw new Refusal(`Python stopped twice while reading that. ${lastFault.peek()?.reason ?? ""}`);
+}
+
+/** A request that needs nothing the engine held, such as reading text. */
+export function askDespiteRestart<M extends Method>(method: M, args: ArgumentsOf<M>, options: Required<Options>) {
+  return despiteRestart(options.signal, (holder) => holder.ask(method, args, options));
 }
 
 /** Resolves when a condition on signals holds. */

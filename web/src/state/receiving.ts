@@ -6,7 +6,7 @@ import { site } from "../engine/site";
 import { fileBatch } from "./batch";
 import { image, openSource, withFile } from "./image";
 import { clearMessages, remarks } from "./messages";
-import { pythonUp } from "./python";
+import { askDespiteRestart } from "./python";
 import { exerciseLevels, setSteps, setValue } from "./recipe";
 import { startTask, type Task } from "./tasks";
 
@@ -36,7 +36,7 @@ async function opening(file: File): Promise<string> {
 }
 
 async function readRecipe(file: File, task: Task): Promise<void> {
-  setSteps(await (await pythonUp()).ask("read_recipe", { data: await textBytes(file) }, task));
+  setSteps(await askDespiteRestart("read_recipe", { data: await textBytes(file) }, task));
 }
 
 export function openRecipe(file: File): void {
@@ -62,7 +62,7 @@ export function receive(files: File[]): void {
 
 export function readPalette(step: number, name: string, text: Blob | string): void {
   change("Reading the palette", async (task) => {
-    setValue(step, name, await (await pythonUp()).ask("read_palette", { data: await textBytes(text) }, task));
+    setValue(step, name, await askDespiteRestart("read_palette", { data: await textBytes(text) }, task));
   });
 }
 
@@ -79,7 +79,7 @@ export function readTarget(step: number, name: string, given: File | string): vo
       remarks.value = notices;
     } else {
       const request = { data: await textBytes(given), levels: exerciseLevels.peek() };
-      setValue(step, name, await (await pythonUp()).ask("read_target", request, task));
+      setValue(step, name, await askDespiteRestart("read_target", request, task));
     }
   });
 }
