@@ -143,7 +143,7 @@ class Recipe:
     def to_json(self) -> str:
         """With every parameter spelled out, so that a later change of default cannot alter the result."""
         text = json.dumps(self.to_dict(), separators=(",", ":"))
-        _check_bulk(text)
+        _check_length(text)
         return text
 
     def to_link(self, address: str = "") -> str:
@@ -176,10 +176,14 @@ class Recipe:
         return f"Recipe({self.to_dict()['steps']!r})"
 
 
-def _check_bulk(text: str) -> None:
+def _check_length(text: str) -> None:
     size = len(text.encode(errors="replace"))
     if size > MAX_RECIPE_BYTES:
         raise TonescopeError(f"The recipe has {size:,} bytes; the limit is 1 MB. Use fewer or smaller targets.")
+
+
+def _check_bulk(text: str) -> None:
+    _check_length(text)
     # In WebAssembly, the JSON parser would overflow the stack before Python could raise RecursionError.
     brackets = re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text))
     if max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0) > _MOST_NESTING:

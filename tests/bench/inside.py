@@ -32,9 +32,9 @@ def image(name):
     return PHOTO
 
 
-def run(name, steps, *, again=False):
+def run(name, steps_json, again):
     """Milliseconds from array in to array out. Only `again` keeps what the last run measured."""
-    source = image(name)
+    source, steps = image(name), json.loads(steps_json)
     kept.pop("result", None)
     start = time.perf_counter()
     chain = kept["chain"] if again else Chain(Frame(source))
@@ -42,10 +42,6 @@ def run(name, steps, *, again=False):
     chain.keep_only(checked)
     kept.update(result=finish(finish(chain.full(checked)).frame.pixels()), chain=chain)
     return 1000 * (time.perf_counter() - start)
-
-
-def run_text(name, steps, again=0):
-    return run(name, json.loads(steps), again=bool(again))
 
 
 def export(name, steps, kind):

@@ -36,11 +36,11 @@ const title = (step) =>
   Object.values(step)
     .filter((value) => typeof value !== "object")
     .join(" ");
-const timer = (python, name, step) => () => python(`run_text("${name}", '${JSON.stringify([step])}')`);
+const timer = (time, name, step) => () => time(name, [step]);
 
 /** Bytes by which the step raises the top of the WebAssembly heap, once all the heap's free gaps are taken. */
 async function heapGrowth(stage, step) {
-  const { page, worker, python } = await openSite(stage);
+  const { page, worker, time } = await openSite(stage);
   const top = () => worker.evaluate(() => pyodide._module.HEAP8.length);
   await worker.evaluate(() => {
     const module = pyodide._module;
@@ -49,17 +49,17 @@ async function heapGrowth(stage, step) {
       blocks.push(module._malloc(1 << 16));
     globalThis.idleTop = blocks.at(-1);
   });
-  await timer(python, "color", step)();
+  await time("color", [step]);
   const growth = (await top()) - (await worker.evaluate(() => globalThis.idleTop));
   await page.close();
   return growth;
 }
 
 export async function operations(stage) {
-  const { page, python } = await openSite(stage);
+  const { page, python, time } = await openSite(stage);
   const rows = [];
   for (const step of STEPS)
-    rows.push([title(step), ...(await interleaved(3, timer(python, "gray", step), timer(python, "color", step)))]);
+    rows.push([title(step), ...(await interleaved(3, timer(time, "gray", step), timer(time, "color", step)))]);
   for (const [kind, steps] of [
     ["png", []],
     ["png", [{ op: "quantize", palette: "adaptive" }]],
@@ -71,7 +71,7 @@ export async function operations(stage) {
       ...(await interleaved(3, saving("gray"), saving("color"))),
     ]);
   }
-  rows.push(["dither bw, 1×100,000", ...(await interleaved(3, timer(python, "thin", { op: "dither" }))), ""]);
+  rows.push(["dither bw, 1×100,000", ...(await interleaved(3, timer(time, "thin", { op: "dither" }))), ""]);
   printTable(["Operation, 12 MP", "Gray, ms", "Color, ms"], rows);
   await page.close();
 }
@@ -86,7 +86,7 @@ export async function memory(stage) {
 }
 
 export async function scaling(stage) {
-  const { page, python } = await openSite(stage);
+  const { page, python, time } = await openSite(stage);
   const rows = [];
   for (const [name, op] of [
     ["gray", "equalize"],
@@ -95,7 +95,7 @@ export async function scaling(stage) {
     ["color", "equalize"],
   ]) {
     await python("forget()");
-    const [small, large] = await interleaved(3, timer(python, name, { op }), timer(python, `${name}-120`, { op }));
+    const [small, large] = await interleaved(3, timer(time, name, { op }), timer(time, `${name}-120`, { op }));
     rows.push([`${op}, ${name}`, small, large, large / small, atMost(large / small, 12)]);
   }
   printTable(["Operation", "12 MP, ms", "120 MP, ms", "Ratio", "Target"], rows);

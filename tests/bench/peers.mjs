@@ -66,7 +66,7 @@ async function preparePeers({ gray, small, width, height }) {
 }
 
 export async function peers(stage) {
-  const { page: site, python } = await openSite(stage);
+  const { page: site, python, time: ours } = await openSite(stage);
   const page = await stage.newPage();
   await page.goto(`${stage.address}peers/`);
   await page.addScriptTag({ url: "opencv.js" });
@@ -75,7 +75,6 @@ export async function peers(stage) {
   );
   await page.evaluate(preparePeers, { gray, small, width, height });
 
-  const ours = (name, steps, again = 0) => python(`run_text("${name}", '${JSON.stringify(steps)}', ${again})`);
   const theirs = (name, colors) =>
     page.evaluate(
       ([peer, palette]) => {

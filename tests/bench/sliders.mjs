@@ -1,7 +1,6 @@
 // From moving a slider to a changed preview, on the color photo.
 
-import { fragment } from "../browser/support/host.mjs";
-import { atMost, median, openSite, printTable, reach } from "./stage.mjs";
+import { atMost, median, openSite, printTable } from "./stage.mjs";
 
 const FRAME_MS = 1000 / 60;
 const CASES = [
@@ -43,13 +42,13 @@ async function move(slider) {
 }
 
 export async function sliders(stage) {
-  const { page } = await openSite(stage);
+  const { app, page } = await openSite(stage);
   const rows = [];
   for (const [step, label, limit] of CASES) {
-    await page.goto(stage.address + fragment([step]));
+    await app.visit([step]);
     await page.waitForTimeout(100);
-    await reach(page, "ready");
-    const { times, block } = await page.getByLabel(`${label} slider`, { exact: true }).evaluate(move);
+    await app.reach();
+    const { times, block } = await app.field(`${label} slider`).evaluate(move);
     const frames = median(times) / FRAME_MS;
     rows.push([
       `${Object.values(step).join(" ")}: ${label}`,

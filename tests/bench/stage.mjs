@@ -10,6 +10,7 @@ import sirv from "sirv";
 import { PYTHON } from "../../web/build/python.mjs";
 import { CACHE, filesUnder, ROOT, run } from "../../web/build/shell.mjs";
 import { WHEELS } from "../../web/build/wheels.mjs";
+import { App } from "../browser/support/app.mjs";
 
 const MODULES = join(ROOT, "node_modules");
 
@@ -70,16 +71,13 @@ ImageChops.add(photo, grain, offset=-128).save(sys.argv[2], quality=92)`;
   return made;
 }
 
-export function reach(page, state) {
-  return page.waitForSelector(`html[data-state=${state}]`, { state: "attached", timeout: 300_000 });
-}
-
 /** The site with the photo open, and `python(expression)`, which runs in its worker with inside.py's names. */
 export async function openSite(stage) {
   const page = await stage.newPage();
-  await page.goto(stage.address);
-  await page.getByLabel("Open image").setInputFiles(stage.photo);
-  await reach(page, "ready");
+  const app = new App(page, stage.address);
+  await app.visit();
+  await app.field("Open image").setInputFiles(stage.photo);
+  await app.reach();
   const [worker] = page.workers();
   await worker.evaluate(
     (code) => void pyodide.runPython(code),
@@ -87,7 +85,8 @@ export async function openSite(stage) {
   );
   const python = async (expression) =>
     JSON.parse(await worker.evaluate((code) => pyodide.runPython(`json.dumps(${code})`), expression));
-  return { page, worker, python };
+  const time = (name, steps, again = 0) => python(`run("${name}", '${JSON.stringify(steps)}', ${again})`);
+  return { app, page, worker, python, time };
 }
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];

@@ -65,19 +65,24 @@ test.describe("with the service worker", () => {
   });
 });
 
+const canFetch = (pageOrWorker, address) =>
+  pageOrWorker.evaluate(
+    (url) =>
+      fetch(url, { mode: "no-cors" }).then(
+        () => true,
+        () => false,
+      ),
+    address,
+  );
+
 test("the content security policy allows the site's own origin only", async ({ page, host }) => {
   const other = await startHost();
   await page.goto(host.address);
-  const fetched = (address) =>
-    page.evaluate(
-      (url) =>
-        fetch(url, { mode: "no-cors" }).then(
-          () => true,
-          () => false,
-        ),
-      address,
-    );
-  expect([await fetched(host.address), await fetched(other.address), other.paths]).toEqual([true, false, []]);
+  expect([await canFetch(page, host.address), await canFetch(page, other.address), other.paths]).toEqual([
+    true,
+    false,
+    [],
+  ]);
   await expect(page.addScriptTag({ content: "document.title = 'ran'" })).rejects.toThrow(/Content Security Policy/);
   other.close();
 });
@@ -86,16 +91,7 @@ test("our own server holds the worker to that origin too", async ({ page, host }
   const ours = await serve(join(ROOT, "dist"), 0);
   const [worker] = await Promise.all([page.waitForEvent("worker"), page.goto(ours.address)]);
   await page.locator("html[data-state=empty]").waitFor();
-  const fetched = (address) =>
-    worker.evaluate(
-      (url) =>
-        fetch(url, { mode: "no-cors" }).then(
-          () => true,
-          () => false,
-        ),
-      address,
-    );
-  expect([await fetched(ours.address), await fetched(host.address)]).toEqual([true, false]);
+  expect([await canFetch(worker, ours.address), await canFetch(worker, host.address)]).toEqual([true, false]);
   ours.close();
 });
 

@@ -103,10 +103,11 @@ export async function boot(report: (progress: BootProgress) => void): Promise<Py
     install(python, files);
     const wheelPath = `/tmp/${site.runtime.wheel.path.split("/").pop()}`;
     python.FS.writeFile(wheelPath, new Uint8Array(await wheel.response.arrayBuffer()));
-    // Imports make no garbage worth collecting. The scheduler switches this on again.
+    // Imports make no garbage worth collecting.
     python.runPython("import gc; gc.disable()");
     await python.runPythonAsync(`import micropip; await micropip.install("emfs:${wheelPath}", deps=False)`);
     report({ text: "Loading NumPy and Pillow", share: 0.8 });
+    python.runPython("import tonescope.bridge; gc.freeze(); gc.enable()");
     return python;
   } finally {
     globalThis.fetch = networkFetch;

@@ -14,7 +14,7 @@ export interface Options {
 
 export interface Listeners {
   onBoot?: (progress: BootProgress) => void;
-  onPrint?: (text: string, isError: boolean) => void;
+  onPrint?: (text: string) => void;
   /** The worker is gone, and all that it held. */
   onDeath?: (reason: string) => void;
 }
@@ -89,7 +89,7 @@ export class Engine {
   private hear(event: WorkerEvent): void {
     if (!this.isAlive) return;
     if (event.kind === "boot") this.listeners.onBoot?.(event);
-    else if (event.kind === "print") this.listeners.onPrint?.(event.text, event.isError);
+    else if (event.kind === "print") this.listeners.onPrint?.(event.text);
     else this.pending.get(event.id)?.onProgress?.(event.share);
   }
 

@@ -28,7 +28,7 @@ export class Scheduler {
     pyodide: PyodideAPI,
     private readonly onProgress: (id: number, share: number) => void,
   ) {
-    this.python = pyodide.runPython("from tonescope.bridge import Jobs; gc.freeze(); gc.enable(); jobs = Jobs(); jobs");
+    this.python = pyodide.runPython("from tonescope.bridge import Jobs; jobs = Jobs(); jobs");
     this.start = pyodide.runPython(
       "lambda id, method, args, data=None: jobs.start(id, method, args, None if data is None else data.to_bytes())",
     );

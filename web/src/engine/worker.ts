@@ -9,9 +9,7 @@ import { Scheduler } from "./scheduler";
 import type { Pack } from "./site";
 
 export type WorkerEvent =
-  | ({ kind: "boot" } & BootProgress)
-  | { kind: "progress"; id: number; share: number }
-  | { kind: "print"; text: string; isError: boolean };
+  ({ kind: "boot" } & BootProgress) | { kind: "progress"; id: number; share: number } | { kind: "print"; text: string };
 
 // An endless loop of prints must not bury the page in messages.
 const MOST_PRINTS = 2000;
@@ -56,9 +54,8 @@ function printer(emit: (event: WorkerEvent) => void, isError: boolean) {
     write(bytes: Uint8Array): number {
       const text = decoder.decode(bytes.subarray(0, MOST_PRINTED_AT_ONCE), { stream: true });
       prints += 1;
-      if (prints < MOST_PRINTS || (isError && prints < 2 * MOST_PRINTS)) emit({ kind: "print", text, isError });
-      else if (prints === MOST_PRINTS)
-        emit({ kind: "print", text: "(Further prints are not shown.)\n", isError: true });
+      if (prints < MOST_PRINTS || (isError && prints < 2 * MOST_PRINTS)) emit({ kind: "print", text });
+      else if (prints === MOST_PRINTS) emit({ kind: "print", text: "(Further prints are not shown.)\n" });
       if (!isError) prints = Math.min(prints, MOST_PRINTS);
       return bytes.length;
     },

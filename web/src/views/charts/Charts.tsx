@@ -26,9 +26,7 @@ export function Charts() {
   }
   const overlay = fittingOverlay(current);
   const channels = new Set([...current.before.channels, ...current.after.channels]);
-  const isCut = [current.before, current.after].some((chart) =>
-    ceilingOf({ chart, measure: measure.value, isLogarithmic: isLogarithmic.value }),
-  );
+  const isCut = [current.before, current.after].some((chart) => ceilingOf(chart, measure.value, isLogarithmic.value));
   return (
     <section class="charts panel" aria-label="Histograms">
       {(["before", "after"] as const).map((side) => (

@@ -1,11 +1,11 @@
 import { signal } from "@preact/signals";
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type uPlot from "uplot";
 import type { Chart, Overlay, Pair } from "../../engine/protocol";
 import { isLogarithmic, measure } from "../../state/looking";
 import { clamp, count, percent } from "../parts/format";
 import { drag, useSize } from "../parts/hooks";
-import { createPlot, type Drawing, plotData } from "./plot";
+import { ceilingOf, createPlot, type Drawing, plotData } from "./plot";
 
 interface Props {
   chart: Chart;
@@ -50,7 +50,11 @@ export function Histogram({ chart, title, overlay = null, span = null, onSpan }:
   const plot = useRef<uPlot>(null);
   const size = useSize(holder);
   const [hovered, setHovered] = useState<number | null>(null);
-  const wanted: Drawing = { chart, overlay, span, measure: measure.value, isLogarithmic: isLogarithmic.value };
+  const ceiling = useMemo(
+    () => ceilingOf(chart, measure.value, isLogarithmic.value),
+    [chart, measure.value, isLogarithmic.value],
+  );
+  const wanted: Drawing = { chart, ceiling, overlay, span, measure: measure.value, isLogarithmic: isLogarithmic.value };
   const drawing = useRef(wanted);
   drawing.current = wanted;
 

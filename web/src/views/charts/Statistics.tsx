@@ -1,6 +1,7 @@
 import type { Chart, Statistic } from "../../engine/protocol";
 import type { Shown } from "../../state/result";
 import { capital, count, percent, signed } from "../parts/format";
+import { Scroller } from "../parts/Scroller";
 
 const fixed = (value: number) => value.toFixed(2);
 const ROWS: [Statistic, string, (value: number) => string][] = [
@@ -39,8 +40,7 @@ export function Statistics({ shown }: { shown: Shown }) {
         <dt>Change in entropy</dt>
         <dd>{change(shown, "entropy")}</dd>
       </dl>
-      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}
-      <section class="statistics" tabIndex={0} aria-label="Statistics">
+      <Scroller class="statistics" label="Statistics">
         <table aria-label="Statistics">
           <thead>
             <tr>
@@ -79,7 +79,7 @@ export function Statistics({ shown }: { shown: Shown }) {
             </tr>
           </tbody>
         </table>
-      </section>
+      </Scroller>
     </>
   );
 }

@@ -10,6 +10,7 @@ export interface Drawing {
   chart: Chart;
   measure: Measure;
   isLogarithmic: boolean;
+  ceiling: number | null;
   overlay: Overlay | null;
   span: Pair | null;
 }
@@ -36,11 +37,7 @@ const unitOf = ({ measure, chart }: Drawing) => (measure === "pdf" ? chart.total
  * The count at the top of the chart, if that is not the tallest bar's. Clipped pixels pile up in a spike or two,
  * which would flatten the rest of a photo's histogram.
  */
-export function ceilingOf({
-  chart,
-  measure,
-  isLogarithmic,
-}: Pick<Drawing, "chart" | "measure" | "isLogarithmic">): number | null {
+export function ceilingOf(chart: Chart, measure: Measure, isLogarithmic: boolean): number | null {
   const occupied = chart.counts.map((row) => row.filter(Boolean).sort((a, b) => b - a));
   if (measure === "cumulative" || isLogarithmic || occupied.some((row) => row.length < FEW_BARS)) return null;
   const tallest = (rank: number) => Math.max(...occupied.map((row) => row[rank] ?? 0));
@@ -136,9 +133,9 @@ function drawOver(plot: uPlot, { overlay, span, chart }: Drawing): void {
   pen.restore();
 }
 
-function markCutBars(plot: uPlot, drawing: Drawing): void {
+function markCutBars(plot: uPlot, { chart: { counts, edges }, ceiling }: Drawing): void {
   const { ctx: pen, bbox: box } = plot;
-  const [{ counts, edges }, ceiling, size] = [drawing.chart, ceilingOf(drawing), 5 * devicePixelRatio];
+  const size = 5 * devicePixelRatio;
   if (ceiling === null) return;
   pen.save();
   pen.fillStyle = color("ink");
@@ -179,7 +176,7 @@ export function createPlot(holder: HTMLElement, [width, height]: Pair, current: 
     cursor: { show: false },
     scales: {
       x: { time: false },
-      y: { range: (_, _least, most) => [0, (ceilingOf(current()) ?? 0) / unitOf(current()) || most || 1] },
+      y: { range: (_, _least, most) => [0, (current().ceiling ?? 0) / unitOf(current()) || most || 1] },
       rank: { range: [0, 1] },
     },
     axes: [

@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import type { TraceWorking } from "../../engine/lab-protocol";
 import { DataTable } from "../parts/DataTable";
 import { trimmed } from "../parts/format";
+import { Scroller } from "../parts/Scroller";
 
 export function DitherStepper({ working: { start, visits, divisor, isCorner } }: { working: TraceWorking }) {
   const [wanted, setIndex] = useState(0);
@@ -20,8 +21,7 @@ export function DitherStepper({ working: { start, visits, divisor, isCorner } }:
   return (
     <>
       {isCorner && <p class="hint">This is the image's top left corner. Its numbers are those of the whole run.</p>}
-      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}
-      <section class="scroller" tabIndex={0} aria-label="Pixels after this visit">
+      <Scroller label="Pixels after this visit">
         <table class="pixels" aria-label="Pixels after this visit">
           <tbody>
             {cells.map((row, y) => (
@@ -35,7 +35,7 @@ export function DitherStepper({ working: { start, visits, divisor, isCorner } }:
             ))}
           </tbody>
         </table>
-      </section>
+      </Scroller>
       <div class="row">
         <button type="button" disabled={index === 0} onClick={() => setIndex(index - 1)}>
           Previous pixel

@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { Scroller } from "./Scroller";
 
 interface Props {
   label: string;
@@ -16,8 +17,7 @@ export function DataTable({ label, headings, rows, isMarked }: Props) {
   const page = Math.min(wanted, pages - 1);
   return (
     <>
-      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}
-      <section class="scroller" tabIndex={0} aria-label={label}>
+      <Scroller label={label}>
         <table aria-label={label}>
           <thead>
             <tr>
@@ -38,7 +38,7 @@ export function DataTable({ label, headings, rows, isMarked }: Props) {
             ))}
           </tbody>
         </table>
-      </section>
+      </Scroller>
       {pages > 1 && (
         <label class="row hint">
           Page {page + 1} of {pages}
