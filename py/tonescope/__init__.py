@@ -10,19 +10,28 @@ from .core.histogram import Histogram
 from .core.plot import plot_histogram
 from .files.picture import Picture
 from .files.reading import read
-from .files.typed import read_matrix, read_palette, read_target
 from .files.writing import encode, write
 from .lab.identify import Candidate, identify
-from .ops.adaptive import avheq, clahe
-from .ops.basic import gray, invert, resize
-from .ops.equalization import equalize
-from .ops.fewer_colors import dither, quantize
-from .ops.matching import match
-from .ops.maxima import histogram_maxima, multilevel_threshold, threshold_hue
-from .ops.measuring import histogram
-from .ops.thresholding import threshold, thresholds
-from .ops.tone import adjust_levels, curve, stretch
+from .ops.adjust_levels import adjust_levels
+from .ops.avheq import avheq
+from .ops.clahe import clahe
+from .ops.curve import curve
+from .ops.dither import dither
+from .ops.equalize import equalize
+from .ops.gray import gray
+from .ops.histogram import histogram
+from .ops.invert import invert
+from .ops.match import match
+from .ops.multilevel_threshold import histogram_maxima, multilevel_threshold
+from .ops.quantize import quantize
+from .ops.resize import resize
+from .ops.stretch import stretch
+from .ops.threshold import threshold, thresholds
+from .ops.threshold_hue import threshold_hue
 from .recipe import Recipe
+from .text.matrix import read_matrix
+from .text.palette import read_palette
+from .text.target import read_target
 
 __version__ = "1.0.0"
 __all__ = [

@@ -13,10 +13,10 @@ from .core.errors import TonescopeError
 from .core.histogram import CHANNELS, Histogram
 from .core.plot import plot_histogram
 from .files.reading import load_bytes, read
-from .files.reports import histogram_csv, histogram_json
 from .files.writing import FORMATS, write
-from .ops.measuring import histogram
+from .ops.histogram import histogram
 from .recipe import Recipe
+from .text.reports import histogram_csv, histogram_json
 
 
 def _parser() -> argparse.ArgumentParser:

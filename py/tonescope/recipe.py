@@ -18,9 +18,9 @@ from .core.pixels import Image, checked_image
 from .core.text import decoded
 from .core.work import Work, as_part, finish
 from .ops import OPERATIONS
-from .ops.matching import target_of
-from .ops.parameters import Switch
-from .ops.registry import own_pixels
+from .ops.match import target_of
+from .registry.operations import own_pixels
+from .registry.parameters import Switch
 
 VERSION = 1
 _MOST_NESTING = 32

@@ -9,7 +9,7 @@ from ..core.change import Change
 from ..core.frame import Box, Frame, Scope
 from ..core.histogram import Histogram, measure
 from ..core.work import Work
-from ..files.reports import histogram_json
+from ..text.reports import histogram_json
 
 _DEFAULT_BINS = 256
 _CURVE_POINTS = 1024

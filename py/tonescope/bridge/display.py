@@ -13,7 +13,7 @@ from ..core.pixels import Array, Image, alpha_of, color_of, is_color, planes_of,
 from ..core.resample import resample
 from ..core.tables import look_up
 from ..core.work import Work
-from ..ops.tone import ramp
+from ..methods.ramps import ramp
 
 Span: TypeAlias = tuple[int, int]
 Portion: TypeAlias = list[float]

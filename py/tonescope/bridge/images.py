@@ -11,7 +11,7 @@ from ..core.limits import check_size
 from ..files.picture import Details, Picture, assemble
 from ..files.profiles import profile_name
 from ..files.reading import read, survey
-from ..files.typed import read_counts_as_image, read_matrix
+from ..text.matrix import read_counts_as_image, read_matrix
 from .chain import Chain
 
 

@@ -10,15 +10,16 @@ from ..core.limits import MAX_RECIPE_BYTES
 from ..core.plot import plot_histogram
 from ..core.work import Work, as_part
 from ..files.naming import output_name
-from ..files.reports import histogram_csv
-from ..files.typed import read_palette, read_target
 from ..files.writing import EXTENSIONS, encode, encoding
 from ..lab.difference import difference_map
 from ..lab.identify import identifying
 from ..lab.verdict import verdict
 from ..lab.working import show_working
-from ..ops.matching import Target, target_of
+from ..ops.match import Target, target_of
 from ..recipe import Recipe
+from ..text.palette import read_palette
+from ..text.reports import histogram_csv
+from ..text.target import read_target
 from .charts import ChartSettings, chart_json, charted
 from .display import picture, shown_span
 from .images import array_json

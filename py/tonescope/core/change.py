@@ -12,6 +12,7 @@ import numpy as np
 
 from .color import with_luma
 from .frame import Frame, Scope
+from .histogram import RGB
 from .pixels import Array, Counts, color_of
 from .tables import look_up, table_for
 from .work import Work, at_once
@@ -101,3 +102,11 @@ def after(prepare: Callable[[Frame], Work[Frame]], change: Change, axis: str | N
         return (yield from change.apply((yield from prepare(frame))))
 
     return Change(apply, change.transfers, change.counts, axis or change.axis, change.colors)
+
+
+def by_hand(image: Frame, transfer: Transfer, channels: str) -> Change:
+    """The change for one given table, which may be for one named channel alone."""
+    if channels in RGB and image.is_color:
+        others = unchanged(len(transfer.table))
+        return by_tables(image, [transfer if name == channels else others for name in RGB], "each")
+    return by_tables(image, [transfer], channels)

@@ -1,1 +1,1 @@
-"""Reading and writing images, histograms and typed tables."""
+"""Reading and writing image files."""

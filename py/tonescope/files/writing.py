@@ -12,7 +12,7 @@ from ..core.errors import TonescopeError, unknown_name
 from ..core.frame import Frame
 from ..core.pixels import Image, alpha_of, checked_image, color_of, is_color
 from ..core.work import Work, as_part, finish
-from ..ops.parameters import number_in
+from ..registry.parameters import number_in
 from .png_writer import as_indices, encode_png
 from .profiles import profile_name, profile_space
 

@@ -13,8 +13,8 @@ from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.pixels import Image, checked_image, color_of, simplified
 from ..core.work import Work, as_part, finish
-from ..ops.parameters import number_in
 from ..recipe import Recipe, Step
+from ..registry.parameters import number_in
 from .difference import Difference, difference
 from .trials import Trial, diffusion_trials, gray_steps, palette_trials, palettes_to_try, tone_trials
 

@@ -8,9 +8,10 @@ from ..core.frame import Frame, Scope
 from ..core.histogram import RGB
 from ..core.pixels import Array, planes_of
 from ..core.work import Work
-from ..ops.diffusion import KERNELS, Diagonal, Diffusion
-from ..ops.fewer_colors import diffused, light, palette_for, ready_for
-from ..ops.palettes import Palette
+from ..methods.diffusion import KERNELS, Diagonal, Diffusion
+from ..methods.palettes import Palette
+from ..ops.dither import diffused, light
+from ..ops.quantize import palette_for, ready_for
 from ..recipe import Step
 
 _COLUMNS, _ROWS = 12, 8

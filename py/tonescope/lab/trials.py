@@ -10,13 +10,14 @@ import numpy as np
 from ..core.frame import Frame
 from ..core.pixels import Array, Image, planes_of
 from ..core.work import Work, finish
-from ..ops.basic import GRAY_METHODS
-from ..ops.diffusion import KERNELS, ROUNDINGS, Diffusion
-from ..ops.equalization import RULE_TITLES
-from ..ops.fewer_colors import diffused, ready_for
-from ..ops.matching import SHAPES
-from ..ops.ordered import MATRICES
-from ..ops.thresholding import METHODS
+from ..methods.diffusion import KERNELS, ROUNDINGS, Diffusion
+from ..methods.ordered import MATRICES
+from ..ops.dither import diffused
+from ..ops.equalize import RULE_TITLES
+from ..ops.gray import GRAY_METHODS
+from ..ops.match import SHAPES
+from ..ops.quantize import ready_for
+from ..ops.threshold import METHODS
 from ..recipe import Step
 from .trace import step_palette
 

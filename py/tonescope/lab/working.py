@@ -10,9 +10,9 @@ from ..core.histogram import RGB
 from ..core.pixels import Array, Counts
 from ..core.tables import counts_through
 from ..core.work import Work
-from ..ops.equalization import RULES
-from ..ops.matching import target_rows
-from ..ops.maxima import slide_window
+from ..methods.maxima import slide_window
+from ..ops.equalize import RULES
+from ..ops.match import target_rows
 from ..recipe import Step
 from .trace import trace_dither
 

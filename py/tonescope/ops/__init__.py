@@ -1,17 +1,9 @@
-"""The operations, one file per family. Importing a family registers it."""
+"""The operations, one to a file. Importing one registers it, and the page lists them in that order."""
 
-from . import adaptive, basic, equalization, fewer_colors, matching, maxima, thresholding, tone
-from .registry import OPERATIONS, Operation
+# ruff: noqa: F401, I001
+from ..registry.operations import OPERATIONS, Operation
+from . import stretch, adjust_levels, curve, equalize, match, clahe, avheq
+from . import threshold, multilevel_threshold, threshold_hue, quantize, dither
+from . import gray, invert, resize
 
-__all__ = [
-    "OPERATIONS",
-    "Operation",
-    "adaptive",
-    "basic",
-    "equalization",
-    "fewer_colors",
-    "matching",
-    "maxima",
-    "thresholding",
-    "tone",
-]
+__all__ = ["OPERATIONS", "Operation"]

@@ -5,7 +5,7 @@ from images import noise, row, scene
 from numpy.testing import assert_array_equal
 
 import tonescope as ts
-from tonescope.ops.diffusion import KERNELS
+from tonescope.methods.diffusion import KERNELS
 
 ARITHMETICS = ["precise", "truncate", "floor"]
 CORNERS = [(r, g, b) for r in (0, 255) for g in (0, 255) for b in (0, 255)]

@@ -1,8 +1,8 @@
 import pytest
 
 import tonescope as ts
-from tonescope.files.reports import histogram_csv
-from tonescope.files.typed import read_counts_as_image
+from tonescope.text.matrix import read_counts_as_image
+from tonescope.text.reports import histogram_csv
 
 
 def as_saved(text):

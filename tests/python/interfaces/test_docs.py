@@ -56,7 +56,7 @@ def test_every_palette_is_listed():
 @pytest.mark.parametrize("page", ["README.md", "library.md", "lab.md", "architecture.md"])
 def test_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("tonescope.ops.registry.OPERATIONS", dict(OPERATIONS))
+    monkeypatch.setattr("tonescope.registry.operations.OPERATIONS", dict(OPERATIONS))
     Path("scans").mkdir()
     for name in ("photo.png", "scans/a.png", "scans/b.tif"):
         Image.fromarray(photo("camera.png")).save(name)

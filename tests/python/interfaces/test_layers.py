@@ -9,7 +9,18 @@ import pytest
 import tonescope
 
 ROOT = Path(tonescope.__file__).parent
-LAYERS = [["core"], ["ops"], ["recipe", "files"], ["lab"], ["batch", "bridge"], ["cli"], ["__main__"]]
+LAYERS = [
+    ["wasm"],
+    ["core"],
+    ["methods"],
+    ["registry"],
+    ["ops"],
+    ["recipe", "files", "text"],
+    ["lab"],
+    ["batch", "bridge"],
+    ["cli"],
+    ["__main__"],
+]
 HEIGHT = {part: height for height, layer in enumerate(LAYERS) for part in layer}
 MODULES = [path.relative_to(ROOT) for path in sorted(ROOT.rglob("*.py")) if path != ROOT / "__init__.py"]
 

@@ -69,3 +69,7 @@ def check_rectangular(rows: list[Row], what: str, unit: str = "line") -> None:
                 f"The {what} is ragged: {unit} {row.line} has {len(row.cells)} values, but others have {usual}. "
                 "Add or remove a value there."
             )
+
+
+# A line holds data if some cell starts as a number does; "Figure 3" and "h0" do not.
+NUMERIC = r"(^|[,;|\t])[\s\"']*[-+.]?\d"

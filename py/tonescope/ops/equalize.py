@@ -8,8 +8,8 @@ from ..core.change import Plan, Rule, Transfer, by_rule, unchanged
 from ..core.frame import Frame, Scope
 from ..core.histogram import level_at, level_sum
 from ..core.pixels import Counts, divide_rounding, round_half_up
-from .parameters import Channels, Choice, Levels, Mask, Region
-from .registry import operation
+from ..registry.operations import operation
+from ..registry.parameters import Channels, Choice, Levels, Mask, Region
 
 
 def textbook(counts: Counts) -> Transfer:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.errors import TonescopeError, brief, unknown_name
 from ..core.frame import Box
+from ..core.histogram import RGB
 from ..core.limits import MAX_PIXELS
 from ..core.pixels import Array, checked_image
 
@@ -174,4 +175,10 @@ Mask = Annotated[Array | None, BooleanArray("Mask", "Count only where this is tr
 Levels = Annotated[
     int | None,
     Number("Levels", "The number of levels, if not the image's own: 8 for 3 bits.", 2, 65536, 1, advanced=True),
+]
+
+OutLow = Annotated[int, Level("Output black", "The darkest level of the result.", advanced=True)]
+OutHigh = Annotated[int | None, Level("Output white", "The brightest level of the result.", unset=1, advanced=True)]
+ManualChannels = Annotated[
+    str, Choice("Color", "How a color image is treated.", CHANNEL_MODES | {name: f"Only {name}" for name in RGB})
 ]

@@ -11,8 +11,8 @@ from ..core.errors import TonescopeError, brief
 from ..core.frame import Frame, Scope
 from ..core.pixels import Array, Counts, Image, divide_rounding
 from ..core.work import Work
-from .parameters import Channels, Choice, Levels, Mask, Number, OtherImage, Region
-from .registry import operation
+from ..registry.operations import operation
+from ..registry.parameters import Channels, Choice, Levels, Mask, Number, OtherImage, Region
 
 # Densities over x = g / (L − 1), from a center and a spread.
 SHAPES: dict[str, Callable[[Array, float, float], Array]] = {

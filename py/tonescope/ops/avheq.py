@@ -1,49 +1,20 @@
-"""Equalization that holds back: CLAHE, and the pipeline after AVHEQ."""
+"""Automatic tone, after averaging histogram equalization."""
 
-from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
 
-from ..core.change import Change, Plan, Transfer, after, by_tables, counts_for, fit, relit, unchanged
+from ..core.change import Change, Plan, Transfer, after, by_tables, counts_for, fit, unchanged
 from ..core.frame import Frame, Scope
 from ..core.histogram import level_sum
-from ..core.pixels import Array, Counts, alpha_of, color_of, round_half_up, with_alpha
-from ..core.work import Work, as_part, at_once
-from .parameters import Channels, Grid, Levels, Mask, Number, Region
-from .registry import operation
-from .tiles import equalize_tiles
-from .tone import percentile_limits, ramp
+from ..core.pixels import Array, Counts, round_half_up
+from ..core.work import at_once
+from ..methods.ramps import percentile_limits, ramp
+from ..registry.operations import operation
+from ..registry.parameters import Levels, Mask, Number, Region
 
 # AVHEQ's stretch ignores this percentage at each end, so a few stray pixels cannot hide a color cast.
 _STRAY_PERCENT = 0.1
-
-
-@operation("CLAHE", "Tone")
-def clahe(
-    image: Frame,
-    *,
-    clip_limit: Annotated[
-        float, Number("Clip limit", "The most contrast may grow. 0 is no limit.", 0, 65536, 0.1, slider=(0, 10))
-    ] = 2.0,
-    tiles: Annotated[Sequence[int], Grid("Tiles", "Columns and rows of the grid.")] = (8, 8),
-    channels: Channels = "luma",
-    levels: Levels = None,
-) -> Plan:
-    """Equalize each part of the image by itself, within a limit, to bring out local detail."""
-    count = yield from image.levels(levels)
-
-    def apply(frame: Frame) -> Work[Frame]:
-        by_luma = channels == "luma" and frame.is_color
-        source = (yield from as_part(frame.gray(), 0, 0.1)) if by_luma else frame
-        pixels = yield from source.pixels()
-        tiled = equalize_tiles(pixels, clip_limit, (tiles[0], tiles[1]), count, linked=channels == "linked")
-        if not by_luma:
-            return Frame(with_alpha((yield from tiled), alpha_of(pixels)), frame.size)
-        luma = color_of((yield from as_part(tiled, 0.1, 0.5)))
-        return (yield from as_part(relit(frame, source, lambda _, rows: luma[rows], count), 0.5, 1))
-
-    return Change(apply)
 
 
 @operation("Auto tone (after AVHEQ)", "Tone")

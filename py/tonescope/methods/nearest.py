@@ -92,3 +92,6 @@ class ColorMapper:
                 self._scale[np.array([part >> 16, part >> 8 & 255, part & 255])]
             )
         return index
+
+
+AS_STORED = np.arange(256, dtype=np.float64)

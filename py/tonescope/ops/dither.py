@@ -1,6 +1,5 @@
-"""Quantizing and dithering onto a palette."""
+"""Dithering onto a palette."""
 
-from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -8,81 +7,19 @@ import numpy as np
 from ..core.change import Change, Plan
 from ..core.color import linear_light
 from ..core.frame import Frame, Scope
-from ..core.limits import MAX_COLORS
 from ..core.pixels import Array, Image, alpha_of, interleave, planes_of, with_alpha
 from ..core.work import Work, as_part
-from .diffusion import KERNELS, Diffusion
-from .maxima import HALF_WINDOW, THRESHOLD, find_maxima, to_nearest
-from .nearest import ColorMapper, color_chooser, level_chooser
-from .ordered import MATRICES, Ordered
-from .palettes import PRESETS, Palette, PaletteChoice, median_cut, sampled_colors
-from .parameters import Choice, Mask, Number, Region, Switch
-from .registry import operation
+from ..methods.diffusion import KERNELS, Diffusion
+from ..methods.maxima import to_nearest
+from ..methods.nearest import AS_STORED, color_chooser, level_chooser
+from ..methods.ordered import MATRICES, Ordered
+from ..methods.palettes import Palette
+from ..registry.operations import operation
+from ..registry.parameters import Choice, Mask, Number, Region, Switch
+from .quantize import Colors, MaximaHalfWindow, MaximaThreshold, PaletteName, palette_for, ready_for
 
-AS_STORED = np.arange(256, dtype=np.float64)
 KERNEL_TITLES = {name: kernel.title for name, kernel in KERNELS.items()} | MATRICES
 ARITHMETICS = {"precise": "Precise", "truncate": "8-bit, truncated (C)", "floor": "8-bit, floored (Python)"}
-MAXIMA = {"palette": ["maxima"]}
-
-Colors = Annotated[
-    int, Number("Colors", "How many colors to fit.", 1, MAX_COLORS, 1, slider=(2, 64), when={"palette": ["adaptive"]})
-]
-PaletteName = Annotated[str | Sequence[str | int], PaletteChoice("Palette", "The colors that may appear.")]
-HalfWindow = Annotated[int, Number(*HALF_WINDOW, slider=(1, 40), when=MAXIMA)]
-Threshold = Annotated[float, Number(*THRESHOLD, slider=(0, 0.005), when=MAXIMA)]
-
-
-def palette_for(
-    frame: Frame, palette: str | Sequence[str | int], colors: int, half_window: int, threshold: float, scope: Scope
-) -> Work[Palette]:
-    frame.window(scope)
-    if palette not in ("maxima", "adaptive"):
-        return Palette.of_entries(PRESETS[palette][1] if isinstance(palette, str) else palette)
-    frame = yield from frame.in_8_bits()
-    if palette == "maxima":
-        return Palette.of_grid([find_maxima(row, half_window, threshold) for row in (yield from frame.counts(scope))])
-
-    def fitted() -> Work[Palette]:
-        return median_cut(*(yield from sampled_colors(frame, scope)), colors)
-
-    return (
-        yield from (frame.remembered((palette, colors, scope.region), fitted()) if scope.mask is None else fitted())
-    )
-
-
-def ready_for(palette: Palette, frame: Frame) -> Work[Frame]:
-    """The frame in 8 bits, and gray or color as the palette is."""
-    frame = yield from as_part(frame.in_8_bits(), 0, 0.1)
-    if palette.is_gray:
-        return (yield from as_part(frame.gray(), 0, 0.1))
-    if frame.is_color:
-        return frame
-    return (yield from as_part(frame.recolored(lambda gray, _: interleave([gray] * 3)), 0, 0.1))
-
-
-@operation("Quantize", "Fewer levels")
-def quantize(
-    image: Frame,
-    *,
-    palette: PaletteName = "bw",
-    colors: Colors = 16,
-    half_window: HalfWindow = 5,
-    threshold: Threshold = 0.0003,
-    region: Region = None,
-    mask: Mask = None,
-) -> Plan:
-    """Replace each pixel by the nearest color of a palette."""
-    chosen = yield from palette_for(image, palette, colors, half_window, threshold, Scope(region, mask))
-    transfers = tuple(to_nearest(256, levels) for levels in chosen.grid or ())
-
-    def apply(frame: Frame) -> Work[Frame]:
-        frame = yield from ready_for(chosen, frame)
-        if chosen.colors is None or transfers:
-            return frame.mapped([transfer.table for transfer in transfers])
-        nearest = ColorMapper(chosen.colors, AS_STORED, frame.width * frame.height)
-        return (yield from frame.recolored(lambda color, _: interleave(nearest(color))))
-
-    return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=chosen.colors)
 
 
 @operation("Dither", "Fewer levels")
@@ -91,8 +28,8 @@ def dither(
     *,
     palette: PaletteName = "bw",
     colors: Colors = 16,
-    half_window: HalfWindow = 5,
-    threshold: Threshold = 0.0003,
+    half_window: MaximaHalfWindow = 5,
+    threshold: MaximaThreshold = 0.0003,
     kernel: Annotated[str, Choice("Kernel", "How the error is shared out.", KERNEL_TITLES)] = "floyd-steinberg",
     arithmetic: Annotated[
         str, Choice("Arithmetic", "The 8-bit kinds match a lab's own loop.", ARITHMETICS, when={"kernel": [*KERNELS]})

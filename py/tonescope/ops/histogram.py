@@ -5,8 +5,8 @@ from typing import Annotated
 from ..core.frame import Frame, Scope
 from ..core.histogram import CHANNELS, Histogram, measure
 from ..core.work import Work
-from .parameters import Choice, Levels, Mask, Number, Region
-from .registry import on_arrays
+from ..registry.operations import on_arrays
+from ..registry.parameters import Choice, Levels, Mask, Number, Region
 
 Channel = Annotated[str, Choice("Channel", "What is counted.", {name: name for name in CHANNELS})]
 

@@ -8,9 +8,9 @@ from ..core.change import Plan, Transfer, after, by_tables, counts_for
 from ..core.frame import Frame, Scope
 from ..core.pixels import Counts, divide_rounding
 from ..core.work import Work
-from .parameters import Choice, Level, Levels, Mask, Number, Region, level_within
-from .registry import on_arrays, operation
-from .threshold_rules import RULES, multi_otsu
+from ..methods.thresholds import RULES, multi_otsu
+from ..registry.operations import on_arrays, operation
+from ..registry.parameters import Choice, Level, Levels, Mask, Number, Region, level_within
 
 METHODS = {name: name.title() for name in ("otsu", "multi-otsu", "triangle", "li", "yen", "isodata", "mean", "manual")}
 

@@ -1,13 +1,18 @@
-"""CLAHE's arithmetic, which follows OpenCV's to the last bit."""
+"""Contrast-limited adaptive histogram equalization. Its arithmetic follows OpenCV's to the last bit."""
 
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ..core.pixels import Array, Counts, Image, color_of, planes_of
+from ..core.change import Change, Plan, relit
+from ..core.frame import Frame
+from ..core.pixels import Array, Counts, Image, alpha_of, color_of, planes_of, with_alpha
 from ..core.tables import count_levels, look_up, table_for
-from ..core.work import Work, row_strips
+from ..core.work import Work, as_part, row_strips
+from ..registry.operations import operation
+from ..registry.parameters import Channels, Grid, Levels, Number
 
 
 class Band(NamedTuple):
@@ -105,3 +110,30 @@ def _blend(block: Image, corners: list[Array], right: Array, below: Array) -> Ar
     top += bottom
     rounded: Array = np.rint(top, out=top)
     return rounded
+
+
+@operation("CLAHE", "Tone")
+def clahe(
+    image: Frame,
+    *,
+    clip_limit: Annotated[
+        float, Number("Clip limit", "The most contrast may grow. 0 is no limit.", 0, 65536, 0.1, slider=(0, 10))
+    ] = 2.0,
+    tiles: Annotated[Sequence[int], Grid("Tiles", "Columns and rows of the grid.")] = (8, 8),
+    channels: Channels = "luma",
+    levels: Levels = None,
+) -> Plan:
+    """Equalize each part of the image by itself, within a limit, to bring out local detail."""
+    count = yield from image.levels(levels)
+
+    def apply(frame: Frame) -> Work[Frame]:
+        by_luma = channels == "luma" and frame.is_color
+        source = (yield from as_part(frame.gray(), 0, 0.1)) if by_luma else frame
+        pixels = yield from source.pixels()
+        tiled = equalize_tiles(pixels, clip_limit, (tiles[0], tiles[1]), count, linked=channels == "linked")
+        if not by_luma:
+            return Frame(with_alpha((yield from tiled), alpha_of(pixels)), frame.size)
+        luma = color_of((yield from as_part(tiled, 0.1, 0.5)))
+        return (yield from as_part(relit(frame, source, lambda _, rows: luma[rows], count), 0.5, 1))
+
+    return Change(apply)

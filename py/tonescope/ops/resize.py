@@ -1,41 +1,20 @@
-"""Gray, invert and resize."""
+"""Scaling, smoothly or by whole pixels."""
 
 from typing import Annotated
 
 import numpy as np
 
-from ..core.change import Change, Plan, Transfer, by_tables
-from ..core.color import to_gray
+from ..core.change import Change, Plan
 from ..core.errors import TonescopeError
 from ..core.frame import Frame, size_within
 from ..core.limits import MAX_PIXELS, check_size
 from ..core.resample import Size, resample
 from ..core.work import Work, at_once, row_strips
-from .parameters import Choice, Levels, Number
-from .registry import operation
+from ..registry.operations import operation
+from ..registry.parameters import Choice, Number
 
-GRAY_METHODS = {"opencv": "BT.601, as OpenCV", "pillow": "BT.601, as Pillow", "average": "Average", "bt709": "BT.709"}
 FITS = {"cover": "Fill the size, cropping the rest", "contain": "Fit inside the size"}
 _LARGEST_DRAFT = 1_000_000
-
-
-@operation("Gray", "Basics")
-def gray(
-    image: Frame,
-    *,
-    method: Annotated[str, Choice("Weights", "How much R, G and B each count.", GRAY_METHODS)] = "opencv",
-) -> Plan:
-    """Replace each color by its brightness, a weighted mean of red, green and blue."""
-    if method == "opencv" or not image.is_color:
-        return at_once(Change(Frame.gray))
-    return at_once(Change(lambda frame: frame.recolored(lambda color, _: to_gray(color, method))))
-
-
-@operation("Invert", "Basics")
-def invert(image: Frame, *, levels: Levels = None) -> Plan:
-    """Make a negative: dark becomes light, and light becomes dark."""
-    count = yield from image.levels(levels)
-    return by_tables(image, [Transfer(np.arange(count)[::-1])], "linked")
 
 
 @operation("Resize", "Basics")

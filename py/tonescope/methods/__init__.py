@@ -1,0 +1,1 @@
+"""The mathematics that operations call on: thresholds, maxima, palettes and dithering. Nothing here is registered."""

@@ -1,0 +1,34 @@
+"""Straight transfer curves, and where their ends lie."""
+
+import math
+
+import numpy as np
+
+from ..core.change import Transfer, unchanged
+from ..core.histogram import level_at, percent_of
+from ..core.pixels import Counts, divide_rounding
+
+
+def percentile_limits(counts: Counts, low: float, high: float) -> tuple[int, int]:
+    """The first level with C > N·low/100, and the first with C ≥ N·high/100."""
+    dark = np.searchsorted(np.cumsum(counts), math.floor(percent_of(counts.sum(), low)), side="right")
+    return int(dark), level_at(counts, high)
+
+
+def peak_limits(counts: Counts, cutoff: float) -> tuple[int, int]:
+    """The ends of the run of occupied levels around the peak that are taller than cutoff% of it."""
+    occupied = np.flatnonzero(counts)
+    heights = counts[occupied]
+    peak = heights.argmax()
+    short = np.flatnonzero(heights <= math.floor(percent_of(heights[peak], cutoff)))
+    first = short[short < peak].max(initial=-1) + 1
+    last = short[short > peak].min(initial=len(heights)) - 1
+    return int(occupied[first]), int(occupied[last])
+
+
+def ramp(levels: int, dark: int, bright: int, out_low: int, out_high: int) -> Transfer:
+    """Map [dark, bright] linearly onto [out_low, out_high], and clamp."""
+    if bright <= dark:
+        return unchanged(levels, (dark, bright))
+    rise = (np.clip(np.arange(levels, dtype=np.int64), dark, bright) - dark) * (out_high - out_low)
+    return Transfer(out_low + divide_rounding(rise, bright - dark), out_low + rise / (bright - dark), (dark, bright))

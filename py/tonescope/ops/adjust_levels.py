@@ -1,0 +1,38 @@
+"""Black point, white point and gamma."""
+
+from typing import Annotated
+
+import numpy as np
+
+from ..core.change import Plan, Transfer, by_hand
+from ..core.errors import TonescopeError
+from ..core.frame import Frame
+from ..core.pixels import round_half_up
+from ..methods.ramps import ramp
+from ..registry.operations import operation
+from ..registry.parameters import Level, Levels, ManualChannels, Number, OutHigh, OutLow, level_within
+
+
+@operation("Levels", "Tone")
+def adjust_levels(
+    image: Frame,
+    *,
+    black: Annotated[int, Level("Black point", "This level and all below become black.")] = 0,
+    white: Annotated[int | None, Level("White point", "This level and all above become white.", unset=1)] = None,
+    gamma: Annotated[float, Number("Gamma", "Above 1 brightens the midtones.", 0.1, 10, 0.01, slider=(0.2, 4))] = 1.0,
+    out_low: OutLow = 0,
+    out_high: OutHigh = None,
+    channels: ManualChannels = "linked",
+    levels: Levels = None,
+) -> Plan:
+    """Set the black point, the white point and the midtones by hand."""
+    count = yield from image.levels(levels)
+    dark, bright = level_within("black", black, count), level_within("white", white, count)
+    bottom, top = level_within("out_low", out_low, count), level_within("out_high", out_high, count)
+    if dark >= bright:
+        raise TonescopeError(f"black ({dark}) must be below white ({bright}). Lower the one or raise the other.")
+    transfer = ramp(count, dark, bright, bottom, top)
+    if gamma != 1:
+        exact = bottom + (top - bottom) * np.clip((np.arange(count) - dark) / (bright - dark), 0, 1) ** (1 / gamma)
+        transfer = Transfer(round_half_up(exact), exact, transfer.marks)
+    return by_hand(image, transfer, channels)

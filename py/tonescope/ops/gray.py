@@ -1,0 +1,24 @@
+"""Color to gray."""
+
+from typing import Annotated
+
+from ..core.change import Change, Plan
+from ..core.color import to_gray
+from ..core.frame import Frame
+from ..core.work import at_once
+from ..registry.operations import operation
+from ..registry.parameters import Choice
+
+GRAY_METHODS = {"opencv": "BT.601, as OpenCV", "pillow": "BT.601, as Pillow", "average": "Average", "bt709": "BT.709"}
+
+
+@operation("Gray", "Basics")
+def gray(
+    image: Frame,
+    *,
+    method: Annotated[str, Choice("Weights", "How much R, G and B each count.", GRAY_METHODS)] = "opencv",
+) -> Plan:
+    """Replace each color by its brightness, a weighted mean of red, green and blue."""
+    if method == "opencv" or not image.is_color:
+        return at_once(Change(Frame.gray))
+    return at_once(Change(lambda frame: frame.recolored(lambda color, _: to_gray(color, method))))

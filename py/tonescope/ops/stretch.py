@@ -1,0 +1,47 @@
+"""Contrast stretching."""
+
+from typing import Annotated
+
+from ..core.change import Plan, Transfer, by_rule
+from ..core.errors import TonescopeError
+from ..core.frame import Frame, Scope
+from ..core.pixels import Counts
+from ..methods.ramps import peak_limits, percentile_limits, ramp
+from ..registry.operations import operation
+from ..registry.parameters import Channels, Choice, Levels, Mask, Number, OutHigh, OutLow, Region, level_within
+
+LIMIT_METHODS = {"minmax": "Darkest to brightest", "percentile": "Percentiles", "peak": "Peak cut-off"}
+PERCENTILE = {"method": ["percentile"]}
+
+
+@operation("Stretch", "Tone")
+def stretch(
+    image: Frame,
+    *,
+    method: Annotated[str, Choice("Limits", "How the range to spread out is found.", LIMIT_METHODS)] = "minmax",
+    low: Annotated[float, Number("Low %", "The share that turns black.", 0, 100, 0.1, when=PERCENTILE)] = 5,
+    high: Annotated[float, Number("High %", "The share below white.", 0, 100, 0.1, when=PERCENTILE)] = 95,
+    cutoff: Annotated[
+        float, Number("Cut-off %", "Stop at levels this low, against the peak.", 0, 100, 0.1, when={"method": ["peak"]})
+    ] = 5,
+    out_low: OutLow = 0,
+    out_high: OutHigh = None,
+    channels: Channels = "linked",
+    region: Region = None,
+    mask: Mask = None,
+    levels: Levels = None,
+) -> Plan:
+    """Spread the levels in use over the whole range, along a straight line."""
+    if method == "percentile" and low > high:
+        raise TonescopeError(f"low ({low:g}) is above high ({high:g}). Lower the one or raise the other.")
+    count = yield from image.levels(levels)
+    bottom, top = level_within("out_low", out_low, count), level_within("out_high", out_high, count)
+    if bottom > top:
+        raise TonescopeError(f"out_low ({bottom}) is above out_high ({top}). Swap them; use invert for a negative.")
+
+    def rule(counts: Counts) -> Transfer:
+        if method == "peak":
+            return ramp(count, *peak_limits(counts, cutoff), bottom, top)
+        return ramp(count, *percentile_limits(counts, *((0, 100) if method == "minmax" else (low, high))), bottom, top)
+
+    return (yield from by_rule(image, rule, channels, Scope(region, mask, levels)))

@@ -1,0 +1,43 @@
+"""Thresholding onto the commonest hues."""
+
+from typing import Annotated
+
+import numpy as np
+
+from ..core.change import Change, Plan, after
+from ..core.color import recoloring, with_hue
+from ..core.frame import Frame, Scope
+from ..core.histogram import measure
+from ..core.work import Work, at_once
+from ..methods.maxima import find_maxima, to_nearest
+from ..registry.operations import operation
+from ..registry.parameters import Choice, Mask, Region
+from .multilevel_threshold import HalfWindow, Threshold
+
+SATURATION_VALUE = {"keep": "Keep", "max": "Set to the maximum"}
+
+
+@operation("Hue threshold", "Fewer levels")
+def threshold_hue(
+    image: Frame,
+    *,
+    half_window: HalfWindow = 5,
+    threshold: Threshold = 0.0003,
+    saturation_value: Annotated[
+        str, Choice("Saturation and value", "What becomes of the rest of the color.", SATURATION_VALUE)
+    ] = "keep",
+    region: Region = None,
+    mask: Mask = None,
+) -> Plan:
+    """Find the commonest hues, and send each pixel to the nearest one."""
+    counts = (yield from measure(image, "hue", Scope(region, mask))).level_counts
+    transfer = to_nearest(256, find_maxima(counts, half_window, threshold))
+    saturate = saturation_value == "max"
+
+    def apply(frame: Frame) -> Work[Frame]:
+        if not frame.is_color:
+            return at_once(frame)
+        offsets = recoloring(transfer.table, saturate=saturate)
+        return frame.recolored(lambda color, _: with_hue(color, offsets, saturate=saturate))
+
+    return after(Frame.in_8_bits, Change(apply, (transfer,), counts[np.newaxis], "hue"))

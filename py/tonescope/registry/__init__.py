@@ -1,0 +1,1 @@
+"""How an operation and its parameters are declared. Nothing here knows any one operation."""

@@ -1,0 +1,85 @@
+"""Target histograms, as people type and save them."""
+
+import math
+import re
+
+import numpy as np
+
+from ..core.errors import TonescopeError, brief
+from ..core.pixels import Array
+from .cells import NUMERIC, Row, check_rectangular, read_sheet, short_text
+
+
+def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
+    """Read counts or shares: a list, or a table whose first column (or row) holds the levels.
+
+    The result is (L,), or (3, L) from columns of red, green and blue.
+    """
+    labeled = re.sub(r"(?m)^[ \t]*[A-Za-z][\w() ]*?[ \t]*[:=](?=[ \t\[]*\d)", "", short_text(text, "histogram"))
+    heading, rows = read_sheet(labeled, "histogram", NUMERIC)
+    if len(rows) <= 2 and all(len(row.cells) > 2 and row.cells[0][:1].isalpha() for row in rows):
+        rows = [Row(row.line, row.cells[1:]) for row in rows]
+    check_rectangular(rows, "histogram")
+    table = np.array([[_weight(cell, row.line) for cell in row.cells] for row in rows])
+    _check_thousands(rows)
+    if len(rows) == 2 and table.shape[1] > 2 and len(heading) != table.shape[1]:
+        table = table.T
+    if heading == ["level"] and table.shape[1] == 1:
+        raise TonescopeError("The histogram has a column of levels, but none of counts. Add one.")
+    if 1 in table.shape:
+        return (
+            table.ravel()
+            if levels is None
+            else _at_levels(np.arange(table.size), table.reshape(1, -1), levels, exact=True)
+        )
+    if heading[:2] == ["first_level", "last_level"]:
+        raise TonescopeError("The histogram is in bins of several levels. Save it with one bin per level.")
+    if table.shape[1] not in (2, 4) or (
+        table.shape[1] == 4 and [name[:1] for name in heading[1:]] not in ([], [*"rgb"])
+    ):
+        raise TonescopeError(
+            f"The histogram has {table.shape[1]} columns. Give counts; level and count; or level, R, G and B."
+        )
+    if table.shape[1] == 2 and heading[1:] in (["level"], ["gray"], ["value"]) and heading[0] in ("count", "h"):
+        table = table[:, ::-1]
+    return _at_levels(table[:, 0], table[:, 1:].T, levels, exact=False)
+
+
+def _weight(cell: str, line: int) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+|0\d\d", cell):
+        raise TonescopeError(
+            f"Line {line} of the histogram: {brief(cell)} is ambiguous. Leave out thousands separators."
+        )
+    found = re.fullmatch(r"(\+?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?)\s*(%?)", cell)
+    value = float(found[1].replace(",", ".")) if found else math.inf
+    if not found or value > 1e15:
+        raise TonescopeError(f"Line {line} of the histogram: {brief(cell)} is not a count or a share of 0 or more.")
+    return value / 100 if found[2] else value
+
+
+def _check_thousands(rows: list[Row]) -> None:
+    """Among whole counts, 1.023 is far more likely a thousand and twenty-three than a fraction."""
+    dotted = [(row.line, cell) for row in rows for cell in row.cells if "." in cell]
+    if dotted and all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) for _, cell in dotted):
+        line, cell = dotted[0]
+        raise TonescopeError(f"Line {line} of the histogram: {cell!r} is ambiguous. Leave out thousands separators.")
+
+
+def _at_levels(places: Array, weights: Array, levels: int | None, *, exact: bool) -> Array:
+    if (places != places.round()).any() or len(np.unique(places)) < len(places):
+        raise TonescopeError(
+            "The histogram's first column must hold each level at most once, as a whole number. "
+            "If the commas are decimal commas, use points."
+        )
+    last = int(places.max())
+    if levels is None:
+        levels = len(places) if last == len(places) - 1 else 256 if last < 256 else 65536
+    if exact and len(places) != levels:
+        raise TonescopeError(
+            f"The histogram has {len(places)} counts, but there are {levels} levels. Give one for each."
+        )
+    if last >= levels:
+        raise TonescopeError(f"The histogram has level {last}, but {levels} levels run from 0 to {levels - 1}.")
+    table = np.zeros((len(weights), levels))
+    table[:, places.astype(np.intp)] = weights
+    return table[0] if len(table) == 1 else table
