@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..core.change import Change
-from ..core.frame import Frame
-from ..core.work import Work, as_part, if_free
+from ..core.frame import Frame, without_pixels
+from ..core.work import Work, as_part
 from ..recipe import Step, in_step
 
 DRAFT_PIXELS = 400_000
@@ -80,11 +80,11 @@ class Chain:
         done, full = self._full.get(after), self._full.get(before)
         if done and done.frame.width * done.frame.height <= DRAFT_PIXELS:
             return done
-        change = done.change if done else if_free(step.plan(full.frame)) if full else None
+        change = done.change if done else without_pixels(step.plan(full.frame)) if full else None
         is_guess = change is None or small.is_guess
         if change is None:
             change = yield from step.plan(small.frame)
-        elif full and not done and (frame := if_free(change.apply(full.frame))):
+        elif full and not done and (frame := without_pixels(change.apply(full.frame))):
             self._store(after, Stage(frame, change))
         draft = small.frame if change.effort == 1 else small.frame.draft(DRAFT_PIXELS // change.effort)
         return Stage((yield from change.apply(draft)), change, is_guess)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.frame import Frame
-from ..core.work import Work, as_part, if_free
+from ..core.frame import Frame, without_pixels
+from ..core.work import Work, as_part
 from ..recipe import Recipe, Step
 from .chain import DRAFT_PIXELS, Stage
 from .charts import ChartSettings, chart_json, charted, overlay_json
@@ -66,13 +66,13 @@ class Views(Images):
 
         def best(index: int) -> Frame:
             stage = full[index]
-            is_counted = stage and if_free(charted(stage.frame, seen.chart, seen.source.levels))
+            is_counted = stage and without_pixels(charted(stage.frame, seen.chart, seen.source.levels))
             return stage.frame if stage and is_counted else drafts[index].frame
 
         report = yield from seen.report(list(drafts), best(len(seen.earlier)), best(len(seen.steps)))
         for name, index in {"result": len(seen.steps), **({"original": 0} if with_original else {})}.items():
             small = drafts[index].frame.draft(3 * DRAFT_PIXELS)
-            span = if_free(seen.span(best(index))) or (yield from seen.span(small))
+            span = without_pixels(seen.span(best(index))) or (yield from seen.span(small))
             report[name] = (yield from picture(small, span)) | _size_of(small, span)
         return report
 

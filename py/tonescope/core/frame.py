@@ -1,6 +1,7 @@
 """An image on its way through a recipe: pixels, tables not yet applied, and what has been measured."""
 
 from collections.abc import Callable, Hashable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -10,7 +11,7 @@ from .color import to_gray, to_hue
 from .errors import TonescopeError
 from .pixels import Array, Counts, Image, alpha_of, color_of, depth_of, is_color, to_8_bits, with_alpha
 from .tables import apply_tables, count_levels, counts_through, table_for
-from .work import STRIP_PIXELS, WIDE_STRIP_PIXELS, Work, at_once, row_strips
+from .work import STRIP_PIXELS, WIDE_STRIP_PIXELS, Work, at_once, finish, row_strips
 
 T = TypeVar("T")
 Box = tuple[int, int, int, int]
@@ -29,6 +30,22 @@ class Scope:
 
 
 WHOLE = Scope()
+_may_read_pixels = ContextVar("may_read_pixels", default=True)
+
+
+class _NeedsPixels(Exception):
+    pass
+
+
+def without_pixels(work: Work[T]) -> T | None:
+    """Work's result, if it follows from tables and from what frames remember. None if it would read a pixel."""
+    before = _may_read_pixels.set(False)
+    try:
+        return finish(work)
+    except _NeedsPixels:
+        return None
+    finally:
+        _may_read_pixels.reset(before)
 
 
 class Frame:
@@ -51,6 +68,12 @@ class Frame:
     def is_draft(self) -> bool:
         return self.size != (self.width, self.height)
 
+    def _stored(self) -> Image:
+        """The one way to the pixels. Use `base` for their type and shape only."""
+        if not _may_read_pixels.get():
+            raise _NeedsPixels
+        return self.base
+
     def mapped(self, tables: list[Array]) -> "Frame":
         """This frame after a table per channel, or after one table for all."""
         rows = [table_for(self.base, table) for table in tables] * (3 if self.is_color and len(tables) == 1 else 1)
@@ -64,7 +87,7 @@ class Frame:
 
     def read(self, rows: slice | Array, columns: slice | Array = slice(None)) -> Image:
         """The pixels of some rows and columns. They may be shared: do not write to them."""
-        part = self.base[rows][:, columns]
+        part = self._stored()[rows][:, columns]
         return apply_tables(part, self._pending[1]) if self._pending else part
 
     def build(self, strip: Callable[[slice], Image], strip_pixels: int = STRIP_PIXELS) -> Work["Frame"]:
@@ -91,7 +114,7 @@ class Frame:
     def pixels(self) -> Work[Image]:
         """All pixels, with pending tables applied. They may be shared: do not write to them."""
         if not self._pending:
-            return self.base
+            return self._stored()
         if self.base.ndim == 2 and self.depth == 256:
             yield 0
             return self.read(slice(None))  # So quick that gathering strips would double its time.
@@ -189,7 +212,7 @@ class Frame:
 
     def _count(self, scope: Scope) -> Work[Counts]:
         window = self.window(scope)
-        pixels = self.base[window]
+        pixels = self._stored()[window]
         mask = None if scope.mask is None else scope.mask[window]
         counts = np.zeros((3 if self.is_color else 1, self.depth), np.int64)
         for rows in row_strips(len(pixels), pixels.shape[1], WIDE_STRIP_PIXELS):

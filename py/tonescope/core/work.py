@@ -1,7 +1,6 @@
 """Long work as generators, so that the page can interleave it, show progress and cancel it.
 
 A `Work` yields the share done (0 to 1) *before* each piece of effort, and returns its result.
-Work that returns without yielding was therefore free: cached, or only a table.
 """
 
 from collections.abc import Generator, Iterator
@@ -24,17 +23,6 @@ def finish(work: Work[T]) -> T:
         except StopIteration as done:
             result: T = done.value
             return result
-
-
-def if_free(work: Work[T]) -> T | None:
-    """The result, if it takes no pass over pixels; else None."""
-    try:
-        next(work)
-    except StopIteration as done:
-        result: T = done.value
-        return result
-    work.close()
-    return None
 
 
 def at_once(result: T) -> Work[T]:

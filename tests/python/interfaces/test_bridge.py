@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from numpy.testing import assert_array_equal
 import tonescope as ts
 from tonescope.bridge import Jobs
 from tonescope.core.work import finish
+from tonescope.ops import OPERATIONS
 
 IMAGE = scene(800, 900, 3)
 
@@ -28,6 +30,17 @@ def test_a_draft_uses_the_full_images_tables(jobs):
     draft = finish(jobs.session.draft(view({"op": "equalize", "channels": "each"})))
     assert draft["result"]["width"] < 900
     assert draft["after"]["counts"] == ts.histogram(ts.equalize(IMAGE, channels="each")).counts.tolist()
+
+
+def test_a_pause_in_an_operation_does_not_change_its_draft(jobs, monkeypatch):
+    equalize = OPERATIONS["equalize"]
+
+    def pausing(frame, **settings):
+        yield 0
+        return (yield from equalize.plan(frame, **settings))
+
+    monkeypatch.setitem(OPERATIONS, "equalize", replace(equalize, plan=pausing))
+    test_a_draft_uses_the_full_images_tables(jobs)
 
 
 def test_drafts_never_leak_into_the_full_result(jobs):
