@@ -9,6 +9,7 @@ const PORTABLE = [
   "algorithms",
   "promises/test_version_1.py",
   "lab",
+  "wasm/test_hosts.py",
   "interfaces/test_bridge.py",
   "interfaces/test_recipe.py",
 ];

@@ -63,3 +63,14 @@ def as_text(pixels):
 
 def digest():
     return hashlib.sha256(kept["result"].tobytes()).hexdigest()
+
+
+def luma_gap(text):
+    """The mean distance between the lumas of the last result and of a peer's."""
+    theirs = np.frombuffer(base64.b64decode(text), np.uint8).reshape(1, -1, 3)
+    return float(abs(ts.gray(theirs).astype(np.int16) - ts.gray(kept["result"]).ravel()[: theirs.shape[1]]).mean())
+
+
+def fitted_palette(count):
+    colors = ts.quantize(image("small"), palette="adaptive", colors=count).astype(np.int32) @ [65536, 256, 1]
+    return [f"#{color:06x}" for color in np.unique(colors)]

@@ -10,13 +10,13 @@ const CASES = [
   [{ op: "threshold", method: "manual" }, "Level", 3],
   [{ op: "multilevel_threshold" }, "Half window", 3],
   [{ op: "adjust_levels", channels: "luma" }, "Gamma", 3],
-  [{ op: "threshold_hue" }, "Half window", 15],
-  [{ op: "avheq" }, "Strength", 15],
-  [{ op: "clahe" }, "Clip limit", 15],
-  [{ op: "quantize", palette: "adaptive" }, "Colors", 15],
-  [{ op: "dither" }, "Strength", 15],
-  [{ op: "dither", palette: "pico8", kernel: "stucki" }, "Strength", 15],
-  [{ op: "dither", palette: "adaptive", colors: 256 }, "Strength", 15],
+  [{ op: "threshold_hue" }, "Half window", 6],
+  [{ op: "avheq" }, "Strength", 6],
+  [{ op: "clahe" }, "Clip limit", 6],
+  [{ op: "quantize", palette: "adaptive" }, "Colors", 6],
+  [{ op: "dither" }, "Strength", 6],
+  [{ op: "dither", palette: "pico8", kernel: "stucki" }, "Strength", 6],
+  [{ op: "dither", palette: "adaptive", colors: 256 }, "Strength", 6],
 ];
 
 /** Runs in the page. Each move comes while the last one's full-size run is under way. */

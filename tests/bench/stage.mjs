@@ -21,7 +21,10 @@ export async function startStage() {
     join(MODULES, "pyodide"),
     WHEELS,
     join(MODULES, "@techstark/opencv-js/dist"),
-    join(MODULES, "image-q/dist/esm"),
+    join(MODULES, "@imagemagick/magick-wasm/dist/index.js"),
+    join(MODULES, "@imagemagick/magick-wasm/dist/x86"),
+    import.meta.dirname,
+    join(MODULES, "@silvia-odwyer/photon"),
   ];
   const stock = new Map(peers.flatMap(filesUnder).map((path) => [path.split(/[\\/]/).pop(), path]));
   const packed = new Map();

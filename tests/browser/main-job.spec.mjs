@@ -26,6 +26,22 @@ for (const kind of ["png", "jpeg"]) {
   });
 }
 
+test("a photo is equalized, dithered and downloaded by compiled loops", async ({ app, page, py }) => {
+  await app.visit();
+  await app.open(await py(`by_pillow(${CAMERA}, "png")`));
+  const [worker] = page.workers();
+  // From here on, a loop that ran as plain Python would fail.
+  await worker.evaluate(() => pyodide.runPython("from tonescope.wasm import loop, loops; loops._for_python = None"));
+  const runs = () => worker.evaluate(() => pyodide.runPython("loop.compiled_runs"));
+  const before = await runs();
+  await app.button("Add Equalize").click();
+  await app.button("Add Dither").click();
+  await app.reach();
+  const expected = `loops.dither(loops.equalize(${CAMERA}, "textbook"), [(0,), (255,)], serpentine=True)`;
+  expect(await py(`differing(pixels_of(data), ${expected})`, { data: await app.download() })).toBe(0);
+  expect(await runs()).toBeGreaterThan(before);
+});
+
 test("the histogram's bars stand at their levels, to scale, in a color per channel", async ({ app, py }) => {
   await app.visit([{ op: "invert" }]);
   await app.open(await py("by_pillow(np.repeat(np.uint8([[32, 32, 96]]), 50, axis=0), 'png')"));

@@ -84,7 +84,9 @@ def nearest(value, palette):
     return min(palette, key=distance_then_brightness)
 
 
-def dither(image, palette, kernel="floyd-steinberg", arithmetic="precise", *, opaque=None, wrap=False):
+def dither(
+    image, palette, kernel="floyd-steinberg", arithmetic="precise", *, opaque=None, wrap=False, serpentine=False
+):
     """`palette` is a list of 1-tuples for gray, or of 3-tuples. `kernel` is a name, or (divisor, rows)."""
     divisor, text = KERNELS.get(kernel, kernel)
     rows = [[int(weight) for weight in line.split()] for line in f"0 0 0 {text}".split("/")]
@@ -92,11 +94,13 @@ def dither(image, palette, kernel="floyd-steinberg", arithmetic="precise", *, op
     height, width = image.shape[:2]
     work = image.reshape(height, width, -1).tolist()
     for y in range(height):
-        for x in range(width):
+        direction = -1 if serpentine and y % 2 else 1
+        for x in range(width)[::direction]:
             old, work[y][x] = work[y][x], nearest(work[y][x], palette)
             if opaque is not None and not opaque[y, x]:
                 continue
-            for dy, dx, weight in taps:
+            for dy, ahead, weight in taps:
+                dx = direction * ahead
                 if y + dy >= height or not 0 <= x + dx < width:
                     continue
                 target = work[y + dy][x + dx]

@@ -52,19 +52,15 @@ async function checkPython(name, requirement) {
   const pip = (...words) => run(folder, PYTHON, [...PIP, "--python", python, ...words]);
   await pip("install", "--no-compile", requirement);
   const installed = JSON.parse(await pip("list", "--format=json")).map((each) => each.name.toLowerCase());
-  assert.deepEqual(installed.sort(), ["numpy", "pillow", "tifffile", "tonescope"]);
+  assert.deepEqual(installed.sort(), ["numpy", "pillow", "tifffile", "tonescope", "wasmtime"]);
   assert.ok(
     existsSync(join(await run(folder, python, ["-c", "import tonescope; print(*tonescope.__path__)"]), "py.typed")),
   );
 
   writeFileSync(join(folder, "in.pgm"), IMAGE);
-  await run(folder, join(python, "..", "tonescope"), [
-    "run",
-    JSON.stringify({ version: 1, steps: STEPS }),
-    "in.pgm",
-    "-o",
-    "out.png",
-  ]);
+  const words = ["run", JSON.stringify({ version: 1, steps: STEPS }), "in.pgm", "-o", "out.png"];
+  // Loops that cannot be compiled warn, which is an error here.
+  await run(folder, join(python, "..", "tonescope"), words, { PYTHONWARNINGS: "error::RuntimeWarning" });
   assert.deepEqual(await pixelsOf(join(folder, "out.png")), EQUALIZED);
 }
 
@@ -133,7 +129,7 @@ describe("installing", { concurrency: 2 }, () => {
       python.FS.writeFile(`/tmp/${basename(wheel)}`, readFileSync(wheel));
       await python.runPythonAsync(`import micropip; await micropip.install("emfs:/tmp/${basename(wheel)}")`);
     }
-    const job = `import tonescope as ts; str(ts.equalize(ts.read(bytes(${JSON.stringify([...IMAGE])})).pixels, method="opencv")[0].tolist())`;
+    const job = `import warnings; warnings.simplefilter("error", RuntimeWarning); import tonescope as ts; str(ts.equalize(ts.read(bytes(${JSON.stringify([...IMAGE])})).pixels, method="opencv")[0].tolist())`;
     assert.deepEqual(JSON.parse(python.runPython(job)), EQUALIZED);
   });
 });

@@ -6,9 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from PIL import Image as Pillow
 
-from ..core.color import to_gray, to_hue
+from ..core.color import to_gray
 from ..core.frame import Frame
 from ..core.histogram import RGB
+from ..core.hue import to_hue
 from ..core.pixels import Array, Image, alpha_of, color_of, is_color, planes_of, to_8_bits, with_alpha
 from ..core.resample import resample
 from ..core.tables import look_up
@@ -102,4 +103,4 @@ def spotlight(frame: Frame, channel: str, span: Span, scale: float, portion: Por
         planes = [to_gray(color_of(part)) if channel == "luma" else planes[RGB.index(channel)]]
     lit = counted & np.logical_or.reduce([(plane >= span[0]) & (plane <= span[1]) for plane in planes])
     dimmed_and_lit = np.array([[0, 0, 0, 150], [255, 214, 10, 215]], np.uint8).view(np.uint32).ravel()
-    return _layer(frame, window, look_up(lit, dimmed_and_lit).view(np.uint8).reshape(*lit.shape, 4))
+    return _layer(frame, window, dimmed_and_lit[lit.view(np.uint8)].view(np.uint8).reshape(*lit.shape, 4))

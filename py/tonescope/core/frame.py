@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .color import to_gray, to_hue
+from .color import to_gray
 from .errors import TonescopeError
+from .hue import to_hue
 from .pixels import Array, Counts, Image, alpha_of, color_of, depth_of, is_color, to_8_bits, with_alpha
 from .tables import apply_tables, count_levels, counts_through, table_for
 from .work import STRIP_PIXELS, WIDE_STRIP_PIXELS, Work, at_once, finish, row_strips
@@ -215,7 +216,7 @@ class Frame:
         pixels = self._stored()[window]
         mask = None if scope.mask is None else scope.mask[window]
         counts = np.zeros((3 if self.is_color else 1, self.depth), np.int64)
-        for rows in row_strips(len(pixels), pixels.shape[1], WIDE_STRIP_PIXELS):
+        for rows in row_strips(len(pixels), pixels.shape[1], 4 * WIDE_STRIP_PIXELS // len(counts)):
             yield rows.start / len(pixels)
             counts += count_levels(pixels[rows], None if mask is None else mask[rows])
         return counts

@@ -39,6 +39,11 @@ def depth_of(image: Image) -> int:
     return 1 << 8 * image.dtype.itemsize
 
 
+def samples_of(image: Image) -> int:
+    """The values to a pixel: its channels, and any alpha."""
+    return image.shape[2] if image.ndim == 3 else 1
+
+
 def is_color(image: Image) -> bool:
     return image.ndim == 3 and image.shape[2] >= 3
 

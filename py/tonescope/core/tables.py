@@ -1,53 +1,78 @@
-"""The two passes that everything rests on, counting levels and looking them up, by the fastest C loop at hand."""
+"""The two passes that everything rests on: counting levels, and looking them up."""
 
 import numpy as np
-from PIL import Image as Pillow
 
-from .pixels import Array, Counts, Image, alpha_of, depth_of, interleave, planes_of
+from ..wasm import Fixed, Ints, loop
+from .pixels import Array, Counts, Image, alpha_of, depth_of, is_color, samples_of
+from .work import WIDE_STRIP_PIXELS, row_strips
+
+# Gray pixels are taken this many to a turn of the loop.
+_TOGETHER = 4
+
+
+@loop
+def _count(values: Ints, counts: Ints, depth: Fixed[int], rows: Fixed[tuple[int, ...]], alpha: Fixed[bool]) -> None:
+    """`rows` says in which row of `counts` each of a pixel's samples is counted."""
+    assert len(values) % (len(rows) + alpha) == 0 and len(counts) > rows[-1] * depth + depth - 1
+    for at in range(0, len(values), len(rows) + alpha):
+        if not alpha or values[at + len(rows)] > 0:
+            for sample, row in enumerate(rows):
+                counts[values[at + sample] + row * depth] += 1
 
 
 def count_levels(image: Image, mask: Array | None = None) -> Counts:
     """Count each color channel, as (channels, depth). Transparent and masked-out pixels are skipped."""
-    alpha = alpha_of(image)
-    if alpha is not None:
-        mask = alpha > 0 if mask is None else mask & (alpha > 0)
-    planes = planes_of(image)
-    if image.dtype == np.uint16:
-        counted = [plane.ravel() if mask is None else plane[mask] for plane in planes]
-        return np.array([np.bincount(values, minlength=65536) for values in counted], np.int64)
-    if len(planes) == 1 and mask is None:
-        return _count_bytes(image.ravel())[np.newaxis]
-    source = Pillow.fromarray(image if len(planes) == 3 else planes[0])
-    counts = source.histogram(None if mask is None else Pillow.fromarray(mask.view(np.uint8)))
-    return np.array(counts, np.int64).reshape(-1, 256)[: len(planes)]
+    depth, samples, channels = depth_of(image), samples_of(image), 3 if is_color(image) else 1
+    values = (image if mask is None else image[mask]).ravel()
+    if _goes_in_pairs(values) and samples == 1:
+        pairs = count_levels(values.view(np.uint16)[np.newaxis]).reshape(256, 256)
+        return np.array([pairs.sum(axis=0) + pairs.sum(axis=1)])
+    together = _TOGETHER if samples == 1 and values.size % _TOGETHER == 0 else 1
+    # Equal neighbors raise separate counters, instead of waiting on one.
+    rows = tuple(range(together) if depth == 256 else [0] * together) if samples == 1 else tuple(range(channels))
+    counts = np.zeros((max(rows) + 1, depth), np.int32)
+    _count(values, counts, depth, rows, alpha_of(image) is not None)
+    total: Counts = counts.reshape(-1, channels, depth).sum(axis=0, dtype=np.int64)
+    return total
 
 
-def _count_bytes(values: Array) -> Counts:
-    # Read as RGBA, equal neighbors raise four separate counters instead of waiting on one: 3× faster.
-    quads = len(values) // 4
-    counts = np.bincount(values[4 * quads :], minlength=256).astype(np.int64)
-    if quads:
-        lanes = Pillow.fromarray(values[: 4 * quads].reshape(1, quads, 4)).histogram()
-        counts += np.array(lanes, np.int64).reshape(4, 256).sum(axis=0)
-    return counts
+def _goes_in_pairs(values: Array) -> bool:
+    """Many bytes are best taken two at a time, although that needs a table of 65,536 entries."""
+    return values.dtype == np.uint8 and values.size >= 1 << 20 and values.size % 2 == 0
+
+
+@loop
+def _look_up(values: Ints, tables: Ints, result: Ints, depth: Fixed[int], rows: Fixed[tuple[int | None, ...]]) -> None:
+    """`rows` says which table each of a pixel's samples goes through, if any."""
+    assert len(result) == len(values) and len(values) % len(rows) == 0
+    for at in range(0, len(values), len(rows)):
+        for sample, row in enumerate(rows):
+            value = values[at + sample]
+            result[at + sample] = value if row is None else tables[value + row * depth]
+
+
+def _looked_up(values: Array, tables: Array, rows: tuple[int | None, ...]) -> Array:
+    assert tables.shape[1] >= depth_of(values)
+    result = np.empty(values.shape, tables.dtype)
+    for strip in row_strips(len(values), values.shape[1], WIDE_STRIP_PIXELS):
+        _look_up(values[strip], tables, result[strip], tables.shape[1], rows)
+    return result
 
 
 def look_up(values: Array, table: Array) -> Array:
-    """`table[values]`, for one table."""
-    if values.dtype == table.dtype == np.uint8:
-        translated = bytearray(np.ascontiguousarray(values).data).translate(table.tobytes())
-        return np.frombuffer(translated, np.uint8).reshape(values.shape)
-    # Indexing has a fast path for native indices only; `take` has none in WebAssembly.
-    return table[values.ravel().astype(np.intp, copy=False)].reshape(values.shape)
+    """`table[values]`, for 8 or 16 bits and a table with an entry for each of their levels."""
+    flat, tables = values.ravel(), np.ascontiguousarray(table)[np.newaxis]
+    if _goes_in_pairs(flat) and table.dtype == np.uint8:
+        flat, tables = flat.view("<u2"), (table.astype("<u2")[:, np.newaxis] << 8 | table).reshape(1, -1)
+    together = _TOGETHER if flat.size % _TOGETHER == 0 else 1
+    return _looked_up(flat.reshape(-1, 1, together), tables, (0,) * together).view(table.dtype).reshape(values.shape)
 
 
 def apply_tables(image: Image, tables: Array) -> Image:
     """Send each color channel through its row of `tables`. Alpha passes through."""
-    alpha = alpha_of(image)
-    if alpha is None and (tables == tables[0]).all():
+    if alpha_of(image) is None and (tables == tables[0]).all():
         return look_up(image, tables[0])
-    planes = [look_up(plane, table) for plane, table in zip(planes_of(image), tables, strict=True)]
-    return interleave(planes if alpha is None else [*planes, alpha])
+    return _looked_up(np.ascontiguousarray(image), tables, (*range(len(tables)), None)[: samples_of(image)])
 
 
 def table_for(image: Image, table: Array) -> Array:

@@ -9,8 +9,8 @@ from typing import TypeAlias, TypeVar
 T = TypeVar("T")
 Work: TypeAlias = Generator[float, None, T]
 
-# Float temporaries of this many pixels stay in the processor's cache.
-STRIP_PIXELS = 1 << 16
+# A strip of this many pixels stays in the processor's cache, and takes a few milliseconds at most.
+STRIP_PIXELS = 1 << 17
 # Passes that are one C call per strip want fewer, larger strips.
 WIDE_STRIP_PIXELS = 1 << 19
 

@@ -1,16 +1,19 @@
 """Error diffusion pixel by pixel, recorded from the library's own loop."""
 
+import inspect
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..core.frame import Frame, Scope
 from ..core.histogram import RGB
-from ..core.pixels import Array, planes_of
+from ..core.pixels import planes_of
 from ..core.work import Work
-from ..methods.diffusion import KERNELS, Diagonal, Diffusion
+from ..methods.diffusion import Diffusion, scan, visit
+from ..methods.kernels import KERNELS
 from ..methods.palettes import Palette
-from ..ops.dither import diffused, light
+from ..ops.dither import light
 from ..ops.quantize import palette_for, ready_for
 from ..recipe import Step
 
@@ -28,50 +31,64 @@ def trace_dither(frame: Frame, step: Step, channel: int) -> Work[dict[str, Any]]
     settings = step.parameters
     if settings["kernel"] not in KERNELS:
         return {"kind": "none"}
-    kernel, palette = KERNELS[settings["kernel"]], (yield from step_palette(frame, step))
-    # Error reaches the corner from up to two columns further right per row; with those, its numbers are exact.
-    corner = yield from ready_for(
-        palette, Frame(np.array(frame.read(slice(_ROWS + 2), slice(_COLUMNS + 2 * _ROWS + 4))))
+    palette, scale = (yield from step_palette(frame, step)), light(settings["linear"], settings["arithmetic"])
+    diffusion = Diffusion(
+        KERNELS[settings["kernel"]], settings["arithmetic"], settings["strength"], scale, settings["serpentine"]
     )
+    # Error reaches the corner from up to two columns further right per row, or along a whole row that runs leftward.
+    columns = None if diffusion.serpentine else _COLUMNS + 2 * _ROWS + 4
+    corner = yield from ready_for(palette, Frame(np.array(frame.read(slice(_ROWS + 2), slice(columns)))))
     planes = planes_of((yield from corner.pixels()))
     channel = min(channel, len(planes) - 1)
-    if palette.grid is not None:  # Its channels do not affect each other, so one is traced alone.
-        palette = Palette.of_grid([palette.grid[channel]])
-        pixels = corner.base
-        corner = Frame(np.dstack([planes[channel], pixels[..., -1]]) if corner.has_alpha else planes[channel].copy())
-    visits: dict[tuple[int, int], dict[str, Any]] = {}
-
-    def record(diagonal: Diagonal) -> None:
-        for index, place in enumerate(range(*diagonal.place.indices(corner.width * corner.height))):
-
-            def pick(values: Array, index: int = index) -> float:
-                return float(values[channel, index] if values.ndim == 2 else values[index])
-
-            y, x = divmod(place, corner.width)
-            numbers = {"old": pick(diagonal.old), "new": pick(diagonal.new), "error": pick(diagonal.error)}
-            given = {weight: pick(shares) for weight, shares in diagonal.shares.items()}
-            visits[y, x] = {"x": x, "y": y, **numbers, "given": given, "shares": []}
-            for tap, values in diagonal.received.items():
-                if giver := visits.get((y - tap.down, x - tap.right)):
-                    share = {"x": x, "y": y, "weight": tap.weight, "share": giver["given"][tap.weight]}
-                    giver["shares"].append(share | {"value": pick(values)})
-
-    scale = light(settings["linear"], settings["arithmetic"])
-    yield from diffused(
-        corner, palette, Diffusion(kernel, settings["arithmetic"], settings["strength"], scale, observer=record)
-    )
     start = planes[channel][:_ROWS, :_COLUMNS]
-    shown = [visit for (y, x), visit in sorted(visits.items()) if y < _ROWS and x < _COLUMNS]
-    for visit in shown:
-        del visit["given"]
-        visit["shares"].sort(key=lambda share: (share["y"], share["x"]))
-        visit["dropped"] = len(kernel.taps) - len(visit["shares"])
     return {
         "kind": "trace",
         "channels": list(RGB) if len(planes) == 3 else ["gray"],
         "channel": channel,
-        "start": (start if scale is None else scale[start]).tolist(),
+        "start": scale[start].tolist(),
         "isCorner": start.shape != (frame.height, frame.width),
-        "divisor": kernel.divisor,
-        "visits": shown,
+        "divisor": diffusion.kernel.divisor,
+        "visits": (yield from _visits(corner, palette, diffusion, channel)),
+        "source": inspect.getsource(visit),
     }
+
+
+def _visits(corner: Frame, palette: Palette, diffusion: Diffusion, channel: int) -> Work[list[dict[str, Any]]]:
+    """Run the loop as plain Python, and listen to each error, share and new value as it computes them."""
+    heard: list[float] = []
+
+    def listening(function: Callable[[float], float]) -> Callable[[float], float]:
+        def listen(value: float) -> float:
+            heard.append(function(value))
+            return heard[-1]
+
+        return listen
+
+    rule = diffusion.rule(corner, palette)
+    rule = rule._replace(
+        rows=1, limited=listening(rule.limited), rounded=listening(rule.rounded), kept=listening(rule.kept)
+    )
+    result = yield from diffusion.by(scan.uncompiled, rule, corner, palette)
+    values, new = (diffusion.scale[planes_of(each.read(slice(None)))[channel]].tolist() for each in (corner, result))
+    record = np.reshape(heard, (corner.height, corner.width, rule.channels, -1))[:, :, channel]
+    visits = []
+    for y in range(min(_ROWS, corner.height)):
+        direction = -1 if rule.serpentine and y % 2 else 1
+        for x, (error, *passed) in zip(range(corner.width)[::direction], record[y].tolist(), strict=True):
+            shares = [
+                {
+                    "x": x + direction * tap.right,
+                    "y": y + tap.down,
+                    "weight": tap.weight,
+                    "share": share,
+                    "value": value,
+                }
+                for tap, share, value in zip(rule.taps, passed[::2], passed[1::2], strict=True)
+                if 0 <= x + direction * tap.right < corner.width and y + tap.down < corner.height
+            ]
+            for each in shares:
+                values[each["y"]][each["x"]] = each["value"]
+            numbers = {"x": x, "y": y, "old": values[y][x], "new": new[y][x], "error": error}
+            if x < _COLUMNS:
+                visits.append(numbers | {"shares": shares, "dropped": len(diffusion.kernel.taps) - len(shares)})
+    return visits

@@ -10,9 +10,9 @@ import numpy as np
 from ..core.frame import Frame
 from ..core.pixels import Array, Image, planes_of
 from ..core.work import Work, finish
-from ..methods.diffusion import KERNELS, ROUNDINGS, Diffusion
+from ..methods.diffusion import ROUNDINGS, Diffusion
+from ..methods.kernels import KERNELS
 from ..methods.ordered import MATRICES
-from ..ops.dither import diffused
 from ..ops.equalize import RULE_TITLES
 from ..ops.gray import GRAY_METHODS
 from ..ops.match import SHAPES
@@ -226,6 +226,10 @@ def palette_trials(palettes: dict[str, Any]) -> Iterator[Trial]:
             yield Trial(f"ordered dithering ({title}) to {words}", _step("dither", palette=palette, kernel=kernel))
 
 
+def _wrapped(value: float) -> float:
+    return float(int(value) % 256)
+
+
 def diffusion_trials(source: Frame, palettes: dict[str, Any]) -> Iterator[Trial]:
     """Their palettes are fixed from the whole image, so they can be screened on its first rows."""
     for (words, name), (kernel, weights), arithmetic in product(palettes.items(), KERNELS.items(), ROUNDINGS):
@@ -234,7 +238,7 @@ def diffusion_trials(source: Frame, palettes: dict[str, Any]) -> Iterator[Trial]
 
         def running(diffusion: Diffusion, palette: Any = palette) -> Callable[[Frame, Step], Work[Frame]]:
             def run(frame: Frame, _: Step) -> Work[Frame]:
-                return (yield from diffused((yield from ready_for(palette, frame)), palette, diffusion))
+                return (yield from diffusion.run((yield from ready_for(palette, frame)), palette))
 
             return run
 
@@ -247,6 +251,4 @@ def diffusion_trials(source: Frame, palettes: dict[str, Any]) -> Iterator[Trial]
                 title, step, "the 3/16 and 1/16 weights swapped", running(replace(plain, kernel=_SWAPPED_WEIGHTS))
             )
         if kernel in ("floyd-steinberg", "simple") and arithmetic != "precise":
-            yield Trial(
-                title, step, WRAPS, running(replace(plain, overflow=lambda values: np.mod(values, 256, out=values)))
-            )
+            yield Trial(title, step, WRAPS, running(replace(plain, overflow=_wrapped)))

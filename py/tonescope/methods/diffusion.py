@@ -1,144 +1,219 @@
-"""Error diffusion: the kernels, and the one wavefront loop that runs them all.
+"""Error diffusion: one loop for every kernel, arithmetic and palette."""
 
-A pixel takes error only from pixels with a smaller x + slope·y. So all pixels on one such diagonal
-are independent, and are done in one NumPy step. Each adds up its shares in the order in which a
-row-by-row scan would have delivered them, so the result equals that scan's to the last bit.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.pixels import Array
+from ..core.frame import Frame
+from ..core.pixels import Array, color_of, samples_of
 from ..core.work import Work
-from .nearest import Chooser
+from ..wasm import Fixed, Floats, Ints, loop
+from .kernels import Kernel, Tap
+from .nearest import AS_STORED, ENTRIES, Choices, choices_of, nearest_color, nearest_level
+from .palettes import Palette
 
-
-class Tap(NamedTuple):
-    down: int
-    right: int
-    weight: int
-
-
-@dataclass(frozen=True)
-class Kernel:
-    title: str
-    divisor: int
-    ahead: tuple[int, int]
-    """Weights at x + 1 and x + 2."""
-    below: tuple[tuple[int, int, int, int, int], ...]
-    """Weights from x − 2 to x + 2, for each row below."""
-
-    @property
-    def taps(self) -> list[Tap]:
-        rows = [(0, 0, 0, *self.ahead), *self.below]
-        return [Tap(down, x - 2, weight) for down, row in enumerate(rows) for x, weight in enumerate(row) if weight]
-
-
-KERNELS = {
-    "floyd-steinberg": Kernel("Floyd–Steinberg", 16, (7, 0), ((0, 3, 5, 1, 0),)),
-    "simple": Kernel("Simple", 2, (1, 0), ((0, 0, 1, 0, 0),)),
-    "jarvis-judice-ninke": Kernel("Jarvis–Judice–Ninke", 48, (7, 5), ((3, 5, 7, 5, 3), (1, 3, 5, 3, 1))),
-    "stucki": Kernel("Stucki", 42, (8, 4), ((2, 4, 8, 4, 2), (1, 2, 4, 2, 1))),
-    "burkes": Kernel("Burkes", 32, (8, 4), ((2, 4, 8, 4, 2),)),
-    "sierra": Kernel("Sierra", 32, (5, 3), ((2, 4, 5, 4, 2), (0, 2, 3, 2, 0))),
-    "sierra-two-row": Kernel("Sierra two-row", 16, (4, 3), ((1, 2, 3, 2, 1),)),
-    "sierra-lite": Kernel("Sierra lite", 4, (2, 0), ((0, 1, 1, 0, 0),)),
-    "atkinson": Kernel("Atkinson", 8, (1, 1), ((0, 1, 1, 1, 0), (0, 0, 1, 0, 0))),
-}
-ROUNDINGS: dict[str, np.ufunc | None] = {"precise": None, "truncate": np.trunc, "floor": np.floor}
 # No pixel is further than this from black or white; beyond it, error only piles up and smears.
 ERROR_BOUND = 128.0
-_MARGIN = 2
+# In pixels: more than the window is wide.
+_MARGIN = 32
+_STRIP_SAMPLES = 1 << 18
 
 
-class Diagonal(NamedTuple):
-    """What happened on one diagonal, for an observer."""
-
-    place: slice
-    """In the flattened image."""
-    received: dict[Tap, Array]
-    """The values after each tap's share had arrived."""
-    old: Array
-    new: Array
-    error: Array
-    shares: dict[int, Array]
-    """By weight."""
+def as_it_is(value: float) -> float:
+    return value
 
 
-def clamp(values: Array) -> None:
-    np.minimum(np.maximum(values, 0.0, out=values), 255.0, out=values)
+def truncated(share: float) -> float:
+    return float(int(share))
+
+
+def floored(share: float) -> float:
+    return float(math.floor(share))
+
+
+def clamped(value: float) -> float:
+    return min(max(value, 0.0), 255.0)
+
+
+def bounded(error: float) -> float:
+    return min(max(error, -ERROR_BOUND), ERROR_BOUND)
+
+
+ROUNDINGS = {"precise": as_it_is, "truncate": truncated, "floor": floored}
+
+
+class Rule(NamedTuple):
+    """All of a run that is built into its code."""
+
+    taps: tuple[Tap, ...]
+    divisor: int
+    limited: Callable[[float], float]
+    """What becomes of an error,"""
+    rounded: Callable[[float], float]
+    """of a share of it,"""
+    kept: Callable[[float], float]
+    """and of the neighbor that has received one."""
+    channels: int
+    samples: int
+    """The channels, and any alpha."""
+    serpentine: bool
+    rows: int
+    """How many are under way at once. Each pixel waits on the one before it, so one row leaves the processor idle."""
+
+    @property
+    def reach(self) -> int:
+        """The rows below that get a share."""
+        return max([0, *(tap.down for tap in self.taps)])
+
+    @property
+    def heads(self) -> list[int]:
+        """Each row's column in the window: so far behind the one above that shares arrive as in a plain scan."""
+        left, right = (max([0, *(side * tap.right for tap in self.taps)]) for side in (-1, 1))
+        return [left + (left + right) * row for row in reversed(range(self.rows))]
+
+    @property
+    def spans(self) -> list[tuple[int, int]]:
+        """The first and last column of the window that each of its rows uses."""
+        used = [(y + down, x + right) for y, x in enumerate(self.heads) for down, right, _ in [(0, 0, 0), *self.taps]]
+        columns = [[x for y, x in used if y == row] for row in range(self.rows + self.reach)]
+        return [(min(each), max(each)) for each in columns]
+
+
+def visit(
+    pixels: Sequence[Sequence[Floats]],
+    x: int,
+    y: int,
+    is_clear: bool,
+    result: Ints,
+    at: int,
+    weights: Sequence[float],
+    choices: Choices,
+    rule: Rule,
+) -> None:
+    """One pixel takes its nearest color, and shares the difference among its neighbors."""
+    old = pixels[y][x]
+    color = 0 if choices.is_grid else nearest_color(choices, old)
+    for channel in range(rule.channels):
+        nearest = nearest_level(choices, channel, old[channel]) if choices.is_grid else color
+        result[at + channel] = choices.stored[nearest + channel * ENTRIES]
+        new = choices.values[nearest + channel * ENTRIES]
+        error = rule.limited(0.0 if is_clear else old[channel] - new)
+        for tap, (down, right, _) in enumerate(rule.taps):
+            share = rule.rounded(error * weights[tap] / rule.divisor)
+            neighbor = pixels[y + down][x + right]
+            neighbor[channel] = rule.kept(neighbor[channel] + share)
+
+
+@loop
+def scan(
+    pixels: Ints,
+    result: Ints,
+    width: int,
+    top: int,
+    unfinished: Floats,
+    scale: Floats,
+    factors: Floats,
+    choices: Choices,
+    rule: Fixed[Rule],
+) -> None:
+    """Dither some rows, from row `top` on. A small window slides along them, and `visit` works in that.
+
+    `unfinished` has the next `reach` rows, with the shares that they have got so far, and `pixels` has as many rows
+    more than `result`. A margin lies around each of those rows, and around `pixels` as a whole.
+    """
+    rows, reach, heads, spans, channels, samples = (
+        rule.rows,
+        rule.reach,
+        rule.heads,
+        rule.spans,
+        rule.channels,
+        rule.samples,
+    )
+    length = width * samples
+    assert len(pixels) == len(result) + reach * length + 2 * _MARGIN * samples and len(result) % (rows * length) == 0
+    assert len(unfinished) == reach * (width + 2 * _MARGIN) * channels and len(scale) == 256
+    weights = [factors[tap] for tap, _ in enumerate(rule.taps)]
+    for band in range(0, len(result) // length, rows):
+        sources = [pixels[(band + y) * length :] for y in range(rows + reach)]
+        targets = [result[(band + y) * length :] for y in range(rows)]
+        sums = [unfinished[y * (width + 2 * _MARGIN) * channels :] for y in range(reach)]
+        window = [[[0.0] * channels for _ in range(last + 1)] for _, last in spans]
+        direction = -1 if rule.serpentine and (top + band) % 2 == 1 else 1
+        for step in range(-heads[0] - 2, width):
+            start = step if direction == 1 else width - 1 - step  # Where the window's column 0 is.
+            for y, (first, last) in enumerate(spans):
+                entering = start + direction * last + _MARGIN
+                for channel in range(channels):
+                    for x in range(first, last):
+                        window[y][x][channel] = window[y][x + 1][channel]
+                    if y < reach:
+                        window[y][last][channel] = sums[y][entering * channels + channel]
+                    else:
+                        window[y][last][channel] = scale[sources[y][entering * samples + channel] & 255]
+            for y, x in enumerate(heads):
+                if step >= -x and step < width - x:
+                    at = (start + direction * x) * samples
+                    is_clear = samples > channels and sources[y][at + (_MARGIN * samples + channels)] == 0
+                    visit(window, x, y, is_clear, targets[y], at, weights, choices, rule)
+            for y in range(reach):
+                leaving = spans[rows + y][0]
+                for channel in range(channels):
+                    sums[y][(start + direction * leaving + _MARGIN) * channels + channel] = window[rows + y][leaving][
+                        channel
+                    ]
 
 
 @dataclass(frozen=True)
 class Diffusion:
     kernel: Kernel
-    arithmetic: str
-    strength: float
-    scale: Array | None = None
-    """Each level's value, if not the level itself."""
-    overflow: Callable[[Array], object] = clamp
+    arithmetic: str = "precise"
+    strength: float = 1
+    scale: Array = field(default_factory=lambda: AS_STORED)
+    """Each level's value."""
+    serpentine: bool = False
+    overflow: Callable[[float], float] = clamped
     """What an 8-bit loop does after each addition."""
-    observer: Callable[[Diagonal], None] | None = None
 
-    def run(self, planes: Array, opaque: Array | None, choose: Chooser, *, bounded: bool) -> Work[None]:
-        """Dither (H, W) or (channels, H, W) bytes in place. `bounded` says that the palette itself bounds the error."""
-        *channels, height, width = planes.shape
-        flat = planes.reshape(*channels, height * width)
-        spreads = None if opaque is None else opaque.ravel()
-        rounding = ROUNDINGS[self.arithmetic]
-        taps = [tap for tap in self.kernel.taps if tap.down < height and abs(tap.right) < width]
-        slope = 1 - min([0, *(tap.right for tap in taps)])
-        weights = sorted({tap.weight for tap in taps})
-        factors = np.array(weights, np.float64).reshape(-1, *[1] * (planes.ndim - 1)) * self.strength
-        if rounding is None:
-            factors /= self.kernel.divisor
+    def rule(self, frame: Frame, palette: Palette) -> Rule:
+        is_precise, channels = self.arithmetic == "precise", 3 if frame.is_color else 1
+        bounds_itself = palette.grid and all((levels[0], levels[-1]) == (0, 255) for levels in palette.grid)
+        taps = tuple(tap for tap in self.kernel.taps if tap.down < frame.height)
+        rows = 1 if self.serpentine or len(taps) > 4 else 3 if channels == 1 else 2
+        return Rule(
+            taps,
+            divisor=1 if is_precise else self.kernel.divisor,  # Precise weights are divided beforehand.
+            limited=bounded if is_precise and not bounds_itself else as_it_is,
+            rounded=ROUNDINGS[self.arithmetic],
+            kept=as_it_is if is_precise else self.overflow,
+            channels=channels,
+            samples=samples_of(frame.base),
+            serpentine=self.serpentine,
+            rows=rows,
+        )
 
-        # What the last few diagonals gave away, by weight and row; and from where each pixel collects it.
-        depth = max([0, *(tap.right + slope * tap.down for tap in taps)]) + 1
-        given = list(np.zeros((depth, len(weights), *channels, height + _MARGIN)))
-        sources = [
-            [
-                given[(turn - tap.right - slope * tap.down) % depth][
-                    weights.index(tap.weight), ..., _MARGIN - tap.down :
-                ]
-                for tap in reversed(taps)
-            ]
-            for turn in range(depth)
-        ]
+    def run(self, frame: Frame, palette: Palette) -> Work[Frame]:
+        """Dither an 8-bit frame that is gray or color as the palette is."""
+        return self.by(scan, self.rule(frame, palette), frame, palette)
 
-        diagonals, stride = width + slope * (height - 1), max(width - slope, 1)
-        for diagonal in range(diagonals):
-            if not diagonal % 32:
-                yield diagonal / diagonals
-            top, bottom = max(0, (diagonal - width) // slope + 1), min(height, diagonal // slope + 1)
-            outbox = given[diagonal % depth]
-            if top:
-                outbox[..., _MARGIN + top - 1] = 0  # That row has ended; its old shares must not be read again.
-            if top == bottom:
-                continue
-            start = diagonal + top * (width - slope)
-            place, rows = slice(start, start + (bottom - top - 1) * stride + 1, stride), (..., slice(top, bottom))
-            pixels = flat[..., place]
-            value = pixels.astype(np.float64) if self.scale is None else self.scale[pixels]
-            received = []
-            for source in sources[diagonal % depth]:
-                value += source[rows]
-                if rounding:
-                    self.overflow(value)
-                if self.observer:
-                    received.append(value.copy())
-            pixels[...], chosen = choose(value)
-            error = value - chosen
-            if not (bounded or rounding):
-                np.minimum(np.maximum(error, -ERROR_BOUND, out=error), ERROR_BOUND, out=error)
-            if spreads is not None:
-                error *= spreads[place]
-            shares = np.multiply(factors, error, out=outbox[..., _MARGIN + top : _MARGIN + bottom])
-            if rounding:
-                rounding(np.divide(shares, self.kernel.divisor, out=shares), out=shares)
-            if self.observer:
-                by_tap, by_weight = zip(reversed(taps), received, strict=True), zip(weights, shares, strict=True)
-                self.observer(Diagonal(place, dict(by_tap), value, chosen, error, dict(by_weight)))
+    def by(self, scanning: Callable[..., None], rule: Rule, frame: Frame, palette: Palette) -> Work[Frame]:
+        scale = self.scale
+        choices = choices_of(palette, scale)
+        factors = np.array([tap.weight * self.strength / (self.kernel.divisor // rule.divisor) for tap in rule.taps])
+        unfinished = np.zeros((rule.reach, frame.width + 2 * _MARGIN, rule.channels))
+        if rule.reach:
+            unfinished[:, _MARGIN:-_MARGIN] = scale[np.atleast_3d(color_of(frame.read(slice(rule.reach))))]
+        result = np.empty((-(-frame.height // rule.rows) * rule.rows, *frame.base.shape[1:]), np.uint8)
+        height, margin = rule.rows * max(1, _STRIP_SAMPLES // (rule.rows * result[0].size)), _MARGIN * rule.samples
+        for top in range(0, frame.height, height):
+            yield top / frame.height
+            strip, pixels = result[top : top + height], frame.read(slice(top, top + height + rule.reach))
+            # No pixel depends on those below it, so the rows past the last may hold anything.
+            padded = np.zeros((len(strip) + rule.reach) * strip[0].size + 2 * margin, np.uint8)
+            padded[margin : margin + pixels.size] = pixels.ravel()
+            if frame.has_alpha:
+                strip[: len(pixels), :, -1] = pixels[: len(strip), :, -1]
+            scanning(padded, strip, frame.width, top, unfinished, scale, factors, choices, rule)
+        return Frame(result[: frame.height], frame.size)

@@ -1,97 +1,133 @@
-"""Finding the nearest palette color, exactly."""
+"""Finding the nearest entry of a palette, exactly, without trying them all."""
 
-from collections.abc import Callable
-from typing import TypeAlias
+from collections.abc import Sequence
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..core.pixels import Array, Image, planes_of
-from ..core.tables import look_up
-
-Chooser: TypeAlias = Callable[[Array], tuple[Array, Array]]
-"""From values on some scale to the nearest entries: as stored bytes, and on that scale."""
-
-
-def level_chooser(levels: list[int], scale: Array) -> Chooser:
-    """Choose among ascending levels, value by value. `scale` gives each level's value."""
-    stored = np.array(levels, np.uint8)
-    values = scale[stored]
-    midpoints = (values[:-1] + values[1:]) / 2
-
-    def choose_black_or_white(wanted: Array) -> tuple[Array, Array]:
-        chosen = np.negative((wanted > 127.5).view(np.uint8))  # 1 wraps to 255.
-        return chosen, chosen
-
-    def choose(wanted: Array) -> tuple[Array, Array]:
-        index = midpoints.searchsorted(wanted)
-        return stored[index], values[index]
-
-    return choose_black_or_white if levels == [0, 255] else choose
-
-
-class ColorSearch:
-    """The nearest of some colors to each column of a (3, n) array. The earlier color wins a tie."""
-
-    def __init__(self, colors: Array) -> None:
-        values = colors.astype(np.float64)
-        self._doubled = -2 * values.T[..., np.newaxis]
-        self._norms = (values**2).sum(axis=1, keepdims=True)
-
-    def __call__(self, wanted: Array) -> Array:
-        # |c − v|² less the |v|² that all share. No matrix product: its rounding differs by platform.
-        distances = self._doubled[0] * wanted[0]
-        distances += self._doubled[1] * wanted[1]
-        distances += self._doubled[2] * wanted[2]
-        distances += self._norms
-        nearest: Array = distances.argmin(axis=0)
-        return nearest
-
-
-def color_chooser(colors: Array, scale: Array) -> Chooser:
-    search = ColorSearch(scale[colors])
-    stored, values = colors.T.copy(), scale[colors].T.copy()
-
-    def choose(wanted: Array) -> tuple[Array, Array]:
-        index = search(wanted)
-        return stored.take(index, axis=1), values.take(index, axis=1)
-
-    return choose
-
-
-class ColorMapper:
-    """Maps RGB pixels to a list of colors, and searches for each distinct color only once."""
-
-    def __init__(self, colors: Array, scale: Array, pixels: int) -> None:
-        self._search, self._scale = ColorSearch(scale[colors]), scale
-        self._tables = np.zeros((3, 256), np.uint8)
-        self._tables[:, : len(colors)] = colors.T
-        self._batch = max(64, (1 << 16) // len(colors))
-        # By color, its index plus one. Not worth clearing 32 MB for a small image.
-        self._known = np.zeros(1 << 24, np.uint16) if pixels > 1 << 16 else None
-
-    def __call__(self, rgb: Image) -> list[Image]:
-        red, green, blue = (plane.astype(np.intp).ravel() for plane in planes_of(rgb))
-        keys = red << 16 | green << 8 | blue
-        if self._known is None:
-            index = self._searched(keys)
-        else:
-            found = self._known[keys]
-            missing = np.flatnonzero(found == 0)
-            fresh = np.unique(keys[missing])
-            self._known[fresh] = self._searched(fresh) + 1
-            found[missing] = self._known[keys[missing]]
-            index = found - 1
-        indices = index.astype(np.uint8).reshape(rgb.shape[:2])
-        return [look_up(indices, table) for table in self._tables]
-
-    def _searched(self, keys: Array) -> Array:
-        index = np.empty(len(keys), np.intp)
-        for start in range(0, len(keys), self._batch):
-            part = keys[start : start + self._batch]
-            index[start : start + self._batch] = self._search(
-                self._scale[np.array([part >> 16, part >> 8 & 255, part & 255])]
-            )
-        return index
-
+from ..core.pixels import Array, Image
+from ..wasm import Fixed, Floats, Ints, loop
+from .palettes import Palette
 
 AS_STORED = np.arange(256, dtype=np.float64)
+ENTRIES = 256
+"""The length of each channel's row in the tables of `Choices`."""
+
+# With its error added, a value lies from −128 to 383. That cube is cut into cells, coarse ones and then fine ones.
+_LOWEST, _SPAN, _COARSE, _FINE = -128, 512, 32, 8
+_FINE_CELLS = (_SPAN // _FINE) ** 3
+_CELLS = _FINE_CELLS + (_SPAN // _COARSE) ** 3
+_LIST_BYTES = 1 << 19
+_ALL_COLORS = 1
+
+
+class Choices(NamedTuple):
+    """A palette, laid out for loops."""
+
+    stored: Ints
+    """Each entry's level, by channel."""
+    values: Floats
+    """The same, on the scale in which distances are measured."""
+    is_grid: Fixed[bool]
+    midpoints: Floats
+    """In a grid: between each two levels of a channel."""
+    strides: Fixed[tuple[int, ...]]
+    """Of a binary search through them."""
+    terms: Floats
+    """Of each color c: −2c and |c|². The distance to v is |c − v|², less the |v|² that all share."""
+    cells: Ints
+    """Where each cell's list starts, or 0 while no pixel has come there. Last, where the next list will."""
+    lists: Ints
+    """Of the colors that can be the nearest in a cell: their number less one, then their indices."""
+
+
+def choices_of(palette: Palette, scale: Array) -> Choices:
+    rows = palette.grid or np.transpose(cast(Array, palette.colors)).tolist()
+    stored = np.array([[*row, *[row[-1]] * (ENTRIES - len(row))] for row in rows], np.uint8)
+    values, count = scale[stored], max(map(len, rows))
+    if palette.grid:
+        midpoints = np.full(values.shape, np.inf)
+        for row, own, middles in zip(rows, values, midpoints, strict=True):
+            middles[: len(row) - 1] = (own[: len(row) - 1] + own[1 : len(row)]) / 2
+        strides = tuple(1 << power for power in reversed(range((count - 1).bit_length())))
+        return Choices._make([stored, values, True, midpoints, strides, values[:0], stored[:0], stored[:0]])
+    cells, lists = np.zeros(_CELLS + 1, np.int32), np.zeros(_LIST_BYTES, np.uint8)
+    cells[-1] = _ALL_COLORS + 1 + count
+    lists[_ALL_COLORS : cells[-1]] = [count - 1, *range(count)]
+    terms = np.ascontiguousarray(np.column_stack([-2 * values.T, (values.T**2).sum(axis=1)]))
+    return Choices._make([stored, values, False, values[:0], (), terms, cells, lists])
+
+
+def nearest_level(choices: Choices, channel: int, value: float) -> int:
+    """Of two that are equally near, the darker."""
+    index = 0
+    for stride in choices.strides:
+        index += stride * (value > choices.midpoints[index + (channel * ENTRIES + stride - 1)])
+    return index
+
+
+def nearest_color(choices: Choices, color: Sequence[float]) -> int:
+    """Of two that are equally near, the earlier."""
+    place = [int(color[channel] - _LOWEST) % _SPAN for channel in range(3)]
+    cell = _cell(place, _FINE)
+    if choices.cells[cell] == 0:
+        coarse = _FINE_CELLS + _cell(place, _COARSE)
+        if choices.cells[coarse] == 0:
+            choices.cells[coarse] = _narrowed(choices, _ALL_COLORS, place, _COARSE)
+        choices.cells[cell] = _narrowed(choices, choices.cells[coarse], place, _FINE)
+    return _nearest_listed(choices, choices.cells[cell], color)
+
+
+def _cell(place: Sequence[int], side: int) -> int:
+    return (place[0] // side * (_SPAN // side) + place[1] // side) * (_SPAN // side) + place[2] // side
+
+
+def _distance(terms: Floats, index: int, color: Sequence[float]) -> float:
+    at = 4 * index
+    return terms[at] * color[0] + terms[at + 1] * color[1] + terms[at + 2] * color[2] + terms[at + 3]
+
+
+def _nearest_listed(choices: Choices, start: int, color: Sequence[float]) -> int:
+    best = choices.lists[start + 1]
+    least = _distance(choices.terms, best, color)
+    for at in range(start + 2, start + 2 + choices.lists[start]):
+        index = choices.lists[at]
+        distance = _distance(choices.terms, index, color)
+        best += (index - best) * (distance < least)
+        least = min(least, distance)
+    return best
+
+
+def _narrowed(choices: Choices, start: int, place: Sequence[int], side: int) -> int:
+    """A new list, without the colors that the one nearest to the cell's center beats all over the cell."""
+    new = choices.cells[_CELLS]
+    if new + ENTRIES < len(choices.lists):  # Once they are full, the longer list serves.
+        center = [place[channel] // side * side + _LOWEST + side / 2 for channel in range(3)]
+        best = _nearest_listed(choices, start, center)
+        least, end = _distance(choices.terms, best, center), new + 1
+        for at in range(start + 1, start + 2 + choices.lists[start]):
+            index, slope = choices.lists[at], 0.0
+            for channel in range(3):
+                slope += abs(choices.terms[4 * index + channel] - choices.terms[4 * best + channel])
+            # The hundredth is far more than rounding can add.
+            if _distance(choices.terms, index, center) - least <= slope * (side / 2 + 0.01):
+                choices.lists[end] = index
+                end += 1
+        choices.lists[new], choices.cells[_CELLS] = end - new - 2, end
+        start = new
+    return start
+
+
+@loop
+def _to_nearest_colors(rgb: Ints, scale: Floats, choices: Choices, result: Ints) -> None:
+    assert len(result) == len(rgb) and len(rgb) % 3 == 0 and len(scale) == 256
+    for at in range(0, len(rgb), 3):
+        index = nearest_color(choices, [scale[rgb[at + channel] & 255] for channel in range(3)])
+        for channel in range(3):
+            result[at + channel] = choices.stored[index + channel * ENTRIES]
+
+
+def to_nearest_colors(rgb: Image, choices: Choices, scale: Array) -> Image:
+    result = np.empty(rgb.shape, np.uint8)
+    _to_nearest_colors(np.ascontiguousarray(rgb), scale, choices, result)
+    return result

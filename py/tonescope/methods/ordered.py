@@ -5,9 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from ..core.pixels import Array, Image, interleave, planes_of
+from ..core.pixels import Array, Image
 from ..core.tables import look_up
-from .nearest import ColorMapper
+from .nearest import choices_of, to_nearest_colors
+from .palettes import Palette
 
 MATRICES = {"bayer2": "Bayer 2×2", "bayer4": "Bayer 4×4", "bayer8": "Bayer 8×8", "blue-noise": "Blue noise"}
 
@@ -73,16 +74,17 @@ class Ordered:
 
         return dither
 
-    def among_colors(self, colors: Array, pixels: int) -> Callable[[Image, slice], Image]:
+    def among_colors(self, palette: Palette) -> Callable[[Image, slice], Image]:
         """Lighten or darken each pixel by up to half the usual gap between colors, then take the nearest."""
-        values = self._scale[colors]
+        values = self._scale[palette.colors]
         gaps = np.sort(np.abs(values[:, np.newaxis] - values).max(axis=2), axis=1)[:, 1]
         shifted = self._scale - gaps.mean() * self._offsets[:, np.newaxis]
-        table = np.searchsorted((self._scale[:-1] + self._scale[1:]) / 2, shifted).astype(np.uint8).ravel()
-        nearest = ColorMapper(colors, self._scale, pixels)
+        table = np.searchsorted((self._scale[:-1] + self._scale[1:]) / 2, shifted).astype(np.uint8)
+        table = np.resize(table, 1 << 16)
+        choices = choices_of(palette, self._scale)
 
         def dither(rgb: Image, rows: slice) -> Image:
-            starts = self._ranks(rows).astype(np.intp) << 8
-            return interleave(nearest(interleave([look_up(starts + plane, table) for plane in planes_of(rgb)])))
+            starts = self._ranks(rows).astype(np.uint16) << 8
+            return to_nearest_colors(look_up(starts[..., np.newaxis] + rgb, table), choices, self._scale)
 
         return dither

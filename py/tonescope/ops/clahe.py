@@ -8,11 +8,12 @@ import numpy as np
 
 from ..core.change import Change, Plan, relit
 from ..core.frame import Frame
-from ..core.pixels import Array, Counts, Image, alpha_of, color_of, planes_of, with_alpha
-from ..core.tables import count_levels, look_up, table_for
-from ..core.work import Work, as_part, row_strips
+from ..core.pixels import Array, Counts, Image, color_of, depth_of, planes_of, samples_of
+from ..core.tables import count_levels, table_for
+from ..core.work import WIDE_STRIP_PIXELS, Work, as_part, row_strips
 from ..registry.operations import operation
 from ..registry.parameters import Channels, Grid, Levels, Number
+from ..wasm import Fixed, Ints, Singles, loop
 
 
 class Band(NamedTuple):
@@ -26,31 +27,67 @@ class Band(NamedTuple):
 
 
 def equalize_tiles(image: Image, clip_limit: float, grid: tuple[int, int], levels: int, *, linked: bool) -> Work[Image]:
-    """The color channels of an image, each pixel blended from the tables of the four tiles around it."""
+    """Each pixel blended from the tables of the four tiles around it. Alpha passes through."""
     height, width = image.shape[:2]
     columns, rows = grid
     # OpenCV pads both sides if either needs it, even one that the grid already divides.
     padding = 1 if width % columns or height % rows else 0
     tile_width, tile_height = width // columns + padding, height // rows + padding
     across = _bands(width, tile_width, columns)
-    result = np.empty(color_of(image).shape, image.dtype)
-    tables: dict[int, list[list[Array]]] = {}
+    sides = np.array([(side.span.start, side.span.stop, side.first, side.second) for side in across], np.int32)
+    right = np.concatenate([side.weights for side in across])
+    layout = samples_of(image), len(planes_of(image)), depth_of(image)
+    result = np.empty(image.shape, image.dtype)
+    tables: dict[int, Array] = {}
     for band in _bands(height, tile_height, rows):
         tables.pop(band.first - 1, None)
         for row in {band.first, band.second} - tables.keys():
             yield band.span.start / height
             strip = image[_mirrored(row * tile_height, tile_height, height)]
             tiles = (strip[:, _mirrored(column * tile_width, tile_width, width)] for column in range(columns))
-            tables[row] = [_tile_tables(tile, clip_limit, levels, linked=linked) for tile in tiles]
-        for side in across:
-            yield band.span.start / height
-            corners = [tables[row][column] for row in (band.first, band.second) for column in (side.first, side.second)]
-            blocks = zip(planes_of(image[band.span, side.span]), planes_of(result[band.span, side.span]), strict=True)
-            for channel, (block, out) in enumerate(blocks):
-                for part in row_strips(len(block), block.shape[1], 1 << 15):
-                    four = [corner[channel] for corner in corners]
-                    out[part] = _blend(np.ascontiguousarray(block[part]), four, side.weights, band.weights[part])
+            tables[row] = np.array(
+                [_tile_tables(tile, clip_limit, levels, linked=linked) for tile in tiles], np.float32
+            )
+        for part in row_strips(len(band.weights), width, WIDE_STRIP_PIXELS):
+            yield (band.span.start + part.start) / height
+            pixels, out = np.ascontiguousarray(image[band.span][part]), result[band.span][part]
+            _blend(pixels, out, tables[band.first], tables[band.second], sides, right, band.weights[part], *layout)
     return result
+
+
+@loop
+def _blend(
+    pixels: Ints,
+    result: Ints,
+    upper: Singles,
+    lower: Singles,
+    sides: Ints,
+    right: Singles,
+    below: Singles,
+    samples: Fixed[int],
+    channels: Fixed[int],
+    depth: Fixed[int],
+) -> None:
+    """Along x first, then y, in float32: another order moves some pixels by one level.
+
+    `sides` has four numbers for each band of columns: its start and end, and the tiles on its left and right.
+    """
+    assert len(pixels) == len(result) and len(pixels) == len(right) * len(below) * samples
+    for y in range(len(below)):
+        source, target, down = pixels[y * len(right) * samples :], result[y * len(right) * samples :], below[y]
+        for side in range(0, len(sides), 4):
+            above = [upper[sides[side + tile] * channels * depth :] for tile in (2, 3)]
+            under = [lower[sides[side + tile] * channels * depth :] for tile in (2, 3)]
+            assert min(len(above[1]), len(under[1])) >= channels * depth and sides[side + 1] <= len(right)
+            for x in range(sides[side], sides[side + 1]):
+                at, over = x * samples, right[x]
+                for channel in range(channels):
+                    level = source[at + channel] + channel * depth
+                    top = above[0][level] * (1 - over) + above[1][level] * over
+                    bottom = under[0][level] * (1 - over) + under[1][level] * over
+                    target[at + channel] = round(top * (1 - down) + bottom * down)
+                if samples > channels:
+                    target[at + channels] = source[at + channels]
 
 
 def _mirrored(start: int, length: int, size: int) -> slice | Array:
@@ -98,20 +135,6 @@ def _clipped_table(counts: Counts, clip_limit: float) -> Array:
     return table
 
 
-def _blend(block: Image, corners: list[Array], right: Array, below: Array) -> Array:
-    """Along x first, then y, in float32: another order moves some pixels by one level."""
-    top, top_right, bottom, bottom_right = (look_up(block, table).astype(np.float32) for table in corners)
-    left, below = 1 - right, below[:, np.newaxis]
-    for near, far, weight in ((top, top_right, 1 - below), (bottom, bottom_right, below)):
-        near *= left
-        far *= right
-        near += far
-        near *= weight
-    top += bottom
-    rounded: Array = np.rint(top, out=top)
-    return rounded
-
-
 @operation("CLAHE", "Tone")
 def clahe(
     image: Frame,
@@ -132,7 +155,7 @@ def clahe(
         pixels = yield from source.pixels()
         tiled = equalize_tiles(pixels, clip_limit, (tiles[0], tiles[1]), count, linked=channels == "linked")
         if not by_luma:
-            return Frame(with_alpha((yield from tiled), alpha_of(pixels)), frame.size)
+            return Frame((yield from tiled), frame.size)
         luma = color_of((yield from as_part(tiled, 0.1, 0.5)))
         return (yield from as_part(relit(frame, source, lambda _, rows: luma[rows], count), 0.5, 1))
 

@@ -10,7 +10,7 @@ from ..core.pixels import interleave
 from ..core.work import Work, as_part
 from ..methods.maxima import find_maxima, to_nearest
 from ..methods.median_cut import median_cut, sampled_colors
-from ..methods.nearest import AS_STORED, ColorMapper
+from ..methods.nearest import AS_STORED, choices_of, to_nearest_colors
 from ..methods.palettes import PRESETS, Palette
 from ..registry.operations import operation
 from ..registry.palette_choice import PaletteChoice
@@ -73,7 +73,7 @@ def quantize(
         frame = yield from ready_for(chosen, frame)
         if chosen.colors is None or transfers:
             return frame.mapped([transfer.table for transfer in transfers])
-        nearest = ColorMapper(chosen.colors, AS_STORED, frame.width * frame.height)
-        return (yield from frame.recolored(lambda color, _: interleave(nearest(color))))
+        choices = choices_of(chosen, AS_STORED)
+        return (yield from frame.recolored(lambda color, _: to_nearest_colors(color, choices, AS_STORED)))
 
     return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=chosen.colors)

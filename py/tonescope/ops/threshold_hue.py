@@ -5,9 +5,9 @@ from typing import Annotated
 import numpy as np
 
 from ..core.change import Change, Plan, after
-from ..core.color import recoloring, with_hue
 from ..core.frame import Frame, Scope
 from ..core.histogram import measure
+from ..core.hue import pure_colors, with_hue
 from ..core.work import Work, at_once
 from ..methods.maxima import find_maxima, to_nearest
 from ..registry.operations import operation
@@ -37,7 +37,7 @@ def threshold_hue(
     def apply(frame: Frame) -> Work[Frame]:
         if not frame.is_color:
             return at_once(frame)
-        offsets = recoloring(transfer.table, saturate=saturate)
-        return frame.recolored(lambda color, _: with_hue(color, offsets, saturate=saturate))
+        pure = pure_colors(transfer.table)
+        return frame.recolored(lambda color, _: with_hue(color, pure, saturate=saturate))
 
     return after(Frame.in_8_bits, Change(apply, (transfer,), counts[np.newaxis], "hue"))

@@ -13,15 +13,31 @@ from ..core.pixels import Array, checked_image
 
 
 class Kind:
-    """`when` lists the settings of other parameters under which this one matters."""
+    """`when` lists the settings of other parameters under which this one matters.
+
+    A default never changes, so that stored recipes keep their results. Where another value is what a person would
+    want, it is `suggested`: a step that is added on the page starts from it.
+    """
 
     control = ""
     in_recipes = True
 
     def __init__(
-        self, label: str, about: str, *, when: Mapping[str, Sequence[str]] | None = None, advanced: bool = False
+        self,
+        label: str,
+        about: str,
+        *,
+        when: Mapping[str, Sequence[str]] | None = None,
+        advanced: bool = False,
+        suggested: object = None,
     ) -> None:
-        self.description: dict[str, Any] = {"label": label, "about": about, "when": when or {}, "advanced": advanced}
+        self.description: dict[str, Any] = {
+            "label": label,
+            "about": about,
+            "when": when or {},
+            "advanced": advanced,
+            "suggested": suggested,
+        }
 
     def checked(self, name: str, value: object, *, optional: bool) -> Any:
         return None if value is None and optional else self.check(name, value)

@@ -5,7 +5,7 @@ from images import noise, row, scene
 from numpy.testing import assert_array_equal
 
 import tonescope as ts
-from tonescope.methods.diffusion import KERNELS
+from tonescope.methods.kernels import KERNELS
 
 ARITHMETICS = ["precise", "truncate", "floor"]
 CORNERS = [(r, g, b) for r in (0, 255) for g in (0, 255) for b in (0, 255)]
@@ -43,10 +43,11 @@ def test_flat_gray_gives_its_share_of_white(kernel):
     assert ts.dither(flat, kernel=kernel, linear=True).mean() / 255 == pytest.approx(0.22, abs=0.01)
 
 
+@pytest.mark.parametrize("serpentine", [False, True])
 @pytest.mark.parametrize("arithmetic", ARITHMETICS)
 @pytest.mark.parametrize("kernel", loops.KERNELS)
-def test_each_kernel_equals_a_plain_loop(kernel, arithmetic):
-    settings = {"kernel": kernel, "arithmetic": arithmetic}
+def test_each_kernel_equals_a_plain_loop(kernel, arithmetic, serpentine):
+    settings = {"kernel": kernel, "arithmetic": arithmetic, "serpentine": serpentine}
     for shape in ((1, 30), (30, 1), (12, 2), (9, 3), (2, 12), (13, 17)):
         image = noise(*shape)
         assert_array_equal(ts.dither(image, **settings), loops.dither(image, [(0,), (255,)], **settings))
@@ -58,6 +59,21 @@ def test_each_kernel_equals_a_plain_loop(kernel, arithmetic):
     for colors in (CORNERS, ODD_COLORS):
         expected = loops.dither(image[..., :3], colors, opaque=image[..., 3] > 0, **settings)
         assert_array_equal(ts.dither(image, palette=as_hex(colors), **settings), np.dstack([expected, image[..., 3]]))
+
+
+@pytest.mark.parametrize("serpentine", [False, True])
+@pytest.mark.parametrize("kernel", ["floyd-steinberg", "stucki"])
+def test_error_crosses_from_strip_to_strip(kernel, serpentine, monkeypatch):
+    monkeypatch.setattr("tonescope.methods.diffusion._STRIP_SAMPLES", 60)
+    image, settings = noise(23, 17), {"kernel": kernel, "serpentine": serpentine}
+    assert_array_equal(ts.dither(image, **settings), loops.dither(image, [(0,), (255,)], **settings))
+
+
+@pytest.mark.parametrize("room", [600, 1 << 19])
+def test_dithering_to_many_colors_equals_trying_each(room, monkeypatch):
+    monkeypatch.setattr("tonescope.methods.nearest._LIST_BYTES", room)
+    image, colors = noise(20, 30, 3), (noise(1, 200, 3, seed=5)[0] // 2 + 40).tolist()
+    assert_array_equal(ts.dither(image, palette=as_hex(colors)), loops.dither(image, colors))
 
 
 def test_dithering_onto_each_channels_maxima():

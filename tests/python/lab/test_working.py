@@ -36,13 +36,15 @@ def test_the_first_visit_of_the_worked_example():
     assert [(each["share"], each["value"]) for each in first["shares"]] == [(-28, 202), (-20, 170), (-4, 196)]
 
 
+@pytest.mark.parametrize("serpentine", [False, True])
 @pytest.mark.parametrize("kernel", ["floyd-steinberg", "stucki"])
-def test_the_corner_of_a_large_image_is_traced_exactly(kernel):
+def test_the_corner_of_a_large_image_is_traced_exactly(kernel, serpentine):
     image = noise(20, 60, 3)
-    visits = working(image, 1, op="dither", kernel=kernel, palette="rgb8")["visits"]
-    assert [visit["new"] for visit in visits] == loops.dither(image[..., 1], [(0,), (255,)], kernel)[
-        :8, :12
-    ].ravel().tolist()
+    visits = working(image, 1, op="dither", kernel=kernel, palette="rgb8", serpentine=serpentine)["visits"]
+    expected = loops.dither(image[..., 1], [(0,), (255,)], kernel, serpentine=serpentine)
+    places = [(y, x) for y in range(8) for x in range(12)[:: -1 if serpentine and y % 2 else 1]]
+    assert [(visit["y"], visit["x"], visit["new"]) for visit in visits] == [(*at, expected[at]) for at in places]
+    assert [visit["old"] - visit["new"] for visit in visits] == [visit["error"] for visit in visits]
 
 
 @pytest.mark.parametrize(

@@ -43,6 +43,7 @@ export interface TraceWorking extends OfChannel {
   isCorner: boolean;
   divisor: number;
   visits: Visit[];
+  source: string;
 }
 
 export type Working = TableWorking | WindowWorking | TraceWorking | { kind: "none" };

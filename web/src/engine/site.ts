@@ -6,6 +6,8 @@ export interface Parameter {
   name: string;
   control: Control;
   default: unknown;
+  /** What a step that is added on the page starts from, if not the default. */
+  suggested: unknown;
   label: string;
   about: string;
   when: Record<string, string[]>;

@@ -72,8 +72,11 @@ export function setSteps(json: StepJson[]): void {
   commit(json.map(fromJson));
 }
 
-export function addStep(op: string): void {
-  const step = fromJson({ op });
+/** A step starts from the registry's suggestions; in the lab from the defaults, which are the textbook's. */
+export function addStep(op: string, isForLab = false): void {
+  const { parameters = [] } = site.operations.find(({ name }) => name === op) ?? {};
+  const suggested = parameters.filter((each) => each.suggested !== null && !isForLab);
+  const step = fromJson({ op, ...Object.fromEntries(suggested.map((each) => [each.name, each.suggested])) });
   batch(() => {
     commit([...steps.value, step]);
     selectedId.value = step.id;

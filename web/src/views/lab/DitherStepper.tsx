@@ -4,7 +4,7 @@ import { DataTable } from "../parts/DataTable";
 import { trimmed } from "../parts/format";
 import { Scroller } from "../parts/Scroller";
 
-export function DitherStepper({ working: { start, visits, divisor, isCorner } }: { working: TraceWorking }) {
+export function DitherStepper({ working: { start, visits, divisor, isCorner, source } }: { working: TraceWorking }) {
   const [wanted, setIndex] = useState(0);
   const index = Math.min(wanted, visits.length - 1);
   const visit = visits[index];
@@ -69,6 +69,12 @@ export function DitherStepper({ working: { start, visits, divisor, isCorner } }:
         />
       )}
       {visit.dropped > 0 && <p class="hint">Shares that fall outside the image, and are dropped: {visit.dropped}.</p>}
+      <details>
+        <summary>The code that does this</summary>
+        <Scroller label="Source of the loop">
+          <pre class="printed">{source}</pre>
+        </Scroller>
+      </details>
     </>
   );
 }

@@ -2,6 +2,7 @@ import "./steps.css";
 import { site, siteUrl } from "../../engine/site";
 import { GOALS } from "../../state/goals";
 import { image } from "../../state/image";
+import { isLabOpen } from "../../state/looking";
 import { addStep, canRedo, canUndo, redo, selectedIndex, selectStep, setSteps, steps, undo } from "../../state/recipe";
 import { Samples } from "../frame/Welcome";
 import { IconButton } from "../parts/buttons";
@@ -64,7 +65,7 @@ function Adder() {
                 type="button"
                 title={explanation}
                 aria-label={`Add ${title}`}
-                onClick={() => addStep(name)}
+                onClick={() => addStep(name, isLabOpen.value)}
               >
                 {title}
               </button>
