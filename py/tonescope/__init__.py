@@ -11,7 +11,8 @@ from .core.plot import plot_histogram
 from .files.picture import Picture
 from .files.reading import read
 from .files.writing import encode, write
-from .lab.identify import Candidate, identify
+from .lab.candidate import Candidate
+from .lab.identify import identify
 from .ops.adjust_levels import adjust_levels
 from .ops.avheq import avheq
 from .ops.clahe import clahe

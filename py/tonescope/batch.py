@@ -55,8 +55,8 @@ def _is_meant_as_image(path: Path) -> bool:
         return False
 
 
-def plan_outputs(inputs: list[Path], output: str, format_name: str | None) -> list[Job]:
-    """Pair each input with an output of its own. Nothing is written if any output is an input."""
+def images_in(inputs: list[Path]) -> list[Path]:
+    """Files stand for themselves, and folders for their images."""
     sources = [
         file
         for path in inputs
@@ -64,7 +64,12 @@ def plan_outputs(inputs: list[Path], output: str, format_name: str | None) -> li
     ]
     if not sources:
         raise TonescopeError(f"There are no images in {', '.join(map(str, inputs))}.")
-    target = Path(output)
+    return sources
+
+
+def plan_outputs(inputs: list[Path], output: str, format_name: str | None) -> list[Job]:
+    """Pair each input with an output of its own. Nothing is written if any output is an input."""
+    sources, target = images_in(inputs), Path(output)
     is_folder = target.is_dir() or output.endswith(("/", os.sep)) or not target.suffix
     if is_folder or (len(sources) > 1 and target.suffix[1:].lower() not in _IMAGE_EXTENSIONS):
         kind, taken = format_named(format_name or "png"), set[str]()

@@ -8,12 +8,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import __version__
-from .batch import plan_outputs, run_all, same_file
+from .batch import images_in, plan_outputs, run_all, same_file
 from .core.errors import TonescopeError
 from .core.histogram import CHANNELS, Histogram
 from .core.plot import plot_histogram
+from .core.work import finish
 from .files.reading import load_bytes, read
 from .files.writing import FORMATS, write
+from .lab.marks import mark_of, marks_csv, unreadable
+from .lab.verdict import checking
 from .ops.histogram import histogram
 from .recipe import Recipe
 from .text.reports import histogram_csv, histogram_json
@@ -42,6 +45,16 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--format", choices=FORMATS, help="default: the output file's extension, or png in a folder")
     run.add_argument("--quality", type=int, help="1 to 100, for JPEG and WebP")
     run.add_argument("--jobs", type=int, default=os.cpu_count() or 1, help="images at a time (default: all cores)")
+
+    check = commands.add_parser("identify", help="say what a student's program did, and whether it is right")
+    check.set_defaults(command=_identify)
+    check.add_argument("original", type=Path, metavar="ORIGINAL")
+    check.add_argument("results", type=Path, nargs="+", metavar="RESULT", help="image files, or folders of them")
+    check.add_argument("--recipe", help="the steps that were asked for: a JSON file, JSON text, or a link")
+    check.add_argument("--levels", type=int, help="the number of levels of an exercise, such as 8 for 3 bits")
+    form = check.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print the table as JSON")
+    form.add_argument("--csv", action="store_true", help="print the table as CSV")
     return parser
 
 
@@ -107,3 +120,18 @@ def _run(options: argparse.Namespace) -> int:
     if failed:
         print(f"tonescope: {len(failed)} of {len(jobs)} failed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0
+
+
+def _identify(options: argparse.Namespace) -> int:
+    original, recipe = read(options.original).pixels, _recipe(options.recipe) if options.recipe else None
+    marks = []
+    for path in images_in(options.results):
+        try:
+            marks.append(mark_of(str(path), finish(checking(original, read(path).pixels, options.levels, recipe))[0]))
+        except TonescopeError as error:
+            marks.append(unreadable(str(path), str(error)))
+        if not (options.json or options.csv):
+            print(f"{path}: {marks[-1].explanation}", flush=True)
+    if options.json or options.csv:
+        print(marks_csv(marks) if options.csv else json.dumps([mark._asdict() for mark in marks]) + "\n", end="")
+    return int(any(mark.verdict == "unreadable" for mark in marks))

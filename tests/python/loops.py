@@ -17,7 +17,7 @@ KERNELS = {
     "sierra-lite": (4, "2 0 / 0 1 1 0 0"),
     "atkinson": (8, "1 1 / 0 1 1 1 0 / 0 0 1 0 0"),
 }
-RULES = ["textbook", "truncate", "minus-one", "opencv", "pillow", "imagej", "bbhe", "dsihe"]
+RULES = ["textbook", "truncate", "minus-one", "opencv", "pillow", "imagej", "bbhe", "dsihe", "cdf-min", "histeq"]
 
 
 def half_up(value):
@@ -48,6 +48,12 @@ def equalize(image, method, levels=256):
         if method == "opencv":
             darkest = h[present[0]]
             return round(float(np.float32(c[g] - darkest) * (np.float32(top) / np.float32(n - darkest))))
+        if method == "cdf-min":
+            return (c[g] - h[present[0]]) * top // (n - h[present[0]])
+        if method == "histeq":
+            bins, slack = min(64, levels), Fraction(h[g], 2) if 0 < g < top else 0
+            k = next(k for k in range(bins) if Fraction((k + 1) * n, bins) - c[g] + slack >= 0)
+            return half_up(Fraction(k * top, bins - 1))
         if method == "pillow":
             step = (n - h[present[-1]]) // top
             return min(top, (c[g] - h[g] + step // 2) // step) if step else g
@@ -59,6 +65,13 @@ def equalize(image, method, levels=256):
         return split + 1 + half_up(Fraction((top - split - 1) * (c[g] - c[split]), n - c[split]))
 
     return np.array([rule(g) if h[g] else 0 for g in range(levels)], image.dtype)[image]
+
+
+def iterative(image):
+    level, previous = (int(image.min()) + int(image.max())) / 2, math.inf
+    while abs(level - previous) >= 0.1:
+        level, previous = (image[image <= level].mean() + image[image > level].mean()) / 2, level
+    return int(level)
 
 
 def maxima(values, half_window=5, threshold=0.0003):

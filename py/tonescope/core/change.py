@@ -10,10 +10,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .color import with_luma
 from .frame import Frame, Scope
 from .histogram import RGB
 from .pixels import Array, Counts, color_of
+from .spaces import SPACES
 from .tables import look_up, table_for
 from .work import Work, at_once
 
@@ -53,9 +53,8 @@ def unchanged(levels: int, marks: tuple[int, ...] = ()) -> Transfer:
 
 def counts_for(frame: Frame, channels: str, scope: Scope) -> Work[Counts]:
     """The histograms that tables are fitted to: three for "each" on color, else one."""
-    if channels == "luma":
-        yield from frame.levels(scope.levels)
-        frame = yield from frame.gray()
+    if channels in SPACES:
+        frame = yield from frame.brightness(channels, (yield from frame.levels(scope.levels)))
     counts = yield from frame.counts(scope)
     return counts.sum(axis=0, keepdims=True) if channels == "linked" else counts
 
@@ -74,23 +73,23 @@ def by_rule(frame: Frame, rule: Rule, channels: str, scope: Scope) -> Plan:
 def by_tables(frame: Frame, transfers: list[Transfer], channels: str, counts: Counts | None = None) -> Change:
     """The change that sends channels, or luma, through given tables."""
     tables = [transfer.table for transfer in transfers]
-    if channels != "luma" or not frame.is_color:
+    if channels not in SPACES or not frame.is_color:
         return Change(lambda target: at_once(target.mapped(tables)), tuple(transfers), counts)
 
     def relight(target: Frame) -> Work[Frame]:
-        gray = yield from target.gray()
+        gray = yield from target.brightness(channels, len(tables[0]))
         table = table_for(gray.base, tables[0])
-        return (yield from relit(target, gray, lambda old, _: look_up(old, table), len(tables[0])))
+        return (yield from relit(target, channels, gray, lambda old, _: look_up(old, table), len(tables[0])))
 
     return Change(relight, tuple(transfers), counts, axis="luma")
 
 
-def relit(frame: Frame, gray: Frame, new_luma: Callable[[Array, slice], Array], levels: int) -> Work[Frame]:
-    """Change a color frame's luma, strip by strip, from `gray` to `new_luma(old, rows)`."""
+def relit(frame: Frame, space: str, gray: Frame, new_luma: Callable[[Array, slice], Array], levels: int) -> Work[Frame]:
+    """Change a color frame's brightness in `space`, strip by strip, from `gray` to `new_luma(old, rows)`."""
 
     def convert(color: Array, rows: slice) -> Array:
         old = color_of(gray.read(rows))
-        return with_luma(color, old, new_luma(old, rows), levels)
+        return SPACES[space].with_brightness(color, old, new_luma(old, rows), levels)
 
     return frame.recolored(convert)
 

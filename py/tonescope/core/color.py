@@ -24,10 +24,14 @@ def _weigh(rgb: Ints, gray: Ints, weights: Fixed[tuple[int, int, int]], total: F
         gray[pixel] = (rgb[at] * weights[0] + rgb[at + 1] * weights[1] + rgb[at + 2] * weights[2] + total // 2) // total
 
 
-def to_gray(rgb: Image, method: str = "opencv") -> Image:
+def weighed(rgb: Image, weights: tuple[int, int, int]) -> Image:
     gray = np.empty(rgb.shape[:2], rgb.dtype)
-    _weigh(np.ascontiguousarray(rgb), gray, GRAY_WEIGHTS[method], sum(GRAY_WEIGHTS[method]))
+    _weigh(np.ascontiguousarray(rgb), gray, weights, sum(weights))
     return gray
+
+
+def to_gray(rgb: Image, method: str = "opencv") -> Image:
+    return weighed(rgb, GRAY_WEIGHTS[method])
 
 
 @loop

@@ -11,6 +11,7 @@ from .color import to_gray
 from .errors import TonescopeError
 from .hue import to_hue
 from .pixels import Array, Counts, Image, alpha_of, color_of, depth_of, is_color, to_8_bits, with_alpha
+from .spaces import SPACES
 from .tables import apply_tables, count_levels, counts_through, table_for
 from .work import STRIP_PIXELS, WIDE_STRIP_PIXELS, Work, at_once, finish, row_strips
 
@@ -133,6 +134,14 @@ class Frame:
         if not self.is_color:
             return at_once(self)
         return self.remembered("gray", self.recolored(lambda color, _: to_gray(color)))
+
+    def brightness(self, space: str, levels: int) -> Work["Frame"]:
+        """The channel of brightness in one of `SPACES`. A gray image is its own."""
+        if space == "luma" or not self.is_color:
+            return self.gray()
+        return self.remembered(
+            (space, levels), self.recolored(lambda color, _: SPACES[space].brightness(color, levels))
+        )
 
     def in_8_bits(self) -> Work["Frame"]:
         if self.depth == 256:

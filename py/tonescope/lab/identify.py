@@ -1,208 +1,180 @@
-"""Naming the operation that turned one image into another."""
+"""Naming the operation that turned one image into another: first what kind of thing the result is, then which."""
 
-import io
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
-from PIL import Image as Pillow
 
-from ..core.color import to_gray
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.pixels import Image, checked_image, color_of, simplified
 from ..core.work import Work, as_part, finish
-from ..recipe import Recipe, Step
+from ..recipe import Recipe
 from ..registry.parameters import number_in
-from .difference import Difference, difference
-from .trials import Trial, diffusion_trials, gray_steps, palette_trials, palettes_to_try, tone_trials
+from .candidate import Candidate, Finding
+from .difference import difference
+from .dithers import dither_finding
+from .fitting import curve_finding, table_findings
+from .likeness import clahe_findings, is_coarse, is_dither, is_local_contrast, is_threshold, jpeg_losses
+from .naming import Named, Namer
+from .pairings import Pairing, pairings
+from .palettes import palette_of
+from .table import NEARLY_ALL, Table, read_table
 
-SWAPPED = "red and blue swapped"
-JPEG = "the result saved as JPEG"
 _KEPT = 8
-_SCREENED_ROWS = 16
-_SAMPLED_PIXELS = 1 << 14
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """One explanation of a result."""
-
-    recipe: Recipe
-    """The steps as they should have been, without the slip."""
-    description: str
-    slip: str | None
-    difference: Difference
-    """Between the result and these steps with the slip. For JPEG, whose loss cannot be redone exactly: without it."""
-    expected: Callable[[], Image] = field(repr=False, compare=False)
-    """Computes the image that the result was compared with."""
-    standard: tuple[str, Recipe] | None = field(default=None, repr=False)
-    """The usual way to do the same, and what sets it apart."""
-
-    @property
-    def differing_pixels(self) -> int:
-        return self.difference.pixels
-
-    @property
-    def fits(self) -> bool:
-        """Whether this explains the result: exactly, up to JPEG's loss, or but for rounding or a few pixels."""
-        error = self.difference
-        return JPEG in (self.slip or "") or error.share <= 0.01 or error.psnr >= 45
-
-
-class _Start(NamedTuple):
-    """The original, or a gray version of it."""
-
-    frame: Frame
-    steps: list[Step]
-    words: str = ""
-    slip: str | None = None
-
-
-class _Guess(NamedTuple):
-    start: _Start
-    trial: Trial
-    swapped: bool = False
-
-    def run(self, rows: int | None = None) -> Work[Image]:
-        frame = self.start.frame if rows is None else Frame(self.start.frame.read(slice(rows)))
-        pixels = color_of((yield from (yield from self.trial.run(frame)).pixels()))
-        return pixels[..., ::-1] if self.swapped and pixels.ndim == 3 else pixels
+# Below this many pixels, statistics cannot tell a dither, and a dither may by chance be a table too.
+_SMALL = 4096
 
 
 def identify(original: Image, result: Image, *, levels: int | None = None) -> list[Candidate]:
-    """Try the known operations and their conventions. Best first; if the best's `fits` is false, nothing fits."""
+    """Infer what made a result. Best first; if the best's `fits` is false, its `family` is all that is known."""
     return finish(identifying(checked_image(original, "original"), checked_image(result, "result"), levels))
 
 
-def identifying(original: Image, result: Image, levels: int | None) -> Work[list[Candidate]]:
-    if original.shape[:2] != result.shape[:2]:
+def identifying(
+    original: Image, result: Image, levels: int | None, recipe: Recipe | None = None
+) -> Work[list[Candidate]]:
+    """`recipe` holds the steps that were set, if any."""
+    if levels is not None:
+        levels = yield from Frame(original).levels(number_in("levels", levels, 2, 65536, whole=True))
+    name = Namer(original, simplified(color_of(result)), levels)
+    found = pairings(original, name.actual, levels, recipe)
+    if not found:
         sizes = [f"{image.shape[1]}×{image.shape[0]}" for image in (original, result)]
         raise TonescopeError(f"The original is {sizes[0]}, but the result is {sizes[1]}. They must be the same size.")
-    source, actual = Frame(original), simplified(color_of(result))
-    if levels is not None:
-        levels = yield from source.levels(number_in("levels", levels, 2, 65536, whole=True))
-    elif (top := max(int(color_of(original).max()), int(actual.max()))) < 32 and top > 1:
-        levels = 1 << top.bit_length()  # Surely an exercise in few bits.
+    tables: list[Table] = []
+    for index, pairing in enumerate(found):
+        yield 0.2 * index / len(found)
+        tables += map(read_table, _on_levels(pairing))
+    distinct: dict[str, Candidate] = {}
+    for candidate, *_ in (yield from as_part(_inferred(tables, name), 0.2, 1)):
+        distinct.setdefault(candidate.description, candidate)
+    return list(distinct.values())[:_KEPT]
 
-    guesses: list[_Guess] = []
-    for index, start in enumerate(starts := list(_starts(source, actual))):
-        guesses += yield from as_part(
-            _promising(start, actual, levels), 0.8 * index / len(starts), 0.8 * (index + 1) / len(starts)
+
+def _on_levels(pairing: Pairing) -> Iterator[Pairing]:
+    """Small numbers are surely an exercise in few bits; its result may be scaled up for the screen."""
+    top = max(int(pairing.pixels.max()), int(pairing.actual.max()))
+    if pairing.levels is not None:
+        yield pairing if top < pairing.levels else replace(pairing, levels=None)
+    elif 1 < top < 32:
+        for place, levels in enumerate(dict.fromkeys([1 << top.bit_length(), top + 1, None])):
+            yield replace(pairing, levels=levels, cost=pairing.cost + 0.2 * place)
+    else:
+        yield pairing
+
+
+def _exact(found: Iterable[Named]) -> list[Named]:
+    return sorted((each for each in found if each.is_exact), key=lambda each: each.cost)
+
+
+def _inferred(tables: list[Table], name: Namer) -> Work[list[Named]]:
+    if np.ptp(name.actual) == 0 and np.ptp(tables[0].pairing.pixels) > 0:
+        return [name.unknown(tables[0].pairing, f"every pixel is {name.actual.max()}")]
+    followed = [table for table in tables if table.agreement == 1 and not table.pairing.space]
+    fitted = yield from _fitted(followed[:4], name)
+    if exact := _exact(fitted):
+        return exact
+    dithers = (yield from _dithers(tables, name)) if not followed or name.actual.size < _SMALL else []
+    if exact := _exact(dithers):
+        return exact
+    if not followed:
+        return (yield from _untidy(tables, dithers, name))
+    return [*fitted, *_curve(followed[0], name)] or [name.unknown(tables[0].pairing, "it is too small to tell")]
+
+
+def _fitted(tables: list[Table], name: Namer) -> Work[list[Named]]:
+    found: list[Named] = []
+    for table in tables:
+        yield 0.1
+        found += [name(table.pairing, finding) for finding in table_findings(table)]
+    return found
+
+
+def _curve(table: Table, name: Namer) -> list[Named]:
+    finding = curve_finding(table)
+    return [name(table.pairing, finding)] if finding else []
+
+
+def _dithers(tables: list[Table], name: Namer) -> Work[list[Named]]:
+    """One that is reproduced; or else those that are dithers by their looks, the furthest followed first."""
+    tables = [table for table in tables if table.top == 255 and not table.pairing.space]
+    unexplained = []
+    for index, table in enumerate(tables):
+        looks_so = is_dither(table)
+        if looks_so or is_coarse(table) or table.pairing.actual.size < _SMALL:
+            finding = yield from as_part(dither_finding(table), index / len(tables), (index + 1) / len(tables))
+            if finding and not finding.is_kind_only:
+                return [name(table.pairing, finding)]
+            if finding and looks_so:
+                unexplained.append((finding.cost, index, finding))
+    return [name(tables[index].pairing, finding) for _, index, finding in sorted(unexplained)[:1]]
+
+
+def _untidy(tables: list[Table], dithers: list[Named], name: Namer) -> Work[list[Named]]:
+    """For a result in which one level became several."""
+
+    def distance(table: Table) -> float:
+        error = difference(name.actual, table.pairing.dressed(table.applied(table.outputs))).squared_error
+        return error * (1 + 0.02 * table.pairing.cost)
+
+    best, *others = sorted(tables, key=distance)
+    nearest = [best, *[table for table in others if table.pairing.space or table.agreement > NEARLY_ALL][:2]]
+    found = [*(yield from _fitted(nearest, name)), *_across_channels(tables[0], name)]
+    for table in nearest:
+        if not _exact(found) and is_local_contrast(table):
+            found += [name(table.pairing, finding) for finding in (yield from clahe_findings(table))]
+    if exact := _exact(found):
+        return exact
+    yield 0.9
+    found += _curve(best, name)
+    whole = [each for each in [*found, *dithers] if not each.is_kind_only]
+    losses = jpeg_losses([each.candidate.expected() for each in whole], name.actual)
+    if ranked := sorted((whole[index].rank(error), index, quality) for index, quality, error in losses):
+        return [whole[index].as_jpeg(quality) for _, index, quality in ranked]
+    change = difference(name.actual, best.pairing.dressed(best.pairing.pixels)).squared_error
+
+    def is_related(each: Named) -> bool:
+        """What is merely the nearest is not offered: it must account for nearly all of the change."""
+        error = each.candidate.difference
+        if each.candidate.family in ("curve", "unchanged"):
+            return each.candidate.fits
+        return (
+            each.is_kind_only
+            or each.candidate.fits
+            or error.share <= 0.05
+            or (error.squared_error < 0.03 * change and error.psnr >= 32)
         )
-    candidates = []
-    for index, guess in enumerate(guesses):
-        expected = yield from as_part(
-            guess.run(), 0.8 + 0.2 * index / len(guesses), 0.8 + 0.2 * (index + 1) / len(guesses)
+
+    related = sorted(filter(is_related, found), key=lambda each: (each.is_kind_only, each.rank()))
+    if not is_coarse(best) and related:
+        return related
+    return [each for each in dithers if each.is_kind_only] or related or [_last_resort(best, name)]
+
+
+def _across_channels(table: Table, name: Namer) -> list[Named]:
+    """Operations that mix a pixel's channels, and so are no table of any."""
+    if not table.pairing.source.is_color:
+        return []
+    saturated = {"op": "threshold_hue", "saturation_value": "max"}
+    findings = [
+        Finding("multilevel", "hue thresholding", [{"op": "threshold_hue"}]),
+        Finding("multilevel", "hue thresholding at full saturation and value", [saturated]),
+        Finding("equalize", "the pipeline after AVHEQ", [{"op": "avheq", "levels": table.pairing.levels}]),
+    ]
+    if (chosen := palette_of(table)) and chosen.colors is not None:
+        findings.append(Finding("quantize", f"quantizing to {chosen.words}", [{"op": "quantize", **chosen.settings}]))
+    return [each for finding in findings if (each := name(table.pairing, finding)).candidate.fits]
+
+
+def _last_resort(table: Table, name: Namer) -> Named:
+    count = table.most_levels
+    if count == 2 and is_threshold(table):
+        doubt = "but not at one level for all pixels: it is adaptive, or the image was filtered first"
+        return name(
+            table.pairing, Finding("threshold", "a threshold", [{"op": "threshold"}], doubt=doubt, is_kind_only=True)
         )
-        candidates.append(_candidate(guess, difference(actual, expected, levels)))
-    # The sort is stable, so among equals the likelier trial stays first.
-    candidates.sort(key=lambda each: (each.difference.pixels > 0, each.difference.squared_error, each.slip is not None))
-    if candidates[0].differing_pixels:
-        yield 1
-        candidates = _any_curve(source, actual, levels) + _through_jpeg(candidates[:4], actual) + candidates
-    return candidates[:_KEPT]
-
-
-def _starts(source: Frame, actual: Image) -> Iterator[_Start]:
-    if not source.is_color or actual.ndim == 3:
-        yield _Start(source, [])
-        return
-    steps = gray_steps()
-    for words, step in steps:
-        yield _Start(finish(step.run(source)), [step], words)
-    swapped = Frame(np.ascontiguousarray(source.base[..., [2, 1, 0, 3][: source.base.shape[2]]]))
-    yield _Start(finish(steps[0][1].run(swapped)), [steps[0][1]], steps[0][0], SWAPPED)
-
-
-def _promising(start: _Start, actual: Image, levels: int | None) -> Work[list[_Guess]]:
-    """Screen all trials cheaply, and keep those worth a full comparison."""
-    palettes = palettes_to_try(actual)
-    stride = 1 + int((actual.shape[0] * actual.shape[1] / _SAMPLED_PIXELS) ** 0.5)
-    tone = [*tone_trials(start.frame, actual, levels), *palette_trials(palettes)]
-    kept: list[_Guess] = []
-    for trials, rows, spacing in (
-        (tone, None, stride),
-        (list(diffusion_trials(start.frame, palettes)), _SCREENED_ROWS, 1),
-    ):
-        scores, sample = [], actual[:rows:spacing, ::spacing]
-        for index, trial in enumerate(trials):
-            yield (index / len(trials) + (rows is not None)) / 2
-            try:
-                expected = finish(_Guess(start, trial).run(rows))[::spacing, ::spacing]
-            except TonescopeError:  # A guessed setting that this image does not allow.
-                continue
-            if expected.dtype == actual.dtype or rows is None:
-                scores.append((difference(sample, expected).squared_error, _Guess(start, trial)))
-                if expected.ndim == actual.ndim == 3:
-                    scores.append((difference(sample, expected[..., ::-1]).squared_error, _Guess(start, trial, True)))
-        scores.sort(key=lambda scored: scored[0])
-        # All that fit the sample exactly go on: a flat sky or a thin sample may not tell them apart.
-        kept += [guess for rank, (error, guess) in enumerate(scores) if rank < (1 if rows else 4) or error == 0]
-    return kept
-
-
-def _candidate(guess: _Guess, error: Difference) -> Candidate:
-    start, trial = guess.start, guess.trial
-    slips = [slip for slip in (start.slip, trial.slip, SWAPPED if guess.swapped else None) if slip]
-    recipe = Recipe([*start.steps, *([trial.step] if trial.step else [])])
-    words = ", then ".join(part for part in (start.words, trial.words if trial.step or not start.words else "") if part)
-    standard = trial.standard and (trial.standard[0], Recipe([*start.steps, trial.standard[1]]))
-    return Candidate(
-        recipe,
-        f"{words}, with {' and '.join(slips)}" if slips else words,
-        " and ".join(slips) or None,
-        error,
-        lambda: finish(guess.run()),
-        ("done without that slip, it comes out otherwise", recipe) if slips else standard,
+    return name.unknown(
+        table.pairing,
+        f"it has {count} levels, and pixels that were equal no longer are, so it is no table; nor is it a dither",
     )
-
-
-def _any_curve(source: Frame, actual: Image, levels: int | None) -> list[Candidate]:
-    """Any rising table at all is the same as matching to the result's own histogram."""
-    if (
-        source.is_color != (actual.ndim == 3)
-        or source.base.dtype != actual.dtype
-        or actual.max() >= (levels or source.depth)
-    ):
-        return []
-    step = Step.from_dict({"op": "match", "reference": actual, "levels": levels})
-    guess = _Guess(
-        _Start(source, []), Trial("matching to its own histogram: a rising curve, but none of the named ones", step)
-    )
-    error = difference(actual, finish(guess.run()), levels)
-    return [] if error.pixels or actual.min() == actual.max() else [_candidate(guess, error)]
-
-
-def _through_jpeg(candidates: list[Candidate], actual: Image) -> list[Candidate]:
-    """If compressing a candidate brings it much nearer to the result, the result was a JPEG."""
-    height, width = actual.shape[:2]
-    if actual.dtype != np.uint8 or min(height, width) < 8:
-        return []
-    top, left = max(0, height - 128) // 32 * 16, max(0, width - 128) // 32 * 16  # On JPEG's grid of blocks.
-
-    def middle(image: Image) -> Image:
-        return np.ascontiguousarray(image[top : top + 128, left : left + 128])
-
-    def distance(image: Image) -> float:
-        # By luma, which all encoders treat alike; they subsample color each in their own way.
-        ours, theirs = (to_gray(each) if each.ndim == 3 else each for each in (image, middle(actual)))
-        return difference(ours, theirs).squared_error
-
-    def compressed(image: Image, quality: int) -> Image:
-        file = io.BytesIO()
-        Pillow.fromarray(image).save(file, "jpeg", quality=quality)
-        return np.asarray(Pillow.open(file))
-
-    crops = [(middle(each.expected()), each) for each in candidates]
-    crops = [(crop, each) for crop, each in crops if crop.dtype == np.uint8]
-    if not crops:
-        return []
-    quality = min(range(5, 101), key=lambda quality: distance(compressed(crops[0][0], quality)))
-    crop, best = min(crops, key=lambda pair: distance(compressed(pair[0], quality)))
-    if distance(compressed(crop, quality)) >= 0.5 * distance(crop):
-        return []
-    slip = f"{best.slip} and {JPEG}" if best.slip else JPEG
-    description = f"{best.description}, then saved as JPEG (quality about {quality})"
-    return [replace(best, description=description, slip=slip, standard=None)]

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..core.frame import Frame, Scope
 from ..core.histogram import RGB
-from ..core.pixels import planes_of
+from ..core.pixels import Array, planes_of
 from ..core.work import Work
-from ..methods.diffusion import Diffusion, scan, visit
+from ..methods.diffusion import MARGIN, Diffusion, scan, visit
 from ..methods.kernels import KERNELS
 from ..methods.palettes import Palette
 from ..ops.dither import light
@@ -26,8 +26,8 @@ def step_palette(frame: Frame, step: Step) -> Work[Palette]:
     return palette_for(frame, palette, colors, half_window, threshold, Scope(step.parameters["region"]))
 
 
-def trace_dither(frame: Frame, step: Step, channel: int) -> Work[dict[str, Any]]:
-    """Every visit to a pixel of the image's top left corner, in scan order."""
+def trace_dither(frame: Frame, step: Step, channel: int, at: tuple[int, int] = (0, 0)) -> Work[dict[str, Any]]:
+    """Every visit to a pixel of a small part of the image, around x and y of `at`, in scan order."""
     settings = step.parameters
     if settings["kernel"] not in KERNELS:
         return {"kind": "none"}
@@ -35,46 +35,68 @@ def trace_dither(frame: Frame, step: Step, channel: int) -> Work[dict[str, Any]]
     diffusion = Diffusion(
         KERNELS[settings["kernel"]], settings["arithmetic"], settings["strength"], scale, settings["serpentine"]
     )
-    # Error reaches the corner from up to two columns further right per row, or along a whole row that runs leftward.
-    columns = None if diffusion.serpentine else _COLUMNS + 2 * _ROWS + 4
-    corner = yield from ready_for(palette, Frame(np.array(frame.read(slice(_ROWS + 2), slice(columns)))))
-    planes = planes_of((yield from corner.pixels()))
-    channel = min(channel, len(planes) - 1)
-    start = planes[channel][:_ROWS, :_COLUMNS]
+    left, top = (
+        max(0, min(at[0] - _COLUMNS // 2, frame.width - _COLUMNS)),
+        max(0, min(at[1] - _ROWS // 2, frame.height - _ROWS)),
+    )
+    rows, columns = range(top, min(top + _ROWS, frame.height)), range(left, min(left + _COLUMNS, frame.width))
+    # Error comes from up to two columns further right per row, or along a whole row that runs leftward.
+    needed = slice(rows.stop + 2), slice(None if diffusion.serpentine else columns.stop + 2 * rows.stop + 4)
+    part = yield from ready_for(palette, Frame(np.array(frame.read(*needed))))
+    channel = channel if part.is_color else 0
+    start, visits = yield from _visits(part, palette, diffusion, channel, rows)
     return {
         "kind": "trace",
-        "channels": list(RGB) if len(planes) == 3 else ["gray"],
+        "channels": list(RGB) if part.is_color else ["gray"],
         "channel": channel,
-        "start": scale[start].tolist(),
-        "isCorner": start.shape != (frame.height, frame.width),
+        "left": left,
+        "top": top,
+        "start": start[: len(rows), left : columns.stop].tolist(),
+        "isPart": (len(rows), len(columns)) != (frame.height, frame.width),
         "divisor": diffusion.kernel.divisor,
-        "visits": (yield from _visits(corner, palette, diffusion, channel)),
+        "visits": [each for each in visits if each["x"] in columns],
         "source": inspect.getsource(visit),
     }
 
 
-def _visits(corner: Frame, palette: Palette, diffusion: Diffusion, channel: int) -> Work[list[dict[str, Any]]]:
-    """Run the loop as plain Python, and listen to each error, share and new value as it computes them."""
+def _visits(
+    part: Frame, palette: Palette, diffusion: Diffusion, channel: int, rows: range
+) -> Work[tuple[Array, list[dict[str, Any]]]]:
+    """The values as the scan reaches some rows, and its visits to them.
+
+    There the loop runs as plain Python, and each error, share and new value is overheard as it is computed.
+    """
     heard: list[float] = []
 
-    def listening(function: Callable[[float], float]) -> Callable[[float], float]:
+    def overheard(function: Callable[[float], float]) -> Callable[[float], float]:
         def listen(value: float) -> float:
             heard.append(function(value))
             return heard[-1]
 
         return listen
 
-    rule = diffusion.rule(corner, palette)
-    rule = rule._replace(
-        rows=1, limited=listening(rule.limited), rounded=listening(rule.rounded), kept=listening(rule.kept)
+    rule = diffusion.rule(part, palette)._replace(rows=1)
+    listening = rule._replace(
+        limited=overheard(rule.limited), rounded=overheard(rule.rounded), kept=overheard(rule.kept)
     )
-    result = yield from diffusion.by(scan.uncompiled, rule, corner, palette)
-    values, new = (diffusion.scale[planes_of(each.read(slice(None)))[channel]].tolist() for each in (corner, result))
-    record = np.reshape(heard, (corner.height, corner.width, rule.channels, -1))[:, :, channel]
+    start = diffusion.scale[planes_of(part.read(slice(rows.start, None)))[channel]]
+
+    def scanning(pixels: Array, result: Array, width: int, y: int, unfinished: Array, *rest: object) -> None:
+        if y == rows.start:
+            start[: rule.reach] = unfinished[: len(start), MARGIN:-MARGIN, channel]
+        if y <= rows[-1]:
+            (scan.uncompiled if y in rows else scan)(
+                pixels, result, width, y, unfinished, *rest[:-1], listening if y in rows else rule
+            )
+
+    result = yield from diffusion.by(scanning, rule, part, palette, strip_samples=1)
+    values, new = start.tolist(), diffusion.scale[planes_of(result.base)[channel][rows.start : rows.stop]].tolist()
     visits = []
-    for y in range(min(_ROWS, corner.height)):
+    for y, record in zip(
+        rows, np.reshape(heard, (len(rows), part.width, rule.channels, -1))[:, :, channel], strict=True
+    ):
         direction = -1 if rule.serpentine and y % 2 else 1
-        for x, (error, *passed) in zip(range(corner.width)[::direction], record[y].tolist(), strict=True):
+        for x, (error, *passed) in zip(range(part.width)[::direction], record.tolist(), strict=True):
             shares = [
                 {
                     "x": x + direction * tap.right,
@@ -84,11 +106,10 @@ def _visits(corner: Frame, palette: Palette, diffusion: Diffusion, channel: int)
                     "value": value,
                 }
                 for tap, share, value in zip(rule.taps, passed[::2], passed[1::2], strict=True)
-                if 0 <= x + direction * tap.right < corner.width and y + tap.down < corner.height
+                if 0 <= x + direction * tap.right < part.width and y + tap.down < part.height
             ]
             for each in shares:
-                values[each["y"]][each["x"]] = each["value"]
-            numbers = {"x": x, "y": y, "old": values[y][x], "new": new[y][x], "error": error}
-            if x < _COLUMNS:
-                visits.append(numbers | {"shares": shares, "dropped": len(diffusion.kernel.taps) - len(shares)})
-    return visits
+                values[each["y"] - rows.start][each["x"]] = each["value"]
+            numbers = {"x": x, "y": y, "old": values[y - rows.start][x], "new": new[y - rows.start][x], "error": error}
+            visits.append(numbers | {"shares": shares, "dropped": len(diffusion.kernel.taps) - len(shares)})
+    return start, visits

@@ -31,6 +31,10 @@ FORMULAS = {
     "imagej": "T(g) = "
     + _ROUND % r"(L-1)\,\frac{S(g)}{S(L-1)}"
     + r",\quad S(g) = \sum_{j=1}^{g} \left(\sqrt{h(j-1)}+\sqrt{h(j)}\right)",
+    "cdf-min": r"T(g) = \left\lfloor (L-1)\,\frac{C(g)-h(g_{\min})}{N-h(g_{\min})} \right\rfloor",
+    "histeq": "T(g) = "
+    + _ROUND % r"\frac{L-1}{n-1}\,\left(\left\lceil n\,\frac{C(g)-h(g)/2}{N} \right\rceil - 1\right)"
+    + r",\quad n = \min(64, L)",
     "bbhe": _HALVES,
     "dsihe": _HALVES,
     "stretch": "T(g) = " + _ROUND % r"a + (b-a)\,\frac{\min(\max(g,d),c)-d}{c-d}",

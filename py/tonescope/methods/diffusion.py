@@ -18,7 +18,7 @@ from .palettes import Palette
 # No pixel is further than this from black or white; beyond it, error only piles up and smears.
 ERROR_BOUND = 128.0
 # In pixels: more than the window is wide.
-_MARGIN = 32
+MARGIN = 32
 _STRIP_SAMPLES = 1 << 18
 
 
@@ -133,19 +133,19 @@ def scan(
         rule.samples,
     )
     length = width * samples
-    assert len(pixels) == len(result) + reach * length + 2 * _MARGIN * samples and len(result) % (rows * length) == 0
-    assert len(unfinished) == reach * (width + 2 * _MARGIN) * channels and len(scale) == 256
+    assert len(pixels) == len(result) + reach * length + 2 * MARGIN * samples and len(result) % (rows * length) == 0
+    assert len(unfinished) == reach * (width + 2 * MARGIN) * channels and len(scale) == 256
     weights = [factors[tap] for tap, _ in enumerate(rule.taps)]
     for band in range(0, len(result) // length, rows):
         sources = [pixels[(band + y) * length :] for y in range(rows + reach)]
         targets = [result[(band + y) * length :] for y in range(rows)]
-        sums = [unfinished[y * (width + 2 * _MARGIN) * channels :] for y in range(reach)]
+        sums = [unfinished[y * (width + 2 * MARGIN) * channels :] for y in range(reach)]
         window = [[[0.0] * channels for _ in range(last + 1)] for _, last in spans]
         direction = -1 if rule.serpentine and (top + band) % 2 == 1 else 1
         for step in range(-heads[0] - 2, width):
             start = step if direction == 1 else width - 1 - step  # Where the window's column 0 is.
             for y, (first, last) in enumerate(spans):
-                entering = start + direction * last + _MARGIN
+                entering = start + direction * last + MARGIN
                 for channel in range(channels):
                     for x in range(first, last):
                         window[y][x][channel] = window[y][x + 1][channel]
@@ -156,12 +156,12 @@ def scan(
             for y, x in enumerate(heads):
                 if step >= -x and step < width - x:
                     at = (start + direction * x) * samples
-                    is_clear = samples > channels and sources[y][at + (_MARGIN * samples + channels)] == 0
+                    is_clear = samples > channels and sources[y][at + (MARGIN * samples + channels)] == 0
                     visit(window, x, y, is_clear, targets[y], at, weights, choices, rule)
             for y in range(reach):
                 leaving = spans[rows + y][0]
                 for channel in range(channels):
-                    sums[y][(start + direction * leaving + _MARGIN) * channels + channel] = window[rows + y][leaving][
+                    sums[y][(start + direction * leaving + MARGIN) * channels + channel] = window[rows + y][leaving][
                         channel
                     ]
 
@@ -198,15 +198,21 @@ class Diffusion:
         """Dither an 8-bit frame that is gray or color as the palette is."""
         return self.by(scan, self.rule(frame, palette), frame, palette)
 
-    def by(self, scanning: Callable[..., None], rule: Rule, frame: Frame, palette: Palette) -> Work[Frame]:
+    def by(
+        self, scanning: Callable[..., None], rule: Rule, frame: Frame, palette: Palette, strip_samples: int = 0
+    ) -> Work[Frame]:
+        """The same, with a stand-in for `scan`."""
         scale = self.scale
         choices = choices_of(palette, scale)
         factors = np.array([tap.weight * self.strength / (self.kernel.divisor // rule.divisor) for tap in rule.taps])
-        unfinished = np.zeros((rule.reach, frame.width + 2 * _MARGIN, rule.channels))
+        unfinished = np.zeros((rule.reach, frame.width + 2 * MARGIN, rule.channels))
         if rule.reach:
-            unfinished[:, _MARGIN:-_MARGIN] = scale[np.atleast_3d(color_of(frame.read(slice(rule.reach))))]
+            unfinished[:, MARGIN:-MARGIN] = scale[np.atleast_3d(color_of(frame.read(slice(rule.reach))))]
         result = np.empty((-(-frame.height // rule.rows) * rule.rows, *frame.base.shape[1:]), np.uint8)
-        height, margin = rule.rows * max(1, _STRIP_SAMPLES // (rule.rows * result[0].size)), _MARGIN * rule.samples
+        height, margin = (
+            rule.rows * max(1, (strip_samples or _STRIP_SAMPLES) // (rule.rows * result[0].size)),
+            MARGIN * rule.samples,
+        )
         for top in range(0, frame.height, height):
             yield top / frame.height
             strip, pixels = result[top : top + height], frame.read(slice(top, top + height + rule.reach))

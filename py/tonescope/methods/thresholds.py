@@ -40,6 +40,15 @@ def isodata(counts: Counts, first: int) -> int:
     return int(((dark + bright) / 2 - (first + np.arange(len(dark))) < 1).argmax())
 
 
+def iterative(counts: Counts, _first: int) -> int:
+    """From the middle of the span, move to the mean of the two class means until that moves by under 0.1."""
+    dark, bright = _class_means(counts, 0)
+    level, previous = (len(counts) - 1) / 2, -1.0
+    while abs(level - previous) >= 0.1:
+        level, previous = (dark[int(level)] + bright[int(level)]) / 2, level
+    return int(level)
+
+
 def mean(counts: Counts, _first: int) -> int:
     return level_sum(counts) // int(counts.sum())
 
@@ -96,7 +105,7 @@ def triangle(counts: Counts, _first: int) -> int:
 
 
 RULES: dict[str, Callable[[Counts, int], int]] = {
-    rule.__name__: rule for rule in (otsu, triangle, li, yen, isodata, mean)
+    rule.__name__: rule for rule in (otsu, triangle, li, yen, isodata, iterative, mean)
 }
 
 

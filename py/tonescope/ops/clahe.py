@@ -9,10 +9,11 @@ import numpy as np
 from ..core.change import Change, Plan, relit
 from ..core.frame import Frame
 from ..core.pixels import Array, Counts, Image, color_of, depth_of, planes_of, samples_of
+from ..core.spaces import SPACES
 from ..core.tables import count_levels, table_for
 from ..core.work import WIDE_STRIP_PIXELS, Work, as_part, row_strips
 from ..registry.operations import operation
-from ..registry.parameters import Channels, Grid, Levels, Number
+from ..registry.parameters import Grid, Levels, Number, SpaceChannels
 from ..wasm import Fixed, Ints, Singles, loop
 
 
@@ -143,20 +144,20 @@ def clahe(
         float, Number("Clip limit", "The most contrast may grow. 0 is no limit.", 0, 65536, 0.1, slider=(0, 10))
     ] = 2.0,
     tiles: Annotated[Sequence[int], Grid("Tiles", "Columns and rows of the grid.")] = (8, 8),
-    channels: Channels = "luma",
+    channels: SpaceChannels = "luma",
     levels: Levels = None,
 ) -> Plan:
     """Equalize each part of the image by itself, within a limit, to bring out local detail."""
     count = yield from image.levels(levels)
 
     def apply(frame: Frame) -> Work[Frame]:
-        by_luma = channels == "luma" and frame.is_color
-        source = (yield from as_part(frame.gray(), 0, 0.1)) if by_luma else frame
+        by_luma = channels in SPACES and frame.is_color
+        source = (yield from as_part(frame.brightness(channels, count), 0, 0.1)) if by_luma else frame
         pixels = yield from source.pixels()
         tiled = equalize_tiles(pixels, clip_limit, (tiles[0], tiles[1]), count, linked=channels == "linked")
         if not by_luma:
             return Frame((yield from tiled), frame.size)
         luma = color_of((yield from as_part(tiled, 0.1, 0.5)))
-        return (yield from as_part(relit(frame, source, lambda _, rows: luma[rows], count), 0.5, 1))
+        return (yield from as_part(relit(frame, channels, source, lambda _, rows: luma[rows], count), 0.5, 1))
 
     return Change(apply)

@@ -9,7 +9,7 @@ from ..core.frame import Frame, Scope
 from ..core.histogram import level_at, level_sum
 from ..core.pixels import Counts, divide_rounding, round_half_up
 from ..registry.operations import operation
-from ..registry.parameters import Channels, Choice, Levels, Mask, Region
+from ..registry.parameters import Choice, Levels, Mask, Region, SpaceChannels
 
 
 def textbook(counts: Counts) -> Transfer:
@@ -35,6 +35,23 @@ def opencv(counts: Counts) -> Transfer:
     # float32, as in OpenCV: float64 moves some pixels by one level.
     exact = above_darkest.astype(np.float32) * (np.float32(len(counts) - 1) / np.float32(above_darkest[-1]))
     return Transfer(np.rint(exact).astype(np.int64), exact)
+
+
+def cdf_min(counts: Counts) -> Transfer:
+    """OpenCV's rule as most tutorials write it: in exact numbers, and truncated."""
+    above_darkest = np.maximum(np.cumsum(counts) - counts[level_at(counts, 0)], 0)
+    if above_darkest[-1] == 0:
+        return unchanged(len(counts))
+    scaled = (len(counts) - 1) * above_darkest
+    return Transfer(scaled // above_darkest[-1], scaled / above_darkest[-1])
+
+
+def histeq(counts: Counts) -> Transfer:
+    """Onto 64 levels, as MATLAB documents it: the first whose even share reaches the middle of a level's count."""
+    bins, doubled = min(64, len(counts)), 2 * np.cumsum(counts)
+    doubled[1:-1] -= counts[1:-1]
+    scaled = (len(counts) - 1) * np.maximum((doubled * bins - 1) // (2 * counts.sum()), 0)
+    return Transfer(divide_rounding(scaled, bins - 1), scaled / (bins - 1))
 
 
 def pillow(counts: Counts) -> Transfer:
@@ -81,6 +98,8 @@ RULES: dict[str, tuple[str, Rule]] = {
     "imagej": ("ImageJ (square root)", imagej),
     "bbhe": ("BBHE (split at the mean)", bbhe),
     "dsihe": ("DSIHE (split at the median)", dsihe),
+    "cdf-min": ("From the darkest, truncated", cdf_min),
+    "histeq": ("MATLAB's histeq (64 levels)", histeq),
 }
 RULE_TITLES = {name: title for name, (title, _) in RULES.items()}
 
@@ -90,7 +109,7 @@ def equalize(
     image: Frame,
     *,
     method: Annotated[str, Choice("Rule", "Courses and libraries round differently.", RULE_TITLES)] = "textbook",
-    channels: Channels = "luma",
+    channels: SpaceChannels = "luma",
     region: Region = None,
     mask: Mask = None,
     levels: Levels = None,

@@ -12,7 +12,10 @@ from ..methods.thresholds import RULES, multi_otsu
 from ..registry.operations import on_arrays, operation
 from ..registry.parameters import Choice, Level, Levels, Mask, Number, Region, level_within
 
-METHODS = {name: name.title() for name in ("otsu", "multi-otsu", "triangle", "li", "yen", "isodata", "mean", "manual")}
+METHODS = {
+    name: name.title()
+    for name in ("otsu", "multi-otsu", "triangle", "li", "yen", "isodata", "iterative", "mean", "manual")
+}
 
 Method = Annotated[str, Choice("Method", "How the split is found.", METHODS)]
 Classes = Annotated[int, Number("Classes", "How many shades remain.", 2, 8, 1, when={"method": ["multi-otsu"]})]

@@ -184,6 +184,14 @@ CHANNEL_MODES = {
 }
 
 Channels = Annotated[str, Choice("Color", "How a color image is treated.", CHANNEL_MODES)]
+SpaceChannels = Annotated[
+    str,
+    Choice(
+        "Color",
+        "How a color image is treated.",
+        CHANNEL_MODES | {"ycrcb": "Y of YCrCb", "hsv": "V of HSV", "lab": "L of Lab"},
+    ),
+]
 Region = Annotated[
     Box | None, Rectangle("Region", "Count only here. The result still covers the whole image.", advanced=True)
 ]

@@ -1,5 +1,8 @@
 """A histogram as CSV and as JSON."""
 
+import csv
+import io
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -28,3 +31,14 @@ def histogram_json(histogram: Histogram) -> dict[str, Any]:
         "cumulative": histogram.cumulative.tolist(),
         "statistics": histogram.statistics(),
     }
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """Text that a spreadsheet would take for a formula, such as a file's name, gets an apostrophe before it."""
+
+    def cell(value: object) -> object:
+        return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value
+
+    file = io.StringIO()
+    csv.writer(file, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    return file.getvalue()

@@ -1,10 +1,15 @@
+import itertools
+import json
+
 import loops
 import numpy as np
 import pytest
-from images import THREE_BIT, by_pillow, decoded, noise, photo
+from images import THREE_BIT, by_pillow, decoded, noise, photo, real_files, row
 from numpy.testing import assert_array_equal
+from PIL import Image, ImageFilter
 
 import tonescope as ts
+from tonescope.lab.colormaps import VIRIDIS
 from tonescope.lab.verdict import verdict
 
 GRAY = photo("camera.png")[::5, ::5]
@@ -98,3 +103,78 @@ def test_nothing_fits(result):
 def test_another_size_is_an_error():
     with pytest.raises(ts.TonescopeError, match="same size"):
         ts.identify(GRAY, GRAY[1:])
+
+
+def test_a_rising_table_is_a_curve():
+    original, result = row(40, 80, 81, 81, 81, 200), row(47, 133, 133, 133, 133, 161)
+    best = ts.identify(original, result)[0]
+    assert (best.family, best.fits) == ("curve", True)
+    assert_array_equal(best.recipe.apply(original), result)
+
+
+def test_the_exponent_is_written_as_it_was_typed():
+    best = named(GRAY, (255 * (GRAY / 255) ** 0.5).astype(np.uint8), op="adjust_levels", gamma=2)
+    assert ("255·(g/255)^0.5" in best.description, best.parameters) == (True, {"exponent": 0.5})
+
+
+@pytest.mark.parametrize("image", [GRAY, COLOR])
+def test_pillows_dither(image):
+    assert "Pillow" in named(image, np.array(Image.fromarray(image).convert("1").convert("L")), op="dither").slip
+
+
+@pytest.mark.parametrize("kernel", ["bayer4", "blue-noise"])
+def test_ordered_dithers(kernel):
+    named(GRAY, ts.dither(GRAY, kernel=kernel, palette="gray4"), kernel=kernel, palette="gray4")
+
+
+def test_a_dither_onto_colors():
+    colors = [(0, 0, 0), (200, 30, 40), (240, 200, 90), (255, 255, 255), (90, 60, 20)]
+    named(COLOR, loops.dither(COLOR, colors, "burkes", "floor"), kernel="burkes", arithmetic="floor")
+
+
+def test_a_dither_that_leaves_its_border_out():
+    work = GRAY.astype(float)
+    for y, x in itertools.product(range(len(work) - 1), range(1, work.shape[1] - 1)):
+        old, work[y, x] = work[y, x], 255 * (work[y, x] >= 128)
+        work[y, x + 1] += (old - work[y, x]) * 7 / 16
+        work[y + 1, x - 1 : x + 2] += (old - work[y, x]) * np.array([3, 5, 1]) / 16
+    assert "border" in named(GRAY, work.clip(0, 255).astype(np.uint8), kernel="floyd-steinberg").slip
+
+
+@pytest.mark.parametrize("space", ["ycrcb", "hsv", "lab"])
+def test_one_channel_of_a_color_space(space):
+    named(COLOR, ts.equalize(COLOR, channels=space), op="equalize", channels=space)
+    image = photo("coffee.png")[::3, ::3]
+    named(image, ts.clahe(image, channels=space, clip_limit=3, tiles=(4, 4)), clip_limit=3, channels=space)
+
+
+@pytest.mark.parametrize("colormap", ["gray", "viridis"])
+def test_matplotlibs_imsave(colormap):
+    equalized = loops.equalize(GRAY, "opencv")
+    saved = VIRIDIS[equalized] if colormap == "viridis" else np.uint8(np.linspace(0, 1, 256) * 255)[equalized]
+    assert f"{colormap} colormap" in named(GRAY, saved, op="equalize", method="opencv").slip
+
+
+def test_sixteen_bits():
+    image = GRAY.astype(np.uint16) * 100 + noise(*GRAY.shape) // 3
+    named(image, ts.equalize(image), op="equalize")
+    named(image, ts.dither(image), op="dither")
+    assert named(image, image + 500, op="adjust_levels").parameters == {"offset": 500}
+
+
+def test_what_is_only_near_is_not_offered():
+    blurred = np.array(Image.fromarray(GRAY).filter(ImageFilter.GaussianBlur(1)))
+    assert [(each.family, each.fits) for each in ts.identify(GRAY, blurred)] == [("unknown", False)]
+
+
+@pytest.mark.parametrize("index", real_files("../cases/programs/index.json"))
+def test_real_programs(index):
+    cases = json.loads(index.read_text())
+    bests = [
+        ts.identify(*(ts.read(index.with_name(case[side])).pixels for side in ("original", "result")))[0]
+        for case in cases
+    ]
+    unfair = [best for best, case in zip(bests, cases, strict=True) if best.family not in case["families"]]
+    assert len(unfair) <= 0.05 * len(cases)
+    assert not any(best.fits for best in unfair)
+    assert sum(not (best.differing_pixels or best.doubt) for best in bests) >= 0.75 * len(cases)

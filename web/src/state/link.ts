@@ -46,8 +46,7 @@ function sourceIn(fields: URLSearchParams): Source | null {
   return kind ? { kind, text: fields.get(kind) ?? "", levels: Number(fields.get("levels") ?? 256) } : null;
 }
 
-function readAddress(): void {
-  const link = location.hash;
+function readAddress(link: string): void {
   const fields = new URLSearchParams(link.slice(1));
   const source = sourceIn(fields);
   batch(() => {
@@ -77,8 +76,9 @@ function adopt(linked: Parameters<typeof setSteps>[0]): void {
 }
 
 export function followAddress(): void {
-  addEventListener("hashchange", readAddress);
-  readAddress();
+  // From the event, because a write of ours may have come between the change and the news of it.
+  addEventListener("hashchange", ({ newURL }) => readAddress(new URL(newURL).hash));
+  readAddress(location.hash);
   let [timer, writtenAt] = [0, 0];
   const write = (wanted: string) => {
     writtenAt = performance.now();

@@ -1,0 +1,81 @@
+"""An explanation of a result: while it is being worked out, and as it is handed over."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from ..core.pixels import Image
+from ..recipe import Recipe
+from .difference import Difference
+
+Family: TypeAlias = Literal[
+    "unchanged", "gray", "invert", "brightness", "gamma", "stretch", "equalize", "clahe", "curve",
+    "threshold", "multilevel", "quantize", "dither", "unknown",
+]  # fmt: skip
+StepJson: TypeAlias = dict[str, Any]
+
+
+class Slip(NamedTuple):
+    """Something that a program does and no recipe can. Most are conventions, on which courses differ."""
+
+    words: str
+    is_mistake: bool = False
+
+
+JPEG = Slip("the result saved as JPEG")
+SWAPPED = Slip("red and blue swapped", True)
+TRUNCATED = Slip("truncation instead of rounding")
+WRAPS = Slip("8-bit wrap-around instead of clamping", True)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one kind of inference makes of a result."""
+
+    family: Family
+    words: str
+    steps: Sequence[StepJson]
+    """Without the slips."""
+    output: Callable[[], Image] | None = None
+    """With them. If None, that of the steps."""
+    slips: tuple[Slip, ...] = ()
+    cost: float = 0
+    """How far-fetched it is. Of those that explain a result equally well, the cheapest is named."""
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    doubt: str | None = None
+    is_kind_only: bool = False
+    """Whether only the family is known, so that it does not fit, however near it comes."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One explanation of a result."""
+
+    recipe: Recipe
+    """The steps as they should have been, without the slip."""
+    description: str
+    slip: str | None
+    difference: Difference
+    """Between the result and these steps with the slip. For JPEG, whose loss cannot be redone exactly: without it."""
+    expected: Callable[[], Image] = field(repr=False, compare=False)
+    """Computes the image that the result was compared with."""
+    standard: tuple[str, Recipe] | None = field(default=None, repr=False)
+    """The usual way to do the same, and what sets it apart."""
+    family: Family = "unknown"
+    mistake: str | None = None
+    """The part of the slip that is an error, and not a convention."""
+    parameters: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """In a student's terms, such as the exponent, the threshold or the maxima."""
+    doubt: str | None = None
+    """Why the result may be wrong although it is reproduced: its numbers were read off it, and no method gives them."""
+    _is_kind_only: bool = field(default=False, repr=False)
+
+    @property
+    def differing_pixels(self) -> int:
+        return self.difference.pixels
+
+    @property
+    def fits(self) -> bool:
+        """Whether this explains the result: exactly, up to JPEG's loss, or but for rounding or a few pixels."""
+        error = self.difference
+        return not self._is_kind_only and (JPEG.words in (self.slip or "") or error.share <= 0.01 or error.psnr >= 45)
