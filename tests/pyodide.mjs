@@ -1,9 +1,9 @@
 // Runs the Python tests that need only NumPy and Pillow inside the site's own Pyodide, where indexes have 32 bits.
 
 import { execFileSync } from "node:child_process";
-import { sitePython } from "../web/build/node-python.mjs";
 import { PYTHON } from "../web/build/python.mjs";
 import { ROOT } from "../web/build/shell.mjs";
+import { sitePython } from "../web/pyodide/node.mjs";
 
 const PORTABLE = [
   "algorithms",

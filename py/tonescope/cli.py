@@ -131,7 +131,7 @@ def _identify(options: argparse.Namespace) -> int:
         except TonescopeError as error:
             marks.append(unreadable(str(path), str(error)))
         if not (options.json or options.csv):
-            print(f"{path}: {marks[-1].explanation}", flush=True)
+            print(f"{path}: {marks[-1]['explanation']}", flush=True)
     if options.json or options.csv:
-        print(marks_csv(marks) if options.csv else json.dumps([mark._asdict() for mark in marks]) + "\n", end="")
-    return int(any(mark.verdict == "unreadable" for mark in marks))
+        print(marks_csv(marks) if options.csv else json.dumps(marks) + "\n", end="")
+    return int(any(mark["verdict"] == "unreadable" for mark in marks))

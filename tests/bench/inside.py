@@ -13,7 +13,7 @@ from tonescope.bridge.chain import Chain
 from tonescope.core.frame import Frame
 from tonescope.core.work import finish
 
-PHOTO = next(iter(globals()["jobs"].session._open.values())).picture.pixels
+PHOTO = next(iter(globals()["jobs"].images.open.values())).picture.pixels
 kept = {}
 
 

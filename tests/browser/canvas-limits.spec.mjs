@@ -1,5 +1,6 @@
 // Browsers whose canvases cannot be trusted. Each fault is put into the page and into its workers.
 
+import { App } from "./support/app.mjs";
 import { expect, test } from "./support/fixtures.mjs";
 
 async function inject(page, host, fault) {
@@ -64,4 +65,19 @@ test("an image over an iPhone's canvas limit has a reduced preview and a full-si
     await page.locator("canvas").evaluateAll((all) => Math.max(...all.map(({ width, height }) => width * height))),
   ).toBeLessThan(4096 ** 2);
   expect(await py("differing(decoded(data), 255 - decoded(file))", { file, data: await app.download() })).toBe(0);
+});
+
+test("a photo that the browser would shrink, as on a phone, opens at its own size", async ({
+  playwright,
+  host,
+  py,
+}) => {
+  const options = { executablePath: process.env.TONESCOPE_BROWSER, args: ["--max-decoded-image-size-mb=3"] };
+  const browser = await playwright.chromium.launch(options);
+  const app = new App(await browser.newPage(), host.address);
+  await app.visit();
+  await app.open(await py("by_opencv(cv2.resize(photo('camera.png'), (4032, 3024)), '.jpg')"));
+  await expect(app.canvas("Original, 4032 by 3024")).toBeVisible();
+  await expect(app.notice("would have reduced the photo")).toBeVisible();
+  await browser.close();
 });

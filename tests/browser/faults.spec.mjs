@@ -121,3 +121,52 @@ test("a start that fails says why, and Retry keeps the waiting image", async ({ 
   await app.reach();
   expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await app.download() })).toBe(0);
 });
+
+test("a request that fails by a fault fails alone", async ({ app, page, py }) => {
+  await app.visit([{ op: "invert" }]);
+  await app.open(await py("by_pillow(GRAY, 'png')"));
+  await inPython(page, "jobs.session.histogram_file = lambda **_: 1 / 0");
+  await page.getByText("Table and files").click();
+  await app.button("Save CSV").click();
+  await expect(app.alert).toContainText("ZeroDivisionError");
+  await page.workers()[0].evaluate(() => {
+    Blob.prototype.arrayBuffer = () => null;
+  });
+  await app.choose(await py("by_pillow(COLOR, 'png')"));
+  await expect(app.alert).toContainText("failed in this browser");
+  expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await app.download() })).toBe(0);
+  await expect(app.notice("restarted")).toBeHidden();
+});
+
+test("a reference image and a lab check that are under way when the worker dies are not dropped", async ({
+  app,
+  page,
+  py,
+}) => {
+  await app.visit([{ op: "match" }], "&view=lab");
+  await app.open(await py("by_pillow(GRAY, 'png')"));
+  const reference = await py("by_pillow(np.uint8([[10, 200]]), 'png')");
+  await inPython(page, "jobs.session.target_of = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await app.choose(reference, "reference.png", "Choose a reference");
+  await expect(app.field("Target")).toHaveValue("given");
+  const result = await app.download();
+  expect(await py("np.unique(pixels_of(result))", { result })).toEqual([10, 200]);
+
+  await app.reach();
+  await inPython(page, "jobs.session.check = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await app.button("Check my result").click();
+  await app.choose(result, "mine.png", "Choose your result");
+  await expect(app.notice("Right: every pixel")).toBeVisible({ timeout: 90_000 });
+});
+
+test("bytes cross to and from the heap above 2 GB", async ({ app, page, py }) => {
+  await app.visit([{ op: "invert" }]);
+  await app.reach("empty");
+  await inPython(page, "import numpy; filler = [numpy.empty(1_100_000_000, 'u1') for _ in range(2)]");
+  await app.open(await py("by_tifffile(noise(1500, 1500, 3, np.uint16))"));
+  const address = () => pyodide.runPython("float(max(jobs.images.open.values()).picture.pixels.ctypes.data)");
+  expect(await page.workers()[0].evaluate(address)).toBeGreaterThan(2 ** 31);
+  expect(
+    await py("differing(pixels_of(data), ~noise(1500, 1500, 3, np.uint16))", { data: await app.download("tiff") }),
+  ).toBe(0);
+});

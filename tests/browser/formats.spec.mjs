@@ -54,6 +54,14 @@ test("HEIC and AVIF open upright and with their alpha, and so does SVG", async (
     <rect x="1" width="1" height="1" fill="#1428dc"/></svg>`),
   );
   expect(await py("pixels_of(data).ravel()", { data: await app.download() })).toEqual([0, 0, 0, 0, 20, 40, 220, 255]);
+  await app.open(
+    Buffer.from(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 1">
+    <rect width="1" height="1" fill="#c33" fill-opacity=".2"/><foreignObject x="1" width="1" height="1">
+    <div xmlns="http://www.w3.org/1999/xhtml" style="height: 1px; background: #1428dc"/></foreignObject></svg>`),
+  );
+  expect(await py("pixels_of(data).ravel()", { data: await app.download() })).toEqual([
+    204, 51, 51, 51, 20, 40, 220, 255,
+  ]);
 });
 
 test("sixteen bits are shown, counted and saved as such, and any loss is announced", async ({ app, py }) => {

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ROOT } from "../../web/build/shell.mjs";
 import { serve } from "../../web/serve/server.mjs";
+import { App } from "./support/app.mjs";
 import { expect, test } from "./support/fixtures.mjs";
 import { startHost } from "./support/host.mjs";
 
@@ -62,6 +63,44 @@ test.describe("with the service worker", () => {
     await expect(page).toHaveTitle("New Tonescope");
     await app.reach("empty");
     await expect(app.button("1. Invert")).toBeVisible();
+  });
+
+  test("Reload works on a first visit, and another tab keeps its own release's files", async ({
+    app,
+    page,
+    context,
+    host,
+    py,
+  }) => {
+    await firstVisit(app);
+    const other = new App(await context.newPage(), host.address);
+    await other.visit([{ op: "invert" }]);
+    await other.open(await py("by_pillow(GRAY, 'png')"));
+    // A new release, which has neither the old one's lab nor its Python.
+    const isGone = (path) => /Lab-|lab\.bin|packages\.bin/.test(path);
+    host.tamper = (path, data) => {
+      if (path === "sw.js")
+        return data
+          .toString()
+          .replaceAll(/(?<=url"?:["`])[^"`]+/g, (url) => (isGone(url) ? "licenses.txt" : url))
+          .replaceAll(/(revision"?:["`])/g, "$1new");
+      return isGone(path) ? null : path === "index.html" ? data.toString().replace("<title>", "<title>New ") : data;
+    };
+    await page.evaluate(async () => (await navigator.serviceWorker.ready).update());
+    await app.button("Reload").click();
+    await expect(page).toHaveTitle("New Tonescope");
+    await page.waitForTimeout(4000); // Past the time at which old releases are dropped.
+
+    await other.button("Lab").click();
+    await expect(other.button("Your own Python")).toBeVisible();
+    await other.page
+      .workers()
+      .find((each) => each.url().includes("worker"))
+      .evaluate(() => void setTimeout(() => self.close()));
+    await expect(other.notice("restarted")).toBeVisible();
+    expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await other.download() })).toBe(0);
+    await other.button("Reload").click();
+    await expect(other.page).toHaveTitle("New Tonescope");
   });
 });
 

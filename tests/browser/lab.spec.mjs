@@ -177,3 +177,42 @@ test("the manual's links to exercises open them", async ({ app, page }) => {
     await expect(app.canvas(`Original, ${size}`)).toBeVisible();
   }
 });
+
+test("results are judged against the steps: a class at once, and a dither at the pixel where it departs", async ({
+  app,
+  page,
+  py,
+}) => {
+  const results = {
+    "=right.png": "loops.dither(x, BW)",
+    "bytes.png": "loops.dither(x, BW, arithmetic='truncate')",
+    "swapped.png": "loops.dither(x, BW, (16, '7 0 / 0 1 5 3 0'))",
+    "threshold.png": "(x > 27) * np.uint8(255)",
+  };
+  const png = (code) => py(`x, BW = photo('camera.png')[::4, ::4], [(0,), (255,)]; by_pillow(${code}, 'png')`);
+  const paths = [];
+  for (const [name, code] of Object.entries(results)) paths.push(onDisk(name, await png(code)));
+  await app.visit([{ op: "dither" }], "&view=lab");
+  await app.open(await png("x"));
+  await app.button("Check my result").click();
+  await app.drop([...paths, onDisk("essay.pdf", "%PDF-1.7")], page.locator(".lab .drop-zone"));
+  await expect
+    .poll(() => column(app, "The class's results", 1))
+    .toBe("Right Right, by a convention Wrong Wrong Unreadable");
+  const table = (await app.save("Save results as CSV")).data.toString().split("\n");
+  expect(table[1]).toMatch(/^'=right.png,right,dither,0,/);
+
+  await app.button("swapped.png").click();
+  await expect(app.notice("The likely cause is the 3/16 and 1/16 weights swapped")).toBeVisible();
+  const [y, x] = await py(
+    `x, BW = photo('camera.png')[::4, ::4], [(0,), (255,)]; np.argwhere(${results["=right.png"]} != ${results["swapped.png"]})[0]`,
+  );
+  await expect(page.getByText(new RegExp(`Pixel x ${x}, y ${y}: .* Your result has`))).toBeVisible();
+  await page.getByText("The code that does this").click();
+  await expect(app.field("Source of the loop")).toContainText("def visit(");
+
+  await app.visit([{ op: "threshold", method: "manual", level: 111 }], "&view=lab");
+  await app.button("threshold.png").click();
+  await expect.poll(() => app.rows("Your numbers")).toEqual([["Threshold", "27", "111"]]);
+  await expect(page.getByRole("img", { name: "Your table, over the expected one" })).toBeVisible();
+});

@@ -231,3 +231,17 @@ REFUSED = {
         for kind in ("png", "jpeg", "gif", "bmp", "tiff", "webp", "ppm", "avif")
     },
 }
+
+
+def wide_gamut_profile():
+    """Display P3, as a matrix and a curve: sRGB's profile with other primaries."""
+    profile = bytearray(profile_named("Display P3"))
+    primaries = {
+        b"rXYZ": (0.5151, 0.2412, -0.0011),
+        b"gXYZ": (0.2920, 0.6922, 0.0419),
+        b"bXYZ": (0.1571, 0.0666, 0.7841),
+    }
+    for tag, xyz in primaries.items():
+        start = int.from_bytes(profile[profile.index(tag) + 4 :][:4])
+        struct.pack_into(">3i", profile, start + 8, *(round(65536 * value) for value in xyz))
+    return bytes(profile)

@@ -10,11 +10,11 @@ import { after, before, describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { chromium } from "@playwright/test";
-import { loadPyodide } from "pyodide";
 import { PIP, PYTHON } from "../../web/build/python.mjs";
 import { ourWheel } from "../../web/build/runtime.mjs";
-import { ROOT } from "../../web/build/shell.mjs";
+import { packageCommand, ROOT } from "../../web/build/shell.mjs";
 import { obtainAll, WHEELS } from "../../web/build/wheels.mjs";
+import { barePython } from "../../web/pyodide/node.mjs";
 import { App } from "../browser/support/app.mjs";
 
 const SCRATCH = mkdtempSync(join(tmpdir(), "tonescope install "));
@@ -107,9 +107,16 @@ describe("installing", { concurrency: 2 }, () => {
     await checkSite(folder);
   });
 
-  test("npm, from the tarball, with no download", async () => {
+  test("npm, from the tarball, with no download; built as on Windows, in a folder with an awkward name", async () => {
+    const checkout = join(SCRATCH, "O'Brien", "tonescope-main (1)");
+    await run(SCRATCH, "git", ["clone", "-c", "core.autocrlf=true", REPOSITORY, checkout]);
     const folder = emptyFolder("npm from a tarball");
-    const tarball = (await npm(ROOT, ["pack", "--silent", "--pack-destination", folder])).split("\n").pop();
+    const tarball = (
+      await npm(checkout, ["pack", "--silent", "--pack-destination", folder], { TONESCOPE_WHEELS: WHEELS })
+    )
+      .split("\n")
+      .pop();
+    await run(checkout, process.execPath, [packageCommand("@biomejs/biome", "biome"), "check"]);
     await npm(
       folder,
       ["install", "--prefix", folder, "--offline", "--cache", emptyFolder("empty cache"), `./${tarball}`],
@@ -123,7 +130,7 @@ describe("installing", { concurrency: 2 }, () => {
   test("pip, from a git URL", () => checkPython("pip from git", `${GIT_URL}#subdirectory=py`));
 
   test("micropip, in a bare Pyodide", async () => {
-    const python = await loadPyodide({ packages: ["micropip"], packageCacheDir: WHEELS });
+    const python = await barePython({ packages: ["micropip"], packageCacheDir: WHEELS });
     // tifffile would otherwise come from the internet.
     for (const wheel of [(await obtainAll()).tifffile, ourWheel()]) {
       python.FS.writeFile(`/tmp/${basename(wheel)}`, readFileSync(wheel));

@@ -4,22 +4,20 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { strFromU8, unzipSync } from "fflate";
+import { VERSION } from "../pyodide/versions.mjs";
 import { PYTHON } from "./python.mjs";
 import { ROOT, readJson } from "./shell.mjs";
 
 const BUNDLED = [
-  ...[
-    "preact",
-    "@preact/signals",
-    "comlink",
-    "uplot",
-    "fflate",
-    "libheif-js",
-    "temml",
-    "codemirror",
-    "@codemirror/lang-python",
-  ],
-  ...["workbox-precaching", "workbox-window"],
+  "preact",
+  "@preact/signals",
+  "comlink",
+  "uplot",
+  "fflate",
+  "libheif-js",
+  "temml",
+  "codemirror",
+  "@codemirror/lang-python",
 ];
 
 /** @param {...string} parts */
@@ -58,7 +56,6 @@ function installedLicense(name) {
 
 /** @param {string[]} wheels @param {{ title: string, credit: string }[]} samples */
 export function licenseText(wheels, samples) {
-  const pyodide = readJson(modules("pyodide", "package.json")).version;
   const sections = [
     ["Tonescope", readFileSync(join(ROOT, "LICENSE"), "utf8")],
     [
@@ -67,7 +64,7 @@ export function licenseText(wheels, samples) {
     ],
     // Pyodide's package has no license file; axe-core's is the same, unaltered MPL.
     [
-      `Pyodide ${pyodide}, unmodified. Its source, and the notices of what it is built with: https://github.com/pyodide/pyodide`,
+      `Pyodide ${VERSION}, unmodified. Its source, and the notices of what it is built with: https://github.com/pyodide/pyodide`,
       readFileSync(modules("axe-core", "LICENSE"), "utf8"),
     ],
     ["Python", installedLicense("typing_extensions")],

@@ -4,16 +4,12 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { unzipSync, zipSync } from "fflate";
-import { loadPyodide } from "pyodide";
+import { barePython, OUR_WHEEL, PACKS } from "../pyodide/node.mjs";
+import { BYTECODE_TAG, PYODIDE, SITE_PACKAGES, STDLIB } from "../pyodide/versions.mjs";
 import { PYTHON } from "./python.mjs";
-import { CACHE, emptied, ROOT, run, sha256, unlessDone } from "./shell.mjs";
+import { emptied, ROOT, run, sha256, unlessDone } from "./shell.mjs";
 
 /** @typedef {Record<string, Uint8Array>} Files */
-
-export const PACKS = join(CACHE, "packs");
-export const OUR_WHEEL = join(CACHE, "our-wheel");
-const PYODIDE = join(ROOT, "node_modules", "pyodide");
-const SITE_PACKAGES = "/lib/python3.14/site-packages/";
 
 const NEVER_IMPORTED =
   /\.(pyi|pxd|h|c|a|ini|pc|pkl|pyx|f90|typed)$|\/tests\/|^numpy\/(f2py|_pyinstaller)\/|\.dist-info\/(?!METADATA)|^tifffile\/(zarr|numcodecs|lsm2bin|tiff2fsspec|tiffcomment|__main__)\./;
@@ -35,7 +31,7 @@ function zipped(files, level) {
 
 /** @returns {Promise<(source: Uint8Array, path: string) => Uint8Array>} */
 async function compiler() {
-  const python = await loadPyodide({ env: { PYTHONHASHSEED: "0" } });
+  const python = await barePython({ env: { PYTHONHASHSEED: "0" } });
   python.runPython(readFileSync(new URL("precompile.py", import.meta.url), "utf8"));
   const compile = python.runPython("lambda source, path: bytecode(source.to_bytes(), path)");
   return (source, path) => {
@@ -54,10 +50,12 @@ async function packLibraries(wheels) {
     const all = Object.assign({}, ...archives.map((archive) => unzipSync(readFileSync(archive))));
     const files = Object.entries(only(all, (path) => !NEVER_IMPORTED.test(path)));
     return Object.fromEntries(
-      files.map(([path, data]) => (path.endsWith(".py") ? [`${path}c`, compile(data, folder + path)] : [path, data])),
+      files.map(([path, data]) =>
+        path.endsWith(".py") ? [`${path}c`, compile(data, `${folder}/${path}`)] : [path, data],
+      ),
     );
   }
-  const stdlib = compiled([join(PYODIDE, "python_stdlib.zip")], "/lib/python314.zip/");
+  const stdlib = compiled([join(PYODIDE, "python_stdlib.zip")], STDLIB);
   const packages = compiled([wheels.numpy, wheels.pillow, wheels.micropip], SITE_PACKAGES);
   const packs = {
     stdlib: only(stdlib, (path) => !LAB_STDLIB.test(path)),
@@ -85,7 +83,10 @@ async function packTonescope() {
   const files = unzipSync(readFileSync(ourWheel()));
   const compile = await compiler();
   for (const [path, source] of Object.entries(only(files, (path) => path.endsWith(".py")))) {
-    files[path.replace(/([^/]+)\.py$/, "__pycache__/$1.cpython-314.pyc")] = compile(source, SITE_PACKAGES + path);
+    files[path.replace(/([^/]+)\.py$/, `__pycache__/$1.${BYTECODE_TAG}.pyc`)] = compile(
+      source,
+      `${SITE_PACKAGES}/${path}`,
+    );
   }
   writeFileSync(join(OUR_WHEEL, "precompiled"), zipped(files, 9));
 }

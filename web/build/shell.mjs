@@ -12,6 +12,15 @@ export const CACHE = join(ROOT, ".cache");
 /** A failure whose message is all that a person needs. */
 export class SetupError extends Error {}
 
+/** Vite's own range. @param {string} version */
+export function checkNode(version) {
+  const [major = 0, minor = 0] = version.split(".").map(Number);
+  if ((major === 20 && minor >= 19) || (major === 22 && minor >= 12) || major > 22) return;
+  throw new SetupError(
+    `Node 20.19 or 22.12 or later is needed, but not 21; this is ${version}. Get it from nodejs.org.`,
+  );
+}
+
 /** On standard error, because `npm pack` keeps standard output for its result. @param {string} text */
 export function say(text) {
   console.error(`• ${text}`);

@@ -6,8 +6,9 @@ import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
 import { VitePWA } from "vite-plugin-pwa";
+import { sitePython } from "../pyodide/node.mjs";
+import { LOCK, SITE_PACKAGES } from "../pyodide/versions.mjs";
 import { licenseText } from "./licenses.mjs";
-import { sitePython } from "./node-python.mjs";
 import { PYTHON } from "./python.mjs";
 import { runtimeFiles } from "./runtime.mjs";
 import { CACHE, emptied, filesUnder, ROOT, readJson, run, unlessDone } from "./shell.mjs";
@@ -55,17 +56,25 @@ function offlineSupport() {
       background_color: "#f6f6f4",
       icons: [192, 512].map((side) => ({ src: `icon-${side}.png`, sizes: `${side}x${side}`, type: "image/png" })),
     },
-    // A new release waits until it is whole and the person reloads; it never takes over a running page.
-    workbox: {
+    strategies: "injectManifest",
+    srcDir: "src",
+    filename: "sw.ts",
+    injectManifest: {
       globPatterns: ["**/*.{html,js,css,wasm,bin,whl,png,jpg,webp,woff2,txt}"],
       maximumFileSizeToCacheInBytes: 20_000_000,
       dontCacheBustURLsMatching: /^(assets|runtime|samples)\//,
-      ignoreURLParametersMatching: [/./],
-      navigateFallback: null,
-      clientsClaim: true,
-      inlineWorkboxRuntime: true,
+      rollupFormat: "iife",
+      buildPlugins: { vite: [{ name: "quiet", config: () => ({ logLevel: "warn" }) }] },
     },
   });
+}
+
+/** What Python declares: the operations as JSON, and the requests as TypeScript. */
+async function describe() {
+  const python = await sitePython();
+  writeFileSync(join(CACHE, "catalog.json"), python.runPython("from tonescope.bridge import catalog; catalog()"));
+  python.runPython(readFileSync(new URL("protocol.py", import.meta.url), "utf8"));
+  writeFileSync(join(CACHE, "requests.ts"), python.runPython("typescript()"));
 }
 
 export async function buildSite() {
@@ -74,6 +83,13 @@ export async function buildSite() {
   await unlessDone("Preparing the samples", join(SAMPLES, ".done"), ["web/build/samples.py"], () =>
     run(PYTHON, ["web/build/samples.py", photos, emptied(SAMPLES)], "The samples could not be prepared."),
   );
+  await unlessDone(
+    "Reading the operations and requests",
+    join(CACHE, ".described"),
+    ["py", "web/build/protocol.py"],
+    describe,
+  );
+  cpSync(join(CACHE, "requests.ts"), join(ROOT, "web", "src", "engine", "requests.ts"));
   await unlessDone(
     "Building the site in dist",
     join(DIST, ".done"),
@@ -88,13 +104,14 @@ export async function buildSite() {
         writeFileSync(join(statics, path), data);
       }
       const site = {
-        ...JSON.parse((await sitePython()).runPython("from tonescope.bridge import catalog; catalog()")),
+        ...readJson(join(CACHE, "catalog.json")),
         samples,
         avifOfAlpha40: [...readFileSync(join(SAMPLES, ".alpha-40.avif"))],
         runtime: Object.fromEntries(
           Object.entries(runtime).map(([role, { path, data }]) => [role, { path, size: data.length }]),
         ),
-        lock: readJson(join(ROOT, "node_modules", "pyodide", "pyodide-lock.json")).info,
+        lock: LOCK.info,
+        sitePackages: SITE_PACKAGES,
       };
       await build({
         configFile: false,

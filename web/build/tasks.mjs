@@ -1,22 +1,21 @@
 // What `npm start`, `npm run build`, `npm test` and `npm run bench` do. Each sets up all that it needs.
 
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { installPython, PYTHON } from "./python.mjs";
-import { packageCommand, ROOT, run, SetupError, say, unlessDone } from "./shell.mjs";
+import { checkNode, packageCommand, ROOT, run, SetupError, say, unlessDone } from "./shell.mjs";
 
 const [task = "", ...rest] = process.argv.slice(2);
 
+const isOurOwnInstall = () => readdirSync(join(ROOT, "node_modules")).some((name) => name.startsWith(".done"));
+
 async function build() {
-  const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
-  if (major < 20 || (major === 20 && minor < 19)) {
-    throw new SetupError(
-      `Node 20.19 or later is needed, but this is ${process.versions.node}. Get it from nodejs.org.`,
-    );
-  }
-  await unlessDone("Installing npm packages", join(ROOT, "node_modules", ".done"), ["package-lock.json"], () => {
+  checkNode(process.versions.node);
+  // Some packages hold programs for one Node and one platform.
+  const stamp = join(ROOT, "node_modules", `.done-${process.versions.node}-${process.platform}-${process.arch}`);
+  await unlessDone("Installing npm packages", stamp, ["package-lock.json"], () => {
     // `npm install` runs "prepare" just after it has installed them itself.
-    if (task === "prepare" && existsSync(join(ROOT, "node_modules", "vite"))) return;
+    if (task === "prepare" && existsSync(join(ROOT, "node_modules", "vite")) && !isOurOwnInstall()) return;
     const npm = process.env.npm_execpath;
     if (!npm) throw new SetupError(`Run this through npm: npm run ${task}`);
     const words = [npm, "ci", "--ignore-scripts", "--include=dev", "--global=false", "--dry-run=false"];
@@ -42,7 +41,8 @@ function checks() {
     biome: [node, packageCommand("@biomejs/biome", "biome"), "check", "--error-on-warnings"],
     tsc: [node, packageCommand("typescript", "tsc")],
     mypy: [PYTHON, "-m", "mypy"],
-    setup: [node, "--test", "--test-reporter=spec", "tests/setup/wheels.test.mjs"],
+    setup: [node, "--test", "--test-reporter=spec", "tests/setup/wheels.test.mjs", "tests/setup/node.test.mjs"],
+    machine: [node, packageCommand("vitest", "vitest"), "run", "--dir", "tests/machine"],
     pytest: [PYTHON, "-m", "pytest"],
     pyodide: [node, "tests/pyodide.mjs"],
     browser: [node, packageCommand("@playwright/test", "playwright"), "test", "--config=tests/browser"],

@@ -13,8 +13,9 @@ import {
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { unzipSync } from "fflate";
+import { CARRIER, CDN, LOCK } from "../pyodide/versions.mjs";
 import { downloadWheel } from "./python.mjs";
-import { CACHE, ROOT, readJson, SetupError, say, sha256 } from "./shell.mjs";
+import { CACHE, SetupError, say, sha256 } from "./shell.mjs";
 
 /**
  * @typedef {{ file: string, sha256: string }} Wheel
@@ -23,9 +24,6 @@ import { CACHE, ROOT, readJson, SetupError, say, sha256 } from "./shell.mjs";
 
 export const WHEELS = join(CACHE, "wheels");
 
-// PyPI has no WebAssembly NumPy or Pillow, but this wheel carries Pyodide's official files.
-// They match the lock of Pyodide 314.0.3 and no later one, so the two are upgraded together.
-const CARRIER = "open-webui==0.12.4";
 const FROM_PYPI = {
   tifffile: {
     file: "tifffile-2026.3.3-py3-none-any.whl",
@@ -133,9 +131,7 @@ export async function obtain(wheels, sources, cache) {
 
 /** Every outside wheel that the build uses, by name. */
 export async function obtainAll() {
-  const pyodide = join(ROOT, "node_modules", "pyodide");
-  const { packages } = readJson(join(pyodide, "pyodide-lock.json"));
-  const cdn = webSource(`https://cdn.jsdelivr.net/pyodide/v${readJson(join(pyodide, "package.json")).version}/full/`);
+  const [{ packages }, cdn] = [LOCK, webSource(CDN)];
   const setting = process.env.TONESCOPE_WHEELS;
   const folder = setting && setting !== "pypi" ? [folderSource(resolve(setting))] : [];
   const sources = folder.length ? folder : [...(setting ? [] : [cdn]), pipSource([CARRIER])];

@@ -4,7 +4,9 @@ import json
 
 from ..core import limits
 from ..ops import OPERATIONS
+from . import decoding, lab, saving, texts, views  # noqa: F401  Importing them registers their requests.
 from .jobs import Jobs
+from .requests import REQUESTS
 
 __all__ = ["Jobs", "catalog"]
 
@@ -14,6 +16,7 @@ def catalog() -> str:
     return json.dumps(
         {
             "operations": [operation.describe() for operation in OPERATIONS.values()],
+            "urgencies": {name: each.urgency for name, each in REQUESTS.items()},
             "limits": {
                 "pixels": limits.MAX_PIXELS,
                 "fileBytes": limits.MAX_FILE_BYTES,

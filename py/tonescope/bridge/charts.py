@@ -1,31 +1,48 @@
 """Histograms and transfer curves, as the page draws them."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Literal, TypedDict
 
 import numpy as np
 
-from ..core.change import Change
+from ..core.change import Axis, Change
 from ..core.frame import Box, Frame, Scope
-from ..core.histogram import Histogram, measure
+from ..core.histogram import Histogram, Statistic, measure
 from ..core.work import Work
-from ..text.reports import histogram_json
+from .requests import Portion
 
 _DEFAULT_BINS = 256
 _CURVE_POINTS = 1024
 
 
-@dataclass(frozen=True)
-class ChartSettings:
-    channel: str = "all"
-    bins: int | None = None
-    zoom: bool | None = None
+class ChartSettings(TypedDict):
+    channel: Literal["all", "luma", "red", "green", "blue", "hue"]
+    bins: int | None
+    zoom: bool | None
     """Whether to span only the levels in use. If not said: for 16 bits."""
-    region: list[float] | None = None
-    """Left, top, right and bottom, as shares of the image."""
+    region: Portion | None
 
 
-def region_box(region: list[float] | None, size: tuple[int, int]) -> Box | None:
+class Chart(TypedDict):
+    channels: list[str]
+    levels: int
+    bins: int
+    total: int
+    edges: list[int]
+    counts: list[list[int]]
+    cumulative: list[list[int]]
+    statistics: dict[Statistic, list[float]]
+
+
+class Overlay(TypedDict):
+    axis: Axis
+    at: list[int]
+    top: int
+    curves: list[list[int]]
+    marks: list[list[int]]
+
+
+def region_box(region: Portion | None, size: tuple[int, int]) -> Box | None:
     if region is None:
         return None
     left, top, right, bottom = (round(share * side) for share, side in zip(region, size * 2, strict=True))
@@ -35,27 +52,35 @@ def region_box(region: list[float] | None, size: tuple[int, int]) -> Box | None:
 
 def charted(frame: Frame, settings: ChartSettings, levels: int | None) -> Work[Histogram]:
     counts = (
-        histogram := (yield from measure(frame, settings.channel, Scope(region_box(settings.region, frame.size))))
+        histogram := (yield from measure(frame, settings["channel"], Scope(region_box(settings["region"], frame.size))))
     ).level_counts
     if frame.is_draft:  # Scaled up, so that the axis does not jump when the true counts arrive.
         counts = np.rint(counts * (frame.size[0] * frame.size[1] / (frame.width * frame.height))).astype(np.int64)
     if levels is not None and not counts[..., levels:].any():
         counts = counts[..., :levels]
     occupied = np.flatnonzero(np.atleast_2d(counts).any(axis=0))
-    zoom = counts.shape[-1] > 256 if settings.zoom is None else settings.zoom
+    zoom = counts.shape[-1] > 256 if settings["zoom"] is None else settings["zoom"]
     first, last = (int(occupied[0]), int(occupied[-1])) if zoom and len(occupied) else (0, counts.shape[-1] - 1)
     spanned = last - first + 1
     # Bins of unequal width would draw a false comb, so a modest span gets a bin per level.
-    bins = settings.bins or (spanned if spanned <= 4096 else _DEFAULT_BINS)
+    bins = settings["bins"] or (spanned if spanned <= 4096 else _DEFAULT_BINS)
     return replace(histogram, level_counts=counts, bins=min(bins, spanned), span=(first, last))
 
 
-def chart_json(histogram: Histogram) -> dict[str, Any]:
-    rows = {name: np.atleast_2d(getattr(histogram, name)).tolist() for name in ("counts", "cumulative")}
-    return histogram_json(histogram) | rows
+def chart_json(histogram: Histogram) -> Chart:
+    return {
+        "channels": list(histogram.channels),
+        "levels": histogram.levels,
+        "bins": histogram.bins,
+        "total": histogram.total,
+        "edges": histogram.edges.tolist(),
+        "counts": np.atleast_2d(histogram.counts).tolist(),
+        "cumulative": np.atleast_2d(histogram.cumulative).tolist(),
+        "statistics": histogram.statistics(),
+    }
 
 
-def overlay_json(change: Change | None, histogram: Histogram) -> dict[str, Any] | None:
+def overlay_json(change: Change | None, histogram: Histogram) -> Overlay | None:
     """A step's tables and marks, over the span of its input's histogram."""
     if change is None or not change.transfers:
         return None

@@ -1,7 +1,7 @@
 """Frames as RGBA for the page's canvases."""
 
 import math
-from typing import Any, TypeAlias
+from typing import TypedDict
 
 import numpy as np
 from PIL import Image as Pillow
@@ -15,16 +15,21 @@ from ..core.resample import resample
 from ..core.tables import look_up
 from ..core.work import Work
 from ..methods.ramps import ramp
+from .requests import Pair, Portion
 
-Span: TypeAlias = tuple[int, int]
-Portion: TypeAlias = list[float]
-"""Left, top, right and bottom, as shares of the image."""
-EVERYTHING = [0.0, 0.0, 1.0, 1.0]
+EVERYTHING = (0.0, 0.0, 1.0, 1.0)
 # Sixteen-bit data narrower than this would look black, or flat.
 _FAINT_SPAN = 65536 // 8
 
 
-def shown_span(frame: Frame, levels: int | None, *, brighten: bool) -> Work[Span]:
+class Layer(TypedDict):
+    width: int
+    height: int
+    portion: Portion
+    rgba: Array
+
+
+def shown_span(frame: Frame, levels: int | None, *, brighten: bool) -> Work[Pair]:
     """The levels that the screen's black and white stand for."""
     if levels is not None or (brighten and frame.depth > 256):
         occupied = np.flatnonzero((yield from frame.counts()).any(axis=0)).tolist() or [0]
@@ -43,14 +48,14 @@ def _window(frame: Frame, portion: Portion) -> tuple[slice, slice]:
     return along(portion[1], portion[3], frame.height), along(portion[0], portion[2], frame.width)
 
 
-def _layer(frame: Frame, window: tuple[slice, slice], rgba: Array) -> dict[str, Any]:
+def _layer(frame: Frame, window: tuple[slice, slice], rgba: Array) -> Layer:
     rows, columns = window
-    portion = [
+    portion = (
         columns.start / frame.width,
         rows.start / frame.height,
         columns.stop / frame.width,
         rows.stop / frame.height,
-    ]
+    )
     return {"width": rgba.shape[1], "height": rgba.shape[0], "portion": portion, "rgba": rgba}
 
 
@@ -59,7 +64,7 @@ def _fitted(window: tuple[slice, slice], scale: float) -> tuple[int, int]:
     return width, height
 
 
-def picture(frame: Frame, span: Span, scale: float = 1, portion: Portion = EVERYTHING) -> Work[dict[str, Any]]:
+def picture(frame: Frame, span: Pair, scale: float = 1, portion: Portion = EVERYTHING) -> Work[Layer]:
     """Part of a frame, at no more than `scale` screen pixels per pixel."""
     rows, columns = window = _window(frame, portion)
     table = None if span == (0, 255) and frame.depth == 256 else ramp(frame.depth, *span, 0, 255).table.astype(np.uint8)
@@ -86,7 +91,7 @@ def picture(frame: Frame, span: Span, scale: float = 1, portion: Portion = EVERY
     )
 
 
-def spotlight(frame: Frame, channel: str, span: Span, scale: float, portion: Portion) -> dict[str, Any]:
+def spotlight(frame: Frame, channel: str, span: Pair, scale: float, portion: Portion) -> Layer:
     """An overlay that lights the pixels with a level in `span`, and dims the rest."""
     window = _window(frame, portion)
     rows, columns = (

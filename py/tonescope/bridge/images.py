@@ -1,18 +1,42 @@
-"""The images that the worker holds, and the ways they come in."""
+"""The images that the worker holds, and opening them in Python."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, TypedDict
 
 import numpy as np
 
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
-from ..core.limits import check_size
-from ..files.picture import Details, Picture, assemble
+from ..core.pixels import Array
+from ..files.picture import Picture
 from ..files.profiles import profile_name
-from ..files.reading import read, survey
+from ..files.reading import read
+from ..files.surveying import Survey
 from ..text.matrix import read_counts_as_image, read_matrix
 from .chain import Chain
+from .requests import request
+
+
+class Shape(TypedDict):
+    width: int
+    height: int
+    depth: int
+    isColor: bool
+    hasAlpha: bool
+
+
+class ImageInfo(Shape):
+    name: str
+    format: str
+    notices: list[str]
+    profile: str | None
+    levels: int | None
+
+
+class ArrayJson(TypedDict):
+    shape: list[int]
+    dtype: str
+    data: Array
 
 
 @dataclass(frozen=True)
@@ -25,91 +49,70 @@ class OpenImage:
 
 
 @dataclass
-class _Incoming:
+class Arriving:
     """A file that the browser is decoding."""
 
-    details: Details
-    channels: int
-    pixels: np.ndarray | None = None
+    survey: Survey
+    pixels: Array | None = None
 
 
 class Images:
-    """The page numbers its images. Each public method is a request that it can make."""
+    """By the numbers that the page gives them."""
 
     def __init__(self) -> None:
-        self._open: dict[int, OpenImage] = {}
-        self._incoming: dict[int, _Incoming] = {}
+        self.open: dict[int, OpenImage] = {}
+        self.arriving: dict[int, Arriving] = {}
 
-    def _image(self, image: int) -> OpenImage:
-        if image not in self._open:
+    def __getitem__(self, image: int) -> OpenImage:
+        if image not in self.open:
             raise TonescopeError("The image is no longer open. Open it again.")
-        return self._open[image]
+        return self.open[image]
 
-    def _keep(self, image: int, name: str, picture: Picture, levels: int | None = None) -> dict[str, Any]:
+    def keep(self, image: int, name: str, picture: Picture, levels: int | None = None) -> ImageInfo:
         frame = Frame(picture.pixels)
-        self._incoming.pop(image, None)
-        self._open[image] = OpenImage(name, picture, Chain(frame), None if levels == frame.depth else levels)
+        self.arriving.pop(image, None)
+        self.open[image] = OpenImage(name, picture, Chain(frame), None if levels == frame.depth else levels)
         return {
             "name": name,
             "format": picture.format,
             "notices": picture.notices,
-            "profile": picture.profile and profile_name(picture.profile),
-            "levels": self._open[image].levels,
-            **shape_json(frame),
+            "profile": profile_name(picture.profile) if picture.profile else None,
+            "levels": self.open[image].levels,
+            **shape_of(frame),
         }
 
-    def survey(self, image: int, name: str, data: bytes) -> dict[str, Any]:
-        details, channels = survey(data, name)
-        self._incoming[image] = _Incoming(details, channels)
-        return {"format": details.format, "browserMayDecode": channels > 0}
 
-    def open_bytes(self, image: int, name: str, data: bytes) -> dict[str, Any]:
-        return self._keep(image, name, read(data, name=name))
-
-    def begin_pixels(self, image: int, width: int, height: int) -> None:
-        incoming = self._incoming[image]
-        check_size(width, height, incoming.details.name)
-        incoming.pixels = np.empty((height, width, incoming.channels), np.uint8)
-
-    def put_pixels(self, image: int, x: int, y: int, width: int, data: bytes) -> None:
-        """One RGBA tile from the browser's decoder."""
-        pixels, tile = self._incoming[image].pixels, np.frombuffer(data, np.uint8).reshape(-1, width, 4)
-        assert pixels is not None
-        for channel in range(pixels.shape[2]):
-            pixels[y : y + len(tile), x : x + width, channel] = tile[..., channel]
-
-    def open_pixels(self, image: int, orientation: int) -> dict[str, Any]:
-        incoming = self._incoming[image]
-        incoming.details.orientation = orientation
-        assert incoming.pixels is not None
-        pixels = incoming.pixels[..., 0] if incoming.channels == 1 else incoming.pixels
-        return self._keep(image, incoming.details.name, assemble(pixels, incoming.details))
-
-    def open_exercise(self, image: int, kind: str, text: str, levels: int) -> dict[str, Any]:
-        pixels = (read_counts_as_image if kind == "counts" else read_matrix)(text, levels=levels)
-        return self._keep(image, f"Typed {kind}", Picture(pixels, [], "typed"), levels)
-
-    def open_array(self, image: int, shape: list[int], dtype: str, data: bytes) -> dict[str, Any]:
-        return self._keep(image, "Your result", Picture(np.frombuffer(data, dtype).reshape(shape), [], "array"))
-
-    def array(self, image: int) -> dict[str, Any]:
-        return array_json(self._image(image).picture.pixels)
-
-    def close(self, image: int) -> None:
-        self._open.pop(image, None)
-        self._incoming.pop(image, None)
-
-
-def shape_json(frame: Frame) -> dict[str, Any]:
+def shape_of(frame: Frame) -> Shape:
     width, height = frame.size
-    return {
-        "width": width,
-        "height": height,
-        "depth": frame.depth,
-        "isColor": frame.is_color,
-        "hasAlpha": frame.has_alpha,
-    }
+    return Shape(width=width, height=height, depth=frame.depth, isColor=frame.is_color, hasAlpha=frame.has_alpha)
 
 
-def array_json(pixels: np.ndarray) -> dict[str, Any]:
-    return {"shape": pixels.shape, "dtype": pixels.dtype.name, "data": pixels}
+def array_json(pixels: Array) -> ArrayJson:
+    return {"shape": list(pixels.shape), "dtype": pixels.dtype.name, "data": pixels}
+
+
+@request()
+def open_bytes(images: Images, image: int, name: str, data: bytes) -> ImageInfo:
+    return images.keep(image, name, read(data, name=name))
+
+
+@request()
+def open_exercise(images: Images, image: int, kind: Literal["matrix", "counts"], text: str, levels: int) -> ImageInfo:
+    pixels = (read_counts_as_image if kind == "counts" else read_matrix)(text, levels=levels)
+    return images.keep(image, f"Typed {kind}", Picture(pixels, [], "typed"), levels)
+
+
+@request()
+def open_array(images: Images, image: int, shape: list[int], dtype: str, data: bytes) -> ImageInfo:
+    return images.keep(image, "Your result", Picture(np.frombuffer(data, dtype).reshape(shape), [], "array"))
+
+
+@request()
+def array(images: Images, image: int) -> ArrayJson:
+    return array_json(images[image].picture.pixels)
+
+
+@request()
+def close(images: Images, image: int) -> None:
+    images.open.pop(image, None)
+    images.arriving.pop(image, None)

@@ -2,55 +2,76 @@
 
 import json
 import time
+import traceback
 from collections.abc import Generator
+from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from ..core.errors import TonescopeError
+from ..core.pixels import Array
 from ..core.work import Work, at_once
-from .session import Session
+from .images import Images
+from .requests import REQUESTS
 
 
 class Jobs:
     def __init__(self) -> None:
-        self.session = Session()
+        self.images = Images()
+        self.session = SimpleNamespace(**{name: partial(each.answer, self.images) for name, each in REQUESTS.items()})
+        """Every request, on those images."""
         self._running: dict[int, Work[Any]] = {}
-        self._buffers: list[memoryview] = []
+        self._buffers: list[Array] = []
 
-    def start(self, job: int, method: str, arguments: str, data: bytes | None = None) -> None:
+    def start(self, job: int, method: str, arguments: str, size: int | None = None) -> int:
+        """With `size`, gives the address at which the page must put that many bytes of `data`."""
+        data = None if size is None else bytes(size)
+
         def work() -> Work[Any]:
             result = getattr(self.session, method)(**json.loads(arguments), **({} if data is None else {"data": data}))
             return (yield from (result if isinstance(result, Generator) else at_once(result)))
 
         self._running[job] = work()
+        return int(np.frombuffer(data, np.uint8).ctypes.data) if data else 0
 
     def advance(self, job: int, seconds: float) -> float | str:
-        """Work for about `seconds`. Gives the share done, or the outcome as JSON. Other exceptions are faults."""
+        """Work for about `seconds`. Gives the share done, or the outcome as JSON.
+
+        An outcome's bytes are `{"$bytes": [address, size]}`, and stay there until `release`.
+        """
         deadline = time.perf_counter() + seconds
         work = self._running.pop(job)
         try:
-            share = next(work)
-            while time.perf_counter() < deadline:
+            try:
                 share = next(work)
-        except StopIteration as done:
-            return json.dumps({"value": done.value}, default=self._set_aside, separators=(",", ":"))
+                while time.perf_counter() < deadline:
+                    share = next(work)
+            except StopIteration as done:
+                return json.dumps(
+                    {"value": done.value}, default=self._set_aside, separators=(",", ":"), allow_nan=False
+                )
         except TonescopeError as error:
             return json.dumps({"error": str(error)})
+        except MemoryError:
+            raise  # The heap never shrinks, so only a new worker has all of it again.
+        except Exception as error:
+            traceback.print_exc()
+            return json.dumps({"error": f"Tonescope failed at this, by a fault of its own ({error!r:.200})."})
         self._running[job] = work
         return float(share)
 
     def cancel(self, job: int) -> None:
         self._running.pop(job, None)
 
-    def take_buffer(self) -> memoryview:
-        """The next of the buffers that the last outcome left in place of `{"$bytes": true}`."""
-        return self._buffers.pop(0)
+    def release(self) -> None:
+        self._buffers.clear()
 
     def _set_aside(self, value: object) -> object:
         if isinstance(value, np.generic):
             return value.item()
         if not isinstance(value, bytes | np.ndarray):
             raise TypeError(f"{type(value).__name__} cannot cross to the page")
-        self._buffers.append(memoryview(value if isinstance(value, bytes) else value.ravel().view(np.uint8).data))
-        return {"$bytes": True}
+        self._buffers.append(np.frombuffer(value, np.uint8) if isinstance(value, bytes) else value.ravel())
+        return {"$bytes": [self._buffers[-1].ctypes.data, self._buffers[-1].nbytes]}

@@ -6,7 +6,7 @@ measure the full image and apply the change to a small draft.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from .pixels import Array, Counts, color_of
 from .spaces import SPACES
 from .tables import look_up, table_for
 from .work import Work, at_once
+
+Axis: TypeAlias = Literal["levels", "luma", "hue"]
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,8 @@ class Change:
     """One for all channels, or one each for R, G and B."""
     counts: Counts | None = None
     """What each transfer was fitted to."""
-    axis: str = "levels"
-    """What the transfers act on: "levels", "luma" or "hue"."""
+    axis: Axis = "levels"
+    """What the transfers act on."""
     colors: Array | None = None
     """The palette, as rows of R, G, B."""
     effort: int = 1
@@ -94,7 +96,7 @@ def relit(frame: Frame, space: str, gray: Frame, new_luma: Callable[[Array, slic
     return frame.recolored(convert)
 
 
-def after(prepare: Callable[[Frame], Work[Frame]], change: Change, axis: str | None = None) -> Change:
+def after(prepare: Callable[[Frame], Work[Frame]], change: Change, axis: Axis | None = None) -> Change:
     """`change`, applied to what `prepare` makes of a frame."""
 
     def apply(frame: Frame) -> Work[Frame]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .pixels import Array, Counts
 from .work import Work
 
 RGB = ("red", "green", "blue")
+Statistic: TypeAlias = Literal["min", "max", "mean", "median", "mode", "std", "entropy", "clipped_low", "clipped_high"]
 CHANNELS = ("all", "luma", *RGB, "hue")
 
 
@@ -147,10 +148,9 @@ class Histogram:
         """The share of pixels at level L − 1."""
         return self._each(lambda row: int(row[-1]) / self.total)
 
-    def statistics(self) -> dict[str, list[float]]:
+    def statistics(self) -> dict[Statistic, list[float]]:
         """Every statistic by name, each as a list with one entry per channel."""
-        names = ("min", "max", "mean", "median", "mode", "std", "entropy", "clipped_low", "clipped_high")
-        return {name: np.atleast_1d(getattr(self, name)).tolist() for name in names}
+        return {name: np.atleast_1d(getattr(self, name)).tolist() for name in get_args(Statistic)}
 
 
 def channel_source(frame: Frame, channel: str) -> Work[Frame]:

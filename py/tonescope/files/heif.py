@@ -51,16 +51,30 @@ def _primary_properties(meta: memoryview, name: str) -> list[tuple[bytes, memory
     return []
 
 
-def note_container(data: bytes, details: Details) -> None:
-    """Check the size, and note depth, color and animation, without decoding."""
+def unconverted(data: bytes, name: str) -> bytes:
+    """The same file, but said to be sRGB, so that a decoder finds nothing to convert. Its YUV matrix stays."""
+    copy = bytearray(data)
+    meta = dict(_boxes(memoryview(copy), name)).get(b"meta")
+    groups = dict(_boxes(dict(_boxes(meta[4:], name))[b"iprp"], name)) if meta else {}
+    for kind, body in _boxes(groups[b"ipco"], name) if groups else ():
+        if kind == b"colr" and bytes(body[:4]) == b"nclx":
+            struct.pack_into(">HH", body, 4, 1, 13)
+        elif kind == b"colr":
+            body[:4] = b"none"  # A kind of color that readers must skip.
+    return bytes(copy)
+
+
+def note_container(data: bytes, details: Details) -> tuple[int, int] | None:
+    """Note depth, color and animation, without decoding. Gives the size, unless the file asks to be cropped."""
     boxes = dict(_boxes(memoryview(data), details.name))
     if b"moov" in boxes:
         details.note_more("frame")
     elif b"meta" not in boxes:
         raise cut_off_error(details.name)
-    for kind, body in _primary_properties(boxes[b"meta"], details.name) if b"meta" in boxes else ():
+    properties, size = _primary_properties(boxes[b"meta"], details.name) if b"meta" in boxes else [], None
+    for kind, body in properties:
         if kind == b"ispe":
-            width, height = struct.unpack_from(">II", body, 4)
+            size = width, height = struct.unpack_from(">II", body, 4)
             check_size(width, height, details.name)
         elif kind == b"pixi" and body[5] > 8:
             details.note_lost_depth(body[5])
@@ -73,6 +87,7 @@ def note_container(data: bytes, details: Details) -> None:
                 details.notices.append(
                     f"Color space: {', '.join(names)}. The stored values are counted, not converted."
                 )
+    return None if b"clap" in dict(properties) or b"moov" in boxes else size
 
 
 def read_avif(data: bytes, details: Details) -> Image:

@@ -10,10 +10,10 @@ from typing import BinaryIO, TypeAlias
 from ..core.errors import TonescopeError
 from ..core.limits import MAX_FILE_BYTES
 from ..core.pixels import Image
-from .heif import note_container, read_avif, read_heic
+from .heif import read_avif, read_heic
 from .netpbm import read_netpbm
 from .picture import Details, Picture, assemble
-from .pillow import open_jpeg, read_bmp, read_first_frame, read_jpeg
+from .pillow import read_bmp, read_first_frame, read_jpeg
 from .png import read_png
 from .sniffing import check_file_size, cut_off_error, sniff
 
@@ -48,23 +48,8 @@ def read(source: Source, *, name: str | None = None) -> Picture:
     """Read an image from a path, bytes or a binary file. `name` is what errors call it."""
     data, name = load_bytes(source, name)
     details = Details(name, sniff(data, name))
-    with _blaming_the_file(details):
+    with blaming_the_file(details):
         return assemble(_READERS[details.format](data, details), details)
-
-
-def survey(data: bytes, name: str) -> tuple[Details, int]:
-    """Check a file's header, for a browser that may decode it.
-
-    Also gives the channels to keep of the browser's RGBA, or 0 if the file must be read here.
-    """
-    details = Details(name, sniff(data, name))
-    with _blaming_the_file(details):
-        if details.format == "JPEG":
-            mode = open_jpeg(data, details).mode
-            return details, {"L": 1, "RGB": 3}.get(mode, 0)
-        if details.format in ("AVIF", "HEIC"):
-            note_container(data, details)
-    return details, 4 if details.format in ("AVIF", "HEIC", "SVG") else 0
 
 
 def load_bytes(source: Source, name: str | None = None) -> tuple[bytes, str]:
@@ -88,7 +73,7 @@ def load_bytes(source: Source, name: str | None = None) -> tuple[bytes, str]:
 
 
 @contextmanager
-def _blaming_the_file(details: Details) -> Iterator[None]:
+def blaming_the_file(details: Details) -> Iterator[None]:
     """Decoders meet a damaged file with almost any exception, and with warnings about what we check ourselves."""
     try:
         with warnings.catch_warnings():

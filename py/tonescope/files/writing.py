@@ -3,7 +3,7 @@
 import io
 import os
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from PIL import Image as Pillow
@@ -13,9 +13,11 @@ from ..core.frame import Frame
 from ..core.pixels import Image, alpha_of, checked_image, color_of, is_color
 from ..core.work import Work, as_part, finish
 from ..registry.parameters import number_in
+from .placing import write_atomically
 from .png_writer import as_indices, encode_png
 from .profiles import profile_name, profile_space
 
+Format: TypeAlias = Literal["png", "jpeg", "webp", "tiff"]
 FORMATS = {"png": "png", "jpg": "jpeg", "jpeg": "jpeg", "webp": "webp", "tif": "tiff", "tiff": "tiff"}
 EXTENSIONS = {"png": "png", "jpeg": "jpg", "webp": "webp", "tiff": "tif"}
 _LONGEST_SIDE = {"jpeg": 65500, "webp": 16383}
@@ -65,19 +67,6 @@ def write(
     encoded = encode(image, format=format or Path(path).suffix, quality=quality, indexed=indexed, profile=profile)
     write_atomically(Path(path), encoded.data)
     return encoded.notices
-
-
-def write_atomically(path: Path, data: bytes) -> None:
-    """The path holds either what it held before, or all of the data."""
-    partial = path.with_name(f".tonescope-{os.urandom(6).hex()}.part")
-    try:
-        try:
-            partial.write_bytes(data)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise TonescopeError(f"Cannot write {path}: {error.strerror}. Check the folder.") from error
 
 
 def encoding(image: Image, kind: str, quality: int | None, indexed: bool, profile: bytes | None) -> Work[Encoded]:

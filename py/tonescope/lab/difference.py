@@ -66,3 +66,13 @@ def difference_map(actual: Image, expected: Image) -> Image:
     colors = np.array([np.interp(np.arange(-8, 9), [-8, 0, 8], channel) for channel in stops.T], np.uint8).T
     result: Image = colors[strength + 8]
     return result
+
+
+def first_departure(actual: Image, expected: Image, *, serpentine: bool) -> tuple[int, int] | None:
+    """x and y of the first differing pixel that a scan meets."""
+    first = difference(actual, expected).first
+    if first is None or not (serpentine and first[1] % 2):
+        return first
+    row = slice(first[1], first[1] + 1)
+    backward = difference(actual[row, ::-1], expected[row, ::-1]).first
+    return backward and (actual.shape[1] - 1 - backward[0], first[1])

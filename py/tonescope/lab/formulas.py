@@ -135,6 +135,12 @@ def _equalizations(table: Table, mode: str, on: str, counts: Counts) -> Iterator
         yield variant(lambda row: top * ranks(row), border, inner)
 
 
+def _output_ranges(table: Table) -> list[tuple[int, int]]:
+    """The brightest level may have been truncated from a hair below its aim."""
+    low, high = table.levels[0], table.levels[-1]
+    return list(dict.fromkeys([(0, table.top), (low, high), (low, min(high + 1, table.top))]))
+
+
 def _stretches(table: Table, mode: str, on: str, counts: Counts) -> Iterator[Formula]:
     def interpolated(row: Counts, percent: float) -> float:
         place = (row.sum() - 1) * percent / 100
@@ -159,7 +165,7 @@ def _stretches(table: Table, mode: str, on: str, counts: Counts) -> Iterator[For
         dark, bright = np.array(limits, np.float64)[table.channels % len(limits)].T
         if (bright <= dark).any():
             continue
-        for low, high in dict.fromkeys([(0, table.top), (table.levels[0], table.levels[-1])]):
+        for low, high in _output_ranges(table):
             is_full = (low, high) == (0, table.top)
             shares = (table.inputs - dark) / (bright - dark)
             formula = Formula(
@@ -255,7 +261,7 @@ def _lines_through(table: Table, g: Array, y: Array, weights: Counts) -> Iterato
         for added in {int(np.floor(at_middle - simple * middle)) + more for more in (0, 1)} - {0}:
             words = f"the line {simple:g}·g {'+−'[added < 0]} {abs(added)}"
             yield _line(table, "brightness" if simple > 0 else "invert", words, simple, added, 1.9 + 0.5 * digits, 2)
-    for low, high in dict.fromkeys([(0, top), (table.levels[0], table.levels[-1])]) if gain > 0 else ():
+    for low, high in _output_ranges(table) if gain > 0 else ():
         darks, brights = (
             range(int(near) - 1, int(near) + 3) for near in ((low - offset) / gain, (high - offset) / gain)
         )

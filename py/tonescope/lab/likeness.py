@@ -72,16 +72,16 @@ def is_threshold(table: Table) -> bool:
 
 
 def is_local_contrast(table: Table) -> bool:
-    """Within a small block it rises with the original, but by a line that changes from block to block."""
+    """Within a small block it rises with the original, but whole blocks lie above or below any one table."""
     before, after = _middle_planes(table)
     side = min(16, min(before.shape) // 8)
     if side < 4:
         return False
     x, y, rest = (_blocks(plane, side) for plane in (before, after, _unexplained(before, after)))
-    x, y, local = (each - each.mean(axis=1, keepdims=True) for each in (x, y, rest))
-    local -= x * ((x * local).sum(axis=1) / np.maximum((x * x).sum(axis=1), 1))[:, np.newaxis]
+    x, y = (each - each.mean(axis=1, keepdims=True) for each in (x, y))
+    likeness = (x * y).sum(axis=1) / np.maximum(np.sqrt((x * x).sum(axis=1) * (y * y).sum(axis=1)), 1)
     return bool(
-        _correlation(x, y) > 0.75 and (local**2).mean() < 0.62 * (rest**2).mean() and rest.std() > 0.6 * table.unit
+        np.median(likeness) > 0.8 and rest.mean(axis=1).var() > 0.2 * rest.var() and rest.std() > 0.6 * table.unit
     )
 
 

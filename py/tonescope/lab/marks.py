@@ -1,28 +1,34 @@
 """A class's results as a table."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Literal, TypedDict
 
 from ..text.reports import csv_text
-from .verdict import Verdict
+from .verdict import Standing, Verdict
 
 
-class Mark(NamedTuple):
+class Mark(TypedDict):
     file: str
-    verdict: str
-    """Where steps were set, "right", "convention", "wrong" or "unsure". Or else "unreadable", or nothing."""
+    verdict: Standing | Literal["unreadable", ""]
+    """Empty if no steps were set."""
     family: str
     differing_pixels: int | None
     explanation: str
 
 
 def mark_of(file: str, found: Verdict) -> Mark:
-    return Mark(file, found.standing or "", found.best.family, found.difference.pixels, found.sentence)
+    return Mark(
+        file=file,
+        verdict=found.standing or "",
+        family=found.best.family,
+        differing_pixels=found.difference.pixels,
+        explanation=found.sentence,
+    )
 
 
 def unreadable(file: str, reason: str) -> Mark:
-    return Mark(file, "unreadable", "", None, reason)
+    return Mark(file=file, verdict="unreadable", family="", differing_pixels=None, explanation=reason)
 
 
 def marks_csv(marks: Iterable[Mark]) -> str:
-    return csv_text([Mark._fields, *marks])
+    return csv_text([Mark.__annotations__, *(map(mark.get, Mark.__annotations__) for mark in marks)])

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-import tonescope
-
 from ..core.errors import TonescopeError
 from ..core.limits import check_size
 from ..core.pixels import Image, checked_image
@@ -19,7 +17,7 @@ _FILE = "your_code.py"
 def run_code(code: str, image: Image) -> Image | None:
     """What `process` returns, as an image. Any failure is printed to standard error instead."""
     linecache.cache[_FILE] = (len(code), None, code.splitlines(keepends=True), _FILE)
-    names: dict[str, Any] = {"__name__": "student", "np": np, "ts": tonescope}
+    names: dict[str, Any] = {"__name__": "student", "np": np, "ts": sys.modules["tonescope"]}
     try:
         exec(compile(code, _FILE, "exec"), names)
         if not callable(names.get("process")):

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Literal, TypedDict
 
 import numpy as np
 
@@ -20,17 +20,48 @@ from ..recipe import Step
 _COLUMNS, _ROWS = 12, 8
 
 
+class Share(TypedDict):
+    x: int
+    y: int
+    weight: int
+    share: float
+    value: float
+
+
+class Visit(TypedDict):
+    x: int
+    y: int
+    old: float
+    new: float
+    error: float
+    shares: list[Share]
+    dropped: int
+
+
+class TraceWorking(TypedDict):
+    kind: Literal["trace"]
+    channels: list[str]
+    channel: int
+    left: int
+    top: int
+    start: list[list[float]]
+    isPart: bool
+    divisor: int
+    visits: list[Visit]
+    source: str
+
+
 def step_palette(frame: Frame, step: Step) -> Work[Palette]:
     settings = [step.parameters[name] for name in ("palette", "colors", "half_window", "threshold")]
     palette, colors, half_window, threshold = settings
     return palette_for(frame, palette, colors, half_window, threshold, Scope(step.parameters["region"]))
 
 
-def trace_dither(frame: Frame, step: Step, channel: int, at: tuple[int, int] = (0, 0)) -> Work[dict[str, Any]]:
+def trace_dither(frame: Frame, step: Step, channel: int, at: tuple[int, int] = (0, 0)) -> Work[TraceWorking | None]:
     """Every visit to a pixel of a small part of the image, around x and y of `at`, in scan order."""
     settings = step.parameters
     if settings["kernel"] not in KERNELS:
-        return {"kind": "none"}
+        return None
     palette, scale = (yield from step_palette(frame, step)), light(settings["linear"], settings["arithmetic"])
     diffusion = Diffusion(
         KERNELS[settings["kernel"]], settings["arithmetic"], settings["strength"], scale, settings["serpentine"]
@@ -61,7 +92,7 @@ def trace_dither(frame: Frame, step: Step, channel: int, at: tuple[int, int] = (
 
 def _visits(
     part: Frame, palette: Palette, diffusion: Diffusion, channel: int, rows: range
-) -> Work[tuple[Array, list[dict[str, Any]]]]:
+) -> Work[tuple[Array, list[Visit]]]:
     """The values as the scan reaches some rows, and its visits to them.
 
     There the loop runs as plain Python, and each error, share and new value is overheard as it is computed.
@@ -91,13 +122,13 @@ def _visits(
 
     result = yield from diffusion.by(scanning, rule, part, palette, strip_samples=1)
     values, new = start.tolist(), diffusion.scale[planes_of(result.base)[channel][rows.start : rows.stop]].tolist()
-    visits = []
+    visits: list[Visit] = []
     for y, record in zip(
         rows, np.reshape(heard, (len(rows), part.width, rule.channels, -1))[:, :, channel], strict=True
     ):
         direction = -1 if rule.serpentine and y % 2 else 1
         for x, (error, *passed) in zip(range(part.width)[::direction], record.tolist(), strict=True):
-            shares = [
+            shares: list[Share] = [
                 {
                     "x": x + direction * tap.right,
                     "y": y + tap.down,
@@ -110,6 +141,8 @@ def _visits(
             ]
             for each in shares:
                 values[each["y"] - rows.start][each["x"]] = each["value"]
-            numbers = {"x": x, "y": y, "old": values[y - rows.start][x], "new": new[y - rows.start][x], "error": error}
-            visits.append(numbers | {"shares": shares, "dropped": len(diffusion.kernel.taps) - len(shares)})
+            row, dropped = y - rows.start, len(diffusion.kernel.taps) - len(shares)
+            visits.append(
+                Visit(x=x, y=y, old=values[row][x], new=new[row][x], error=error, shares=shares, dropped=dropped)
+            )
     return start, visits

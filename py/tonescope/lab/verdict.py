@@ -40,8 +40,9 @@ class Verdict(NamedTuple):
     expected: Image
     difference: Difference
     best: Candidate
+    original: Image
     recipe: Recipe
-    """That of `expected`."""
+    """From `original` to `expected`."""
     standing: Standing | None = None
     """Only where steps were set."""
     details: tuple[Detail, ...] = ()
@@ -82,7 +83,9 @@ def verdict(best: Candidate, original: Image, result: Image, levels: int | None)
             ending = f"because of that, {gap.in_words()}" if best.slip else f"{how}, so {gap.in_words()}"
             against = "the same steps without the slip" if best.slip else "the usual convention"
             opening = "This is" if best.mistake else "Identical to"
-            return Verdict(f"{opening} {best.description}; {ending}.", against, usual, gap, best, recipe, None, details)
+            return Verdict(
+                f"{opening} {best.description}; {ending}.", against, usual, gap, best, original, recipe, None, details
+            )
     if best.family == "unknown":
         sentence = f"Nothing fits this result. It is {best.description}."
     elif JPEG.words in (best.slip or ""):
@@ -94,7 +97,7 @@ def verdict(best: Candidate, original: Image, result: Image, levels: int | None)
     else:
         sentence = f"Close to {best.description}, but {error.in_words()}{_place_of(result, best.expected())}."
     against = "the original" if best.family == "unknown" else best.description if not best.doubt else "the usual steps"
-    return Verdict(sentence, against, best.expected(), error, best, best.recipe, None, details)
+    return Verdict(sentence, against, best.expected(), error, best, original, best.recipe, None, details)
 
 
 def _judged(
@@ -122,7 +125,7 @@ def _judged(
             f"Wrong: {gap.in_words()}{_place_of(result, expected)}. {_cause(best, family, asked)}",
         )
     details = _details(asked if standing == "right" else best.parameters, asked)
-    return Verdict(sentence, "the steps", expected, gap, best, recipe, standing, details)
+    return Verdict(sentence, "the steps", expected, gap, best, original, recipe, standing, details)
 
 
 def _means_the_same(theirs: Recipe, asked: Recipe, original: Image, expected: Image) -> bool:

@@ -1,6 +1,6 @@
 """The working of a step, laid out from the very tables that the operation uses."""
 
-from typing import Any
+from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ..methods.maxima import slide_window
 from ..ops.equalize import RULES
 from ..ops.match import target_rows
 from ..recipe import Step
-from .trace import trace_dither
+from .trace import TraceWorking, trace_dither
 
 _ROUND = r"\operatorname{round}\left(%s\right)"
 _HALVES = (
@@ -44,7 +44,46 @@ FORMULAS = {
 _EMPTY_ROWS_UP_TO = 32
 
 
-def show_working(frame: Frame, step: Step, channel: int) -> Work[dict[str, Any]]:
+class Sheet(TypedDict):
+    headings: list[str]
+    rows: list[list[str]]
+
+
+class RulesSheet(Sheet):
+    chosen: str
+
+
+class OfChannel(TypedDict):
+    channels: list[str]
+    channel: int
+
+
+class TableWorking(OfChannel):
+    kind: Literal["table"]
+    formula: str
+    constants: dict[str, int]
+    table: Sheet
+    rules: RulesSheet | None
+
+
+class WindowWorking(OfChannel):
+    """Lists other than `pdf` start at level `halfWindow`."""
+
+    kind: Literal["window"]
+    halfWindow: int
+    threshold: float
+    pdf: list[float]
+    means: list[float]
+    tallest: list[float]
+    isTallest: list[bool]
+    standsOut: list[bool]
+    maxima: tuple[int, ...]
+
+
+Working: TypeAlias = TableWorking | WindowWorking | TraceWorking | None
+
+
+def show_working(frame: Frame, step: Step, channel: int) -> Work[Working]:
     """The working of `step` on `frame`, for one of the channels that it treats apart."""
     change = yield from step.plan(frame)
     if step.op == "dither":
@@ -56,7 +95,7 @@ def show_working(frame: Frame, step: Step, channel: int) -> Work[dict[str, Any]]
         "multilevel_threshold",
         "threshold_hue",
     ):
-        return {"kind": "none"}
+        return None
     channel = min(channel, len(change.counts) - 1)
     names = (
         list(RGB)
@@ -64,12 +103,13 @@ def show_working(frame: Frame, step: Step, channel: int) -> Work[dict[str, Any]]
         else [change.axis if change.axis != "levels" else "pooled" if frame.is_color else "gray"]
     )
     if not change.counts[channel].any():
-        return {"kind": "none"}
-    layout = _window if "half_window" in step.parameters else _table
-    return {"channels": names, "channel": channel, **layout(frame, step, change, channel)}
+        return None
+    of = OfChannel(channels=list(names), channel=channel)
+    return _window(step, change, of) if "half_window" in step.parameters else _table(frame, step, change, of)
 
 
-def _table(frame: Frame, step: Step, change: Change, channel: int) -> dict[str, Any]:
+def _table(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWorking:
+    channel = of["channel"]
     assert change.counts is not None
     counts, transfer, settings = change.counts[channel], change.transfers[channel], step.parameters
     levels, total = len(counts), int(counts.sum())
@@ -98,6 +138,7 @@ def _table(frame: Frame, step: Step, change: Change, channel: int) -> dict[str, 
         }
     columns |= {"new level": transfer.table, "new h": after}
     return {
+        **of,
         "kind": "table",
         "formula": FORMULAS[settings["method"] if step.op == "equalize" else step.op],
         "constants": constants,
@@ -106,22 +147,23 @@ def _table(frame: Frame, step: Step, change: Change, channel: int) -> dict[str, 
     }
 
 
-def _side_by_side(counts: Counts, chosen: str) -> dict[str, Any]:
+def _side_by_side(counts: Counts, chosen: str) -> RulesSheet:
     shown = np.flatnonzero(counts) if len(counts) > _EMPTY_ROWS_UP_TO else np.arange(len(counts))
     tables: dict[str, Array | None] = {name: rule(counts).table for name, (_, rule) in RULES.items()}
-    return _laid_out({"g": np.arange(len(counts)), **tables}, shown) | {"chosen": chosen}
+    return {**_laid_out({"g": np.arange(len(counts)), **tables}, shown), "chosen": chosen}
 
 
-def _laid_out(columns: dict[str, Array | None], shown: Array) -> dict[str, Any]:
+def _laid_out(columns: dict[str, Array | None], shown: Array) -> Sheet:
     def written(name: str, column: Array) -> list[str]:
         form = "d" if column.dtype.kind != "f" else ".2f" if name == "unrounded" else ".4f"
         return [format(value, form) for value in column[shown].tolist()]
 
     cells = {name: written(name, column) for name, column in columns.items() if column is not None}
-    return {"headings": list(cells), "rows": list(zip(*cells.values(), strict=True))}
+    return {"headings": list(cells), "rows": list(map(list, zip(*cells.values(), strict=True)))}
 
 
-def _window(_frame: Frame, step: Step, change: Change, channel: int) -> dict[str, Any]:
+def _window(step: Step, change: Change, of: OfChannel) -> WindowWorking:
+    channel = of["channel"]
     assert change.counts is not None
     counts, half_window, threshold = (
         change.counts[channel],
@@ -130,6 +172,7 @@ def _window(_frame: Frame, step: Step, change: Change, channel: int) -> dict[str
     )
     windows, total = slide_window(counts, half_window, threshold), counts.sum()
     return {
+        **of,
         "kind": "window",
         "halfWindow": half_window,
         "threshold": threshold,

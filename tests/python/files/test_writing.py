@@ -1,4 +1,6 @@
 import io
+import os
+import stat
 
 import numpy as np
 import pytest
@@ -67,3 +69,27 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(ts.TonescopeError, match="Unknown image format"):
         ts.write(tmp_path / "out.xyz", COLOR)
     assert [(each.name, each.read_bytes()) for each in tmp_path.iterdir()] == [("out.WEBP", b"old")]
+
+
+on_posix = pytest.mark.skipif(os.name != "posix", reason="These are POSIX's")
+
+
+@on_posix
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_a_file_keeps_its_permissions_and_a_link_its_target(tmp_path, mode):
+    target, link = tmp_path / "target", tmp_path / "link.png"
+    target.touch()
+    target.chmod(mode)
+    link.symlink_to("target")
+    ts.write(link, COLOR)
+    assert (link.is_symlink(), stat.S_IMODE(target.stat().st_mode)) == (True, mode)
+    assert_array_equal(decoded(target.read_bytes()), COLOR)
+
+
+@on_posix
+def test_a_pipe_is_written_to(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe.png")
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        ts.write(pipe, COLOR)
+        assert_array_equal(decoded(reader.read()), COLOR)
+    assert pipe.is_fifo()

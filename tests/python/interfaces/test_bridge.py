@@ -1,10 +1,14 @@
+import io
+import itertools
 import json
 from dataclasses import replace
 
+import loops
 import numpy as np
 import pytest
 from images import by_pillow, decoded, scene
 from numpy.testing import assert_array_equal
+from PIL import Image, ImageOps
 
 import tonescope as ts
 from tonescope.bridge import Jobs
@@ -12,6 +16,7 @@ from tonescope.core.work import finish
 from tonescope.ops import OPERATIONS
 
 IMAGE = scene(800, 900, 3)
+CHART = {"channel": "all", "bins": None, "zoom": None, "region": None}
 
 
 @pytest.fixture
@@ -22,7 +27,7 @@ def jobs():
 
 
 def view(*steps, selected=None):
-    return {"image": 1, "steps": steps, "selected": selected, "brighten": True, "chart": {}}
+    return {"image": 1, "steps": steps, "selected": selected, "brighten": True, "chart": CHART}
 
 
 def test_a_draft_uses_the_full_images_tables(jobs):
@@ -70,8 +75,47 @@ def test_long_work_pauses_and_others_go_between(jobs):
     assert isinstance(jobs.advance(1, 0), float)
     jobs.start(2, "read_link", '{"link": "#recipe=x"}')
     assert "damaged" in json.loads(jobs.advance(2, 0))["error"]
-    assert json.loads(jobs.advance(1, 60))["value"]["result"]["width"] == 50
-    assert len(jobs.take_buffer()) == 50 * 44 * 4
+    result = json.loads(jobs.advance(1, 60))["value"]["result"]
+    assert (result["width"], result["rgba"]["$bytes"][1]) == (50, 50 * 44 * 4)
+
+
+def test_a_fault_fails_its_own_request_alone(jobs, capsys):
+    jobs.start(1, "render", json.dumps({"view": view({"op": "dither"}), "room": [50, 50]}))
+    jobs.advance(1, 0)
+    jobs.start(2, "put_pixels", '{"image": 9, "x": 0, "y": 0, "width": 1}', 4)
+    assert "KeyError" in json.loads(jobs.advance(2, 0))["error"]
+    assert "Traceback" in capsys.readouterr().err
+    assert "value" in json.loads(jobs.advance(1, 60))
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_browser_gets_a_jpeg_with_nothing_to_convert_or_turn(jobs, orientation):
+    exif = Image.Exif()
+    exif[0x0112] = orientation
+    file = by_pillow(scene(30, 50, 3), "jpeg", exif=exif, icc_profile=bytes(16) + b"RGB " + bytes(200))
+    plain = Image.open(io.BytesIO(jobs.session.survey(2, "a.jpg", file)["forBrowser"]))
+    assert not {"exif", "icc_profile"} & plain.info.keys()
+    assert not jobs.session.begin_pixels(2, 25, 15, 1)
+    assert jobs.session.begin_pixels(2, 50, 30, 1)
+    for x, y in itertools.product((0, 25), (0, 15)):
+        jobs.session.put_pixels(2, x, y, 25, plain.convert("RGBA").crop((x, y, x + 25, y + 15)).tobytes())
+    assert jobs.session.open_pixels(2)["profile"]
+    assert_array_equal(jobs.session.array(2)["data"], ImageOps.exif_transpose(Image.open(io.BytesIO(file))))
+
+
+def test_a_wrong_dither_opens_at_the_pixel_where_it_departs(jobs):
+    image = scene(40, 60)
+    right = loops.dither(image, [(0,), (255,)])
+    wrong = right.copy()
+    wrong[21, 33] ^= 255
+    for number, pixels in ((2, image), (3, wrong)):
+        jobs.session.open_bytes(number, "a.png", by_pillow(pixels, "png"))
+    checked = finish(jobs.session.check(2, 3, [{"op": "dither"}]))
+    assert (checked["first"]["x"], checked["first"]["y"]) == (33, 21)
+    visits = checked["trace"]["visits"]
+    assert (33, 21) in [(each["x"], each["y"]) for each in visits]
+    for each in visits:
+        assert (each["new"], each["old"] - each["error"]) == (right[each["y"], each["x"]], pytest.approx(each["new"]))
 
 
 def test_the_script_reproduces_the_export(jobs, tmp_path, monkeypatch):

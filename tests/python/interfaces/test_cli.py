@@ -1,3 +1,4 @@
+import csv
 import json
 import os
 import subprocess
@@ -76,3 +77,19 @@ def test_an_input_is_never_overwritten(tonescope, tmp_path, words):
     done = tonescope(*words)
     assert (done.returncode, "overwrite" in done.stderr) == (1, True)
     assert_array_equal(decoded((tmp_path / "in/a.png").read_bytes()), IMAGE)
+
+
+def test_a_class_is_marked(tonescope, tmp_path):
+    results = {"=right.png": cv2.equalizeHist(IMAGE), "rounded.png": ts.equalize(IMAGE), "wrong.png": 255 - IMAGE}
+    for name, pixels in results.items():
+        (tmp_path / name).write_bytes(by_pillow(pixels, "png"))
+    done = tonescope("identify", "in/a.png", *results, "missing.png", "--recipe", RECIPE, "--csv")
+    assert [row[:3] for row in csv.reader(done.stdout.splitlines())] == [
+        ["file", "verdict", "family"],
+        ["'=right.png", "right", "equalize"],
+        ["rounded.png", "convention", "equalize"],
+        ["wrong.png", "wrong", "invert"],
+        ["missing.png", "unreadable", ""],
+    ]
+    assert done.returncode == 1
+    assert tonescope("identify", "in/a.png", "wrong.png").stdout == "wrong.png: Identical to inversion.\n"

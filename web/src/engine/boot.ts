@@ -2,17 +2,11 @@
 
 import { unzipSync } from "fflate";
 import type { PyodideAPI } from "pyodide";
-import { type Bytes, Refusal } from "./protocol";
+import { watched } from "../../pyodide/workarounds";
+import { type BootProgress, type Bytes, Refusal } from "./protocol";
 import { type Pack, type RuntimeFile, site, siteUrl } from "./site";
 
-export interface BootProgress {
-  text: string;
-  share: number;
-}
-
-const SITE_PACKAGES = "/lib/python3.14/site-packages";
 const STALLED_MS = 30_000;
-const networkFetch = fetch.bind(globalThis);
 
 export const runtimeUrl = (role: RuntimeFile) => siteUrl(site.runtime[role].path);
 
@@ -36,7 +30,7 @@ function download(role: RuntimeFile, onBytes: (count: number) => void = () => {}
     undefined,
     { highWaterMark: Number.POSITIVE_INFINITY },
   );
-  const whole = networkFetch(runtimeUrl(role), { signal: control.signal })
+  const whole = fetch(runtimeUrl(role), { signal: control.signal })
     .then(async (response) => {
       if (!response.ok || !response.body) throw new Error(`the server answered ${response.status}`);
       await response.body.pipeTo(counter.writable);
@@ -61,9 +55,9 @@ async function unzipped({ whole, response }: ReturnType<typeof download>) {
 }
 
 function install(python: PyodideAPI, files: Record<string, Uint8Array>): void {
-  const paths = Object.keys(files).map((path) => `${SITE_PACKAGES}/${path}`);
+  const paths = Object.keys(files).map((path) => `${site.sitePackages}/${path}`);
   for (const folder of new Set(paths.map((path) => path.slice(0, path.lastIndexOf("/"))))) python.FS.mkdirTree(folder);
-  for (const [path, data] of Object.entries(files)) python.FS.writeFile(`${SITE_PACKAGES}/${path}`, data);
+  for (const [path, data] of Object.entries(files)) python.FS.writeFile(`${site.sitePackages}/${path}`, data);
 }
 
 export async function installPack(python: PyodideAPI, pack: Pack): Promise<void> {
@@ -84,55 +78,38 @@ export async function boot(report: (progress: BootProgress) => void): Promise<Py
     });
   const [wasm, stdlib, packages, wheel] = [counted("wasm"), counted("stdlib"), counted("packages"), counted("wheel")];
 
-  // Pyodide fetches these two itself, and would wait forever if either failed. It gets our watched downloads.
   const begun = new Map([
     [runtimeUrl("wasm"), wasm.response],
     [runtimeUrl("stdlib"), stdlib.response],
   ]);
-  globalThis.fetch = async (address, options) => begun.get(String(address)) ?? networkFetch(address, options);
-
-  try {
-    const [python, files] = await Promise.all([
-      interpreter(),
-      unzipped(packages),
-      wasm.whole,
-      stdlib.whole,
-      wheel.whole,
-    ]);
-    report({ text: "Installing Tonescope", share: 0.7 });
-    install(python, files);
-    const wheelPath = `/tmp/${site.runtime.wheel.path.split("/").pop()}`;
-    python.FS.writeFile(wheelPath, new Uint8Array(await wheel.response.arrayBuffer()));
-    // Imports make no garbage worth collecting.
-    python.runPython("import gc; gc.disable()");
-    await python.runPythonAsync(`import micropip; await micropip.install("emfs:${wheelPath}", deps=False)`);
-    report({ text: "Loading NumPy and Pillow", share: 0.8 });
-    python.runPython("import tonescope.bridge; gc.freeze(); gc.enable()");
-    return python;
-  } finally {
-    globalThis.fetch = networkFetch;
-  }
+  const [python, files] = await Promise.all([
+    watched(begun, interpreter),
+    unzipped(packages),
+    wasm.whole,
+    stdlib.whole,
+    wheel.whole,
+  ]);
+  report({ text: "Installing Tonescope", share: 0.7 });
+  install(python, files);
+  const wheelPath = `/tmp/${site.runtime.wheel.path.split("/").pop()}`;
+  python.FS.writeFile(wheelPath, new Uint8Array(await wheel.response.arrayBuffer()));
+  // Imports make no garbage worth collecting.
+  python.runPython("import gc; gc.disable()");
+  await python.runPythonAsync(`import micropip; await micropip.install("emfs:${wheelPath}", deps=False)`);
+  report({ text: "Loading NumPy and Pillow", share: 0.8 });
+  python.runPython("import tonescope.bridge; gc.freeze(); gc.enable()");
+  return python;
 }
 
 async function interpreter(): Promise<PyodideAPI> {
   const [loader, module] = await Promise.all(
     (["loader", "module"] as const).map((role) => import(/* @vite-ignore */ runtimeUrl(role))),
   );
-  // Pyodide only logs a failure to compile, and then never answers.
-  const instantiate = WebAssembly.instantiateStreaming;
-  const failed = new Promise<never>((_, reject) => {
-    WebAssembly.instantiateStreaming = (...given) => {
-      const result = instantiate(...given);
-      result.catch(reject);
-      return result;
-    };
-  });
-  const loading = loader.loadPyodide({
+  return loader.loadPyodide({
     indexURL: new URL(".", runtimeUrl("wasm")).href,
     stdLibURL: runtimeUrl("stdlib"),
     lockFileContents: { info: site.lock, packages: {} },
     packageBaseUrl: siteUrl("runtime/"),
     createPyodideModule: module.default,
   });
-  return Promise.race([loading, failed]);
 }

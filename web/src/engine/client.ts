@@ -1,32 +1,24 @@
 /** The page's end of one worker: requests, cancellation, and noticing its death. */
 
 import { type Remote, transfer, wrap } from "comlink";
-import type { BootProgress } from "./boot";
-import { type ArgumentsOf, type ImageInfo, type Method, Refusal, type ResultOf } from "./protocol";
+import {
+  type ArgumentsOf,
+  type Ask,
+  Dropped,
+  type Engine,
+  freshId,
+  type ImageInfo,
+  type Listeners,
+  type Method,
+  type Options,
+  Refusal,
+  type ResultOf,
+} from "./protocol";
 import { site } from "./site";
-import { loadSvg } from "./svg";
+import { openSvg } from "./svg";
 import type { WorkerApi, WorkerEvent } from "./worker";
 
-export interface Options {
-  signal?: AbortSignal;
-  onProgress?: (share: number) => void;
-}
-
-export interface Listeners {
-  onBoot?: (progress: BootProgress) => void;
-  onPrint?: (text: string) => void;
-  /** The worker is gone, and all that it held. */
-  onDeath?: (reason: string) => void;
-}
-
-/** The request was cancelled, or its worker is gone. Whoever caused that has told the person. */
-export class Dropped extends Error {}
-
-let lastId = 0;
-/** A number for a request or an image, never used twice. */
-export const freshId = () => ++lastId;
-
-export class Engine {
+export class WorkerEngine implements Engine {
   readonly ready: Promise<void>;
   private readonly worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
   private readonly remote: Remote<WorkerApi> = wrap(this.worker);
@@ -53,22 +45,14 @@ export class Engine {
   async openFile(image: number, file: File, options: Options = {}): Promise<ImageInfo> {
     checkFileSize(file);
     const info = await this.send(options, (id) => this.remote.openFile(id, image, file.name, file));
-    if (info) return info;
-    const drawing = await loadSvg(file, file.name);
-    await this.ask("begin_pixels", { image, width: drawing.naturalWidth, height: drawing.naturalHeight }, options);
-    const bitmap = await createImageBitmap(drawing, { premultiplyAlpha: "none" });
-    const opened = await this.send(options, (id) =>
-      this.remote.openBitmap(id, image, file.name, transfer(bitmap, [bitmap])),
-    );
-    opened.notices.push(`The SVG drawing was rendered by this browser at ${opened.width}×${opened.height}.`);
-    return opened;
+    const ask: Ask = (method, args) => this.ask(method, args, options);
+    return info ?? openSvg(ask, image, file);
   }
 
   close(image: number): void {
     this.ask("close", { image }).catch(() => {});
   }
 
-  /** False if the worker is stuck in one long call, such as a codec's, that cannot be interrupted. */
   answersWithin(milliseconds: number): Promise<boolean> {
     const late = new Promise<boolean>((resolve) => setTimeout(resolve, milliseconds, false));
     return Promise.race([this.remote.cancel(0).then(() => true), late]);
@@ -111,9 +95,13 @@ export class Engine {
       options.signal?.addEventListener("abort", drop);
       this.ready
         .then(async () => this.pending.has(id) && resolve(await call(id)))
-        .catch((error: Error) =>
-          error.name === "Refusal" ? reject(new Refusal(error.message)) : this.die(causeOf(error)),
-        );
+        .catch((error: Error) => {
+          if (error.name === "Fatal") return this.die(error.message);
+          if (error.name !== "Refusal") console.error(error);
+          reject(
+            new Refusal(error.name === "Refusal" ? error.message : `That failed in this browser: ${error.message}`),
+          );
+        });
     }).finally(() => {
       this.pending.delete(id);
       options.signal?.removeEventListener("abort", drop);
@@ -127,10 +115,4 @@ export function checkFileSize(file: File): void {
   if (file.size > site.limits.fileBytes) {
     throw new Refusal(`${file.name} has ${size} MB; the limit is ${limit} MB. Crop or reduce it first.`);
   }
-}
-
-function causeOf(error: Error): string {
-  if (/MemoryError|out of memory|allocation failed/i.test(error.message)) return "It ran out of memory.";
-  console.error(error);
-  return String(error.message).trim().split("\n").pop() ?? "";
 }

@@ -1,5 +1,7 @@
 /** What the build knows: the operation registry, the limits, the samples and the runtime's files. */
 
+import type { Method } from "./protocol";
+
 export type Control = "number" | "level" | "choice" | "switch" | "grid" | "points" | "region" | "palette" | "target";
 
 export interface Parameter {
@@ -40,6 +42,8 @@ declare const __SITE__: {
   samples: Sample[];
   runtime: Record<RuntimeFile, { path: string; size: number }>;
   lock: object;
+  sitePackages: string;
+  urgencies: Record<Method, number>;
   /** A file of one pixel. */
   avifOfAlpha40: number[];
 };

@@ -2,9 +2,9 @@
 
 import { expose, transfer } from "comlink";
 import type { PyodideAPI } from "pyodide";
-import { type BootProgress, boot, installPack } from "./boot";
-import { openBitmap, openFile } from "./opening";
-import { type ArgumentsOf, type Ask, type Method, Refusal } from "./protocol";
+import { boot, installPack } from "./boot";
+import { openFile } from "./opening";
+import { type ArgumentsOf, type Ask, type BootProgress, type Method, Refusal } from "./protocol";
 import { Scheduler } from "./scheduler";
 import type { Pack } from "./site";
 
@@ -91,9 +91,6 @@ const api = {
 
   openFile: (id: number, image: number, name: string, file: Blob) =>
     request(id, (ask) => openFile(ask, image, name, file, () => need("tiff"))),
-
-  openBitmap: (id: number, image: number, name: string, bitmap: ImageBitmap) =>
-    request(id, (ask) => openBitmap(ask, image, name, bitmap)),
 
   cancel(id: number): void {
     if (wanted.delete(id)) scheduler.cancel(id);

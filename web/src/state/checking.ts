@@ -1,68 +1,131 @@
-/** Checking a student's result against the open image. */
+/** Checking a student's result, or a class's, against the open image and the steps. */
 
 import { computed, signal } from "@preact/signals";
-import type { Engine } from "../engine/client";
-import type { Portrait, Verdict } from "../engine/lab-protocol";
-import { Refusal } from "../engine/protocol";
-import { image, withFile } from "./image";
+import {
+  type Checked,
+  type Engine,
+  type Mark,
+  type Portrait,
+  Refusal,
+  type StepJson,
+  type View,
+} from "../engine/protocol";
+import type { Task } from "../machine/tasks";
+import { withFile } from "../machine/workbench";
+import { bench, image } from "./bench";
 import { clearMessages } from "./messages";
-import { settled } from "./saving";
-import { startTask, type Task } from "./tasks";
+import { saveBlob } from "./saving";
 
-export interface Checked {
+/** Puts a result into an engine for as long as `use` takes. */
+export type Lend = <T>(engine: Engine, task: Task, use: (result: number) => Promise<T>) => Promise<T>;
+
+export interface Subject {
   origin: "file" | "code";
   name: string;
+  lend: Lend;
+}
+
+interface Against {
   original: number;
+  steps: StepJson[];
+}
+
+export interface Examined extends Subject, Against {
   portrait: Portrait;
-  verdict?: Verdict;
+  verdict?: Checked;
   /** Why it cannot be compared, such as another size. */
   refusal?: string;
 }
 
-const latest = signal<Checked | null>(null);
+const latest = signal<Examined | null>(null);
+const latestClass = signal<(Against & { files: File[]; marks: Mark[] }) | null>(null);
 let checking: Task | undefined;
+let marking: Task | undefined;
 
-export const checked = computed(() => (latest.value?.original === image.value?.id ? latest.value : null));
+export const examined = computed(() => (latest.value?.original === image.value?.id ? latest.value : null));
+export const marked = computed(() => (latestClass.value?.original === image.value?.id ? latestClass.value : null));
 
 export function forgetCheck(): void {
   checking?.cancel();
   latest.value = null;
 }
 
-export function startCheck(work: (task: Task) => Promise<void>): void {
-  forgetCheck();
-  clearMessages();
-  checking = startTask("Checking your result", work);
-}
-
-export async function originalId(task: Task): Promise<number> {
-  await settled(task);
-  const opened = image.peek();
-  if (!opened) throw new Refusal("Open the original image first, or type an exercise.");
-  return opened.id;
+export function withOriginal<T>(task: Task, work: (engine: Engine, view: View) => Promise<T>): Promise<T> {
+  return bench.onceSettled(task, (engine, view) => {
+    if (!view) throw new Refusal("Open the original image first, or type an exercise.");
+    return work(engine, view);
+  });
 }
 
 /** The picture shows at once; the verdict follows. */
-export async function examine(
-  holder: Engine,
-  result: number,
-  about: Omit<Checked, "portrait">,
-  task: Task,
-): Promise<void> {
-  const portrait = await holder.ask("portray", { image: result, levels: image.peek()?.info.levels ?? null }, task);
-  latest.value = { ...about, portrait };
-  try {
-    latest.value = { ...about, portrait, verdict: await holder.ask("check", { image: about.original, result }, task) };
-  } catch (error) {
-    if (error instanceof Refusal) latest.value = { ...about, portrait, refusal: error.message };
-    else if (latest.peek()?.portrait === portrait)
-      latest.value = { ...about, portrait, refusal: "The check was stopped." };
-  }
+export function examine(subject: Subject): void {
+  forgetCheck();
+  clearMessages();
+  const work = (task: Task) =>
+    withOriginal(task, (engine, { image: original, steps }) =>
+      subject.lend(engine, task, async (result) => {
+        const portrait = await engine.ask(
+          "portray",
+          { image: result, levels: image.peek()?.info.levels ?? null },
+          task,
+        );
+        const about = { ...subject, original, steps, portrait };
+        latest.value = about;
+        try {
+          latest.value = { ...about, verdict: await engine.ask("check", { image: original, result, steps }, task) };
+        } catch (error) {
+          const isRefused = error instanceof Refusal;
+          if (latest.peek() === about)
+            latest.value = { ...about, refusal: isRefused ? error.message : "The check was stopped." };
+          if (!isRefused) throw error;
+        }
+      }),
+    );
+  checking = bench.tasks.start("Checking your result", work);
 }
 
-export function checkFile(file: File): void {
-  startCheck(async (task) => {
-    const about = { origin: "file", name: file.name, original: await originalId(task) } as const;
-    await withFile(file, task, (holder, result) => examine(holder, result, about, task));
+export function examineFile(file: File): void {
+  examine({ origin: "file", name: file.name, lend: (engine, task, use) => withFile(engine, file, task, use) });
+}
+
+/** One file is examined. Several get a table. */
+export function checkFiles(files: File[]): void {
+  marking?.cancel();
+  latestClass.value = null;
+  if (files.length === 1) {
+    examineFile(files[0] as File);
+    return;
+  }
+  forgetCheck();
+  clearMessages();
+  marking = bench.tasks.start("Checking the class", async (task) => {
+    const { image: original, steps } = await withOriginal(task, async (_, view) => view);
+    const marks: Mark[] = [];
+    for (const [index, file] of files.entries()) {
+      task.title.value = `${index + 1} of ${files.length}: ${file.name}`;
+      task.onProgress(index / files.length);
+      const options = { signal: task.signal };
+      const mark = await withOriginal(task, (engine) =>
+        withFile(engine, file, options, (result) => engine.ask("mark", { image: original, result, steps }, options)),
+      ).catch((error): Mark => {
+        task.signal.throwIfAborted();
+        return {
+          file: file.name,
+          verdict: "unreadable",
+          family: "",
+          differing_pixels: null,
+          explanation: error.message,
+        };
+      });
+      marks.push(mark);
+      latestClass.value = { original, steps, files, marks: [...marks] };
+    }
   });
+}
+
+export function saveMarks(rows: Mark[]): void {
+  // The mark at the start tells a spreadsheet that it is UTF-8.
+  bench.tasks.start("Saving the table", async (task) =>
+    saveBlob("results.csv", ["\ufeff", await bench.ask("marks_csv", { rows }, task)]),
+  );
 }

@@ -2,7 +2,7 @@
 
 import { batch } from "@preact/signals";
 import type { StepJson } from "../engine/protocol";
-import { openSource } from "./image";
+import { openSource } from "./bench";
 import { hasChosenSteps } from "./link";
 import { type Step, setSteps, steps } from "./recipe";
 

@@ -1,26 +1,29 @@
 /** The address holds the recipe: read on arrival and on every change of it, and written as the recipe changes. */
 
-import { batch, computed, effect, signal } from "@preact/signals";
-import { arriving, image, openSource, type Source } from "./image";
-import { isLabOpen } from "./looking";
+import { batch, computed, effect, signal, untracked } from "@preact/signals";
+import type { Task } from "../machine/tasks";
+import { arriving, bench, image, openSource } from "./bench";
+import { isLabOpen } from "./display";
 import { clearMessages, problem } from "./messages";
-import { askDespiteRestart } from "./python";
 import { recipeText, setSteps, steps } from "./recipe";
-import { status } from "./status";
-import { startTask, type Task, tasks } from "./tasks";
+import type { Source } from "./sources";
 
 // Safari refuses more than about three changes of address a second.
 const WRITE_EVERY_MS = 350;
+const SURELY_SHORT = 60_000;
+
+/** Firefox takes at most 1 MB, which a recipe in base64 can pass. */
+export const isTooLongForAddress = signal(false);
 
 /** The steps under a link that is unread, or unreadable. Until they change, that link stays in the address. */
 const heldBack = signal<unknown>(null);
 let reading: Task | undefined;
 
 /** A link that is still being read counts as a choice. */
-export const hasChosenSteps = () => steps.peek().length > 0 || tasks.peek().some((task) => task === reading);
+export const hasChosenSteps = () => steps.peek().length > 0 || untracked(() => bench.tasks.has(reading));
 
 export const linkedSource = computed(() => {
-  const source = arriving.value?.source ?? image.value?.source;
+  const source = arriving.value ?? image.value?.source;
   return source?.kind === "file" ? undefined : source;
 });
 
@@ -37,7 +40,7 @@ const fragment = computed(() => {
   return `#${fields}`;
 });
 
-export const currentLink = () => new URL(fragment.peek(), location.href).href;
+export const currentLink = () => location.href.replace(/#.*/, "") + fragment.peek();
 
 function sourceIn(fields: URLSearchParams): Source | null {
   const name = fields.get("sample");
@@ -58,11 +61,11 @@ function readAddress(link: string): void {
     const before = steps.peek();
     heldBack.value = before;
     const work = async (task: Task) => {
-      const linked = await askDespiteRestart("read_link", { link }, task);
+      const linked = await bench.ask("read_link", { link }, task);
       // Steps that the person chose in the meantime win.
       if (steps.peek().every(({ id }, index) => id === before[index]?.id)) adopt(linked);
     };
-    reading = startTask("Reading the link", work, true);
+    reading = bench.tasks.start("Reading the link", work, true);
   });
 }
 
@@ -75,6 +78,15 @@ function adopt(linked: Parameters<typeof setSteps>[0]): void {
   });
 }
 
+function tryWriting(hash: string): boolean {
+  try {
+    history.replaceState(null, "", hash);
+  } catch {
+    return false;
+  }
+  return location.hash === hash;
+}
+
 export function followAddress(): void {
   // From the event, because a write of ours may have come between the change and the news of it.
   addEventListener("hashchange", ({ newURL }) => readAddress(new URL(newURL).hash));
@@ -82,17 +94,21 @@ export function followAddress(): void {
   let [timer, writtenAt] = [0, 0];
   const write = (wanted: string) => {
     writtenAt = performance.now();
-    try {
-      history.replaceState(null, "", wanted);
-    } catch {
-      timer = window.setTimeout(write, 10 * WRITE_EVERY_MS, wanted);
-    }
+    isTooLongForAddress.value = !tryWriting(wanted) && wanted.length > SURELY_SHORT;
+    // A stale address would bring other steps back on a reload.
+    if (isTooLongForAddress.peek()) tryWriting("#");
+    else if (location.hash !== wanted) timer = window.setTimeout(write, 10 * WRITE_EVERY_MS, wanted);
   };
   effect(() => {
     clearTimeout(timer);
     const isUntouched = !location.hash && !steps.value.length && !linkedSource.value && !isLabOpen.value;
-    if (heldBack.value === steps.value || isUntouched || fragment.value === location.hash) return;
-    const wait = status.value === "busy" ? writtenAt + WRITE_EVERY_MS - performance.now() : 0;
+    if (
+      heldBack.value === steps.value ||
+      (isUntouched && !isTooLongForAddress.peek()) ||
+      fragment.value === location.hash
+    )
+      return;
+    const wait = bench.status.value === "busy" ? writtenAt + WRITE_EVERY_MS - performance.now() : 0;
     if (wait > 0) timer = window.setTimeout(write, wait, fragment.value);
     else write(fragment.value);
   });

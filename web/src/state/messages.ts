@@ -1,16 +1,11 @@
 /** What the page has to tell the person. */
 
 import { signal } from "@preact/signals";
-import { Dropped } from "../engine/client";
 
 /** The last thing that went wrong. The next action clears it. */
 export const problem = signal<string | null>(null);
 /** What came of the last action, such as a download. */
 export const remarks = signal<string[]>([]);
-
-export function complain(error: unknown): void {
-  if (!(error instanceof Dropped)) problem.value = error instanceof Error ? error.message : String(error);
-}
 
 export function clearMessages(): void {
   problem.value = null;

@@ -1,26 +1,28 @@
 /** Working offline, and taking on a new release only as a whole. */
 
-import { registerSW } from "virtual:pwa-register";
 import { signal } from "@preact/signals";
-import { pythonUp } from "./python";
+import { siteUrl } from "../engine/site";
+import { bench } from "./bench";
 
 /** Set when a new release has been downloaded: calling it reloads into that release. */
 export const update = signal<(() => void) | null>(null);
 
 export async function prepareOffline(): Promise<void> {
-  await pythonUp(); // Not before: it would compete with the first visit's own downloads.
-  let isAsked = false;
-  const activate = registerSW({
-    onNeedRefresh() {
-      update.value = () => {
-        isAsked = true;
-        activate();
-      };
-    },
-    // Another tab took the update. This one keeps its image until the person is ready.
-    onNeedReload() {
-      if (isAsked) location.reload();
-      else update.value = () => location.reload();
-    },
-  });
+  await bench.python.up(); // Not before: it would compete with the first visit's own downloads.
+  const workers = navigator.serviceWorker;
+  const registration = await workers?.register(siteUrl("sw.js")).catch(() => undefined);
+  if (!registration) return;
+  const reload = () => {
+    if (!registration.waiting) return location.reload();
+    workers.addEventListener("controllerchange", () => location.reload());
+    registration.waiting.postMessage({ type: "SKIP_WAITING" });
+  };
+  // If another tab takes the update, this one keeps its image and its own release until the person is ready.
+  const offer = () => {
+    if (registration.waiting && registration.active) update.value = reload;
+  };
+  const watch = () => registration.installing?.addEventListener("statechange", offer);
+  registration.addEventListener("updatefound", watch);
+  watch();
+  offer();
 }

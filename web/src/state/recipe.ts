@@ -1,8 +1,7 @@
 /** The steps, which one is selected, and undo. */
 
 import { batch, computed, signal } from "@preact/signals";
-import { freshId } from "../engine/client";
-import type { StepJson } from "../engine/protocol";
+import { freshId, type StepJson } from "../engine/protocol";
 import { type Operation, site } from "../engine/site";
 import { clearMessages, problem } from "./messages";
 

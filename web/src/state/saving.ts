@@ -1,14 +1,12 @@
 /** Everything that leaves the page: files and the clipboard. */
 
 import { signal } from "@preact/signals";
-import { type Format, Refusal, type SavedFile, type Side } from "../engine/protocol";
-import { image } from "./image";
+import { type Engine, type Format, Refusal, type SavedFile, type Side, type View } from "../engine/protocol";
+import type { Task } from "../machine/tasks";
+import { bench, image } from "./bench";
 import { currentLink, linkedSource } from "./link";
 import { clearMessages, remarks } from "./messages";
-import { engine, pythonUp, when } from "./python";
 import { recipeText, stepsJson } from "./recipe";
-import { haltReason, resume, view } from "./result";
-import { startTask, type Task, tasks } from "./tasks";
 
 // Chromium silently drops the eleventh download within a second, which a script can reach.
 const SAVE_EVERY_MS = 125;
@@ -36,35 +34,25 @@ function save({ name, data, notices }: SavedFile): void {
   remarks.value = notices;
 }
 
-/** An image or a recipe that is still being opened is part of what the person asked to save. */
-export async function settled(task: Task): Promise<void> {
-  if (haltReason.peek()) resume();
-  await pythonUp();
-  await when(() => !tasks.value.some((each) => each.changesResult));
-  task.signal.throwIfAborted();
+function saved(task: Task, make: (engine: Engine, view: View) => Promise<SavedFile>): Promise<SavedFile> {
+  return bench.onceSettled(task, (engine, view) => {
+    if (!view) throw new Refusal("There is no image to save. Open one first.");
+    return make(engine, view);
+  });
 }
 
-async function viewToSave(task: Task) {
-  await settled(task);
-  const current = view.peek();
-  if (!current) throw new Refusal("There is no image to save. Open one first.");
-  return current;
-}
-
-async function exported(task: Task, kind?: Format): Promise<SavedFile> {
-  const { image } = await viewToSave(task);
-  return engine.peek().ask("export", { image, ...outputSettings(kind) }, task);
+function exported(task: Task, kind?: Format): Promise<SavedFile> {
+  return saved(task, (engine, { image }) => engine.ask("export", { image, ...outputSettings(kind) }, task));
 }
 
 export function download(): void {
   clearMessages();
-  startTask("Saving the full-size result", async (task) => save(await exported(task)));
+  bench.tasks.start("Saving the full-size result", async (task) => save(await exported(task)));
 }
 
 export function saveHistogram(side: Side, kind: "csv" | "png"): void {
-  startTask("Saving the histogram", async (task) => {
-    const current = await viewToSave(task);
-    save(await engine.peek().ask("histogram_file", { view: current, side, format: kind }, task));
+  bench.tasks.start("Saving the histogram", async (task) => {
+    save(await saved(task, (engine, view) => engine.ask("histogram_file", { view, side, format: kind }, task)));
   });
 }
 
@@ -76,7 +64,7 @@ export function saveRecipe(): void {
 /** The clipboard is claimed within the click, as Safari demands; the content may follow later. */
 export function copy(type: string, make: (task: Task) => Promise<BlobPart> | BlobPart, done: string): void {
   clearMessages();
-  startTask("Copying", async (task) => {
+  bench.tasks.start("Copying", async (task) => {
     const content = Promise.resolve(make(task)).then((part) => new Blob([part], { type }));
     try {
       await navigator.clipboard.write([new ClipboardItem({ [type]: content })]);
@@ -100,10 +88,10 @@ export function copyLink(): void {
 }
 
 export function copyPython(): void {
-  const script = async (task: Task) => {
-    await settled(task);
-    return engine.peek().ask("script", { image: view.peek()?.image ?? null, ...outputSettings() }, task);
-  };
+  const script = (task: Task) =>
+    bench.onceSettled(task, (engine, view) =>
+      engine.ask("script", { image: view?.image ?? null, ...outputSettings() }, task),
+    );
   const isTyped = image.peek()?.info.format === "typed";
   copy("text/plain", script, `Python script copied.${isTyped ? "" : " Run it in the folder that holds the image."}`);
 }

@@ -1,12 +1,12 @@
 /** A student's own Python. It runs in a worker of its own, so nothing that it does can reach the main view. */
 
 import { signal } from "@preact/signals";
-import { Engine, freshId } from "../engine/client";
-import type { ArrayJson } from "../engine/protocol";
-import { examine, forgetCheck, originalId, startCheck } from "./checking";
+import { WorkerEngine } from "../engine/client";
+import { type ArrayJson, type Engine, freshId } from "../engine/protocol";
+import type { Task } from "../machine/tasks";
+import { bench } from "./bench";
+import { examine, forgetCheck, type Lend, withOriginal } from "./checking";
 import { problem } from "./messages";
-import { engine } from "./python";
-import { startTask, type Task } from "./tasks";
 
 // People's code is kept under this key, as plain text. Neither may change.
 const STORAGE_KEY = "tonescope.code";
@@ -49,7 +49,7 @@ function print(text: string): void {
 }
 
 function launch(): Engine {
-  return new Engine({
+  return new WorkerEngine({
     onPrint: print,
     onDeath(reason) {
       sandbox = undefined;
@@ -58,23 +58,23 @@ function launch(): Engine {
   });
 }
 
-function checkOutput(original: number, array: ArrayJson): void {
-  startCheck(async (task) => {
-    const [holder, result] = [engine.peek(), freshId()];
+function lending(array: ArrayJson): Lend {
+  return async (engine, task, use) => {
+    const result = freshId();
     try {
-      await holder.ask("open_array", { image: result, ...array }, task);
-      await examine(holder, result, { origin: "code", name: "Your output", original }, task);
+      await engine.ask("open_array", { image: result, ...array }, task);
+      return await use(result);
     } finally {
-      holder.close(result);
+      engine.close(result);
     }
-  });
+  };
 }
 
 export function runCode(): void {
   if (running.peek()) return;
   output.value = "";
   forgetCheck();
-  running.value = startTask("Running your code", async (task) => {
+  running.value = bench.tasks.start("Running your code", async (task) => {
     // Nothing can interrupt a loop in a worker but the worker's end.
     task.signal.addEventListener("abort", () => {
       sandbox?.stop();
@@ -83,11 +83,10 @@ export function runCode(): void {
       print("Stopped.\n");
     });
     try {
-      const original = await originalId(task);
-      const array = await engine.peek().ask("array", { image: original }, task);
+      const array = await withOriginal(task, (engine, { image }) => engine.ask("array", { image }, task));
       sandbox ??= launch();
       const result = await sandbox.ask("run_code", { code: savedCode(), ...array }, task);
-      if (result) checkOutput(original, result);
+      if (result) examine({ origin: "code", name: "Your output", lend: lending(result) });
     } finally {
       if (running.peek() === task) running.value = null;
     }

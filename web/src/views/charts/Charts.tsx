@@ -1,7 +1,8 @@
 import "./charts.css";
 import type { Overlay, Side } from "../../engine/protocol";
-import { isLogarithmic, measure, range } from "../../state/looking";
-import { type Shown, shown } from "../../state/result";
+import type { Shown } from "../../machine/result";
+import { shown } from "../../state/bench";
+import { isLogarithmic, measure, range } from "../../state/display";
 import { capital } from "../parts/format";
 import { Histogram } from "./Histogram";
 import { ceilingOf, colorName, DASHES } from "./plot";

@@ -2,7 +2,7 @@ import { signal } from "@preact/signals";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type uPlot from "uplot";
 import type { Chart, Overlay, Pair } from "../../engine/protocol";
-import { isLogarithmic, measure } from "../../state/looking";
+import { isLogarithmic, measure } from "../../state/display";
 import { clamp, count, percent } from "../parts/format";
 import { drag, useSize } from "../parts/hooks";
 import { ceilingOf, createPlot, type Drawing, plotData } from "./plot";

@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
 import type { Channel, ImageInfo, Side } from "../../engine/protocol";
-import { image } from "../../state/image";
-import { brighten, chart, isLogarithmic, measure, setChart } from "../../state/looking";
-import { type Shown, shown } from "../../state/result";
+import type { Shown } from "../../machine/result";
+import { image, shown } from "../../state/bench";
+import { brighten, chart, isLogarithmic, measure, setChart } from "../../state/display";
 import { saveHistogram } from "../../state/saving";
 import { DataTable } from "../parts/DataTable";
 import { Check, NumberField, Select } from "../parts/fields";

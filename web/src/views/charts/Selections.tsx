@@ -1,8 +1,9 @@
 /** The range of levels and the region, as numbers: for exactness, and for the keyboard. */
 
 import type { Pair, Portion, Side } from "../../engine/protocol";
-import { chart, range, setChart } from "../../state/looking";
-import { type Shown, settledView } from "../../state/result";
+import type { Shown } from "../../machine/result";
+import { settledView } from "../../state/bench";
+import { chart, range, setChart } from "../../state/display";
 import { IconButton } from "../parts/buttons";
 import { NumberField, Select } from "../parts/fields";
 import { count, percent } from "../parts/format";

@@ -1,7 +1,9 @@
-import type { Chart, Statistic } from "../../engine/protocol";
-import type { Shown } from "../../state/result";
+import type { Chart } from "../../engine/protocol";
+import type { Shown } from "../../machine/result";
 import { capital, count, percent, signed } from "../parts/format";
 import { Scroller } from "../parts/Scroller";
+
+type Statistic = keyof Chart["statistics"];
 
 const fixed = (value: number) => value.toFixed(2);
 const ROWS: [Statistic, string, (value: number) => string][] = [

@@ -4,7 +4,7 @@ import "./valid-language";
 import "uplot/dist/uPlot.min.css";
 import uPlot from "uplot";
 import type { Chart, Overlay, Pair } from "../../engine/protocol";
-import type { Measure } from "../../state/looking";
+import type { Measure } from "../../state/display";
 
 export interface Drawing {
   chart: Chart;

@@ -1,95 +1,76 @@
-import type { Verdict } from "../../engine/lab-protocol";
-import { type Checked, checked, checkFile } from "../../state/checking";
-import { setSteps } from "../../state/recipe";
-import { Histogram } from "../charts/Histogram";
+import { checkFiles, examineFile, marked, saveMarks } from "../../state/checking";
+import { stepsJson } from "../../state/recipe";
 import { FileButton, takesDrops } from "../parts/buttons";
-import { capital, count } from "../parts/format";
-import { LayerCanvas } from "../parts/LayerCanvas";
+import { capital } from "../parts/format";
+import { Scroller } from "../parts/Scroller";
+import { Findings } from "./Findings";
+
+const take = (_: File, files: File[]) => checkFiles(files);
+const VERDICTS: Record<string, string> = { convention: "Right, by a convention", unsure: "Not confirmed" };
 
 export function CheckResult() {
+  const hasSteps = stepsJson.value.some(({ enabled = true }) => enabled);
   return (
-    <div class="stack" {...takesDrops(checkFile)}>
+    <div class="stack" {...takesDrops(take)}>
       <div class="stack drop-zone roomy">
-        <p>Keep the original open, and drop your program's output here.</p>
-        <FileButton onFile={checkFile}>Choose your result</FileButton>
+        <p>Keep the original open, and drop your program's output here, or a whole class's.</p>
+        <FileButton onFile={take} multiple>
+          Choose your result
+        </FileButton>
+        <p class="hint">
+          {hasSteps
+            ? "It is judged against the steps."
+            : "It is named. Add the steps that were asked for, to learn whether it is right."}
+        </p>
       </div>
+      <ClassTable />
       <Findings origin="file" />
     </div>
   );
 }
 
-export function Findings({ origin }: Pick<Checked, "origin">) {
-  if (checked.value?.origin !== origin) return null;
-  const { name, portrait, verdict, refusal } = checked.value;
-  const crisp = portrait.picture.width < 200 ? " crisp" : "";
-  return (
-    <section class="stack" aria-label="Findings">
-      {refusal ? (
-        <p class="wrong" role="alert">
-          {refusal}
-        </p>
-      ) : (
-        <p class="verdict" role="status">
-          {verdict?.sentence ?? "Trying the known operations…"}
-        </p>
-      )}
-      <div class="findings">
-        <figure>
-          <figcaption>{name}</figcaption>
-          <LayerCanvas layer={portrait.picture} label="Your output" class={`backed${crisp}`} />
-        </figure>
-        {verdict && verdict.differingPixels > 0 && (
-          <figure>
-            <figcaption>Differences</figcaption>
-            <LayerCanvas layer={verdict.map} label="Difference map" class={crisp} />
-            <p class="hint">Orange: yours is higher. Blue: lower.</p>
-          </figure>
-        )}
-      </div>
-      {verdict && <Figures verdict={verdict} />}
-      <Histogram chart={portrait.chart} title="Your output" />
-    </section>
-  );
-}
-
-function Figures({
-  verdict: { against, differingPixels, largestError, psnr, first, candidates },
-}: {
-  verdict: Verdict;
-}) {
+function ClassTable() {
+  if (!marked.value) return null;
+  const { marks, files, steps } = marked.value;
   return (
     <>
-      {first && (
-        <dl class="changes">
-          <dt>Compared with</dt>
-          <dd>{against}</dd>
-          <dt>Differing pixels</dt>
-          <dd>{count(differingPixels)}</dd>
-          <dt>Largest error</dt>
-          <dd>{largestError}</dd>
-          <dt>PSNR</dt>
-          <dd>{psnr?.toFixed(1)} dB</dd>
-          <dt>First difference</dt>
-          <dd>
-            x {first.x}, y {first.y}: yours {first.yours.join(" ")}, expected {first.expected.join(" ")}
-          </dd>
-        </dl>
-      )}
-      <details>
-        <summary>Candidates, best first</summary>
-        <ol class="stack candidates">
-          {candidates.map(({ description, differingPixels, steps }) => (
-            <li key={description} class="row">
-              <span class="grow">
-                {capital(description)}: {count(differingPixels)} pixels differ
-              </span>
-              <button type="button" onClick={() => setSteps(steps)}>
-                Use these steps
-              </button>
-            </li>
-          ))}
-        </ol>
-      </details>
+      <Scroller label="The class's results">
+        <table class="marks" aria-label="The class's results">
+          <thead>
+            <tr>
+              {["File", "Verdict", "Kind", "Explanation"].map((heading) => (
+                <th key={heading} scope="col">
+                  {heading}
+                </th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {marks.map(({ file, verdict, family, explanation }, index) => (
+              <tr key={index}>
+                <td>
+                  <button type="button" title="Show its details" onClick={() => examineFile(files[index] as File)}>
+                    {file}
+                  </button>
+                </td>
+                <td data-standing={verdict}>{VERDICTS[verdict] ?? capital(verdict)}</td>
+                <td>{family}</td>
+                <td>{explanation}</td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </Scroller>
+      <div class="row">
+        <button type="button" disabled={marks.length < files.length} onClick={() => saveMarks(marks)}>
+          Save results as CSV
+        </button>
+        {steps !== stepsJson.value && (
+          <button type="button" onClick={() => checkFiles(files)}>
+            The steps have changed: check the class again
+          </button>
+        )}
+      </div>
     </>
   );
 }

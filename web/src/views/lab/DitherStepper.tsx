@@ -1,11 +1,18 @@
 import { useState } from "preact/hooks";
-import type { TraceWorking } from "../../engine/lab-protocol";
+import type { Departure, TraceWorking, Visit } from "../../engine/protocol";
 import { DataTable } from "../parts/DataTable";
 import { trimmed } from "../parts/format";
 import { Scroller } from "../parts/Scroller";
 
-export function DitherStepper({ working: { start, visits, divisor, isCorner, source } }: { working: TraceWorking }) {
-  const [wanted, setIndex] = useState(0);
+interface Props {
+  working: TraceWorking;
+  /** The pixel to start at, and what the student has there. */
+  departure?: Departure | null;
+}
+
+export function DitherStepper({ working: { start, left, top, visits, divisor, isPart, source }, departure }: Props) {
+  const isDeparture = ({ x, y }: Visit) => x === departure?.x && y === departure.y;
+  const [wanted, setIndex] = useState(Math.max(0, visits.findIndex(isDeparture)));
   const index = Math.min(wanted, visits.length - 1);
   const visit = visits[index];
   if (!visit) return null;
@@ -13,14 +20,18 @@ export function DitherStepper({ working: { start, visits, divisor, isCorner, sou
   // A replay of Python's record: no value is computed here.
   const cells = start.map((row) => row.map((value) => ({ value, role: "" })));
   const put = (x: number, y: number, value: number, role: string) =>
-    Object.assign(cells[y]?.[x] ?? {}, { value, role });
+    Object.assign(cells[y - top]?.[x - left] ?? {}, { value, role });
   for (const each of visits.slice(0, index + 1)) {
     put(each.x, each.y, each.new, each === visit ? "current" : "done");
     for (const { x, y, value } of each.shares) put(x, y, value, each === visit ? "receiver" : "");
   }
   return (
     <>
-      {isCorner && <p class="hint">This is the image's top left corner. Its numbers are those of the whole run.</p>}
+      {isPart && (
+        <p class="hint">
+          This part of the image starts at x {left}, y {top}. Its numbers are those of the whole run.
+        </p>
+      )}
       <Scroller label="Pixels after this visit">
         <table class="pixels" aria-label="Pixels after this visit">
           <tbody>
@@ -54,7 +65,7 @@ export function DitherStepper({ working: { start, visits, divisor, isCorner, sou
       </div>
       <p class="verdict" aria-live="polite">
         Pixel x {visit.x}, y {visit.y}: old value {trimmed(visit.old)}, new value {trimmed(visit.new)}, error{" "}
-        {trimmed(visit.error)}.
+        {trimmed(visit.error)}.{isDeparture(visit) && ` Your result has ${departure?.yours.join(" ")} here.`}
       </p>
       {visit.shares.length > 0 && (
         <DataTable

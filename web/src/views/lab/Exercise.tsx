@@ -1,8 +1,9 @@
 import { effect, signal } from "@preact/signals";
 import { useRef, useState } from "preact/hooks";
-import { arriving, image, openSource, type Exercise as Typed } from "../../state/image";
+import { arriving, image, openSource } from "../../state/bench";
 import { hasChosenSteps, linkedSource } from "../../state/link";
 import { addStep } from "../../state/recipe";
+import type { Exercise as Typed } from "../../state/sources";
 import { NumberField, Select } from "../parts/fields";
 
 const EXAMPLES: Record<string, Typed> = {
@@ -34,7 +35,9 @@ function pointAt(field: HTMLTextAreaElement, message: string): void {
 export function Exercise() {
   const field = useRef<HTMLTextAreaElement>(null);
   const [isRefused, setRefused] = useState(false);
-  const [startsOpen] = useState(() => !["file", "sample"].includes((arriving.value ?? image.value)?.source.kind ?? ""));
+  const [startsOpen] = useState(
+    () => !["file", "sample"].includes((arriving.value ?? image.value?.source)?.kind ?? ""),
+  );
   const { kind, levels, text } = typed.value;
   const edit = (change: Partial<Typed>) => {
     typed.value = { kind, levels, text, ...change };
@@ -42,7 +45,7 @@ export function Exercise() {
   };
   const open = (exercise: Typed) => {
     edit(exercise);
-    if (!hasChosenSteps()) addStep("equalize");
+    if (!hasChosenSteps()) addStep("equalize", true);
     openSource(exercise, (message) => {
       setRefused(true);
       if (field.current) pointAt(field.current, message);

@@ -6,7 +6,7 @@ import { tags } from "@lezer/highlight";
 import { basicSetup } from "codemirror";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { output, runCode, running, saveCode, savedCode } from "../../state/student";
-import { Findings } from "./CheckResult";
+import { Findings } from "./Findings";
 
 // The page's own colors, so that the editor follows light and dark.
 const COLORS = HighlightStyle.define([

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import type { WindowWorking } from "../../engine/lab-protocol";
+import type { WindowWorking } from "../../engine/protocol";
 import { clamp } from "../parts/format";
 
 const HEIGHT = 80;

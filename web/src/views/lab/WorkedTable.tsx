@@ -1,7 +1,7 @@
 import "temml/dist/Temml-Local.css";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import temml from "temml";
-import type { Table, TableWorking } from "../../engine/lab-protocol";
+import type { Sheet, TableWorking } from "../../engine/protocol";
 import { copy } from "../../state/saving";
 import { DataTable } from "../parts/DataTable";
 import { TABLE_TEXTS } from "./table-text";
@@ -45,7 +45,7 @@ function Rules({ rules }: { rules: NonNullable<TableWorking["rules"]> }) {
   );
 }
 
-function Copiers({ table, name }: { table: Table; name: string }) {
+function Copiers({ table, name }: { table: Sheet; name: string }) {
   return (
     <div class="row">
       <span class="hint">Copy as</span>

@@ -1,7 +1,6 @@
 import { useState } from "preact/hooks";
-import { image } from "../../state/image";
+import { image, settledView } from "../../state/bench";
 import { selectedIndex, steps } from "../../state/recipe";
-import { settledView } from "../../state/result";
 import { Select } from "../parts/fields";
 import { capital } from "../parts/format";
 import { useAnswer } from "../parts/hooks";
@@ -29,7 +28,7 @@ export function Working() {
         <h2 class="grow">
           Step {index + 1}: {step.operation.title}
         </h2>
-        {working && "channels" in working && working.channels.length > 1 && (
+        {working && working.channels.length > 1 && (
           <Select
             aria-label="Channel of the working"
             value={String(working.channel)}
@@ -42,7 +41,7 @@ export function Working() {
       {working?.kind === "table" && <WorkedTable working={working} />}
       {working?.kind === "window" && <SlidingWindow working={working} />}
       {working?.kind === "trace" && <DitherStepper working={working} />}
-      {working?.kind === "none" && (
+      {working === null && (
         <p class="hint">
           There is a working for Equalize, Match, Stretch, Multilevel and Hue threshold, and Dither by error diffusion.
           Select one of those.

@@ -34,29 +34,40 @@ export function IconButton({ icon, label, ...rest }: IconButtonProps) {
   );
 }
 
-export function FileButton({ children, onFile }: { children: ComponentChildren; onFile: (file: File) => void }) {
+/** Called with the first file, and with all of them. */
+type OnFile = (file: File, all: File[]) => void;
+
+export function FileButton({
+  children,
+  onFile,
+  multiple,
+}: {
+  children: ComponentChildren;
+  onFile: OnFile;
+  multiple?: boolean;
+}) {
   const take = ({ currentTarget: input }: { currentTarget: HTMLInputElement }) => {
-    const [file] = input.files ?? [];
+    const files = [...(input.files ?? [])];
     input.value = ""; // So that the same file can be chosen again.
-    if (file) onFile(file);
+    if (files[0]) onFile(files[0], files);
   };
   return (
     <label class="button file-button">
       {children}
-      <input type="file" onChange={take} />
+      <input type="file" multiple={multiple} onChange={take} />
     </label>
   );
 }
 
 /** Handlers that keep a dropped file from being opened as the page's image. */
-export function takesDrops(onFile: (file: File) => void) {
+export function takesDrops(onFile: OnFile) {
   return {
     "data-takes-drops": true,
     onDrop(event: DragEvent) {
-      const [file] = event.dataTransfer?.files ?? [];
-      if (!file) return;
+      const files = [...(event.dataTransfer?.files ?? [])];
+      if (!files[0]) return;
       event.preventDefault();
-      onFile(file);
+      onFile(files[0], files);
     },
   };
 }

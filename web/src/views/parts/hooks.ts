@@ -1,23 +1,23 @@
 import type { RefObject } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { ArgumentsOf, Method, Pair, ResultOf } from "../../engine/protocol";
-import { Inquiry } from "../../state/inquiry";
-import { engine } from "../../state/python";
+import { bench } from "../../state/bench";
+import { LatestRequest } from "../../state/latest-request";
 
 /** Python's latest answer, with the arguments that it answers. Null arguments drop the request under way. */
 export function useAnswer<M extends Method>(method: M, args: ArgumentsOf<M> | null, delay = 0) {
   const [answer, setAnswer] = useState<{ args: ArgumentsOf<M>; value?: ResultOf<M>; error?: string } | null>(null);
-  const [inquiry] = useState(() => new Inquiry(method, setAnswer));
+  const [request] = useState(() => new LatestRequest(method, setAnswer));
   const last = useRef(args);
   if (!isSame(last.current, args)) last.current = args;
   useEffect(() => {
-    if (!args) return inquiry.drop();
+    if (!args) return request.drop();
     const asked = last.current ?? args;
-    if (!delay) return void inquiry.ask(asked);
-    const timer = setTimeout(() => inquiry.ask(asked), delay);
+    if (!delay) return void request.ask(asked);
+    const timer = setTimeout(() => request.ask(asked), delay);
     return () => clearTimeout(timer);
-  }, [last.current, engine.value]);
-  useEffect(() => () => inquiry.drop(), []);
+  }, [last.current, bench.python.engine.value]);
+  useEffect(() => () => request.drop(), []);
   return answer && { ...answer, isCurrent: answer.args === last.current };
 }
 

@@ -1,31 +1,16 @@
 /** A parameter's control, chosen by what the registry says of it. */
 
 import type { FunctionComponent } from "preact";
-import type { Pair, Shape, Stage } from "../../engine/protocol";
-import { type Control as Kind, type Parameter, site } from "../../engine/site";
-import { chart } from "../../state/looking";
-import { type Step, setValue } from "../../state/recipe";
+import type { Pair } from "../../engine/protocol";
+import { type Control as Kind, site } from "../../engine/site";
+import { chart } from "../../state/display";
+import { setValue } from "../../state/recipe";
 import { type Box, BoxFields, boxOf } from "../charts/Selections";
 import { NumberField, Select } from "../parts/fields";
 import { CurveEditor } from "./CurveEditor";
+import type { ControlProps, Given } from "./control-props";
 import { PaletteControl } from "./PaletteControl";
 import { TargetControl } from "./TargetControl";
-
-interface Given {
-  step: Step;
-  parameter: Parameter;
-  input: Shape | null;
-  output: Stage | null;
-}
-
-export interface ControlProps extends Given {
-  value: unknown;
-  /** The number of levels that the step works on. */
-  levels: number;
-  set: (value: unknown, isGesture?: boolean) => void;
-  /** For the field that the label and the explanation belong to. */
-  field: { id: string; "aria-describedby": string };
-}
 
 // Over this many positions, a slider cannot reach each value and only gets in the way.
 const MOST_SLIDER_STOPS = 5000;

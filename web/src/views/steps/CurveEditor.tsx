@@ -3,7 +3,7 @@ import type { Pair } from "../../engine/protocol";
 import { NumberField } from "../parts/fields";
 import { clamp } from "../parts/format";
 import { drag, useAnswer } from "../parts/hooks";
-import type { ControlProps } from "./Control";
+import type { ControlProps } from "./control-props";
 
 const GRAB_PIXELS = 14;
 const MOST_POINTS = 256;

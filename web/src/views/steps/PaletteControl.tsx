@@ -1,8 +1,8 @@
 import { site } from "../../engine/site";
-import { readPalette } from "../../state/receiving";
+import { readPalette } from "../../state/given-files";
 import { IconButton, takesDrops } from "../parts/buttons";
 import { Select } from "../parts/fields";
-import type { ControlProps } from "./Control";
+import type { ControlProps } from "./control-props";
 import { TextEntry } from "./TextEntry";
 
 const hex = (entry: string | number) =>

@@ -1,9 +1,8 @@
 import { useEffect, useRef } from "preact/hooks";
 import type { Parameter } from "../../engine/site";
-import { image } from "../../state/image";
-import { chart } from "../../state/looking";
+import { image, shown } from "../../state/bench";
+import { chart } from "../../state/display";
 import { moveStep, removeStep, type Step, selectedId, selectStep, steps, toggleStep } from "../../state/recipe";
-import { shown } from "../../state/result";
 import { IconButton } from "../parts/buttons";
 import { Control } from "./Control";
 

@@ -1,11 +1,11 @@
 import "./steps.css";
 import { site, siteUrl } from "../../engine/site";
+import { image } from "../../state/bench";
+import { isLabOpen } from "../../state/display";
 import { GOALS } from "../../state/goals";
-import { image } from "../../state/image";
-import { isLabOpen } from "../../state/looking";
 import { addStep, canRedo, canUndo, redo, selectedIndex, selectStep, setSteps, steps, undo } from "../../state/recipe";
-import { Samples } from "../frame/Welcome";
 import { IconButton } from "../parts/buttons";
+import { Samples } from "../shell/Welcome";
 import { StepCard } from "./StepCard";
 
 const FAMILIES = ["Tone", "Fewer levels", "Basics"];

@@ -1,7 +1,7 @@
-import { readTarget } from "../../state/receiving";
+import { readTarget } from "../../state/given-files";
 import { FileButton, takesDrops } from "../parts/buttons";
 import { Select } from "../parts/fields";
-import type { ControlProps } from "./Control";
+import type { ControlProps } from "./control-props";
 import { TextEntry } from "./TextEntry";
 
 const MOST_DRAWN_BARS = 256;

@@ -1,7 +1,8 @@
 import type { ComponentChildren, CSSProperties } from "preact";
 import type { Portion } from "../../engine/protocol";
-import { chart, range } from "../../state/looking";
-import { type Shown, settledView } from "../../state/result";
+import type { Shown } from "../../machine/result";
+import { settledView } from "../../state/bench";
+import { chart, range } from "../../state/display";
 import { useAnswer } from "../parts/hooks";
 import { LayerCanvas } from "../parts/LayerCanvas";
 import { draggedRegion } from "./gestures";

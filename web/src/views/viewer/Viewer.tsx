@@ -1,9 +1,9 @@
 import "./viewer.css";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Picture, Reading } from "../../engine/protocol";
-import { arriving, image } from "../../state/image";
-import { room } from "../../state/looking";
-import { type Shown, settledView, shown, view } from "../../state/result";
+import type { Shown } from "../../machine/result";
+import { firstLook, image, settledView, shown, view } from "../../state/bench";
+import { room } from "../../state/display";
 import { IconButton } from "../parts/buttons";
 import { Select } from "../parts/fields";
 import { useAnswer, useSize } from "../parts/hooks";
@@ -38,7 +38,7 @@ export function Viewer() {
         aria-label="Picture. Plus and minus zoom, arrows pan, 0 fits, 1 is actual size."
         {...(current && gestures)}
       >
-        {current ? <Pictures shown={current} /> : <Glimpse />}
+        {current ? <Pictures shown={current} /> : <FirstLook />}
         <Probe />
       </div>
       {current && <ViewControls />}
@@ -46,11 +46,8 @@ export function Viewer() {
   );
 }
 
-function Glimpse() {
-  // It stays until Python's first picture replaces it.
-  const last = useRef<ImageBitmap | undefined>(undefined);
-  last.current = arriving.value?.glimpse ?? last.current;
-  return last.current ? <LayerCanvas layer={last.current} label="Original, a first look" class="glimpse" /> : null;
+function FirstLook() {
+  return firstLook.value && <LayerCanvas layer={firstLook.value} label="Original, a first look" class="first-look" />;
 }
 
 function stretched({ span: [low, high], depth }: Picture): string {

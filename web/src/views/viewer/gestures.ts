@@ -2,8 +2,8 @@
 
 import { signal } from "@preact/signals";
 import type { Pair, Portion } from "../../engine/protocol";
-import { chart, setChart } from "../../state/looking";
-import { shown } from "../../state/result";
+import { shown } from "../../state/bench";
+import { chart, setChart } from "../../state/display";
 import { clamp } from "../parts/format";
 import { canPan, fit, middle, move, resultSize, scale, shareAt, showActualSize, zoomByStop } from "./viewport";
 

@@ -2,9 +2,8 @@
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import type { Pair, Portion } from "../../engine/protocol";
-import { image } from "../../state/image";
-import { room } from "../../state/looking";
-import { shown } from "../../state/result";
+import { image, shown } from "../../state/bench";
+import { room } from "../../state/display";
 import { clamp } from "../parts/format";
 
 export type Layout = "split" | "side" | "result";

@@ -1,11 +1,10 @@
-/** A question that is asked again and again, such as the values under the pointer. */
+/** A request that is made again and again, such as the values under the pointer. */
 
-import { Dropped } from "../engine/client";
-import type { ArgumentsOf, Method, ResultOf } from "../engine/protocol";
-import { engine } from "./python";
+import { type ArgumentsOf, Dropped, type Method, type ResultOf } from "../engine/protocol";
+import { bench } from "./bench";
 
 /** One request is under way at a time, and only the latest waits behind it, so a drag gets answers as it goes. */
-export class Inquiry<M extends Method> {
+export class LatestRequest<M extends Method> {
   private waiting: ArgumentsOf<M> | null = null;
   private running: AbortController | null = null;
 
@@ -19,7 +18,10 @@ export class Inquiry<M extends Method> {
     if (this.running) return;
     this.running = new AbortController();
     try {
-      this.onAnswer({ args, value: await engine.peek().ask(this.method, args, { signal: this.running.signal }) });
+      this.onAnswer({
+        args,
+        value: await bench.python.engine.peek()?.ask(this.method, args, { signal: this.running.signal }),
+      });
     } catch (error) {
       if (!(error instanceof Dropped)) this.onAnswer({ args, error: (error as Error).message });
     }

@@ -2,7 +2,7 @@
 
 import { site } from "../engine/site";
 
-export function glimpseOf(file: File): Promise<ImageBitmap | null> {
+export function firstLookAt(file: File): Promise<ImageBitmap | null> {
   return file.type === "image/jpeg" ? reducedJpeg(file).catch(() => reduced(file)) : reduced(file);
 }
 

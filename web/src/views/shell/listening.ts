@@ -1,6 +1,6 @@
 /** What the whole page answers to: files from anywhere, and undo. */
 
-import { receive } from "../../state/receiving";
+import { receive } from "../../state/given-files";
 import { redo, undo } from "../../state/recipe";
 
 const hasFiles = (event: DragEvent) => event.dataTransfer?.types.includes("Files");

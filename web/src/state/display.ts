@@ -1,8 +1,7 @@
 /** How the person is looking at the image and its histograms. None of it changes the result. */
 
-import { batch, effect, signal, untracked } from "@preact/signals";
-import type { ChartSettings, Pair, Side } from "../engine/protocol";
-import { image } from "./image";
+import { batch, signal } from "@preact/signals";
+import type { ChartSettings, ImageInfo, Pair, Side } from "../engine/protocol";
 import { problem } from "./messages";
 
 export type Measure = "counts" | "pdf" | "cumulative";
@@ -26,18 +25,8 @@ export function setChart(change: Partial<ChartSettings>): void {
   });
 }
 
-let shownId: number | undefined;
-effect(() => {
-  const opened = image.value;
-  if (opened?.id === shownId) return;
-  shownId = opened?.id;
-  untracked(() => {
-    range.value = null;
-    chart.value = {
-      ...chart.value,
-      region: null,
-      zoom: null,
-      channel: opened?.info.isColor ? chart.value.channel : "all",
-    };
-  });
-});
+/** For a new image. */
+export function resetDisplay({ isColor }: ImageInfo): void {
+  range.value = null;
+  chart.value = { ...chart.value, region: null, zoom: null, channel: isColor ? chart.value.channel : "all" };
+}

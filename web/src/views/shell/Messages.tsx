@@ -1,11 +1,8 @@
 import { useState } from "preact/hooks";
-import { image } from "../../state/image";
+import { bench, image } from "../../state/bench";
+import { isTooLongForAddress } from "../../state/link";
 import { problem, remarks } from "../../state/messages";
 import { update } from "../../state/offline";
-import { python, restart } from "../../state/python";
-import { cancel, haltReason, resume } from "../../state/result";
-import { recipeError } from "../../state/status";
-import { tasks } from "../../state/tasks";
 import { IconButton } from "../parts/buttons";
 
 /** What a person must know about how the open image was read. */
@@ -25,11 +22,11 @@ export function Notices() {
 }
 
 export function Messages() {
-  const state = python.value;
+  const [state, { haltReason, recipeError }] = [bench.python.state.value, bench];
   return (
     <div class="messages">
-      {state.phase === "failed" && (
-        <Alert text={`Python could not start. ${state.reason}`} action={["Retry", restart]} />
+      {state.name === "failed" && (
+        <Alert text={`Python could not start. ${state.reason}`} action={["Retry", () => bench.python.restart()]} />
       )}
       {problem.value && (
         <Alert
@@ -40,7 +37,7 @@ export function Messages() {
         />
       )}
       {haltReason.value ? (
-        <Alert text={haltReason.value} action={["Run again", resume]} />
+        <Alert text={haltReason.value} action={["Run again", () => bench.resume()]} />
       ) : (
         recipeError.value && <Alert text={recipeError.value} />
       )}
@@ -57,6 +54,12 @@ export function Messages() {
             />
           </div>
         )}
+        {isTooLongForAddress.value && (
+          <p class="message">
+            These steps are too long for this browser's address, so a reload would lose them. Use Save recipe, under
+            More.
+          </p>
+        )}
         {update.value && (
           <div class="message">
             <p class="grow">A new version is ready. Reloading keeps the steps, but closes the image.</p>
@@ -66,13 +69,13 @@ export function Messages() {
           </div>
         )}
       </div>
-      {state.phase === "booting" && (
+      {state.name === "booting" && (
         <label class="message">
           <span class="grow">{state.text}</span>
           <progress value={state.share} />
         </label>
       )}
-      {state.phase === "up" && <Progress />}
+      {state.name === "up" && <Progress />}
     </div>
   );
 }
@@ -92,14 +95,14 @@ function Alert({ text, action, onDismiss }: { text: string; action?: [string, ()
 }
 
 function Progress() {
-  const [task] = tasks.value;
+  const [task] = bench.tasks.running.value;
   if (!task) return null;
   return (
     // A new key starts the delay again, so quick work never flashes a bar.
     <div class="message delayed" key={task}>
       <span class="grow">{task.title}</span>
       <progress aria-label={task.title.value} value={task.share.value} />
-      <button type="button" onClick={cancel}>
+      <button type="button" onClick={() => bench.cancel()}>
         Cancel
       </button>
     </div>

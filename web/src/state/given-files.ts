@@ -3,12 +3,12 @@
 import { batch } from "@preact/signals";
 import { type Bytes, Refusal } from "../engine/protocol";
 import { site } from "../engine/site";
+import type { Task } from "../machine/tasks";
+import { withFile } from "../machine/workbench";
 import { fileBatch } from "./batch";
-import { image, openSource, withFile } from "./image";
+import { bench, image, openSource } from "./bench";
 import { clearMessages, remarks } from "./messages";
-import { askDespiteRestart } from "./python";
 import { exerciseLevels, setSteps, setValue } from "./recipe";
-import { startTask, type Task } from "./tasks";
 
 async function textBytes(text: Blob | string): Promise<Bytes> {
   const blob = new Blob([text]);
@@ -19,13 +19,13 @@ async function textBytes(text: Blob | string): Promise<Bytes> {
 
 function change(title: string, work: (task: Task) => Promise<void>): void {
   batch(() => {
-    startTask(title, work, true);
+    bench.tasks.start(title, work, true);
     clearMessages();
   });
 }
 
 /** The first bytes without what UTF-16 and a byte-order mark add. */
-async function opening(file: File): Promise<string> {
+async function firstCharacters(file: File): Promise<string> {
   const head = await file
     .slice(0, 256)
     .arrayBuffer()
@@ -36,7 +36,7 @@ async function opening(file: File): Promise<string> {
 }
 
 async function readRecipe(file: File, task: Task): Promise<void> {
-  setSteps(await askDespiteRestart("read_recipe", { data: await textBytes(file) }, task));
+  setSteps(await bench.ask("read_recipe", { data: await textBytes(file) }, task));
 }
 
 export function openRecipe(file: File): void {
@@ -55,14 +55,14 @@ export function receive(files: File[]): void {
   }
   lastReceived = first;
   change(`Opening ${first.name}`, async (task) => {
-    if (/^\s*\{/.test(await opening(first))) await readRecipe(first, task);
+    if (/^\s*\{/.test(await firstCharacters(first))) await readRecipe(first, task);
     else if (lastReceived === first) openSource({ kind: "file", file: first });
   });
 }
 
 export function readPalette(step: number, name: string, text: Blob | string): void {
   change("Reading the palette", async (task) => {
-    setValue(step, name, await askDespiteRestart("read_palette", { data: await textBytes(text) }, task));
+    setValue(step, name, await bench.ask("read_palette", { data: await textBytes(text) }, task));
   });
 }
 
@@ -70,16 +70,17 @@ export function readPalette(step: number, name: string, text: Blob | string): vo
 export function readTarget(step: number, name: string, given: File | string): void {
   change("Reading the target", async (task) => {
     const isImage =
-      given instanceof File && /^(P[1-7]\s|GIF8|BM|II|MM|\s*<)|[^\t\n\r -~\u0080-\u00ff]/.test(await opening(given));
+      given instanceof File &&
+      /^(P[1-7]\s|GIF8|BM|II|MM|\s*<)|[^\t\n\r -~\u0080-\u00ff]/.test(await firstCharacters(given));
     if (isImage) {
-      const { target, notices } = await withFile(given, task, (holder, id) =>
-        holder.ask("target_of", { image: id }, task),
+      const { target, notices } = await bench.python.despiteRestart(task.signal, (engine) =>
+        withFile(engine, given, task, (id) => engine.ask("target_of", { image: id }, task)),
       );
       setValue(step, name, target);
       remarks.value = notices;
     } else {
       const request = { data: await textBytes(given), levels: exerciseLevels.peek() };
-      setValue(step, name, await askDespiteRestart("read_target", request, task));
+      setValue(step, name, await bench.ask("read_target", request, task));
     }
   });
 }

@@ -1,9 +1,9 @@
-import "./frame.css";
+import "./shell.css";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { arriving, image } from "../../state/image";
-import { isLabOpen } from "../../state/looking";
-import { openRecipe } from "../../state/receiving";
+import { arriving, image } from "../../state/bench";
+import { isLabOpen } from "../../state/display";
+import { openRecipe } from "../../state/given-files";
 import { copyImage, copyLink, copyPython, download, format, quality, saveRecipe } from "../../state/saving";
 import { FileButton } from "../parts/buttons";
 import { NumberField, Select } from "../parts/fields";

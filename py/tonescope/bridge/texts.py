@@ -1,0 +1,47 @@
+"""Requests that read what a person typed or linked."""
+
+from typing import TypedDict
+
+from ..core.limits import MAX_RECIPE_BYTES
+from ..core.work import Work
+from ..ops import match
+from ..recipe import Recipe
+from ..text import palette, target
+from .images import Images
+from .requests import StepJson, request
+
+
+class Reference(TypedDict):
+    target: list[list[int]]
+    notices: list[str]
+
+
+@request()
+def read_link(_images: Images, link: str) -> list[StepJson]:
+    return list(Recipe.from_link(link).to_dict()["steps"])
+
+
+@request()
+def read_recipe(_images: Images, data: bytes) -> list[StepJson]:
+    return list(Recipe.from_json(data).to_dict()["steps"])
+
+
+@request()
+def read_palette(_images: Images, data: bytes) -> list[str | int]:
+    return palette.read_palette(data)
+
+
+@request()
+def read_target(_images: Images, data: bytes, levels: int | None) -> list[float] | list[list[float]]:
+    return list(match.Target("", "", {}).check("The target", target.read_target(data, levels=levels)))
+
+
+@request()
+def target_of(images: Images, image: int) -> Work[Reference]:
+    """The histogram of a reference image, small enough for a link."""
+    frame = images[image].chain.source
+    counts, notices = (yield from match.target_of(frame)).tolist(), []
+    if len(str(counts)) > MAX_RECIPE_BYTES // 2:
+        counts = (yield from match.target_of((yield from frame.in_8_bits()))).tolist()
+        notices.append("The reference's 16-bit histogram is too large for a link, so it is kept at 256 levels.")
+    return {"target": counts, "notices": notices}

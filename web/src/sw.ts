@@ -1,0 +1,67 @@
+/**
+ * The service worker. Each release has a cache of its own, which is filled whole or not at all. An older one stays
+ * for as long as a tab may still run it: such a tab loads the lab, and restarts Python, from its own files.
+ */
+
+interface LifeEvent extends Event {
+  request: Request;
+  data?: { type?: string };
+  waitUntil(work: Promise<unknown>): void;
+  respondWith(response: Promise<Response>): void;
+}
+
+declare const self: {
+  /** Files whose names hold a hash have no revision. */
+  __WB_MANIFEST: { url: string; revision: string | null }[];
+  registration: { scope: string };
+  clients: { claim(): Promise<void>; matchAll(options: object): Promise<unknown[]> };
+  skipWaiting(): void;
+  addEventListener(type: string, listener: (event: LifeEvent) => void): void;
+};
+
+const FILES = self.__WB_MANIFEST;
+const { scope } = self.registration;
+const addresses = new Set(FILES.map(({ url }) => new URL(url, scope).href));
+const cacheName = crypto.subtle
+  .digest("SHA-256", new TextEncoder().encode(JSON.stringify(FILES)))
+  .then((hash) => `tonescope-${new BigUint64Array(hash)[0]}-${scope}`);
+
+async function install(): Promise<void> {
+  const cache = await caches.open(await cacheName);
+  for (const { url, revision } of FILES) {
+    const address = new URL(url, scope);
+    const response =
+      (!revision && (await caches.match(address))) || (await fetch(address, revision ? { cache: "reload" } : {}));
+    if (!response.ok) throw new Error(`${url}: ${response.status}`);
+    // A page may not come from a redirected response, and many hosts redirect index.html.
+    await cache.put(address, response.redirected ? new Response(response.body, response) : response);
+  }
+}
+
+/** Once the tab that is being loaded is the only one. A release that is still arriving is newer, and stays. */
+async function dropOlderReleases(): Promise<void> {
+  const names = (await caches.keys()).filter((name) => name.endsWith(`-${scope}`));
+  if ((await self.clients.matchAll({ type: "window", includeUncontrolled: true })).length > 1) return;
+  for (const name of names.slice(0, Math.max(0, names.indexOf(await cacheName)))) await caches.delete(name);
+}
+
+async function answer(request: Request): Promise<Response> {
+  const address = request.url.replace(/[?#].*/, "").replace(/\/$/, "/index.html");
+  // A file that is not this release's may be an older one's, by a name that no two releases share.
+  const isHashed = /^(assets|runtime|samples)\//.test(address.slice(scope.length));
+  const stored = addresses.has(address) ? { cacheName: await cacheName } : isHashed && {};
+  return (stored && (await caches.match(address, { ...stored, ignoreVary: true }))) || fetch(request);
+}
+
+self.addEventListener("install", (event) => event.waitUntil(install()));
+self.addEventListener("activate", (event) => event.waitUntil(self.clients.claim()));
+self.addEventListener("message", (event) => event.data?.type === "SKIP_WAITING" && self.skipWaiting());
+self.addEventListener("fetch", (event) => {
+  const { request } = event;
+  if (request.method !== "GET" || !request.url.startsWith(scope)) return;
+  event.respondWith(answer(request));
+  if (request.mode === "navigate")
+    event.waitUntil(new Promise((later) => setTimeout(later, 3000)).then(dropOlderReleases));
+});
+
+export {};
