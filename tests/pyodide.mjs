@@ -14,7 +14,7 @@ const PORTABLE = [
   "interfaces/test_recipe.py",
 ];
 
-const python = await sitePython(["lab", "tiff"]);
+const python = await sitePython(["lab", "tiff", "dicom"]);
 const desktopPackages = execFileSync(PYTHON, ["-c", "import sysconfig; print(sysconfig.get_path('purelib'))"], {
   encoding: "utf8",
 });

@@ -1,13 +1,14 @@
 """Exact image histograms, and the operations that reshape them.
 
-Images are `uint8` or `uint16` NumPy arrays. A function takes the image first and the rest by
+Results are `uint8` or `uint16` NumPy arrays. A function takes the image first and the rest by
 keyword, and never changes its input. Bad input raises `TonescopeError`.
 """
 
 from .core.comparison import Comparison, compare
-from .core.errors import TonescopeError
+from .core.errors import TonescopeError, TonescopeWarning
 from .core.histogram import Histogram
 from .core.plot import plot_histogram
+from .files.measurements import from_values
 from .files.picture import Picture
 from .files.reading import read
 from .files.writing import encode, write
@@ -16,22 +17,28 @@ from .lab.identify import identify
 from .ops.adjust_levels import adjust_levels
 from .ops.avheq import avheq
 from .ops.clahe import clahe
+from .ops.crop import crop
 from .ops.curve import curve
 from .ops.dither import dither
 from .ops.equalize import equalize
+from .ops.flatten import flatten
 from .ops.gray import gray
 from .ops.histogram import histogram
 from .ops.invert import invert
+from .ops.local_threshold import local_threshold
+from .ops.lookup import lookup
 from .ops.match import match
 from .ops.multilevel_threshold import histogram_maxima, multilevel_threshold
 from .ops.quantize import quantize
 from .ops.resize import resize
+from .ops.rotate import rotate
+from .ops.saturate import saturate
 from .ops.stretch import stretch
 from .ops.threshold import threshold, thresholds
 from .ops.threshold_hue import threshold_hue
+from .palette_files import read_palette
 from .recipe import Recipe
 from .text.matrix import read_matrix
-from .text.palette import read_palette
 from .text.target import read_target
 
 __version__ = "1.0.0"
@@ -42,19 +49,25 @@ __all__ = [
     "Picture",
     "Recipe",
     "TonescopeError",
+    "TonescopeWarning",
     "adjust_levels",
     "avheq",
     "clahe",
     "compare",
+    "crop",
     "curve",
     "dither",
     "encode",
     "equalize",
+    "flatten",
+    "from_values",
     "gray",
     "histogram",
     "histogram_maxima",
     "identify",
     "invert",
+    "local_threshold",
+    "lookup",
     "match",
     "multilevel_threshold",
     "plot_histogram",
@@ -64,6 +77,8 @@ __all__ = [
     "read_palette",
     "read_target",
     "resize",
+    "rotate",
+    "saturate",
     "stretch",
     "threshold",
     "threshold_hue",

@@ -1,26 +1,28 @@
 """Running a recipe over many files, on all cores."""
 
-import os
-from collections.abc import Iterator
+import io
+import sys
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing, contextmanager
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, Literal, NamedTuple, TypeAlias
 
 from .core.errors import TonescopeError
-from .files.naming import output_name
-from .files.reading import read
-from .files.sniffing import sniff
-from .files.writing import EXTENSIONS, FORMATS, format_named, write
-from .recipe import Recipe
+from .core.work import finish
+from .files.formats import Output
+from .files.picture import Picture
+from .files.placing import replacing
+from .files.reading import Planes, joined_span, load_bytes
+from .files.writing import encoding
+from .paths import STANDARD, Job
+from .recipe import Recipe, check_freezable
+from .stacks import PlanePixels, output_for, result_of, with_bits, writing_stack
 
-_IMAGE_EXTENSIONS = {*FORMATS, "gif", "bmp", "pbm", "pgm", "ppm", "pnm", "pam", "avif", "heic", "heif"}
-
-
-class Job(NamedTuple):
-    source: Path
-    target: Path
-    format: str
+Steps: TypeAlias = Recipe | Callable[[Picture], Recipe]
+"""A command's own step depends on each file's depth and units."""
 
 
 class Outcome(NamedTuple):
@@ -29,93 +31,106 @@ class Outcome(NamedTuple):
     error: str | None = None
 
 
-def _identity(path: Path) -> object:
-    """The same for every name and link of one file."""
-    try:
-        status = path.stat()
-    except OSError:
-        return os.path.realpath(path)
-    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
+class Settings(NamedTuple):
+    quality: int | None = None
+    plane: int | Literal["all"] | None = None
+    bits: int | None = None
+    one_is_black: bool = False
+    span: tuple[float, float] | None = None
+    """A range of values that all files are mapped from."""
 
 
-def same_file(one: Path, other: Path) -> bool:
-    return _identity(one) == _identity(other)
+@cache
+def standard_input() -> bytes:
+    return load_bytes(sys.stdin.buffer)[0]
 
 
-def _is_meant_as_image(path: Path) -> bool:
-    """By content; or by extension, so that a damaged image is reported instead of passed over."""
-    if path.name.startswith(".") or not path.is_file():
-        return False
-    if path.suffix[1:].lower() in _IMAGE_EXTENSIONS:
-        return True
-    try:
-        with path.open("rb") as file:
-            return bool(sniff(file.read(8192), path.name))
-    except (TonescopeError, OSError):
-        return False
+def planes_at(path: Path) -> Planes:
+    return Planes(standard_input(), "Standard input") if path == STANDARD else Planes(path)
 
 
-def images_in(inputs: list[Path]) -> list[Path]:
-    """Files stand for themselves, and folders for their images."""
-    sources = [
-        file
-        for path in inputs
-        for file in (filter(_is_meant_as_image, sorted(path.iterdir())) if path.is_dir() else [path])
-    ]
-    if not sources:
-        raise TonescopeError(f"There are no images in {', '.join(map(str, inputs))}.")
-    return sources
-
-
-def plan_outputs(inputs: list[Path], output: str, format_name: str | None) -> list[Job]:
-    """Pair each input with an output of its own. Nothing is written if any output is an input."""
-    sources, target = images_in(inputs), Path(output)
-    is_folder = target.is_dir() or output.endswith(("/", os.sep)) or not target.suffix
-    if is_folder or (len(sources) > 1 and target.suffix[1:].lower() not in _IMAGE_EXTENSIONS):
-        kind, taken = format_named(format_name or "png"), set[str]()
-        jobs = [Job(source, target / output_name(source.name, EXTENSIONS[kind], taken), kind) for source in sources]
-    elif len(sources) > 1:
-        raise TonescopeError(f"{len(sources)} images cannot all be written to the one file {output}. Give a folder.")
+@contextmanager
+def writing_to(path: Path) -> Iterator[BinaryIO]:
+    if path != STANDARD:
+        with replacing(path) as file:
+            yield file
     else:
-        jobs = [Job(sources[0], target, format_named(format_name or target.suffix))]
-    protected = set(map(_identity, sources))
-    for job in jobs:
-        if _identity(job.target) in protected:
-            raise TonescopeError(f"The output {job.target} would overwrite an input. Choose another folder or name.")
-    try:
-        jobs[0].target.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise TonescopeError(f"Cannot make the folder {jobs[0].target.parent}: {error.strerror}.") from error
-    return jobs
+        yield (held := io.BytesIO())  # A TIFF is not written front to back.
+        sys.stdout.buffer.write(held.getbuffer())
+        sys.stdout.buffer.flush()
 
 
-def run_one(recipe: Recipe, job: Job, quality: int | None) -> Outcome:
+def run_one(steps: Steps, job: Job, settings: Settings) -> Outcome:
     try:
-        picture = read(job.source)
-        result = recipe.apply(picture.pixels)
-        lost = write(
-            job.target,
-            result,
-            format=job.format,
-            quality=quality,
-            indexed=recipe.reduces_colors,
-            profile=picture.profile,
-        )
+        with closing(planes_at(job.source)) as planes:
+            return Outcome(job, _run(planes, steps, job, settings))
     except TonescopeError as error:
         return Outcome(job, [], str(error))
     except MemoryError:
         return Outcome(job, [], "There was not enough memory. Try a lower --jobs.")
-    return Outcome(job, picture.notices + lost)
 
 
-def run_all(recipe: Recipe, jobs: list[Job], quality: int | None, workers: int) -> Iterator[Outcome]:
+def _run(planes: Planes, steps: Steps, job: Job, settings: Settings) -> list[str]:
+    planes.span = settings.span
+    picture = planes.read(0 if settings.plane == "all" else settings.plane)
+    is_stack = settings.plane == "all" and picture.planes > 1
+    if is_stack:
+        if job.format != "tiff":
+            raise TonescopeError(
+                f"It has {picture.planes} planes, which only a TIFF holds. Use --format tiff, or pick a --plane."
+            )
+        finish(planes.surveying())
+        planes.span = settings.span or planes.span
+        picture = planes.read(0)
+    picture = with_bits(picture, settings.bits)
+    recipe = steps if isinstance(steps, Recipe) else steps(picture)
+    if is_stack:
+        with writing_to(job.target) as file:
+            return picture.notices + finish(writing_stack(planes, recipe, file, settings.bits))
+    result, changes = finish(result_of(picture, recipe))
+    output = Output(job.format, settings.quality, one_is_black=settings.one_is_black, name=job.target.name)
+    data, lost = finish(encoding(result, output_for(output, recipe, changes)))
+    with writing_to(job.target) as file:
+        file.write(data)
+    has_more = picture.planes > 1 and settings.plane is None
+    more = ["Use --plane to pick another, or --plane all for a TIFF stack."] if has_more else []
+    return picture.notices + more + result.notices + lost
+
+
+@contextmanager
+def on_one_scale(paths: list[Path]) -> Iterator[list[Planes]]:
+    """Where their values must be mapped, all files are mapped from one range."""
+    files = [planes_at(path) for path in paths]
+    try:
+        for file in files:
+            finish(file.surveying())
+            file.close()
+        span = joined_span(file.span for file in files)
+        for file in files:
+            file.span = span
+        yield files
+    finally:
+        for file in files:
+            file.close()
+
+
+def pooled(steps: Steps, jobs: list[Job], settings: Settings) -> tuple[Recipe, Settings]:
+    """The recipe fitted to every plane of every file."""
+    if isinstance(steps, Recipe):
+        check_freezable(steps.steps)
+    with on_one_scale([job.source for job in jobs]) as files:
+        recipe = steps if isinstance(steps, Recipe) else steps(with_bits(files[0].read(0), settings.bits))
+        return recipe.fitted(PlanePixels(files)), settings._replace(span=files[0].span)
+
+
+def run_all(steps: Steps, jobs: list[Job], settings: Settings, workers: int) -> Iterator[Outcome]:
     """Outcomes as they come. A bad file does not stop the others."""
-    if min(workers, len(jobs)) <= 1:
-        yield from (run_one(recipe, job, quality) for job in jobs)
+    if min(workers, len(jobs)) <= 1 or any(job.source == STANDARD for job in jobs):
+        yield from (run_one(steps, job, settings) for job in jobs)
         return
     pool = ProcessPoolExecutor(min(workers, len(jobs), 61))  # Windows allows no more.
     try:
-        running = {pool.submit(run_one, recipe, job, quality): job for job in jobs}
+        running = {pool.submit(run_one, steps, job, settings): job for job in jobs}
         for future in as_completed(running):
             try:
                 yield future.result()

@@ -4,23 +4,28 @@ import base64
 import binascii
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
-from .core.change import Plan
+import numpy as np
+
+from .core.change import Change, Plan
 from .core.errors import TonescopeError, brief, unknown_name
 from .core.frame import Frame
+from .core.histogram import Histogram
 from .core.limits import MAX_RECIPE_BYTES, MAX_STEPS
-from .core.pixels import Image, checked_image
+from .core.pixels import Image, ImageLike, checked_image
 from .core.text import decoded
 from .core.work import Work, as_part, finish
+from .cube import CUBE_SIZE, check_for_cube, cube_text, lattice
+from .freezing import ColorAmongGray, Counted, Pool, frozen, is_measured
 from .ops import OPERATIONS
 from .ops.match import target_of
-from .registry.operations import own_pixels
-from .registry.parameters import Switch
+from .registry.operations import own_pixels, warn_of
+from .registry.parameters import Switch, number_in
 
 VERSION = 1
 _MOST_NESTING = 32
@@ -58,9 +63,13 @@ class Step:
     def plan(self, frame: Frame) -> Plan:
         return OPERATIONS[self.op].plan(frame, **self.parameters)
 
-    def run(self, frame: Frame) -> Work[Frame]:
+    def run(self, frame: Frame) -> Work[tuple[Frame, Change]]:
         change = yield from as_part(self.plan(frame), 0, 0.2)
-        return (yield from as_part(change.apply(frame), 0.2, 1))
+        return (yield from as_part(change.apply(frame), 0.2, 1)), change
+
+    @property
+    def keeps_values(self) -> bool:
+        return not self.enabled or self.op == "gray" or OPERATIONS[self.op].reach == "place"
 
 
 @contextmanager
@@ -70,6 +79,15 @@ def in_step(index: int) -> Iterator[None]:
         yield
     except TonescopeError as error:
         raise TonescopeError(f"Step {index + 1}: {error}") from None
+
+
+def check_freezable(steps: Sequence[Step]) -> list[bool]:
+    """Whether each step measures the image."""
+    measured = []
+    for index, step in enumerate(steps):
+        with in_step(index):
+            measured.append(step.enabled and is_measured(step.op, dict(step.parameters)))
+    return measured
 
 
 class Recipe:
@@ -150,16 +168,81 @@ class Recipe:
         code = base64.urlsafe_b64encode(self.to_json().encode()).decode().rstrip("=")
         return f"{address.partition('#')[0]}#recipe={code}"
 
-    def apply(self, image: Image) -> Image:
+    def apply(self, image: ImageLike) -> Image:
         frame = Frame(checked_image(image))
-        return finish(own_pixels(finish(self._run(frame)), frame))
+        result, changes = finish(self._work(frame))
+        for change in filter(None, changes):
+            warn_of(change)
+        return finish(own_pixels(result, frame))
 
-    def _run(self, frame: Frame) -> Work[Frame]:
+    def _work(self, frame: Frame) -> Work[tuple[Frame, list[Change | None]]]:
+        """The result, and what each step did."""
+        changes: list[Change | None] = [None] * len(self.steps)
         for index, step in enumerate(self.steps):
             if step.enabled:
                 with in_step(index):
-                    frame = yield from as_part(step.run(frame), index / len(self.steps), (index + 1) / len(self.steps))
-        return frame
+                    frame, changes[index] = yield from as_part(
+                        step.run(frame), index / len(self.steps), (index + 1) / len(self.steps)
+                    )
+        return frame, changes
+
+    def fitted(self, images: Iterable[ImageLike | Histogram] | Histogram) -> "Recipe":
+        """The same steps, with all that they measure taken once from these images pooled, and fixed.
+
+        Histograms serve as well, for steps that need only those. A sequence is gone through more than once, so one that
+        reads its images on demand is never in memory whole.
+        """
+        if isinstance(images, np.ndarray) and images.ndim == 2:
+            raise TonescopeError("fitted takes a list of images. For one image, write fitted([image]).")
+        given = [images] if isinstance(images, Histogram) else images
+        return finish(self._fitting(given if isinstance(given, Sequence) else list(given)))
+
+    def _fitting(self, images: Sequence[ImageLike | Histogram], *, in_color: bool = False) -> Work["Recipe"]:
+        if not images:
+            raise TonescopeError("There are no images to fit the recipe to.")
+        measured = check_freezable(self.steps)
+        fixed: list[Step] = []
+
+        def so_far(image: ImageLike | Histogram) -> Work[Frame]:
+            frame = Counted(image) if isinstance(image, Histogram) else Frame(checked_image(image))
+            return (yield from Recipe(fixed)._work((yield from frame.in_color()) if in_color else frame))[0]
+
+        for index, step in enumerate(self.steps):
+            if not measured[index]:
+                fixed.append(step)
+                continue
+            try:
+                pool = Pool(lambda: map(so_far, images), (yield from so_far(images[0])), len(images))
+                change = yield from as_part(step.plan(pool), index / len(self.steps), (index + 1) / len(self.steps))
+                fixed += map(Step.from_dict, frozen(step.op, dict(step.parameters), change))
+            except ColorAmongGray:
+                return (yield from self._fitting(images, in_color=True))
+            except TonescopeError as error:
+                raise TonescopeError(f"Step {index + 1}: {step.op}: {error}") from None
+        return Recipe(fixed)
+
+    def to_cube(self, image: ImageLike | None = None, *, size: int = CUBE_SIZE) -> str:
+        """As a .cube lookup table, for video and photo editors. Steps that measure an image measure this one."""
+        source = None if image is None else Frame(checked_image(image))
+        return finish(self._cube(source, getattr(image, "levels", None), size))
+
+    def _cube(self, image: Frame | None, levels: int | None, size: int = CUBE_SIZE) -> Work[str]:
+        steps = [(index, step) for index, step in enumerate(self.steps) if step.enabled]
+        for index, step in steps:
+            with in_step(index):
+                check_for_cube(step.op, dict(step.parameters), has_image=image is not None)
+        top = (levels or (image.depth if image else 256)) - 1
+        colors = lattice(number_in("size", size, 2, 129, whole=True), top)
+        frame = image or colors
+        for index, step in steps:
+            with in_step(index):
+                frame, change = yield from as_part(
+                    step.run(frame), index / len(self.steps), (index + 1) / len(self.steps)
+                )
+            colors = yield from change.apply(colors)
+            top = (step.parameters.get("levels") or colors.depth) - 1 if "levels" in step.parameters else top
+            top = min(top, colors.depth - 1)
+        return cube_text((yield from (yield from colors.in_color()).pixels()), top)
 
     @property
     def reduces_colors(self) -> bool:

@@ -52,7 +52,7 @@ async function checkPython(name, requirement) {
   const pip = (...words) => run(folder, PYTHON, [...PIP, "--python", python, ...words]);
   await pip("install", "--no-compile", requirement);
   const installed = JSON.parse(await pip("list", "--format=json")).map((each) => each.name.toLowerCase());
-  assert.deepEqual(installed.sort(), ["numpy", "pillow", "tifffile", "tonescope", "wasmtime"]);
+  assert.deepEqual(installed.sort(), ["numpy", "pillow", "pydicom", "tifffile", "tonescope", "wasmtime"]);
   assert.ok(
     existsSync(join(await run(folder, python, ["-c", "import tonescope; print(*tonescope.__path__)"]), "py.typed")),
   );
@@ -131,8 +131,9 @@ describe("installing", { concurrency: 2 }, () => {
 
   test("micropip, in a bare Pyodide", async () => {
     const python = await barePython({ packages: ["micropip"], packageCacheDir: WHEELS });
-    // tifffile would otherwise come from the internet.
-    for (const wheel of [(await obtainAll()).tifffile, ourWheel()]) {
+    // These would otherwise come from the internet.
+    const { tifffile, pydicom } = await obtainAll();
+    for (const wheel of [tifffile, pydicom, ourWheel()]) {
       python.FS.writeFile(`/tmp/${basename(wheel)}`, readFileSync(wheel));
       await python.runPythonAsync(`import micropip; await micropip.install("emfs:/tmp/${basename(wheel)}")`);
     }

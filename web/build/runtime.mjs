@@ -13,6 +13,7 @@ import { emptied, ROOT, run, sha256, unlessDone } from "./shell.mjs";
 
 const NEVER_IMPORTED =
   /\.(pyi|pxd|h|c|a|ini|pc|pkl|pyx|f90|typed)$|\/tests\/|^numpy\/(f2py|_pyinstaller)\/|\.dist-info\/(?!METADATA)|^tifffile\/(zarr|numcodecs|lsm2bin|tiff2fsspec|tiffcomment|__main__)\./;
+const UNUSED_PYDICOM = /^pydicom\/(data\/(test|charset)_files|sr|cli|examples|benchmarks)\//;
 // Tonescope itself imports none of these; a student's code may.
 const ONLY_FOR_THE_LAB =
   /^numpy\/(random|fft|polynomial|testing|ctypeslib|char|rec|strings|core)\/|lapack_lite|^PIL\/_imaging(ft|morph|tk)\./;
@@ -42,13 +43,13 @@ async function compiler() {
   };
 }
 
-/** @param {Record<"numpy" | "pillow" | "micropip" | "tifffile", string>} wheels */
+/** @param {Record<"numpy" | "pillow" | "micropip" | "tifffile" | "pydicom", string>} wheels */
 async function packLibraries(wheels) {
   const compile = await compiler();
-  /** @param {string[]} archives @param {string} folder @returns {Files} */
-  function compiled(archives, folder) {
+  /** @param {string[]} archives @param {string} folder @param {RegExp} [unused] @returns {Files} */
+  function compiled(archives, folder, unused) {
     const all = Object.assign({}, ...archives.map((archive) => unzipSync(readFileSync(archive))));
-    const files = Object.entries(only(all, (path) => !NEVER_IMPORTED.test(path)));
+    const files = Object.entries(only(all, (path) => !NEVER_IMPORTED.test(path) && !unused?.test(path)));
     return Object.fromEntries(
       files.map(([path, data]) =>
         path.endsWith(".py") ? [`${path}c`, compile(data, `${folder}/${path}`)] : [path, data],
@@ -62,6 +63,11 @@ async function packLibraries(wheels) {
     packages: only(packages, (path) => !ONLY_FOR_THE_LAB.test(path)),
     lab: { ...only(packages, (path) => ONLY_FOR_THE_LAB.test(path)), ...only(stdlib, (path) => LAB_STDLIB.test(path)) },
     tiff: compiled([wheels.tifffile], SITE_PACKAGES),
+    dicom: {
+      ...compiled([wheels.pydicom], SITE_PACKAGES, UNUSED_PYDICOM),
+      // On import, the real one reads sample files, and downloads those that it lacks.
+      "pydicom/examples.py": new Uint8Array(),
+    },
   };
   emptied(PACKS);
   for (const [name, files] of Object.entries(packs)) {
@@ -125,6 +131,7 @@ export async function runtimeFiles(wheels) {
     packages: published(join(PACKS, "packages.bin")),
     lab: published(join(PACKS, "lab.bin")),
     tiff: published(join(PACKS, "tiff.bin")),
+    dicom: published(join(PACKS, "dicom.bin")),
     wheel: published(join(OUR_WHEEL, "precompiled"), basename(ourWheel())),
     heif: published(join(libheif, "libheif-bundle.mjs"), "libheif.js"),
   };

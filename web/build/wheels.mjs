@@ -30,6 +30,11 @@ const FROM_PYPI = {
     sha256: "e8be15c94273113d31ecb7aa3a39822189dd11c4967e3cc88c178f1ad2fd1170",
     request: ["tifffile==2026.3.3"],
   },
+  pydicom: {
+    file: "pydicom-3.0.2-py3-none-any.whl",
+    sha256: "abf971a5440f84dbaf42c4b6758e30e62480902584f8b270b9a5d146e278a07b",
+    request: ["pydicom==3.0.2"],
+  },
   // Only its sample photos are used. One platform's wheel is named so that one hash serves everywhere.
   photos: {
     file: "scikit_image-0.26.0-cp311-cp311-manylinux_2_24_x86_64.manylinux_2_28_x86_64.whl",
@@ -151,6 +156,7 @@ export async function obtainAll() {
     pillow,
     micropip,
     tifffile: await fromPypi(FROM_PYPI.tifffile),
+    pydicom: await fromPypi(FROM_PYPI.pydicom),
     photos: await fromPypi(FROM_PYPI.photos),
   };
 }

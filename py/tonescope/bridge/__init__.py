@@ -4,7 +4,7 @@ import json
 
 from ..core import limits
 from ..ops import OPERATIONS
-from . import decoding, lab, saving, texts, views  # noqa: F401  Importing them registers their requests.
+from . import decoding, lab, pointing, saving, sheets, texts, views  # noqa: F401  Importing them registers their requests.
 from .jobs import Jobs
 from .requests import REQUESTS
 

@@ -37,16 +37,24 @@ class Chain:
         self.source = source
         self._full: dict[Key, Stage] = {(): Stage(source)}
         self._drafts: dict[Key, Stage] = {}
+        self._changes: dict[Key, Change | None] = {}
 
     def keep_only(self, steps: Sequence[Step]) -> None:
         wanted = set(keys_of(steps))
-        for cache in (self._full, self._drafts):
+        for cache in (self._full, self._drafts, self._changes):
             for key in cache.keys() - wanted:
                 del cache[key]
 
     def known(self, steps: Sequence[Step]) -> list[Stage | None]:
         """The full-size stages that are at hand, from the original on."""
         return [self._full.get(key) for key in keys_of(steps)]
+
+    def changes(self, steps: Sequence[Step]) -> list[Change | None]:
+        """What each step did, once `full` has run them."""
+        return [
+            self._changes.get(key) if step.enabled else None
+            for step, key in zip(steps, keys_of(steps)[1:], strict=True)
+        ]
 
     def full(self, steps: Sequence[Step]) -> Work[Stage]:
         keys = keys_of(steps)
@@ -90,7 +98,7 @@ class Chain:
         return Stage((yield from change.apply(draft)), change, is_guess)
 
     def _store(self, key: Key, stage: Stage) -> None:
-        self._full[key] = stage
+        self._full[key], self._changes[key] = stage, stage.change
         if key in self._drafts and self._drafts[key].is_guess:
             del self._drafts[key]
         # The original and the last two stages always stay; earlier ones can be made again.

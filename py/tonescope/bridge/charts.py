@@ -8,8 +8,9 @@ import numpy as np
 from ..core.change import Axis, Change
 from ..core.frame import Box, Frame, Scope
 from ..core.histogram import Histogram, Statistic, measure
+from ..core.units import PLAIN, Scale
 from ..core.work import Work
-from .requests import Portion
+from .requests import Pair, Portion
 
 _DEFAULT_BINS = 256
 _CURVE_POINTS = 1024
@@ -19,8 +20,10 @@ class ChartSettings(TypedDict):
     channel: Literal["all", "luma", "red", "green", "blue", "hue"]
     bins: int | None
     zoom: bool | None
-    """Whether to span only the levels in use. If not said: for 16 bits."""
+    """Whether to span only the levels in use. If not said: for more than 12 bits."""
     region: Portion | None
+    span: Pair | None
+    """The levels that are zoomed in on."""
 
 
 class Chart(TypedDict):
@@ -31,7 +34,9 @@ class Chart(TypedDict):
     edges: list[int]
     counts: list[list[int]]
     cumulative: list[list[int]]
+    scale: Scale
     statistics: dict[Statistic, list[float]]
+    """In the values that the levels stand for."""
 
 
 class Overlay(TypedDict):
@@ -50,21 +55,29 @@ def region_box(region: Portion | None, size: tuple[int, int]) -> Box | None:
     return left, top, max(1, right - left), max(1, bottom - top)
 
 
-def charted(frame: Frame, settings: ChartSettings, levels: int | None) -> Work[Histogram]:
+def charted(frame: Frame, settings: ChartSettings, levels: int | None, scale: Scale = PLAIN) -> Work[Histogram]:
     counts = (
         histogram := (yield from measure(frame, settings["channel"], Scope(region_box(settings["region"], frame.size))))
     ).level_counts
     if frame.is_draft:  # Scaled up, so that the axis does not jump when the true counts arrive.
         counts = np.rint(counts * (frame.size[0] * frame.size[1] / (frame.width * frame.height))).astype(np.int64)
-    if levels is not None and not counts[..., levels:].any():
+    if levels is not None and settings["channel"] != "hue" and not counts[..., levels:].any():
         counts = counts[..., :levels]
     occupied = np.flatnonzero(np.atleast_2d(counts).any(axis=0))
-    zoom = counts.shape[-1] > 256 if settings["zoom"] is None else settings["zoom"]
+    zoom = counts.shape[-1] > 4096 if settings["zoom"] is None else settings["zoom"]
     first, last = (int(occupied[0]), int(occupied[-1])) if zoom and len(occupied) else (0, counts.shape[-1] - 1)
+    if settings["span"] and settings["span"][0] < counts.shape[-1]:
+        first, last = settings["span"][0], min(settings["span"][1], counts.shape[-1] - 1)
     spanned = last - first + 1
     # Bins of unequal width would draw a false comb, so a modest span gets a bin per level.
     bins = settings["bins"] or (spanned if spanned <= 4096 else _DEFAULT_BINS)
-    return replace(histogram, level_counts=counts, bins=min(bins, spanned), span=(first, last))
+    return replace(
+        histogram,
+        level_counts=counts,
+        bins=min(bins, spanned),
+        span=(first, last),
+        scale=PLAIN if settings["channel"] == "hue" else scale,
+    )
 
 
 def chart_json(histogram: Histogram) -> Chart:
@@ -76,7 +89,8 @@ def chart_json(histogram: Histogram) -> Chart:
         "edges": histogram.edges.tolist(),
         "counts": np.atleast_2d(histogram.counts).tolist(),
         "cumulative": np.atleast_2d(histogram.cumulative).tolist(),
-        "statistics": histogram.statistics(),
+        "scale": histogram.scale,
+        "statistics": histogram.value_statistics(),
     }
 
 
@@ -88,12 +102,12 @@ def overlay_json(change: Change | None, histogram: Histogram) -> Overlay | None:
     at = np.arange(first, end, -(-(end - first) // _CURVE_POINTS), dtype=np.int64)
     levels = len(change.transfers[0].table)
     # An 8-bit table on a 16-bit image acts after the scaling to 8 bits.
-    step = 257 if (levels, histogram.levels) == (256, 65536) else 1
-    entries = np.minimum((at + step // 2) // step, levels - 1)
+    step = (histogram.levels - 1) / 255 if levels == 256 < histogram.levels else 1
+    entries = np.minimum(np.rint(at / step).astype(np.intp), levels - 1)
     return {
         "axis": change.axis,
         "at": at.tolist(),
         "top": levels - 1,
         "curves": [transfer.table[entries].tolist() for transfer in change.transfers],
-        "marks": [[mark * step for mark in transfer.marks] for transfer in change.transfers],
+        "marks": [[round(mark * step) for mark in transfer.marks] for transfer in change.transfers],
     }

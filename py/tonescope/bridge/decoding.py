@@ -17,6 +17,7 @@ _UNDONE_BY = {6: 8, 8: 6}
 
 class Surveyed(TypedDict):
     format: str
+    bits: int
     forBrowser: bytes | None
     """The file without all that a browser would convert or turn it by; None if Python must read it."""
 
@@ -25,7 +26,7 @@ class Surveyed(TypedDict):
 def survey(images: Images, image: int, name: str, data: bytes) -> Surveyed:
     found = survey_of(data, name)
     images.arriving[image] = Arriving(found._replace(plain=None))
-    return {"format": found.details.format, "forBrowser": found.plain}
+    return {"format": found.details.format, "bits": found.details.bits, "forBrowser": found.plain}
 
 
 @request()
@@ -69,8 +70,21 @@ def put_pixels(images: Images, image: int, x: int, y: int, width: int, data: byt
 
 
 @request()
+def open_deep_pixels(
+    images: Images, image: int, width: int, height: int, stride: int, bits: int, data: bytes
+) -> ImageInfo:
+    """Upright RGBA of 9 to 16 bits. It is moved to the high bits, as the library's own decoder does."""
+    details = images.arriving[image].survey.details
+    stored = np.ndarray((height, width, 4), "<u2", data, strides=(stride, 8, 2))
+    pixels = stored << 16 - bits
+    pixels[..., 3][stored[..., 3] == (1 << bits) - 1] = 65535
+    return images.keep(image, details.name, assemble(pixels, details, is_upright=True))
+
+
+@request()
 def open_pixels(images: Images, image: int) -> ImageInfo:
     pixels, details = images.arriving[image].pixels, images.arriving[image].survey.details
     assert pixels is not None
-    details.orientation = 1
-    return images.keep(image, details.name, assemble(pixels[..., 0] if pixels.shape[2] == 1 else pixels, details))
+    return images.keep(
+        image, details.name, assemble(pixels[..., 0] if pixels.shape[2] == 1 else pixels, details, is_upright=True)
+    )

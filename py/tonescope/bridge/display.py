@@ -10,16 +10,18 @@ from ..core.color import to_gray
 from ..core.frame import Frame
 from ..core.histogram import RGB
 from ..core.hue import to_hue
-from ..core.pixels import Array, Image, alpha_of, color_of, is_color, planes_of, to_8_bits, with_alpha
+from ..core.pixels import Array, Image, alpha_of, color_of, interleave, is_color, planes_of, to_8_bits, with_alpha
 from ..core.resample import resample
 from ..core.tables import look_up
 from ..core.work import Work
 from ..methods.ramps import ramp
+from .looks import Look, Screen
 from .requests import Pair, Portion
 
 EVERYTHING = (0.0, 0.0, 1.0, 1.0)
-# Sixteen-bit data narrower than this would look black, or flat.
-_FAINT_SPAN = 65536 // 8
+PLAIN_LOOK = Look()
+# Sixteen-bit data narrower than this share of its range would look black, or flat.
+_FAINT_SHARE = 1 / 8
 
 
 class Layer(TypedDict):
@@ -27,16 +29,16 @@ class Layer(TypedDict):
     height: int
     portion: Portion
     rgba: Array
+    screen: Screen
 
 
 def shown_span(frame: Frame, levels: int | None, *, brighten: bool) -> Work[Pair]:
     """The levels that the screen's black and white stand for."""
     if levels is not None or (brighten and frame.depth > 256):
         occupied = np.flatnonzero((yield from frame.counts()).any(axis=0)).tolist() or [0]
-        if levels is not None and occupied[-1] < levels <= frame.depth:
-            return 0, levels - 1
-        if brighten and frame.depth > 256 and 0 < occupied[-1] - occupied[0] < _FAINT_SPAN:
-            return occupied[0], occupied[-1]
+        count = levels if levels is not None and occupied[-1] < levels <= frame.depth else frame.depth
+        is_faint = brighten and count > 256 and 0 < occupied[-1] - occupied[0] < count * _FAINT_SHARE
+        return (occupied[0], occupied[-1]) if is_faint else (0, count - 1)
     return 0, frame.depth - 1
 
 
@@ -48,7 +50,7 @@ def _window(frame: Frame, portion: Portion) -> tuple[slice, slice]:
     return along(portion[1], portion[3], frame.height), along(portion[0], portion[2], frame.width)
 
 
-def _layer(frame: Frame, window: tuple[slice, slice], rgba: Array) -> Layer:
+def _layer(frame: Frame, window: tuple[slice, slice], rgba: Array, screen: Screen = "srgb") -> Layer:
     rows, columns = window
     portion = (
         columns.start / frame.width,
@@ -56,7 +58,7 @@ def _layer(frame: Frame, window: tuple[slice, slice], rgba: Array) -> Layer:
         columns.stop / frame.width,
         rows.stop / frame.height,
     )
-    return {"width": rgba.shape[1], "height": rgba.shape[0], "portion": portion, "rgba": rgba}
+    return {"width": rgba.shape[1], "height": rgba.shape[0], "portion": portion, "rgba": rgba, "screen": screen}
 
 
 def _fitted(window: tuple[slice, slice], scale: float) -> tuple[int, int]:
@@ -64,16 +66,20 @@ def _fitted(window: tuple[slice, slice], scale: float) -> tuple[int, int]:
     return width, height
 
 
-def picture(frame: Frame, span: Pair, scale: float = 1, portion: Portion = EVERYTHING) -> Work[Layer]:
+def picture(
+    frame: Frame, span: Pair, scale: float = 1, portion: Portion = EVERYTHING, look: Look = PLAIN_LOOK
+) -> Work[Layer]:
     """Part of a frame, at no more than `scale` screen pixels per pixel."""
     rows, columns = window = _window(frame, portion)
     table = None if span == (0, 255) and frame.depth == 256 else ramp(frame.depth, *span, 0, 255).table.astype(np.uint8)
 
     def read(strip: slice) -> Image:
         part = frame.read(slice(rows.start + strip.start, rows.start + strip.stop), columns)
+        alpha = alpha_of(part)
+        if look.inked:
+            return with_alpha(look.inked(color_of(part) if is_color(part) else interleave([color_of(part)] * 3)), alpha)
         if table is None:
             return part
-        alpha = alpha_of(part)
         return with_alpha(look_up(color_of(part), table), None if alpha is None else to_8_bits(alpha))
 
     source, target = _fitted(window, 1), _fitted(window, scale)
@@ -84,21 +90,38 @@ def picture(frame: Frame, span: Pair, scale: float = 1, portion: Portion = EVERY
         # Near full size only a sharp filter manages that; further out, a cheaper one does.
         kernel = Pillow.Resampling.LANCZOS if scale > 0.4 else Pillow.Resampling.BILINEAR
         pixels = yield from resample(read, source, target, kernel)
-    return _layer(
-        frame,
-        window,
-        np.frombuffer(Pillow.fromarray(pixels).convert("RGBA").tobytes(), np.uint8).reshape(*pixels.shape[:2], 4),
-    )
+    rgba = np.frombuffer(Pillow.fromarray(pixels).convert("RGBA").tobytes(), np.uint8).reshape(*pixels.shape[:2], 4)
+    if look.colorimetry:
+        look.convert(rgba := rgba.copy())
+    return _layer(frame, window, rgba, look.screen)
 
 
-def spotlight(frame: Frame, channel: str, span: Pair, scale: float, portion: Portion) -> Layer:
-    """An overlay that lights the pixels with a level in `span`, and dims the rest."""
+def _sampled(frame: Frame, scale: float, portion: Portion) -> tuple[tuple[slice, slice], Image]:
     window = _window(frame, portion)
     rows, columns = (
         side.start + (2 * np.arange(few, dtype=np.int64) + 1) * (side.stop - side.start) // (2 * few)
         for side, few in zip(window, _fitted(window, scale)[::-1], strict=True)
     )
-    part = frame.read(rows, columns)
+    return window, frame.read(rows, columns)
+
+
+def _painted(classes: Array, colors: list[list[int]]) -> Array:
+    return np.array(colors, np.uint8).view(np.uint32).ravel()[classes].view(np.uint8).reshape(*classes.shape, 4)
+
+
+def clipping(frame: Frame, top: int, scale: float, portion: Portion) -> Layer:
+    """An overlay: red where a channel is at the last level, else blue where one is at 0."""
+    window, part = _sampled(frame, scale, portion)
+    is_low, is_high = (np.logical_or.reduce([plane == end for plane in planes_of(part)]) for end in (0, top))
+    classes = np.where(is_high, np.uint8(2), is_low.view(np.uint8))
+    if (alpha := alpha_of(part)) is not None:
+        classes *= alpha > 0
+    return _layer(frame, window, _painted(classes, [[0, 0, 0, 0], [30, 110, 255, 255], [255, 40, 30, 255]]))
+
+
+def spotlight(frame: Frame, channel: str, span: Pair, scale: float, portion: Portion) -> Layer:
+    """An overlay that lights the pixels with a level in `span`, and dims the rest."""
+    window, part = _sampled(frame, scale, portion)
     alpha, planes = alpha_of(part), planes_of(part)
     counted = np.ones(part.shape[:2], np.bool_) if alpha is None else alpha > 0
     if channel == "hue":
@@ -107,5 +130,4 @@ def spotlight(frame: Frame, channel: str, span: Pair, scale: float, portion: Por
     elif is_color(part) and channel != "all":
         planes = [to_gray(color_of(part)) if channel == "luma" else planes[RGB.index(channel)]]
     lit = counted & np.logical_or.reduce([(plane >= span[0]) & (plane <= span[1]) for plane in planes])
-    dimmed_and_lit = np.array([[0, 0, 0, 150], [255, 214, 10, 215]], np.uint8).view(np.uint32).ravel()
-    return _layer(frame, window, dimmed_and_lit[lit.view(np.uint8)].view(np.uint8).reshape(*lit.shape, 4))
+    return _layer(frame, window, _painted(lit.view(np.uint8), [[0, 0, 0, 150], [255, 214, 10, 215]]))

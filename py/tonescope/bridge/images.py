@@ -1,5 +1,6 @@
 """The images that the worker holds, and opening them in Python."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, TypedDict
 
@@ -7,11 +8,14 @@ import numpy as np
 
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
-from ..core.pixels import Array
+from ..core.pixels import Array, color_of
+from ..core.units import PLAIN, Scale
+from ..core.work import Work
 from ..files.picture import Picture
 from ..files.profiles import profile_name
-from ..files.reading import read
+from ..files.reading import Planes
 from ..files.surveying import Survey
+from ..stacks import with_bits
 from ..text.matrix import read_counts_as_image, read_matrix
 from .chain import Chain
 from .requests import request
@@ -31,6 +35,15 @@ class ImageInfo(Shape):
     notices: list[str]
     profile: str | None
     levels: int | None
+    """Of a typed exercise."""
+    bits: int
+    declaredLevels: int | None
+    """Where those bits leave most of 16 unused."""
+    leastBits: int | None
+    """If a person may say how many it has: the fewest that hold its pixels."""
+    planes: int
+    plane: int
+    scale: Scale
 
 
 class ArrayJson(TypedDict):
@@ -46,6 +59,12 @@ class OpenImage:
     chain: Chain
     levels: int | None
     """Of a typed exercise, if not its type's own."""
+    file: Planes | None = None
+    """Kept if it has more planes."""
+
+    @property
+    def shown_levels(self) -> int | None:
+        return self.levels or self.picture.levels
 
 
 @dataclass
@@ -68,16 +87,31 @@ class Images:
             raise TonescopeError("The image is no longer open. Open it again.")
         return self.open[image]
 
-    def keep(self, image: int, name: str, picture: Picture, levels: int | None = None) -> ImageInfo:
+    def keep(
+        self,
+        image: int,
+        name: str,
+        picture: Picture,
+        levels: int | None = None,
+        file: Planes | None = None,
+        plane: int = 0,
+    ) -> ImageInfo:
         frame = Frame(picture.pixels)
         self.arriving.pop(image, None)
-        self.open[image] = OpenImage(name, picture, Chain(frame), None if levels == frame.depth else levels)
+        self.open[image] = OpenImage(name, picture, Chain(frame), None if levels == frame.depth else levels, file)
+        is_raw = frame.depth > 256 and picture.scale == PLAIN and levels is None
         return {
             "name": name,
             "format": picture.format,
             "notices": picture.notices,
             "profile": profile_name(picture.profile) if picture.profile else None,
             "levels": self.open[image].levels,
+            "bits": picture.bits,
+            "declaredLevels": picture.levels,
+            "leastBits": max(8, int(color_of(picture.pixels).max()).bit_length()) if is_raw else None,
+            "planes": file.count if file else 1,
+            "plane": plane,
+            "scale": picture.scale,
             **shape_of(frame),
         }
 
@@ -92,8 +126,24 @@ def array_json(pixels: Array) -> ArrayJson:
 
 
 @request()
-def open_bytes(images: Images, image: int, name: str, data: bytes) -> ImageInfo:
-    return images.keep(image, name, read(data, name=name))
+def open_bytes(images: Images, image: int, name: str, data: bytes) -> Work[ImageInfo]:
+    file = Planes(data, name)
+    picture = file.read()
+    if file.count > 1 and file.is_mapped:  # So that a level stands for the same value in every plane.
+        with suppress(TonescopeError):
+            yield from file.surveying()
+            picture = file.read()
+    return images.keep(image, name, picture, file=file if file.count > 1 else None)
+
+
+@request()
+def open_plane(images: Images, image: int, of: int, plane: int, bits: int | None) -> ImageInfo | None:
+    """Another plane or depth of an image, if that is still open."""
+    held = images.open.get(of)
+    if held is None:
+        return None
+    picture = with_bits(held.file.read(plane) if held.file else held.picture, bits)
+    return images.keep(image, held.name, picture, file=held.file, plane=plane)
 
 
 @request()

@@ -77,7 +77,9 @@ def working(images: Images, image: int, steps: list[StepJson], index: int, chann
 def portray(images: Images, image: int, levels: int | None) -> Work[Portrait]:
     """A student's result, with its histogram."""
     frame = images[image].chain.source
-    histogram = yield from charted(frame, {"channel": "all", "bins": None, "zoom": None, "region": None}, levels)
+    histogram = yield from charted(
+        frame, {"channel": "all", "bins": None, "zoom": None, "region": None, "span": None}, levels
+    )
     return {"picture": (yield from _small(frame, levels)), "chart": chart_json(histogram)}
 
 

@@ -1,17 +1,29 @@
 """A recipe as a Python script."""
 
-from ..files.writing import EXTENSIONS
+from ..files.formats import EXTENSIONS, Output
 from ..ops import OPERATIONS
+from ..ops.quantize import FITTED
 from ..recipe import Recipe
+from ..stacks import palette_step
 
 
-def python_script(recipe: Recipe, source: str | list[list[int]], depth: int, kind: str, quality: int | None) -> str:
+def python_script(recipe: Recipe, source: str | list[list[int]], depth: int, output: Output, plane: int = 0) -> str:
     """`source` is the image's file name, or a typed matrix. Names are only ever written through `repr`."""
-    options = [f"quality={quality}"] if quality is not None else []
+    kind, options = output.format, [f"quality={output.quality}"] if output.quality is not None else []
     options += ["indexed=True"] if kind == "png" and recipe.reduces_colors else []
+    options += ["one_is_black=True"] if output.one_is_black else []
+    last = palette_step(recipe.steps)
+    palette = None if last is None else recipe.steps[last].parameters.get("palette")
+    if palette and palette not in FITTED and kind in ("png", "gif", "bmp", "pnm", "raw", "c"):
+        options.append(f"palette={palette!r}")
     if isinstance(source, str):
-        lines = ["import tonescope as ts", "", f"picture = ts.read({source!r})", "image = picture.pixels"]
-        options.append("profile=picture.profile")
+        lines = [
+            "import tonescope as ts",
+            "",
+            f"picture = ts.read({source!r}{f', plane={plane}' if plane else ''})",
+            "image = picture.pixels",
+        ]
+        options.append("like=picture")
     else:
         dtype = "uint8" if depth == 256 else "uint16"
         lines = ["import numpy as np", "import tonescope as ts", "", f"image = np.array({source!r}, np.{dtype})"]
@@ -23,6 +35,6 @@ def python_script(recipe: Recipe, source: str | list[list[int]], depth: int, kin
             if value is not None and declared[name][0].matters(step.parameters)
         ]
         lines.append(f"image = ts.{step.op}({', '.join(['image', *arguments])})")
-    output = f"{'tonescope-' if source == f'result.{EXTENSIONS[kind]}' else ''}result.{EXTENSIONS[kind]}"
-    lines.append(f"ts.write({', '.join([repr(output), 'image', *options])})")
+    name = f"{'tonescope-' if source == f'result.{EXTENSIONS[kind]}' else ''}result.{EXTENSIONS[kind]}"
+    lines.append(f"ts.write({', '.join([repr(name), 'image', *options])})")
     return "\n".join(lines) + "\n"

@@ -2,11 +2,13 @@
 
 from typing import TypedDict
 
+from .. import palette_files
 from ..core.limits import MAX_RECIPE_BYTES
 from ..core.work import Work
 from ..ops import match
 from ..recipe import Recipe
-from ..text import palette, target
+from ..text import target
+from ..text.palette import as_triples
 from .images import Images
 from .requests import StepJson, request
 
@@ -26,9 +28,16 @@ def read_recipe(_images: Images, data: bytes) -> list[StepJson]:
     return list(Recipe.from_json(data).to_dict()["steps"])
 
 
+class PaletteRead(TypedDict):
+    entries: list[str | int]
+    asColors: list[str | int] | None
+    """If they are grays that could as well be R, G and B."""
+
+
 @request()
-def read_palette(_images: Images, data: bytes) -> list[str | int]:
-    return palette.read_palette(data)
+def read_palette(_images: Images, data: bytes) -> PaletteRead:
+    entries = palette_files.read_palette(data)
+    return {"entries": entries, "asColors": as_triples(entries)}
 
 
 @request()

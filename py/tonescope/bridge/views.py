@@ -1,29 +1,22 @@
 """Requests for what the workbench shows."""
 
-from typing import Literal, TypeAlias, TypedDict
+from typing import Literal, TypedDict
 
 import numpy as np
 
-from ..core.frame import Frame, without_pixels
+from ..core.frame import Frame, Scope, without_pixels
+from ..core.presets import hex_of
+from ..core.units import Scale
 from ..core.work import Work, as_part
-from ..recipe import Recipe, Step
+from ..recipe import Recipe
+from ..stacks import scale_after, summary_of
 from .chain import DRAFT_PIXELS, Stage
-from .charts import Chart, ChartSettings, Overlay, chart_json, charted, overlay_json
-from .display import Layer, picture, shown_span, spotlight
+from .charts import Chart, Overlay, chart_json, overlay_json, region_box
+from .display import Layer, clipping, picture, spotlight
 from .images import Images, Shape, shape_of
-from .requests import Pair, Portion, StepJson, Urgency, request
-
-Side: TypeAlias = Literal["before", "after"]
-
-
-class View(TypedDict):
-    """Which image, after which steps. With a step selected, "before" is that step's input."""
-
-    image: int
-    steps: list[StepJson]
-    selected: int | None
-    brighten: bool
-    chart: ChartSettings
+from .requests import Pair, Portion, Urgency, request
+from .swatches import Swatch, swatches_of
+from .viewed import Side, View, Viewed
 
 
 class Picture(Layer):
@@ -31,17 +24,26 @@ class Picture(Layer):
 
     size: Pair
     span: Pair
-    depth: int
+    top: int
+    scale: Scale
 
 
 class StageInfo(Shape):
+    scale: Scale
     colors: list[str] | None
+    inks: list[str] | None
+    marks: list[int]
+    """The limits or thresholds of the step that led here; of three channels, the middle ones."""
+    notes: list[str]
 
 
 class Measures(TypedDict):
     before: Chart
     after: Chart
     overlay: Overlay | None
+    swatches: list[Swatch] | None
+    hasInks: bool
+    isAligned: bool
     stages: list[StageInfo | None]
     """The original, then the image after each step, as far as known."""
 
@@ -52,55 +54,47 @@ class Report(Measures):
     """A draft has it only if asked."""
 
 
-class Reading(TypedDict):
-    x: int
-    y: int
-    values: list[int]
-
-
-class Readings(TypedDict):
-    original: Reading
-    result: Reading | None
-
-
-class Viewed:
-    def __init__(self, images: Images, view: View) -> None:
-        self.source = images[view["image"]]
-        self.chain, self.brighten, self.chart = self.source.chain, view["brighten"], view["chart"]
-        self.all_steps = Recipe(view["steps"]).steps
-        selected = view["selected"]
-        self.steps = self.all_steps[: None if selected is None else selected + 1]
-        self.earlier: tuple[Step, ...] = self.all_steps[: selected or 0]
-
-    def frame(self, side: str) -> Work[Frame]:
-        return (yield from self.chain.full({"original": (), "before": self.earlier, "after": self.steps}[side])).frame
-
-    def span(self, frame: Frame) -> Work[Pair]:
-        return shown_span(frame, self.source.levels, brighten=self.brighten)
-
-    def measures(self, stages: list[Stage | None], before: Frame, after: Frame) -> Work[Measures]:
-        entering = yield from charted(before, self.chart, self.source.levels)
-        leaving = yield from charted(after, self.chart, self.source.levels)
-        acting = [step for step in self.steps[len(self.earlier) :] if step.enabled]
-        last = stages[len(self.steps)]
-        return {
-            "before": chart_json(entering),
-            "after": chart_json(leaving),
-            "overlay": overlay_json(last.change if last and len(acting) == 1 else None, entering),
-            "stages": [_stage_info(stage) if stage else None for stage in stages],
-        }
-
-
-def _stage_info(stage: Stage) -> StageInfo:
-    colors = None if stage.change is None else stage.change.colors
+def _measures(seen: Viewed, stages: list[Stage | None], before: Frame, after: Frame) -> Work[Measures]:
+    entering, leaving = (yield from seen.histogram(before, "before")), (yield from seen.histogram(after, "after"))
+    index, palette = len(seen.earlier), seen.palette("after", stages)
+    is_acting = (
+        index < len(seen.steps)
+        and seen.steps[index].enabled
+        and (seen.view["opened"] is not None or len(seen.steps) == 1)
+    )
+    acted, swatches = stages[index + 1] if is_acting else None, None
+    if seen.chart["channel"] == "all" and not seen.source.levels and Recipe(seen.steps).reduces_colors:
+        scope = Scope(region_box(seen.chart["region"], after.size))
+        swatches = yield from swatches_of(after, scope, leaving.levels - 1, palette.colors if palette else None)
     return {
-        **shape_of(stage.frame),
-        "colors": None if colors is None else [f"#{row.tobytes().hex()}" for row in colors],
+        "before": chart_json(entering),
+        "after": chart_json(leaving),
+        "overlay": overlay_json(acted.change if acted else None, entering),
+        "swatches": swatches,
+        "hasInks": bool(palette and palette.inks is not None),
+        "isAligned": seen.is_aligned("original", "after"),
+        "stages": [_stage_info(seen, stage, place) if stage else None for place, stage in enumerate(stages)],
     }
 
 
-def _whole(layer: Layer, frame: Frame, span: Pair) -> Picture:
-    return {**layer, "size": frame.size, "span": span, "depth": frame.depth}
+def _stage_info(seen: Viewed, stage: Stage, place: int) -> StageInfo:
+    steps, scale = seen.all_steps[:place], seen.source.picture.scale
+    change = stage.change if steps and steps[-1].enabled else None
+    marks = [transfer.marks for transfer in change.transfers] if change else []
+    summary = change and not stage.is_guess and summary_of(steps[-1], change, scale_after(scale, steps[:-1]))
+    return {
+        **shape_of(stage.frame),
+        "scale": scale_after(scale, steps),
+        "colors": None if not change or change.colors is None else hex_of(change.colors),
+        "inks": None if not change or change.inks is None else hex_of(change.inks),
+        "marks": [int(sorted(each)[len(each) // 2]) for each in zip(*marks, strict=False)],
+        "notes": [*(change.notices if change else ()), *([summary] if summary else [])],
+    }
+
+
+def _whole(seen: Viewed, side: str, layer: Layer, frame: Frame, span: Pair) -> Picture:
+    top = without_pixels(seen.top(frame)) or frame.depth - 1
+    return {**layer, "size": frame.size, "span": span, "top": top, "scale": seen.scale(side)}
 
 
 @request()
@@ -111,19 +105,24 @@ def draft(images: Images, view: View, with_original: bool = False) -> Work[Repor
     drafts = yield from seen.chain.drafts(seen.steps)
     full = seen.chain.known(seen.steps)
 
-    def best(index: int) -> Frame:
+    def best(side: str) -> Frame:
+        index = len(seen.steps_to[side])
         stage = full[index]
-        is_counted = stage and without_pixels(charted(stage.frame, seen.chart, seen.source.levels))
+        is_counted = stage and without_pixels(seen.histogram(stage.frame, side))
         return stage.frame if stage and is_counted else drafts[index].frame
 
-    def drawn(index: int) -> Work[Picture]:
-        small = drafts[index].frame.draft(3 * DRAFT_PIXELS)
-        span = without_pixels(seen.span(best(index))) or (yield from seen.span(small))
-        return _whole((yield from picture(small, span)), small, span)
+    def drawn(side: str) -> Work[Picture]:
+        small = drafts[len(seen.steps_to[side])].frame.draft(3 * DRAFT_PIXELS)
+        span = without_pixels(seen.span(best(side))) or (yield from seen.span(small))
+        layer = yield from picture(small, span, look=seen.look(small, seen.palette(side, drafts)))
+        return _whole(seen, side, layer, best(side), span)
 
-    measures = yield from seen.measures(list(drafts), best(len(seen.earlier)), best(len(seen.steps)))
-    original = (yield from drawn(0)) if with_original else None
-    return {**measures, "original": original, "result": (yield from drawn(len(seen.steps)))}
+    after = best("after")
+    # Counting colors is a pass over the pixels, which a draft must not make at full size.
+    after = drafts[-1].frame if after.is_color and Recipe(seen.steps).reduces_colors else after
+    measures = yield from _measures(seen, list(drafts), best("before"), after)
+    original = (yield from drawn("original")) if with_original else None
+    return {**measures, "original": original, "result": (yield from drawn("after"))}
 
 
 @request(Urgency.FULL_RESULT)
@@ -132,17 +131,21 @@ def render(images: Images, view: View, room: Pair) -> Work[Report]:
     seen = Viewed(images, view)
     seen.chain.keep_only(seen.all_steps)
 
-    def drawn(frame: Frame) -> Work[Picture]:
-        span = yield from as_part(seen.span(frame), 0, 0)
+    def drawn(side: str) -> Work[Picture]:
+        frame = yield from seen.frame(side)
+        span, look = (yield from as_part(seen.span(frame), 0, 0)), seen.look(frame, seen.palette(side))
         scale = min(1, room[0] / frame.width, room[1] / frame.height)
-        return _whole((yield from frame.remembered((span, scale), picture(frame, span, scale))), frame, span)
+        key = span, scale, look.screen, bool(look.inked)
+        return _whole(
+            seen, side, (yield from frame.remembered(key, picture(frame, span, scale, look=look))), frame, span
+        )
 
     share = 0.7 * len(seen.earlier) / max(len(seen.steps), 1)
     before = yield from as_part(seen.frame("before"), 0, share)
     after = yield from as_part(seen.frame("after"), share, 0.7)
-    measures = yield from as_part(seen.measures(seen.chain.known(seen.all_steps), before, after), 0.7, 0.8)
-    original = yield from as_part(drawn(seen.chain.source), 0.8, 0.9)
-    return {**measures, "original": original, "result": (yield from as_part(drawn(after), 0.9, 1))}
+    measures = yield from as_part(_measures(seen, seen.chain.known(seen.all_steps), before, after), 0.7, 0.8)
+    original = yield from as_part(drawn("original"), 0.8, 0.9)
+    return {**measures, "original": original, "result": (yield from as_part(drawn("after"), 0.9, 1))}
 
 
 @request(Urgency.DETAIL)
@@ -152,7 +155,9 @@ def detail(
     """The visible part of a zoomed picture."""
     seen = Viewed(images, view)
     frame = yield from seen.frame(side)
-    return (yield from picture(frame, (yield from seen.span(frame)), scale, portion))
+    return (
+        yield from picture(frame, (yield from seen.span(frame)), scale, portion, seen.look(frame, seen.palette(side)))
+    )
 
 
 @request(Urgency.DETAIL)
@@ -164,32 +169,19 @@ def lit(images: Images, view: View, side: Side, span: Pair, portion: Portion, wi
 
 
 @request()
+def clipped(images: Images, view: View, portion: Portion, width: int) -> Work[Layer]:
+    """The result's pixels at black or white. While a handle is dragged, the draft's."""
+    seen = Viewed(images, view)
+    frame = (seen.chain.known(seen.steps)[-1] or (yield from seen.chain.drafts(seen.steps))[-1]).frame
+    top = yield from seen.top(frame)
+    return clipping(frame, top, width / frame.width, portion)
+
+
+@request()
 def count_range(images: Images, view: View, side: Side, span: Pair) -> Work[list[int]]:
     """The pixels of each channel with a level in `span`, which may reach past the last level."""
     seen = Viewed(images, view)
-    histogram = yield from charted((yield from seen.frame(side)), seen.chart, seen.source.levels)
+    histogram = yield from seen.histogram((yield from seen.frame(side)), side)
     if span[0] >= histogram.levels:
         return [0] * len(histogram.channels)
     return list(np.atleast_1d(histogram.count_between(span[0], min(span[1], histogram.levels - 1))))
-
-
-@request()
-def curve_shape(_images: Images, points: list[Pair], levels: int) -> list[Pair]:
-    """Pairs of input and output level, enough to draw the curve through `points`."""
-    inputs = np.linspace(0, levels - 1, min(levels, 256)).astype(np.uint16)[None]
-    outputs = Recipe([{"op": "curve", "points": points, "levels": levels}]).apply(inputs)
-    return list(np.vstack([inputs, outputs]).T.tolist())
-
-
-@request()
-def probe(images: Images, view: View, x: float, y: float) -> Readings:
-    """The values at a point, given as shares of the width and height."""
-    seen = Viewed(images, view)
-    last = seen.chain.known(seen.steps)[-1]
-
-    def values(frame: Frame) -> Reading:
-        column, row = min(int(x * frame.width), frame.width - 1), min(int(y * frame.height), frame.height - 1)
-        pixel = frame.read(slice(row, row + 1), slice(column, column + 1))
-        return {"x": column, "y": row, "values": np.ravel(pixel).tolist()}
-
-    return {"original": values(seen.chain.source), "result": values(last.frame) if last else None}

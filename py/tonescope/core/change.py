@@ -5,7 +5,7 @@ measure the full image and apply the change to a small draft.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -40,9 +40,14 @@ class Change:
     axis: Axis = "levels"
     """What the transfers act on."""
     colors: Array | None = None
-    """The palette, as rows of R, G, B."""
+    """The palette in its own order, as rows of R, G, B."""
+    inks: Array | None = None
+    """How each of those really looks."""
     effort: int = 1
     """How many times smaller a draft must be for this change to be quick on it."""
+    notices: tuple[str, ...] = ()
+    density: Callable[[tuple[float, float]], tuple[float, float]] | None = None
+    """If it moves pixels: what becomes of their number to a unit of length, across and down."""
 
 
 Plan: TypeAlias = Work[Change]
@@ -102,7 +107,7 @@ def after(prepare: Callable[[Frame], Work[Frame]], change: Change, axis: Axis | 
     def apply(frame: Frame) -> Work[Frame]:
         return (yield from change.apply((yield from prepare(frame))))
 
-    return Change(apply, change.transfers, change.counts, axis or change.axis, change.colors)
+    return replace(change, apply=apply, axis=axis or change.axis)
 
 
 def by_hand(image: Frame, transfer: Transfer, channels: str) -> Change:

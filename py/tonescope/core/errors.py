@@ -1,10 +1,14 @@
-"""The one exception that bad input raises, and help with wording it."""
+"""The exception that bad input raises, and help with wording it."""
 
 from collections.abc import Iterable
 
 
 class TonescopeError(ValueError):
     """Bad input. The message names the cause and the remedy."""
+
+
+class TonescopeWarning(UserWarning):
+    """A result that follows its definition, but is probably not what was wanted."""
 
 
 def brief(value: object) -> str:

@@ -1,5 +1,6 @@
 """An image on its way through a recipe: pixels, tables not yet applied, and what has been measured."""
 
+import math
 from collections.abc import Callable, Hashable
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -10,7 +11,19 @@ import numpy as np
 from .color import to_gray
 from .errors import TonescopeError
 from .hue import to_hue
-from .pixels import Array, Counts, Image, alpha_of, color_of, depth_of, is_color, to_8_bits, with_alpha
+from .pixels import (
+    Array,
+    Counts,
+    Image,
+    alpha_of,
+    color_keys,
+    color_of,
+    depth_of,
+    interleave,
+    is_color,
+    to_8_bits,
+    with_alpha,
+)
 from .spaces import SPACES
 from .tables import apply_tables, count_levels, counts_through, table_for
 from .work import STRIP_PIXELS, WIDE_STRIP_PIXELS, Work, at_once, finish, row_strips
@@ -20,6 +33,7 @@ Box = tuple[int, int, int, int]
 """x, y, width, height."""
 
 _MEASURES_KEPT = 12
+_SAMPLED_PIXELS = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -70,8 +84,10 @@ class Frame:
     def is_draft(self) -> bool:
         return self.size != (self.width, self.height)
 
-    def _stored(self) -> Image:
+    def stored(self) -> Image:
         """The one way to the pixels. Use `base` for their type and shape only."""
+        if self._pending:
+            return self._pending[0].stored()
         if not _may_read_pixels.get():
             raise _NeedsPixels
         return self.base
@@ -89,7 +105,7 @@ class Frame:
 
     def read(self, rows: slice | Array, columns: slice | Array = slice(None)) -> Image:
         """The pixels of some rows and columns. They may be shared: do not write to them."""
-        part = self._stored()[rows][:, columns]
+        part = self.stored()[rows][:, columns]
         return apply_tables(part, self._pending[1]) if self._pending else part
 
     def build(self, strip: Callable[[slice], Image], strip_pixels: int = STRIP_PIXELS) -> Work["Frame"]:
@@ -116,7 +132,7 @@ class Frame:
     def pixels(self) -> Work[Image]:
         """All pixels, with pending tables applied. They may be shared: do not write to them."""
         if not self._pending:
-            return self._stored()
+            return self.stored()
         if self.base.ndim == 2 and self.depth == 256:
             yield 0
             return self.read(slice(None))  # So quick that gathering strips would double its time.
@@ -143,10 +159,17 @@ class Frame:
             (space, levels), self.recolored(lambda color, _: SPACES[space].brightness(color, levels))
         )
 
-    def in_8_bits(self) -> Work["Frame"]:
+    def in_8_bits(self, levels: int | None = None) -> Work["Frame"]:
+        """`levels` is as for `to_8_bits`."""
         if self.depth == 256:
-            return at_once(self)
-        return self.remembered("8 bits", self.build(lambda rows: to_8_bits(self.read(rows))))
+            return self
+        levels = (yield from self.levels(levels)) if levels and levels > 256 else self.depth
+        return (
+            yield from self.remembered(("8 bits", levels), self.build(lambda rows: to_8_bits(self.read(rows), levels)))
+        )
+
+    def in_color(self) -> Work["Frame"]:
+        return at_once(self) if self.is_color else self.recolored(lambda gray, _: interleave([gray] * 3))
 
     def hue(self) -> Work["Frame"]:
         """Hues from 0 to 255, transparent wherever a pixel is gray or transparent."""
@@ -220,9 +243,44 @@ class Frame:
                 raise TonescopeError("The mask is empty: it selects no pixel. Set it to True where pixels count.")
         return rows, columns
 
+    def sampled_colors(self, scope: Scope = WHOLE) -> Work[tuple[Array, Array]]:
+        """The distinct colors in an even sample of the counted 8-bit pixels, as 0xRRGGBB, and how often each occurs."""
+        yield 0
+        rows, columns = self.window(scope)
+        pixels = self._counted(rows, columns, scope.mask)
+        stride = len(pixels) // _SAMPLED_PIXELS + 1
+        while math.gcd(stride, columns.stop - columns.start) > 1:  # Or the sample would come from a few columns.
+            stride += 1
+        keys, weights = np.unique(color_keys(pixels[::stride]), return_counts=True)
+        return keys, weights.astype(np.int64)
+
+    def all_colors(self, most: int, scope: Scope = WHOLE) -> Work[Array]:
+        """Those of all counted 8-bit pixels. The search stops once it has found more than `most`."""
+        rows, columns = self.window(scope)
+        is_seen, seen = np.zeros(1 << 24, np.bool_), np.zeros(0, np.int32)
+        for strip in row_strips(rows.stop - rows.start, columns.stop - columns.start):
+            yield strip.start / self.height
+            keys = color_keys(
+                self._counted(slice(rows.start + strip.start, rows.start + strip.stop), columns, scope.mask)
+            )
+            seen = np.union1d(seen, keys[~is_seen[keys]])
+            is_seen[seen] = True
+            if len(seen) > most:
+                break
+        return seen
+
+    def _counted(self, rows: slice, columns: slice, mask: Array | None) -> Array:
+        """As (pixels, channels)."""
+        area = self.read(rows, columns)
+        alpha = alpha_of(area)
+        counted = None if mask is None else mask[rows, columns]
+        if alpha is not None:
+            counted = alpha > 0 if counted is None else counted & (alpha > 0)
+        return (color_of(area) if counted is None else color_of(area)[counted]).reshape(-1, 3 if self.is_color else 1)
+
     def _count(self, scope: Scope) -> Work[Counts]:
         window = self.window(scope)
-        pixels = self._stored()[window]
+        pixels = self.stored()[window]
         mask = None if scope.mask is None else scope.mask[window]
         counts = np.zeros((3 if self.is_color else 1, self.depth), np.int64)
         for rows in row_strips(len(pixels), pixels.shape[1], 4 * WIDE_STRIP_PIXELS // len(counts)):

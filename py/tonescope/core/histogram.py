@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, TypeAlias, get_args
@@ -10,8 +10,10 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 
 from .errors import TonescopeError, brief
+from .figures import histogram_figure
 from .frame import Frame, Scope
 from .pixels import Array, Counts
+from .units import PLAIN, Scale
 from .work import Work
 
 RGB = ("red", "green", "blue")
@@ -35,7 +37,7 @@ def level_sum(counts: Counts) -> int:
     return int((counts * np.arange(len(counts))).sum())
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Histogram:
     """Counts of an image's levels.
 
@@ -49,6 +51,31 @@ class Histogram:
     channels: tuple[str, ...] = ("gray",)
     span: tuple[int, int] | None = None
     """The first and last level that the bins cover, if not all."""
+    scale: Scale = PLAIN
+    """What the levels stand for, as in `Picture`."""
+
+    def __repr__(self) -> str:
+        found = self.value_statistics()
+        spread = f", {min(found['min']):.6g} to {max(found['max']):.6g}, mean {np.mean(found['mean']):.5g}"
+        facts = f"{self.total:,} pixels in {self.bins:,} bins{spread if self.total else ''}"
+        return f"<Histogram: {', '.join(self.channels)}; {facts}>"
+
+    def _repr_png_(self) -> bytes:
+        return histogram_figure(np.atleast_2d(self.counts), self.edges, self.channels, self.scale)
+
+    def __add__(self, other: "Histogram") -> "Histogram":
+        """That of both images together."""
+        if not isinstance(other, Histogram):
+            return NotImplemented
+        for name in ("channels", "levels", "bins", "span", "scale"):
+            own, theirs = getattr(self, name), getattr(other, name)
+            if own != theirs:
+                raise TonescopeError(f"The histograms differ in {name} ({own} and {theirs}), so they cannot be added.")
+        return replace(self, level_counts=self.level_counts + other.level_counts)
+
+    def __radd__(self, other: int) -> "Histogram":
+        """For `sum`, which starts from 0."""
+        return self if other == 0 else NotImplemented
 
     @property
     def levels(self) -> int:
@@ -151,6 +178,15 @@ class Histogram:
     def statistics(self) -> dict[Statistic, list[float]]:
         """Every statistic by name, each as a list with one entry per channel."""
         return {name: np.atleast_1d(getattr(self, name)).tolist() for name in get_args(Statistic)}
+
+    def value_statistics(self) -> dict[Statistic, list[float]]:
+        """The same, in the values that the levels stand for."""
+        (offset, slope), found = self.scale, self.statistics()
+        if slope < 0:
+            found["min"], found["max"] = found["max"], found["min"]
+        for name in ("min", "max", "mean", "median", "mode"):
+            found[name] = [offset + slope * level for level in found[name]]
+        return found | {"std": [abs(slope) * deviation for deviation in found["std"]]}
 
 
 def channel_source(frame: Frame, channel: str) -> Work[Frame]:

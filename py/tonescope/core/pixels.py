@@ -3,7 +3,8 @@
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from PIL import Image as Pillow
 
 from .errors import TonescopeError
 from .work import row_strips
@@ -15,23 +16,50 @@ Counts: TypeAlias = NDArray[np.int64]
 """Pixels per level. Always 64 bits: WebAssembly's default integer has only 32."""
 
 
+ImageLike: TypeAlias = ArrayLike | Pillow.Image
+"""What `checked_image` takes."""
+
+
 def checked_image(image: object, name: str = "image") -> Image:
-    """Validate a caller's array, and return it contiguous and in native byte order."""
-    if not isinstance(image, np.ndarray):
+    """A caller's image as a contiguous array of 8 or 16 bits, if it has one plain meaning."""
+    array = _as_array(image, name)
+    array = array[..., 0] if array.shape[2:] == (1,) else array
+    if not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (2, 3, 4))):
         raise TonescopeError(
-            f"The {name} must be a NumPy array, not {type(image).__name__}. Use tonescope.read(path).pixels."
+            f"The {name} has shape {array.shape}, but must be (H, W), (H, W, 2), (H, W, 3) or (H, W, 4)."
         )
-    if image.dtype.kind != "u" or image.dtype.itemsize > 2:
+    if array.size == 0:
+        raise TonescopeError(f"The {name} is empty: its shape is {array.shape}. It needs at least one pixel.")
+    if array.dtype == np.bool_:
+        return array.astype(np.uint8) * np.uint8(255)
+    if array.dtype.kind == "u" and array.itemsize <= 2:
+        return np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("="))
+    if array.dtype.kind in "iu" and array.min() >= 0 and (top := array.max()) < 65536:
+        return np.ascontiguousarray(array, np.uint8 if top < 256 else np.uint16)
+    reach = f" and values from {array.min()} to {array.max()}" if array.dtype.kind in "iu" else ""
+    raise TonescopeError(
+        f"The {name} has type {array.dtype}{reach}, but must be uint8 or uint16, or fit them. "
+        "Use tonescope.from_values(array), which maps any numbers to 16 bits and keeps their scale."
+    )
+
+
+def _as_array(image: object, name: str) -> Array:
+    if (
+        isinstance(image, Pillow.Image)
+        and image.mode not in ("1", "L", "LA", "RGB", "RGBA")
+        and image.mode[0] not in "IF"
+    ):
+        return simplified(np.asarray(image.convert("RGBA")))  # Its own values are indices, inks or the like.
+    try:
+        array = np.asarray(image)
+    except ValueError:
+        raise TonescopeError(f"The rows of the {name} differ in length. Give each the same number of pixels.") from None
+    if array.dtype.kind in "OUSV" and not isinstance(image, np.ndarray):
         raise TonescopeError(
-            f"The {name} has type {image.dtype}, but must be uint8 or uint16. Scale it, then convert it with astype."
+            f"The {name} must be a NumPy array, a Pillow image or rows of numbers, not {type(image).__name__}. "
+            "For a file, use tonescope.read(path)."
         )
-    if not (image.ndim == 2 or (image.ndim == 3 and image.shape[2] in (2, 3, 4))):
-        raise TonescopeError(
-            f"The {name} has shape {image.shape}, but must be (H, W), (H, W, 2), (H, W, 3) or (H, W, 4)."
-        )
-    if image.size == 0:
-        raise TonescopeError(f"The {name} is empty: its shape is {image.shape}. It needs at least one pixel.")
-    return np.ascontiguousarray(image, dtype=image.dtype.newbyteorder("="))
+    return array
 
 
 def depth_of(image: Image) -> int:
@@ -78,6 +106,16 @@ def with_alpha(color: Image, alpha: Image | None) -> Image:
     return color if alpha is None else interleave([*planes_of(color), alpha])
 
 
+def color_keys(colors: Array) -> Array:
+    """0xRRGGBB for 8-bit colors, or grays, along the last axis."""
+    red, green, blue = (colors[..., channel % colors.shape[-1]].astype(np.int32) for channel in range(3))
+    return red << 16 | green << 8 | blue
+
+
+def colors_of_keys(keys: Array) -> Array:
+    return np.asarray(keys[..., np.newaxis] >> np.array([16, 8, 0], np.int32) & 255, np.uint8)
+
+
 def divide_rounding(numerator: Array, denominator: Array | int) -> Array:
     """Divide by a positive number and round half up, in exact integers."""
     return (2 * numerator + denominator) // (2 * denominator)
@@ -89,11 +127,23 @@ def round_half_up(values: Array) -> Counts:
     return np.floor(values + (0.5 + 1e-9)).astype(np.int64)
 
 
-def to_8_bits(image: Image) -> Image:
-    """Scale 16 bits to 8: round(g / 257)."""
+def to_8_bits(image: Image, levels: int | None = None) -> Image:
+    """Scale 16 bits to 8: round(g / 257). With `levels` above 256, color is scaled from that many instead."""
     if image.dtype == np.uint8:
         return image
-    return ((image.astype(np.uint32) + 128) // 257).astype(np.uint8)
+    if levels is None or not 256 < levels < 65536:
+        return ((image.astype(np.uint32) + 128) // 257).astype(np.uint8)
+    color, alpha = divide_rounding(color_of(image).astype(np.uint32) * 255, levels - 1), alpha_of(image)
+    return with_alpha(np.minimum(color, 255).astype(np.uint8), None if alpha is None else to_8_bits(alpha))
+
+
+def mirrored(start: int, length: int, size: int) -> slice | Array:
+    """Positions from `start` on, reflected back where they pass the image's edge."""
+    if start >= 0 and start + length <= size:
+        return slice(start, start + length)
+    period = max(2 * size - 2, 1)
+    phase = np.arange(start, start + length) % period
+    return np.minimum(phase, period - phase)
 
 
 def simplified(image: Image) -> Image:

@@ -13,15 +13,21 @@ _MARKS = (
 )
 
 
-def decoded(text: str | bytes, what: str) -> str:
-    """Decode UTF-8, UTF-16 or UTF-32; drop the byte-order mark and Markdown fences, and end lines with a line feed."""
+def decoded(text: str | bytes, what: str, fallback: str | None = None) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32; drop the byte-order mark and Markdown fences, and end lines with a line feed.
+
+    `fallback` is a code page, for files in which only ASCII counts.
+    """
     if isinstance(text, bytes | bytearray):
+        data = bytes(text)
         encoding = next((name for mark, name in _MARKS if text.startswith(mark)), "utf-8")
         if encoding == "utf-8" and 0 in text[:2]:
             encoding = "utf-16-be" if text[0] == 0 else "utf-16-le"
         try:
-            text = text.decode(encoding)
+            text = data.decode(encoding)
         except UnicodeDecodeError as error:
+            if fallback and encoding == "utf-8" and 0 not in data:
+                return decoded(data.decode(fallback, "replace"), what)
             raise TonescopeError(
                 f"The {what} is not UTF-8 or UTF-16 text (at byte {error.start}). Save it as UTF-8."
             ) from None

@@ -1,17 +1,21 @@
 """AVIF and HEIC: what their shared container says, and decoding them outside the page."""
 
 import io
+import re
 import struct
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from PIL import Image as Pillow
 from PIL import features
 
 from ..core.errors import TonescopeError
 from ..core.limits import check_size
 from ..core.pixels import Image
+from .metadata import CAPTURE_DATE, EXIF, Metadata, from_tags
 from .picture import Details
-from .pillow import read_first_frame
+from .pillow import read_frame
 from .sniffing import cut_off_error
 
 _PRIMARIES = {9: "BT.2020", 11: "DCI-P3", 12: "Display P3"}
@@ -51,6 +55,19 @@ def _primary_properties(meta: memoryview, name: str) -> list[tuple[bytes, memory
     return []
 
 
+def _metadata(data: bytes) -> Metadata:
+    """EXIF is an item among the image data, known by its first bytes."""
+    found, exif = (
+        re.search(rb"\0\0\0(\x06Exif\0\0|\0)(?=II\*\0|MM\0\*)", data) if b"Exif" in data else None,
+        Pillow.Exif(),
+    )
+    try:
+        exif.load(data[found.end() : found.end() + (1 << 16)] if found else b"")
+        return from_tags(exif, exif.get_ifd(EXIF).get(CAPTURE_DATE))
+    except (SyntaxError, ValueError, TypeError, struct.error):
+        return Metadata()
+
+
 def unconverted(data: bytes, name: str) -> bytes:
     """The same file, but said to be sRGB, so that a decoder finds nothing to convert. Its YUV matrix stays."""
     copy = bytearray(data)
@@ -64,29 +81,33 @@ def unconverted(data: bytes, name: str) -> bytes:
     return bytes(copy)
 
 
-def note_container(data: bytes, details: Details) -> tuple[int, int] | None:
+def note_container(data: bytes, details: Details, *, is_for_browser: bool = False) -> tuple[int, int] | None:
     """Note depth, color and animation, without decoding. Gives the size, unless the file asks to be cropped."""
     boxes = dict(_boxes(memoryview(data), details.name))
-    if b"moov" in boxes:
+    if b"moov" in boxes and is_for_browser:
         details.note_more("frame")
-    elif b"meta" not in boxes:
+    if not {b"moov", b"meta"} & boxes.keys():
         raise cut_off_error(details.name)
     properties, size = _primary_properties(boxes[b"meta"], details.name) if b"meta" in boxes else [], None
+    color: dict[bytes, bytes] = {}
     for kind, body in properties:
         if kind == b"ispe":
             size = width, height = struct.unpack_from(">II", body, 4)
             check_size(width, height, details.name)
         elif kind == b"pixi" and body[5] > 8:
-            details.note_lost_depth(body[5])
+            details.bits = body[5]
         elif kind == b"colr" and bytes(body[:4]) in (b"prof", b"rICC"):
             details.profile = bytes(body[4:])
         elif kind == b"colr" and bytes(body[:4]) == b"nclx":
             primaries, transfer = struct.unpack_from(">HH", body, 4)
+            if primaries == 12 and transfer in (1, 6, 13):
+                color = {b"cICP": bytes([12, 13, 0, 1])}
             names = [name for name in (_PRIMARIES.get(primaries), _HDR_TRANSFERS.get(transfer)) if name]
             if names:
                 details.notices.append(
                     f"Color space: {', '.join(names)}. The stored values are counted, not converted."
                 )
+    details.metadata = replace(_metadata(data), png_color={} if details.profile else color)
     return None if b"clap" in dict(properties) or b"moov" in boxes else size
 
 
@@ -94,10 +115,9 @@ def read_avif(data: bytes, details: Details) -> Image:
     if not features.check("avif"):
         raise TonescopeError(f"{details.name} is AVIF, which this Pillow cannot decode. Convert it to PNG first.")
     note_container(data, details)
-    # The container has already told of any animation.
-    decoded = Details(details.name, details.format)
-    pixels = read_first_frame(data, decoded)
-    details.orientation = decoded.orientation
+    profile = details.profile
+    pixels = read_frame(data, details)
+    details.profile = profile
     return pixels
 
 
@@ -110,6 +130,8 @@ def read_heic(data: bytes, details: Details) -> Image:
             f"{details.name} is HEIC, which needs the optional extra tonescope[heic]: pip install pillow-heif"
         ) from None
     file = pillow_heif.open_heif(io.BytesIO(data))
-    if len(file) > 1:
-        details.note_more("image")
-    return np.array(file)
+    # The main image comes first.
+    order = sorted(range(len(file)), key=lambda index: index != file.primary_index)
+    image = file[order[details.choose(len(file), "image")]]
+    check_size(*image.size, details.name)
+    return np.array(image)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..core.errors import TonescopeError
-from ..core.limits import check_size
+from ..core.limits import MAX_PLANES, check_size
 from ..core.pixels import Array, Image, divide_rounding
 from ..core.text import decoded
 from .picture import Details
@@ -17,6 +17,8 @@ _NUMBER = rb"(?:\s|#[^\r\n]*+)++(\d++)"
 def read_netpbm(data: bytes, details: Details) -> Image:
     if not data.startswith(b"P"):  # Typed in an editor that adds a byte-order mark.
         data = decoded(data, f"file {details.name}").encode()
+    starts = details.once("starts", lambda: _starts(data, details.name))
+    data = data[starts[details.choose(len(starts), "page")] :]
     kind = int(data[1:2])
     width, height, channels, largest, start = _header(data, kind, details.name)
     check_size(width, height, details.name)
@@ -25,7 +27,7 @@ def read_netpbm(data: bytes, details: Details) -> Image:
         samples = _from_text(data[start:], count, single_digits=kind == 1)
     else:
         dtype = np.dtype(">u2" if largest > 255 else "u1")
-        size = height * -(-width // 8) if kind == 4 else count * dtype.itemsize
+        size = _size(kind, width, height, channels, largest)
         # A text-mode writer on Windows ends the header with two bytes, and so shifts every pixel.
         start += data[start - 1 : start + 1] == b"\r\n" and len(data) == start + size + 1
         if len(data) < start + size:
@@ -33,8 +35,6 @@ def read_netpbm(data: bytes, details: Details) -> Image:
         samples = np.frombuffer(data, dtype, size // dtype.itemsize, start)
         if kind == 4:
             samples = np.unpackbits(samples.reshape(height, -1), axis=1, count=width).ravel()
-        if re.match(rb"\s*P[1-7]\s", data[start + size : start + size + 16]):
-            details.note_more("page")
     if len(samples) < count:
         raise cut_off_error(details.name)
     if samples.min() < 0 or samples.max() > largest:
@@ -44,10 +44,27 @@ def read_netpbm(data: bytes, details: Details) -> Image:
         pixels ^= 1  # In a PBM, 1 is ink.
     if largest < 255:
         pixels = divide_rounding(np.arange(largest + 1) * 255, largest).astype(np.uint8)[pixels]
+    details.declare(largest.bit_length())
     if largest not in (1, 255, 65535):
         outcome = "were scaled to 0 to 255" if largest < 255 else "are kept as they are, in 16 bits"
         details.notices.append(f"The file's levels run from 0 to {largest}. They {outcome}.")
     return pixels.reshape((height, width, channels) if channels > 1 else (height, width))
+
+
+def _size(kind: int, width: int, height: int, channels: int, largest: int) -> int:
+    return height * -(-width // 8) if kind == 4 else width * height * channels * (1 + (largest > 255))
+
+
+def _starts(data: bytes, name: str) -> list[int]:
+    """Binary images may follow one another in a file."""
+    starts, following = [0], re.compile(rb"\s*(?=P[4-7]\s)")
+    while len(starts) <= MAX_PLANES and (kind := int(data[starts[-1] + 1 : starts[-1] + 2])) > 3:
+        *shape, start = _header(data[starts[-1] : starts[-1] + (1 << 16)], kind, name)
+        found = following.match(data, min(len(data), starts[-1] + start + _size(kind, *shape)))
+        if not found:
+            break
+        starts.append(found.end())
+    return starts
 
 
 def _header(data: bytes, kind: int, name: str) -> tuple[int, int, int, int, int]:

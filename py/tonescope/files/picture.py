@@ -1,14 +1,23 @@
 """What reading a file gives, and the last steps that all formats share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..core.pixels import Image, simplified
+from ..core.errors import TonescopeError
+from ..core.figures import picture_figure
+from ..core.limits import MAX_PLANES
+from ..core.pixels import Image, depth_of, samples_of, simplified
+from ..core.units import PLAIN, Scale, value_text
+from .metadata import Density, Metadata
 from .profiles import profile_name, profile_space
 
+T = TypeVar("T")
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Picture:
     pixels: Image
     """Upright, with the values that the file stores."""
@@ -16,18 +25,85 @@ class Picture:
     """What a person should know about how the file was read."""
     format: str
     profile: bytes | None = None
-    """The ICC profile. It is carried along, never applied."""
+    """The ICC profile. It is carried along, and changes no value."""
+    planes: int = 1
+    """How many the file has: pages, frames, slices or channels."""
+    scale: Scale = PLAIN
+    """Offset and slope: level g stands for offset + slope·g."""
+    bits: int = 0
+    """The depth that the file declares."""
+    levels: int | None = None
+    """Where that depth leaves most of the 16 bits unused: the number of levels, for an operation's `levels`."""
+    metadata: Metadata = field(default_factory=Metadata)
+
+    def __post_init__(self) -> None:
+        if not self.bits:
+            object.__setattr__(self, "bits", 8 * self.pixels.itemsize)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Image:
+        return np.array(self.pixels, dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        kind = ("gray", "gray and alpha", "RGB", "RGBA")[samples_of(self.pixels) - 1]
+        facts = [f"{self.pixels.shape[1]}×{self.pixels.shape[0]}", f"{self.bits}-bit {kind}", self.format]
+        facts += [f"{self.planes} planes"] * (self.planes > 1)
+        ends = (value_text(level, self.scale) for level in (0, (self.levels or depth_of(self.pixels)) - 1))
+        return f"<Picture: {', '.join(facts)}{'' if self.scale == PLAIN else ', values ' + ' to '.join(ends)}>"
+
+    def _repr_png_(self) -> bytes:
+        return picture_figure(self.pixels, self.scale)
+
+    @property
+    def resolution(self) -> Density | None:
+        """Across and down, in dots per inch."""
+        return self.metadata.resolution
 
 
 @dataclass
 class Details:
-    """All that a reader learns besides the pixels."""
+    """What a reader is asked for, and all that it learns besides the pixels."""
 
     name: str
     format: str
+    plane: int | None = None
+    """None is the first, with a notice if there are more."""
+    span: tuple[float, float] | None = None
+    """The values that become 0 and 65535, if they must be mapped. A reader fills it in if it is not given."""
+    kept: dict[str, Any] = field(default_factory=dict)
+    """Lasts from one plane of a file to the next."""
     notices: list[str] = field(default_factory=list)
     profile: bytes | None = None
     orientation: int = 1
+    planes: int = 1
+    scale: Scale = PLAIN
+    bits: int = 0
+    levels: int | None = None
+    metadata: Metadata = field(default_factory=Metadata)
+
+    def once(self, key: str, make: Callable[[], T]) -> T:
+        if key not in self.kept:
+            self.kept[key] = make()
+        made: T = self.kept[key]
+        return made
+
+    def choose(self, count: int, what: str) -> int:
+        """The plane to read, of so many pages, frames or the like."""
+        self.planes = min(count, MAX_PLANES)
+        if count > MAX_PLANES:
+            self.notices.append(f"The file has over {MAX_PLANES:,} {what}s, which is the limit. The rest are left out.")
+        if count > 1 and self.plane is None:
+            self.notices.append(f"The file has {self.planes:,} {what}s, as planes. This is the first {what}.")
+        self.check_plane()
+        return self.plane or 0
+
+    def check_plane(self) -> None:
+        if (self.plane or 0) >= self.planes:
+            has = "only plane 0" if self.planes == 1 else f"planes 0 to {self.planes - 1}"
+            raise TonescopeError(f"{self.name} has {has}, so there is no plane {self.plane}.")
+
+    def declare(self, bits: int) -> None:
+        """For values that are kept as they are stored."""
+        self.bits, self.levels = bits, 1 << bits if 8 < bits < 16 else None
 
     def note_more(self, what: str) -> None:
         self.notices.append(f"The file has several {what}s. Only the first {what} is used.")
@@ -35,8 +111,11 @@ class Details:
     def note_cmyk(self) -> None:
         self.notices.append("The file is CMYK. It was converted to RGB by the plain formula, without a color profile.")
 
-    def note_lost_depth(self, bits: int) -> None:
-        self.notices.append(f"The file has {bits} bits per channel, but was decoded to 8 bits: some depth is lost.")
+    def note_lost_depth(self) -> None:
+        if self.bits > 8:
+            self.notices.append(
+                f"The file has {self.bits} bits per channel, but was decoded to 8 bits: some depth is lost."
+            )
 
 
 def upright(pixels: Image, orientation: int) -> Image:
@@ -46,10 +125,20 @@ def upright(pixels: Image, orientation: int) -> Image:
     return pixels[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
 
 
-def assemble(pixels: Image, details: Details) -> Picture:
+def assemble(pixels: Image, details: Details, *, is_upright: bool = False) -> Picture:
+    details.check_plane()
+    if details.format in ("AVIF", "HEIC") and pixels.dtype == np.uint8:
+        details.note_lost_depth()
     profile = details.profile if details.profile and profile_space(details.profile) in ("RGB", "GRAY") else None
     notices = list(details.notices)
     if profile and not (name := profile_name(profile)).lower().startswith("srgb"):
-        notices.append(f"Color profile: {name}. The stored values are counted and shown, not converted.")
-    pixels = np.require(simplified(upright(pixels, details.orientation)), requirements="W")
-    return Picture(pixels, notices, details.format, profile)
+        notices.append(f"Color profile: {name}. The stored values are counted and saved, not converted.")
+    pixels = np.require(simplified(pixels if is_upright else upright(pixels, details.orientation)), requirements="W")
+    metadata = (
+        details.metadata.moved(lambda density: density[::-1])
+        if details.orientation in (5, 6, 7, 8)
+        else details.metadata
+    )
+    return Picture(
+        pixels, notices, details.format, profile, details.planes, details.scale, details.bits, details.levels, metadata
+    )

@@ -8,10 +8,10 @@ import numpy as np
 from PIL import Image as Pillow
 from PIL import ImageFile
 
-from ..core.errors import TonescopeError
 from ..core.limits import check_size
 from ..core.pixels import Image
 from ..core.work import WIDE_STRIP_PIXELS, row_strips
+from .metadata import CAPTURE_DATE, EXIF, from_tags
 from .picture import Details
 from .sniffing import cut_off_error
 
@@ -33,6 +33,7 @@ def note_metadata(image: Pillow.Image, details: Details) -> None:
     try:
         exif.load(image.info.get("exif", b""))
         details.orientation = int(exif.get(_ORIENTATION, 1))
+        details.metadata = from_tags(exif, exif.get_ifd(EXIF).get(CAPTURE_DATE))
     except (SyntaxError, ValueError, TypeError, struct.error):
         details.notices.append("The file's EXIF data is damaged, so the image is shown as it is stored.")
 
@@ -60,31 +61,23 @@ def true_colors(image: Pillow.Image, details: Details) -> Image:
     return to_array(image, "L" if image.mode in ("1", "L") else "RGB")
 
 
-def open_jpeg(data: bytes, details: Details) -> ImageFile.ImageFile:
-    image = open_header(data, "Jpeg", details.name)
-    # Browsers fill a missing end with gray, and say nothing.
-    if image.fp is None or data.find(b"\xff\xd9", image.fp.tell()) < 0:
-        raise cut_off_error(details.name)
-    note_metadata(image, details)
-    return image
-
-
-def read_jpeg(data: bytes, details: Details) -> Image:
-    return true_colors(open_jpeg(data, details), details)
-
-
-def read_first_frame(data: bytes, details: Details) -> Image:
+def read_frame(data: bytes, details: Details) -> Image:
     """GIF, WebP and AVIF."""
     if details.format == "WebP":
         _check_webp_header(data, details.name)
     if details.format == "GIF":
         width, height = struct.unpack_from("<HH", data, 6)
         check_size(width, height, details.name)
-    image = open_header(data, {"GIF": "Gif", "WebP": "WebP", "AVIF": "Avif"}[details.format], details.name)
-    if getattr(image, "is_animated", False):
-        details.note_more("frame")
+    plugin = {"GIF": "Gif", "WebP": "WebP", "AVIF": "Avif"}[details.format]
+    image = details.once("image", lambda: open_header(data, plugin, details.name))
+    seek_frame(image, details)
     note_metadata(image, details)
     return true_colors(image, details)
+
+
+def seek_frame(image: ImageFile.ImageFile, details: Details) -> None:
+    image.seek(details.choose(getattr(image, "n_frames", 1), "frame"))
+    check_size(*image.size, details.name)
 
 
 def _check_webp_header(data: bytes, name: str) -> None:
@@ -100,19 +93,3 @@ def _check_webp_header(data: bytes, name: str) -> None:
         check_size(width, height, name)
     if len(data) < 8 + int.from_bytes(data[4:8], "little"):
         raise cut_off_error(name)
-
-
-def read_bmp(data: bytes, details: Details) -> Image:
-    image = open_header(data, "Bmp", details.name)
-    (header_size,) = struct.unpack_from("<I", data, 14)
-    (bits,) = struct.unpack_from("<H", data, 24 if header_size == 12 else 28)
-    if image.mode in ("1", "L"):
-        # Pillow takes a gray palette to imply the bits per pixel too, and then misreads the rows.
-        # With its first entry no longer gray, it reads indices; the true entry goes back in after.
-        first = 14 + header_size
-        image = open_header(data[:first] + b"\1" + data[first + 1 :], "Bmp", details.name)
-        palette = image.getpalette()
-        if bits > 8 or not palette:
-            raise TonescopeError(f"{details.name} is a damaged BMP: its palette is missing. Save it again.")
-        image.putpalette([0, 0, 0, *palette[3:]])
-    return true_colors(image, details)

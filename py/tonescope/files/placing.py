@@ -1,33 +1,39 @@
 """Putting bytes at a path, without harm to what is there."""
 
+import io
 import os
 import stat
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from ..core.errors import TonescopeError
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """A file holds either what it held before or all of the data, and keeps its permissions and owner.
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file to write to. The path holds what it held before or all of that, and keeps its permissions and owner.
 
     A symbolic link is followed. A pipe or a device is written to, not replaced.
     """
     try:
         before = path.stat() if path.exists() else None
         if before and not stat.S_ISREG(before.st_mode):
-            path.write_bytes(data)
+            yield (file := io.BytesIO())
+            path.write_bytes(file.getvalue())
         else:
-            _replace(Path(os.path.realpath(path)), data, before)
+            yield from _replacing(Path(os.path.realpath(path)), before)
     except OSError as error:
         raise TonescopeError(f"Cannot write {path}: {error.strerror}. Check the folder.") from error
 
 
-def _replace(target: Path, data: bytes, before: os.stat_result | None) -> None:
+def _replacing(target: Path, before: os.stat_result | None) -> Iterator[BinaryIO]:
     partial = target.with_name(f".tonescope-{os.urandom(6).hex()}.part")
     try:
         partial.touch(0o600 if before else 0o666, exist_ok=False)
-        partial.write_bytes(data)
+        with partial.open("wb") as file:
+            yield file
         if before:
             with suppress(AttributeError, OSError):  # Windows has no owners, and only root may give a file away.
                 os.chown(partial, -1, before.st_gid)

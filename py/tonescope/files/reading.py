@@ -1,29 +1,44 @@
 """Opening an image file with its true values."""
 
+import io
 import os
+import re
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
+
+import numpy as np
 
 from ..core.errors import TonescopeError
-from ..core.limits import MAX_FILE_BYTES
-from ..core.pixels import Image
+from ..core.limits import MAX_FILE_BYTES, MAX_PLANES, MAX_STACK_BYTES
+from ..core.pixels import Image, alpha_of, color_of, depth_of, interleave, is_color, with_alpha
+from ..core.work import Work
+from ..registry.parameters import number_in
+from .bmp import read_bmp
 from .heif import read_avif, read_heic
+from .jpeg import read_jpeg
 from .netpbm import read_netpbm
 from .picture import Details, Picture, assemble
-from .pillow import read_bmp, read_first_frame, read_jpeg
+from .pillow import read_frame
 from .png import read_png
 from .sniffing import check_file_size, cut_off_error, sniff
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 
 
-def _read_tiff(data: bytes, details: Details) -> Image:
-    from .tiff import read_tiff  # The page fetches tifffile only when it meets a TIFF.
+def _read_tiff(file: BinaryIO, details: Details) -> Image:
+    from .tiff import read_tiff  # The page fetches tifffile, and pydicom, only when it meets such a file.
 
-    return read_tiff(data, details)
+    return read_tiff(file, details)
+
+
+def _read_dicom(file: BinaryIO, details: Details) -> Image:
+    from .dicom import read_dicom
+
+    return read_dicom(file, details)
 
 
 def _read_svg(_data: bytes, details: Details) -> Image:
@@ -33,23 +48,110 @@ def _read_svg(_data: bytes, details: Details) -> Image:
 _READERS: dict[str, Callable[[bytes, Details], Image]] = {
     "PNG": read_png,
     "JPEG": read_jpeg,
-    "GIF": read_first_frame,
-    "WebP": read_first_frame,
+    "GIF": read_frame,
+    "WebP": read_frame,
     "BMP": read_bmp,
-    "TIFF": _read_tiff,
     "Netpbm": read_netpbm,
     "AVIF": read_avif,
     "HEIC": read_heic,
     "SVG": _read_svg,
 }
+# These read only the part of a file that they need.
+_PART_READERS: dict[str, Callable[[BinaryIO, Details], Image]] = {"TIFF": _read_tiff, "DICOM": _read_dicom}
 
 
-def read(source: Source, *, name: str | None = None) -> Picture:
-    """Read an image from a path, bytes or a binary file. `name` is what errors call it."""
-    data, name = load_bytes(source, name)
-    details = Details(name, sniff(data, name))
-    with blaming_the_file(details):
-        return assemble(_READERS[details.format](data, details), details)
+def read(source: Source, *, name: str | None = None, plane: int | None = None) -> Picture:
+    """Read an image from a path, bytes or a binary file. `name` is what errors call it.
+
+    Of a stack, pages, frames or channels, `plane` picks one, from 0 on.
+    """
+    if plane is not None:
+        plane = number_in("plane", plane, 0, MAX_PLANES - 1, whole=True)
+    with closing(Planes(source, name)) as planes:
+        return planes.read(plane)
+
+
+class Planes:
+    """A file that stays open, so that its planes can be read one by one."""
+
+    def __init__(self, source: Source, name: str | None = None) -> None:
+        self._path = Path(source) if isinstance(source, str | os.PathLike) and os.path.isfile(source) else None
+        self._data, self.name = (b"", name or self._path.name) if self._path else load_bytes(source, name)
+        self._file: BinaryIO | None = None
+        self._kept: dict[str, Any] = {}
+        self.count = 0
+        """Known once a plane has been read."""
+        self.span: tuple[float, float] | None = None
+        """The range of all planes' values, if they must be mapped."""
+        self.is_mapped = False
+        self._layout: tuple[bool, bool] | None = None
+
+    def close(self) -> None:
+        """It opens again when it is next read."""
+        if self._file:
+            self._file.close()
+        self._file, self._kept = None, {}
+
+    def read(self, plane: int | None = None) -> Picture:
+        return self._read(plane, self.span)[0]
+
+    def _read(self, plane: int | None, span: tuple[float, float] | None) -> tuple[Picture, Details]:
+        try:
+            if self._file is None:
+                check_file_size(self._path.stat().st_size if self._path else len(self._data), self.name)
+                self._file = self._path.open("rb") if self._path else io.BytesIO(self._data)
+            file = self._file
+            file.seek(0)
+            details = Details(self.name, sniff(file.read(8192), self.name), plane, span, self._kept)
+            file.seek(0)
+        except OSError as error:
+            raise TonescopeError(f"Cannot read {self._path}: {error.strerror}. Check the path.") from error
+        with blaming_the_file(details):
+            if details.format in _PART_READERS:
+                pixels = _PART_READERS[details.format](file, details)
+            else:
+                pixels = _READERS[details.format](details.once("data", file.read), details)
+            picture = assemble(pixels, details)
+        self.count, self.is_mapped = picture.planes, details.span is not None
+        return picture, details
+
+    def surveying(self) -> Work[None]:
+        """Prepare `read_alike`. Where the planes may differ in range, color or alpha, that reads them all."""
+        first, details = self._read(0, None)
+        self.check_result(first.pixels)
+        spans, has_color, has_alpha = [details.span], is_color(first.pixels), alpha_of(first.pixels) is not None
+        is_plain = first.pixels.ndim == 2 and details.span is None and first.bits > 8
+        for plane in range(1, 1 if is_plain else self.count):
+            yield plane / self.count
+            picture, details = self._read(plane, None)
+            spans.append(details.span)
+            has_color, has_alpha = (
+                has_color or is_color(picture.pixels),
+                has_alpha or alpha_of(picture.pixels) is not None,
+            )
+        self.span, self._layout = joined_span(spans), (has_color, has_alpha)
+
+    def read_alike(self, plane: int) -> Picture:
+        """On the same scale as the other planes, and with color and alpha if any has them."""
+        picture, (has_color, has_alpha) = self.read(plane), self._layout or (False, False)
+        color, alpha = color_of(picture.pixels), alpha_of(picture.pixels)
+        if has_alpha and alpha is None:
+            alpha = np.full(color.shape[:2], depth_of(color) - 1, color.dtype)
+        return replace(
+            picture, pixels=with_alpha(interleave([color] * 3) if has_color and color.ndim == 2 else color, alpha)
+        )
+
+    def check_result(self, plane: Image) -> None:
+        if self.count * plane.nbytes > MAX_STACK_BYTES:
+            raise TonescopeError(
+                f"The {self.count:,} planes of {self.name} come to {self.count * plane.nbytes / 1e9:.1f} GB; "
+                f"the limit for all at once is {MAX_STACK_BYTES // 10**9} GB. Take them one by one."
+            )
+
+
+def joined_span(spans: Iterable[tuple[float, float] | None]) -> tuple[float, float] | None:
+    ends = [end for span in spans for end in span or ()]
+    return (min(ends), max(ends)) if ends else None
 
 
 def load_bytes(source: Source, name: str | None = None) -> tuple[bytes, str]:
@@ -82,9 +184,9 @@ def blaming_the_file(details: Details) -> Iterator[None]:
     except (TonescopeError, MemoryError):
         raise
     except Exception as error:
-        if "truncated" in str(error).lower() or "not enough" in str(error):
+        if isinstance(error, EOFError) or re.search("truncated|not enough|end of file", str(error), re.IGNORECASE):
             raise cut_off_error(details.name) from error
+        reason = str(error).strip()[:120] or type(error).__name__
         raise TonescopeError(
-            f"{details.name} is damaged or cut off, or is a kind of {details.format} that Tonescope does not read "
-            f"({str(error).strip()[:120] or type(error).__name__}). Save it again, as PNG or TIFF."
+            f"{details.name} cannot be read as {details.format}: {reason}. Save it again, as PNG or TIFF."
         ) from error

@@ -6,6 +6,7 @@ from ..core.errors import TonescopeError
 from ..core.limits import MAX_FILE_BYTES
 
 _FORMATS = {
+    "DICOM": rb".{128}DICM",  # First, because its preamble may be a TIFF's header.
     "PNG": rb"\x89PNG",
     "JPEG": rb"\xff\xd8\xff",
     "GIF": rb"GIF8[79]a",
@@ -24,7 +25,6 @@ _OTHERS = {
     rb"8BPS": "a Photoshop document. Export it as PNG or TIFF first",
     rb"\xff\x0a|\0\0\0\x0cJXL ": "JPEG XL, which Tonescope does not read. Convert it to PNG or TIFF first",
     rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51": "JPEG 2000, which Tonescope does not read. Convert it to PNG or TIFF first",
-    rb".{128}DICM": "a DICOM file, which Tonescope does not read. Export it as 16-bit TIFF first",
     rb"....(ftyp|moov)|\x1a\x45\xdf\xa3": "a video, not an image. Save one frame as PNG first",
 }
 

@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from .heif import note_container, unconverted
+from .jpeg import open_jpeg
 from .picture import Details
-from .pillow import open_jpeg
 from .reading import blaming_the_file
 from .sniffing import sniff
 
@@ -32,7 +32,7 @@ def survey_of(data: bytes, name: str) -> Survey:
             if header.mode in ("L", "RGB"):
                 return Survey(details, _without_metadata(data), len(header.mode), (header.size,))
         if details.format in ("AVIF", "HEIC"):
-            size = note_container(data, details)
+            size = note_container(data, details, is_for_browser=True)
             plain = unconverted(data, name) if details.format == "AVIF" else data
             return Survey(details, plain, 4, (size, size[::-1]) if size else ())
     return Survey(details, data if details.format == "SVG" else None)

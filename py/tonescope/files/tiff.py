@@ -1,59 +1,127 @@
-"""Reading TIFF: `tifffile` finds the samples, and this file says what they mean."""
+"""Reading TIFF: `tifffile` finds the pages, and this file says which planes they hold and what their samples mean."""
 
 import io
-from typing import Any
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import tifffile
 
 from ..core.errors import TonescopeError
-from ..core.limits import check_size
+from ..core.limits import MAX_PLANES, check_size
 from ..core.pixels import Array, Image, depth_of, divide_rounding, interleave, with_alpha
-from ..core.work import row_strips
+from .measurements import cleared, mapped, not_numbers
 from .picture import Details
-from .pillow import open_header, true_colors
 from .sniffing import cut_off_error, raw_error
-from .tiff_segments import JPEG, decode_samples, has_own_decoder
+from .tiff_metadata import note_tags
+from .tiff_segments import MIN_IS_WHITE, YCBCR, no_data_of, samples_in
 
-MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, CMYK, YCBCR = 0, 1, 2, 3, 5, 6
+MIN_IS_BLACK, RGB, PALETTE, CMYK = 1, 2, 3, 5
 _COLOR_SAMPLES = {MIN_IS_WHITE: 1, MIN_IS_BLACK: 1, RGB: 3, PALETTE: 1, CMYK: 4, YCBCR: 3}
 _RAW_PHOTOMETRICS = (32803, 34892)
 _RAW_COMPRESSIONS = (32767, 32769, 32770, 34713, 65000, 65535)
-_DNG_VERSION, _ORIENTATION, _PROFILE = 50706, 274, 34675
+_DNG_VERSION, _MAX_SAMPLE_VALUE = 50706, 281
 _PREMULTIPLIED, _ALPHA = 1, 2
-_FAX = (2, 3, 4)
 
 
-def read_tiff(data: bytes, details: Details) -> Image:
-    with tifffile.TiffFile(io.BytesIO(data)) as file:
-        if not file.pages:
-            raise cut_off_error(details.name)
-        page = file.pages.first
-        _check(page, len(data), details.name)
-        if page.imagedepth > 1 or _has_next(file):
-            details.note_more("page")
-        profile = page.tags.valueof(_PROFILE)
-        details.profile = profile if isinstance(profile, bytes) else None
-        if page.compression in _FAX or (page.photometric == YCBCR and page.compression != JPEG):
-            return true_colors(open_header(data, "Tiff", details.name), details)  # Pillow turns it upright itself.
-        details.orientation = int(page.tags.valueof(_ORIENTATION, 1))
-        return _interpreted(_samples(page, data, details.name), page, details)
+class Plane(NamedTuple):
+    page: Any
+    mask: Any
+    """A page that says which pixels are valid."""
+    depth: int
+    """Its place among the images that the page holds."""
+    band: int | None
+    """A sample beyond the page's color."""
 
 
-def _has_next(file: Any) -> bool:
-    try:
-        return not file.pages[1].is_reduced
-    except (IndexError, tifffile.TiffFileError):
+def read_tiff(file: BinaryIO, details: Details) -> Image:
+    with _quietly():
+        planes: list[Plane] = details.once("planes", lambda: _planes(file, details.name))
+        has_bands = len(planes) > 1 and planes[1].band is not None
+        plane = planes[details.choose(len(planes), "channel" if has_bands else "page")]
+        _check(plane.page, details.name)
+        note_tags(plane.page, details)
+        samples = samples_in(plane.page, plane.depth, details)
+        return _interpreted(samples, plane, details)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """It logs what we check ourselves."""
+
+    def nothing(_record: object) -> bool:
         return False
 
+    logging.getLogger("tifffile").addFilter(nothing)
+    try:
+        yield
+    finally:
+        logging.getLogger("tifffile").removeFilter(nothing)
 
-def _check(page: Any, file_size: int, name: str) -> None:
+
+def _planes(file: BinaryIO, name: str) -> list[Plane]:
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    tiff: Any = tifffile.TiffFile(file, name=name, is_ome=False, is_scanimage=False)
+    if not tiff.pages:
+        raise cut_off_error(name)
+    first = tiff.pages.first
     # A RAW file is a TIFF whose first page is only a thumbnail.
-    parts = [page, *(page.pages or ())]
-    if _DNG_VERSION in page.tags or any(
+    parts = [first, *(first.pages or ())]
+    if _DNG_VERSION in first.tags or any(
         part.photometric in _RAW_PHOTOMETRICS or part.compression in _RAW_COMPRESSIONS for part in parts
     ):
         raise raw_error(name)
+    pages = [page.aspage() for page in tiff.pages[: 2 * MAX_PLANES + 2]]
+    pages = [page for page in pages if not page.is_reduced] or [first]
+    planes: list[Plane] = []
+    for page, following in zip(pages, [*pages[1:], None], strict=True):
+        if page.is_mask and planes:
+            continue
+        mask = following if following and following.is_mask and following.shaped[2:4] == page.shaped[2:4] else None
+        depths = (
+            page.imagedepth if len(pages) > 1 else max(page.imagedepth, _images_after_one_directory(tiff, size, name))
+        )
+        bands = [
+            None,
+            *(
+                band
+                for band in range(_COLOR_SAMPLES.get(page.photometric, 1), page.samplesperpixel)
+                if band != _alpha_of(page)
+            ),
+        ]
+        planes += [
+            Plane(page, mask, depth, band)
+            for depth in range(min(depths, MAX_PLANES // len(bands) + 1))
+            for band in bands
+        ]
+        if len(planes) > MAX_PLANES:
+            break
+    return planes
+
+
+def _images_after_one_directory(tiff: Any, size: int, name: str) -> int:
+    """ImageJ, MetaMorph and tifffile may put a whole stack behind one."""
+    page = tiff.pages.first
+    if not page.is_final or not (tiff.is_imagej or tiff.is_shaped or tiff.is_stk):
+        return 1
+    count = int(tiff.imagej_metadata.get("images", 1) if tiff.is_imagej else tiff.series[0].size // page.size)
+    if page.dataoffsets[0] + count * page.nbytes > size:
+        raise cut_off_error(name)
+    return count
+
+
+def _alpha_of(page: Any) -> int | None:
+    colors, extras = _COLOR_SAMPLES.get(page.photometric, 1), list(page.extrasamples)
+    if not extras:  # Four samples in RGB with no word on the fourth is how OpenCV, for one, writes alpha.
+        return 3 if colors == 3 and page.samplesperpixel > 3 else None
+    found = next((colors + place for place, kind in enumerate(extras) if kind in (_PREMULTIPLIED, _ALPHA)), None)
+    return found if found is not None and found < page.samplesperpixel else None
+
+
+def _check(page: Any, name: str) -> None:
     check_size(page.imagewidth, page.imagelength, name)
     if page.is_tiled:
         check_size(page.tilewidth, page.tilelength, f"A tile of {name}")
@@ -61,85 +129,76 @@ def _check(page: Any, file_size: int, name: str) -> None:
     if page.photometric not in _COLOR_SAMPLES:
         model = getattr(page.photometric, "name", page.photometric)
         raise TonescopeError(f"{name} uses the color model {model}, which Tonescope does not read. Save it as RGB.")
-    segments = list(zip(page.dataoffsets, page.databytecounts, strict=False))
-    if len(segments) < np.prod(page.chunked) or any(not size or start + size > file_size for start, size in segments):
-        raise cut_off_error(name)
+    if page.sampleformat > 4 or not isinstance(page.bitspersample, int):
+        kind = "complex numbers" if page.sampleformat > 4 else f"channels of unequal depth, {page.bitspersample}"
+        raise TonescopeError(f"{name} holds {kind}, which Tonescope does not read. Save it with plain samples.")
 
 
-def _samples(page: Any, data: bytes, name: str) -> Array:
-    """The first image, as (H, W, samples)."""
-    if has_own_decoder(page):
-        return decode_samples(page, data)
-    if page.compression not in tifffile.TIFF.DECOMPRESSORS:
-        method = getattr(page.compression, "name", page.compression)
-        raise TonescopeError(f"{name} is compressed by {method}, which Tonescope does not read. Use LZW or Deflate.")
-    planes: Array = page.asarray(squeeze=False, maxworkers=1)[:, 0]
-    return planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
-
-
-def _interpreted(samples: Array, page: Any, details: Details) -> Image:
-    colors = _COLOR_SAMPLES[page.photometric]
-    extras = list(page.extrasamples)
-    # Four samples in RGB with no word on the fourth is how OpenCV, for one, writes alpha.
-    has_alpha = samples.shape[2] > colors and (extras[0] in (_PREMULTIPLIED, _ALPHA) if extras else colors == 3)
-    if samples.shape[2] > colors + has_alpha:
-        details.notices.append(f"The file has {samples.shape[2]} channels. The first {colors + has_alpha} are used.")
-    color, alpha = samples[..., :colors], samples[..., colors] if has_alpha else None
-    if color.shape[2] != colors:
+def _interpreted(samples: Array, plane: Plane, details: Details) -> Image:
+    page, alpha_at = plane.page, _alpha_of(plane.page)
+    # ImageJ's table only colors the display.
+    model = MIN_IS_BLACK if plane.band or (page.photometric == PALETTE and page.parent.is_imagej) else page.photometric
+    first = plane.band or 0
+    color, alpha = (
+        samples[..., first : first + _COLOR_SAMPLES[model]],
+        None if alpha_at is None else samples[..., alpha_at],
+    )
+    if color.shape[2] != _COLOR_SAMPLES[model]:
         raise ValueError("it has too few channels for its color model")
+    missing, details.bits = _missing(color, plane, details), page.bitspersample
 
-    if page.photometric == PALETTE:
+    if model == PALETTE:
         colormap = page.colormap.T
         color = (colormap >> 8 if colormap.max() > 255 else colormap).astype(np.uint8)[color[..., 0].astype(np.intp)]
+        details.bits = 8
     elif samples.dtype.kind in "fi" or samples.dtype.itemsize > 2:
-        color, alpha = _measurements(color, alpha, details, min_is_white=page.photometric == MIN_IS_WHITE)
+        color = mapped(color, missing, details)
+        if model == MIN_IS_WHITE:
+            details.notices.append(
+                "It is marked min-is-white, but measured values are not inverted. Add Invert if needed."
+            )
     else:
-        largest = (1 << page.bitspersample) - 1
-        color = color.astype(np.uint16 if largest > 255 else np.uint8, copy=False)
-        color = largest - color if page.photometric == MIN_IS_WHITE else color
-        color = color * (255 // largest) if largest in (1, 3, 15) else color
+        color = _whole_levels(color, page, details, is_inverted=model == MIN_IS_WHITE)
     top = depth_of(color) - 1
-    if page.photometric == CMYK:
+    if alpha is not None:
+        full = 1 if alpha.dtype.kind == "f" else (1 << page.bitspersample - (alpha.dtype.kind == "i")) - 1
+        alpha = alpha if full == top else (np.nan_to_num(alpha / full).clip(0, 1) * top + 0.5).astype(color.dtype)
+    if model == CMYK:
         details.note_cmyk()
-        paper = (top - color[..., 3]).astype(np.int64)
+        full = (details.levels or top + 1) - 1
+        paper = (full - color[..., 3]).astype(np.int64)
         color = interleave(
-            [divide_rounding((top - color[..., ink]) * paper, top).astype(color.dtype) for ink in range(3)]
+            [divide_rounding((full - color[..., ink]) * paper, full).astype(color.dtype) for ink in range(3)]
         )
-    if has_alpha and alpha is not None and extras[:1] == [_PREMULTIPLIED]:
+    if alpha is not None and _PREMULTIPLIED in page.extrasamples:
         details.notices.append("The file's colors are premultiplied by alpha. They were divided by it again.")
         divided = divide_rounding(color.astype(np.int64) * top, np.maximum(alpha, 1)[..., np.newaxis].astype(np.int64))
-        color = np.minimum(divided, top).astype(color.dtype)
-    return with_alpha(color[..., 0] if color.shape[2] == 1 else color, alpha)
+        color = np.minimum(divided, (details.levels or top + 1) - 1).astype(color.dtype)
+    return with_alpha(color[..., 0] if color.shape[2] == 1 else color, cleared(alpha, missing, color))
 
 
-def _measurements(
-    values: Array, alpha: Array | None, details: Details, *, min_is_white: bool
-) -> tuple[Image, Array | None]:
-    """Map floats, and signed or wide integers, linearly onto 16 bits. A NaN becomes transparent."""
-    is_float = values.dtype.kind == "f"
-    finite = np.isfinite(values)
-    known = values if finite.all() else values[finite]
-    low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
-    what = "floating-point" if is_float else "signed" if values.dtype.kind == "i" else "wide integer"
-    digits = ".6g" if is_float else ".0f"
-    details.notices.append(
-        f"The file has {what} values from {low:{digits}} to {high:{digits}}, mapped to 16 bits: 0 to 65535."
-    )
-    if min_is_white:
-        details.notices.append("It is marked min-is-white, but measured values are not inverted. Add Invert if needed.")
-    mapped = np.empty(values.shape, np.uint16)
-    for rows in row_strips(*values.shape[:2]):
-        # In halves, because the whole range of float64 overflows.
-        share = (values[rows].astype(np.float64) / 2 - low / 2) / (high / 2 - low / 2 or 1)
-        mapped[rows] = np.nan_to_num(share.clip(0, 1)) * 65535 + 0.5
-    if alpha is not None:
-        alpha = (np.nan_to_num(alpha / (1 if is_float else np.iinfo(alpha.dtype).max)).clip(0, 1) * 65535 + 0.5).astype(
-            np.uint16
-        )
-    if not finite.all():
-        missing = np.isnan(values).any(axis=2)
-        details.notices.append(
-            f"{missing.sum():,} pixels are NaN: they are transparent, and not counted. Infinite values go to the ends."
-        )
-        alpha = np.where(missing, np.uint16(0), np.uint16(65535) if alpha is None else alpha)
-    return mapped, alpha
+def _whole_levels(color: Array, page: Any, details: Details, *, is_inverted: bool) -> Image:
+    largest = (1 << page.bitspersample) - 1
+    color = color.astype(np.uint16 if largest > 255 else np.uint8, copy=False)
+    color = largest - color if is_inverted else color
+    if largest < 255:
+        return divide_rounding(np.arange(largest + 1) * 255, largest).astype(np.uint8)[color]
+    stated = int(np.max(page.tags.valueof(_MAX_SAMPLE_VALUE, largest)))
+    is_depth = stated in (1023, 4095, 16383) and stated < largest and color.max() <= stated
+    details.declare((stated if is_depth else largest).bit_length())
+    return color
+
+
+def _missing(color: Array, plane: Plane, details: Details) -> Array | None:
+    """NaN, GDAL's no-data value in all channels, and what a mask excludes."""
+    marks, no_data = [], no_data_of(plane.page)
+    if no_data is not None and not np.isnan(no_data):
+        marks.append((f"have the no-data value {no_data:g}", (color == no_data).all(axis=2)))
+    if plane.mask:
+        marks.append(("lie outside the file's mask", samples_in(plane.mask, 0, details)[..., 0] == 0))
+    missing = not_numbers(color, details)
+    for what, marked in marks:
+        if marked.any():
+            details.notices.append(f"{marked.sum():,} pixels {what}: they are transparent, and not counted.")
+            missing = marked if missing is None else missing | marked
+    return missing

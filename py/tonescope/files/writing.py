@@ -1,137 +1,153 @@
-"""Saving an image. No metadata is written but the color profile: no EXIF, so no GPS and no stale orientation."""
+"""Saving an image, with as much as its format keeps of what the original file said."""
 
-import io
+import math
 import os
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from PIL import Image as Pillow
 
-from ..core.errors import TonescopeError, unknown_name
+from ..core.backgrounds import laid_on, levels_of_color
+from ..core.errors import TonescopeError
 from ..core.frame import Frame
-from ..core.pixels import Image, alpha_of, checked_image, color_of, is_color
+from ..core.pixels import Image, ImageLike, checked_image, color_of, is_color
+from ..core.units import PLAIN
 from ..core.work import Work, as_part, finish
+from ..registry.palette_choice import listed_colors
 from ..registry.parameters import number_in
-from .placing import write_atomically
-from .png_writer import as_indices, encode_png
+from .encoders import ENCODERS, indexed_image
+from .formats import Encoded, Output, format_named
+from .picture import Picture
+from .placing import replacing
+from .png_writer import encode_png
 from .profiles import profile_name, profile_space
 
-Format: TypeAlias = Literal["png", "jpeg", "webp", "tiff"]
-FORMATS = {"png": "png", "jpg": "jpeg", "jpeg": "jpeg", "webp": "webp", "tif": "tiff", "tiff": "tiff"}
-EXTENSIONS = {"png": "png", "jpeg": "jpg", "webp": "webp", "tiff": "tif"}
-_LONGEST_SIDE = {"jpeg": 65500, "webp": 16383}
-
-
-class Encoded(NamedTuple):
-    data: bytes
-    notices: list[str]
-    """What the format could not keep."""
-
-
-def format_named(name: str) -> str:
-    key = str(name).lower().lstrip(".")
-    if key not in FORMATS:
-        raise unknown_name("image format", key, FORMATS)
-    return FORMATS[key]
+_LONGEST_SIDE = {"jpeg": 65500, "webp": 16383, "gif": 65535}
+_DEEP = ("png", "tiff", "pnm", "pgm", "ppm")
+_WITH_ALPHA = ("png", "tiff", "webp", "gif")
+_WITH_METADATA = ("png", "tiff", "jpeg", "webp")
 
 
 def encode(
-    image: Image,
+    image: ImageLike,
     *,
     format: str = "png",
     quality: int | None = None,
     indexed: bool = False,
+    palette: str | Sequence[str | int] | None = None,
+    one_is_black: bool = False,
+    name: str = "image",
     profile: bytes | None = None,
+    like: Picture | None = None,
 ) -> Encoded:
-    """Encode an image as PNG, JPEG, WebP or TIFF.
+    """Encode an image as png, jpeg, webp, tiff, bmp, gif, pnm, raw (a device's packed bytes) or c (those, as an array).
 
     `quality` (1 to 100) is 95 for JPEG if not given; WebP is lossless without it, and at 100.
-    `indexed` writes a PNG of at most 256 colors with a palette. `profile` is a `Picture`'s.
+    `indexed` writes a PNG of at most 256 colors with a palette. So does `palette`, which also sets its order, and the
+    codes of raw and c. `one_is_black` is for 1-bit raw and c, and `name` names the C array.
+    `like` is the picture that the image was made from: its profile, resolution, calibration and date are kept.
     """
-    return finish(encoding(checked_image(image), format_named(format), quality, indexed, profile))
+    picture, assumed = _made_from(like or (image if isinstance(image, Picture) else None), checked_image(image))
+    colors = None if palette is None else listed_colors(palette)
+    output = Output(format_named(format), quality, indexed or colors is not None, colors, one_is_black, name)
+    encoded = finish(encoding(replace(picture, profile=profile or picture.profile), output))
+    return Encoded(encoded.data, assumed + encoded.notices)
 
 
 def write(
     path: str | os.PathLike[str],
-    image: Image,
+    image: ImageLike,
     *,
     format: str | None = None,
     quality: int | None = None,
     indexed: bool = False,
+    palette: str | Sequence[str | int] | None = None,
+    one_is_black: bool = False,
     profile: bytes | None = None,
+    like: Picture | None = None,
 ) -> list[str]:
     """Save an image as `encode` does, in the format of the path's extension. Returns notices of what was lost."""
     if not isinstance(path, str | os.PathLike):
         raise TonescopeError(f"write takes the path first and the image second, not a {type(path).__name__} first.")
-    encoded = encode(image, format=format or Path(path).suffix, quality=quality, indexed=indexed, profile=profile)
-    write_atomically(Path(path), encoded.data)
+    encoded = encode(
+        image,
+        format=format or Path(path).suffix,
+        quality=quality,
+        indexed=indexed,
+        palette=palette,
+        one_is_black=one_is_black,
+        name=Path(path).name,
+        profile=profile,
+        like=like,
+    )
+    with replacing(Path(path)) as file:
+        file.write(encoded.data)
     return encoded.notices
 
 
-def encoding(image: Image, kind: str, quality: int | None, indexed: bool, profile: bytes | None) -> Work[Encoded]:
-    if quality is not None:
-        quality = number_in("quality", quality, 1, 100, whole=True)
-    if kind in _LONGEST_SIDE and max(image.shape[:2]) > _LONGEST_SIDE[kind]:
-        raise TonescopeError(f"{kind.upper()} holds at most {_LONGEST_SIDE[kind]:,} pixels a side. Use PNG or TIFF.")
-    notices = []
-    palette = None
-    is_rgb = is_color(image)
-    if kind == "png" and indexed and image.dtype == np.uint8:
-        image, palette = (yield from as_part(as_indices(image), 0, 0.5)) or (image, None)
-    # Gray in a palette or in WebP is stored as RGB, so neither kind of profile describes it.
-    space = "RGB" if is_rgb else None if palette is not None or kind == "webp" else "GRAY"
-    if profile and profile_space(profile) != space:
-        if not profile_name(profile).lower().startswith("srgb"):
-            notices.append(f"The color profile {profile_name(profile)} no longer applies, and was left out.")
-        profile = None
-    if kind == "png":
-        return Encoded(
-            (yield from as_part(encode_png(image, palette, profile), 0 if palette is None else 0.5, 1)), notices
-        )
-
-    yield 0
-    file = io.BytesIO()
-    if kind == "tiff":
-        _save_tiff(file, image, profile)
-        return Encoded(file.getvalue(), notices)
-    frame = Frame(image)
-    if frame.depth > 256:
-        notices.append(f"{kind.upper()} holds 8 bits, so the 16-bit depth was lost. PNG and TIFF keep it.")
-        frame = yield from as_part(frame.in_8_bits(), 0, 0.2)
-    options: dict[str, Any] = {"icc_profile": profile} if profile else {}
-    if kind == "jpeg":
-        options |= {"quality": quality or 95, "subsampling": 0}
-        if frame.has_alpha:
-            notices.append("JPEG has no transparency, so white was put behind the image.")
-            pixels = frame.base
-            frame = yield from as_part(frame.build(lambda rows: _on_white(pixels[rows])), 0.2, 0.4)
-    elif quality in (None, 100):
-        options |= {"lossless": True, "exact": True, "method": 1, "quality": 20}
-    else:
-        options |= {"quality": quality, "method": 2}
-    yield 0.4
-    Pillow.fromarray(frame.base).save(file, kind, **options)
-    return Encoded(file.getvalue(), notices)
-
-
-def _on_white(image: Image) -> Image:
-    white = np.full_like(color_of(image), 255)
-    layers = (np.ascontiguousarray(layer) for layer in (color_of(image), white, alpha_of(image)))
-    return np.asarray(Pillow.composite(*map(Pillow.fromarray, layers)))
-
-
-def _save_tiff(file: io.BytesIO, image: Image, profile: bytes | None) -> None:
-    import tifffile  # The page fetches it only when it is needed.
-
-    tifffile.imwrite(
-        file,
-        image,
-        photometric="rgb" if is_color(image) else "minisblack",
-        planarconfig="contig" if image.ndim == 3 else None,
-        extrasamples=None if alpha_of(image) is None else ["unassalpha"],
-        iccprofile=profile,
-        metadata=None,
-        software="Tonescope",
-        maxworkers=1,
+def _made_from(like: Picture | None, image: Image) -> tuple[Picture, list[str]]:
+    """Only the sizes tell what was done, so a notice says what they were taken to mean."""
+    if like is None:
+        return Picture(image, [], "array"), []
+    if not isinstance(like, Picture):
+        raise TonescopeError(f"like must be what tonescope.read returned, not a {type(like).__name__}.")
+    picture = replace(like, pixels=image, scale=like.scale if np.array_equal(image, like.pixels) else PLAIN)
+    (height, width), (down, across) = image.shape[:2], like.pixels.shape[:2]
+    if not like.metadata.density or (height, width) == (down, across):
+        return picture, []
+    for way, (old_width, old_height) in (("resized", (across, down)), ("turned", (down, across))):
+        if abs(width * old_height - height * old_width) <= max(old_width, old_height):
+            x, y = like.metadata.density[:: 1 if way == "resized" else -1]
+            density = (x * width / old_width, y * height / old_height)
+            notice = (
+                f"The resolution was adjusted, because the image seems {way} from {across}×{down} to {width}×{height}."
+            )
+            return replace(picture, metadata=like.metadata.moved(lambda _, new=density: new)), [notice]  # type: ignore[misc]
+    notice = (
+        f"The resolution was kept, because the image seems cropped or padded from {across}×{down} to {width}×{height}."
     )
+    return replace(picture, metadata=like.metadata.moved(lambda density: density)), [notice]
+
+
+def lost_notices(picture: Picture, kind: str, *, is_indexed: bool = False) -> tuple[Picture, list[str]]:
+    """The picture without what no longer applies to it, and notices of all that matters and will not be in the file."""
+    image, profile, metadata = picture.pixels, picture.profile, picture.metadata
+    notices = [f"The original's {what} is not in this file." for what in metadata.dropped]
+    # Gray in a palette or in WebP is stored as RGB, so neither kind of profile describes it.
+    space = "RGB" if is_color(image) else None if is_indexed or kind == "webp" else "GRAY"
+    if profile and (profile_space(profile) != space or kind not in _WITH_METADATA):
+        if not profile_name(profile).lower().startswith("srgb"):
+            why = "no longer applies" if kind in _WITH_METADATA else f"has no place in {kind.upper()}"
+            notices.append(f"The color profile {profile_name(profile)} {why}, and was left out.")
+        profile = None
+    if kind != "tiff" and (metadata.is_calibrated or picture.scale != PLAIN):
+        notices.append(f"{kind.upper()} does not keep the calibration. TIFF does.")
+    if kind != "png" and (int.from_bytes(metadata.png_color.get(b"gAMA", b"")) or 45455) not in range(45000, 46000):
+        notices.append(f"{kind.upper()} does not keep the original's gamma, so it may look different. PNG does.")
+    has_levels = picture.levels and image.dtype == np.uint16 and color_of(image).max() < picture.levels
+    return replace(picture, profile=profile, levels=picture.levels if has_levels else None), notices
+
+
+def encoding(picture: Picture, output: Output) -> Work[Encoded]:
+    kind, frame = output.format, Frame(picture.pixels)
+    if output.quality is not None:
+        output = output._replace(quality=number_in("quality", output.quality, 1, 100, whole=True))
+    if max(frame.size) > _LONGEST_SIDE.get(kind, math.inf):
+        raise TonescopeError(f"{kind.upper()} holds at most {_LONGEST_SIDE[kind]:,} pixels a side. Use PNG or TIFF.")
+    table = (yield from indexed_image(frame.base, output)) if kind == "png" and output.indexed else None
+    picture, notices = lost_notices(picture, kind, is_indexed=table is not None)
+    if kind == "png":
+        pixels, colors = table[:2] if table else (frame.base, None)
+        work = encode_png(pixels, colors, picture.profile, picture.metadata)
+        return Encoded((yield from as_part(work, 0.5 if table else 0, 1)), notices)
+    if frame.depth > 256 and kind not in _DEEP:
+        bits = (picture.levels or 65536).bit_length() - 1
+        notices.append(f"{kind.upper()} holds 8 bits, so the {bits}-bit depth was lost. PNG and TIFF keep it.")
+        frame, picture = (yield from as_part(frame.in_8_bits(picture.levels), 0, 0.2)), replace(picture, levels=None)
+    if frame.has_alpha and kind not in _WITH_ALPHA:
+        notices.append(f"{kind.upper()} has no transparency, so white was put behind the image.")
+        pixels, white = frame.base, levels_of_color("#ffffff", picture.levels or frame.depth)
+        frame = yield from as_part(frame.build(lambda rows: laid_on(pixels[rows], white)), 0.2, 0.4)
+    data, more = yield from as_part(ENCODERS[kind](replace(picture, pixels=frame.base), output), 0.4, 1)
+    return Encoded(data, notices + more)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.pixels import Array, Image
+from ..core.pixels import Array, Image, color_keys
 
 # The viridis colormap, by Nathaniel Smith, Stéfan van der Walt and Eric Firing (CC0), as the bytes that are saved.
 VIRIDIS = np.frombuffer(
@@ -28,20 +28,16 @@ VIRIDIS = np.frombuffer(
 ).reshape(256, 3)
 
 
-def _keys(rgb: Array) -> Array:
-    return rgb[..., 0].astype(np.int32) << 16 | rgb[..., 1].astype(np.int32) << 8 | rgb[..., 2]
-
-
-_KEYS, _FIRST, _SAME = np.unique(_keys(VIRIDIS), return_index=True, return_inverse=True)
+_KEYS, _FIRST, _SAME = np.unique(color_keys(VIRIDIS), return_index=True, return_inverse=True)
 # The level that each of a colormap's entries is read back as. Gray's are truncated, and viridis has two pairs of twins.
 READ_BACK = {"gray": (np.linspace(0, 1, 256) * 255).astype(np.int64), "viridis": _FIRST[_SAME]}
 
 
 def from_viridis(image: Image) -> Image | None:
     """Each pixel's place in the colormap, if all have one."""
-    if image.ndim != 3 or image.dtype != np.uint8 or not np.isin(_keys(image[0]), _KEYS).all():
+    if image.ndim != 3 or image.dtype != np.uint8 or not np.isin(color_keys(image[0]), _KEYS).all():
         return None
-    keys = _keys(image)
+    keys = color_keys(image)
     places = np.searchsorted(_KEYS[:-1], keys)
     return _FIRST[places].astype(np.uint8) if np.array_equal(_KEYS[places], keys) else None
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.pixels import Array, Image, color_of, planes_of
+from ..core.pixels import Array, Image, color_keys, color_of, planes_of
 from ..core.work import Work
 from ..methods.kernels import KERNELS
 from ..methods.ordered import MATRICES
@@ -142,7 +142,7 @@ def _exercise(source: Image, result: Image, palette: Array) -> Exercise:
     if palette.ndim == 1:
         choices = np.searchsorted(palette[:-1] + palette[1:], 2 * np.arange(256)).astype(np.uint8)[result]
     else:
-        keys, own = (each @ np.array([65536, 256, 1], np.int32) for each in (palette, result))
+        keys, own = color_keys(palette), color_keys(result)
         choices = np.argsort(keys)[np.searchsorted(np.sort(keys)[:-1], own)].astype(np.uint8)
     first_row = int((source != result).reshape(len(source), -1).any(axis=1).argmax())
     arrays = (np.ascontiguousarray(each) for each in (source, result, choices, palette.astype(np.float64)))

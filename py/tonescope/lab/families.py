@@ -17,6 +17,8 @@ _FAMILIES: dict[str, Family] = {
     "curve": "curve",
     "match": "curve",
     "threshold": "threshold",
+    "local_threshold": "threshold",
+    "lookup": "curve",
     "quantize": "quantize",
     "multilevel_threshold": "multilevel",
     "threshold_hue": "multilevel",

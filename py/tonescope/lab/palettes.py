@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.pixels import Array, Image, planes_of
+from ..core.pixels import Array, Image, color_keys, colors_of_keys
+from ..core.presets import PRESETS
 from ..core.tables import count_levels
 from ..core.work import finish
 from ..methods.maxima import find_maxima
-from ..methods.palettes import PRESETS, Palette
+from ..methods.palettes import Palette
 from .candidate import StepJson
 from .staircases import listed, windows_to_try
 from .table import Table
@@ -40,8 +41,7 @@ def palette_of(table: Table) -> Chosen | None:
     levels = [np.flatnonzero(row).tolist() for row in count_levels(inner)]
     if inner.dtype != np.uint8 or max(map(len, levels)) > _MOST_LEVELS:
         return None
-    colors = np.unique(np.dstack(planes_of(inner) * 3)[..., :3] @ np.array([65536, 256, 1], np.int32))
-    colors = (colors[:, np.newaxis] >> [16, 8, 0] & 255).astype(np.uint8)
+    colors = colors_of_keys(np.unique(color_keys(np.atleast_3d(inner))))
     named: list[tuple[str, StepJson, Palette]] = []
     if pairing.asked and pairing.asked.op == "dither":
         settings = {name: pairing.asked.parameters[name] for name in ("palette", "colors", "half_window", "threshold")}

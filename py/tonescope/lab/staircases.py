@@ -1,12 +1,15 @@
 """The formulas that a table with few outputs may follow: thresholds, maxima and bins."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from ..core.errors import TonescopeError
 from ..core.pixels import Array, divide_rounding
+from ..methods.imagej_thresholds import IMAGEJ_RULES
 from ..methods.maxima import find_maxima
 from ..ops.threshold import METHODS, find_thresholds
 from .candidate import Slip
@@ -56,17 +59,24 @@ def _thresholds(table: Table) -> Iterator[Formula]:
     methods = [
         method for method in dict.fromkeys([*_FIRST_METHODS, *METHODS]) if method not in ("manual", "multi-otsu")
     ]
-    found = {method: find_thresholds(table.counts[0], method, 2, None)[0] for method in methods}
-    for method in methods:
-        name = {"iterative": "the iterative mean of means", "mean": "the mean"}.get(
-            method, f"{METHODS[method]}'s method"
-        )
+    found = {}
+    # ImageJ's are many, and some are slow. They are tried only for a result that is surely a threshold.
+    for method in (each for each in methods if table.agreement == 1 or each not in IMAGEJ_RULES):
+        with suppress(TonescopeError):
+            found[method] = find_thresholds(table.counts[0], method, 2, None)[0]
+    for method in found:
+        name = {
+            "iterative": "the iterative mean of means",
+            "mean": "the mean",
+            "imagej": "ImageJ's default method",
+        }.get(method, f"{METHODS[method]}'s method")
         cost = 0.1 * _FIRST_METHODS.index(method) if method in _FIRST_METHODS else 1
         cost -= 2 * bool(asked and asked.parameters.get("method") == method)
-        twins = [other for other in methods if other != method and found[other] == found[method]]
+        twins = [other for other in found if other != method and found[other] == found[method]]
         words = f"thresholding by {name}, at level {found[method]}" + bool(twins) * f" (as by {', '.join(twins)})"
         yield at(found[method], words, cost - 0.4, method=method)
-        yield at(found[method] - 1, words, cost + 0.4, _AT_OR_ABOVE, method=method)
+        if method not in IMAGEJ_RULES:
+            yield at(found[method] - 1, words, cost + 0.4, _AT_OR_ABOVE, method=method)
     middle = top // 2
     typed = {middle: 0.3, middle + 1: 0.35}
     if asked and asked.op == "threshold" and asked.parameters["method"] == "manual":

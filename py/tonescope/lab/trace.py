@@ -13,7 +13,7 @@ from ..core.work import Work
 from ..methods.diffusion import MARGIN, Diffusion, scan, visit
 from ..methods.kernels import KERNELS
 from ..methods.palettes import Palette
-from ..ops.dither import light
+from ..ops.dither import in_reach, light
 from ..ops.quantize import palette_for, ready_for
 from ..recipe import Step
 
@@ -52,15 +52,15 @@ class TraceWorking(TypedDict):
 
 
 def step_palette(frame: Frame, step: Step) -> Work[Palette]:
-    settings = [step.parameters[name] for name in ("palette", "colors", "half_window", "threshold")]
-    palette, colors, half_window, threshold = settings
-    return palette_for(frame, palette, colors, half_window, threshold, Scope(step.parameters["region"]))
+    settings = [step.parameters[name] for name in ("palette", "colors", "refine", "half_window", "threshold")]
+    scope = Scope(step.parameters["region"], None, step.parameters["levels"])
+    return palette_for(frame, *settings, scope=scope)
 
 
 def trace_dither(frame: Frame, step: Step, channel: int, at: tuple[int, int] = (0, 0)) -> Work[TraceWorking | None]:
     """Every visit to a pixel of a small part of the image, around x and y of `at`, in scan order."""
     settings = step.parameters
-    if settings["kernel"] not in KERNELS:
+    if settings["kernel"] not in KERNELS or settings["inks"]:
         return None
     palette, scale = (yield from step_palette(frame, step)), light(settings["linear"], settings["arithmetic"])
     diffusion = Diffusion(
@@ -73,7 +73,8 @@ def trace_dither(frame: Frame, step: Step, channel: int, at: tuple[int, int] = (
     rows, columns = range(top, min(top + _ROWS, frame.height)), range(left, min(left + _COLUMNS, frame.width))
     # Error comes from up to two columns further right per row, or along a whole row that runs leftward.
     needed = slice(rows.stop + 2), slice(None if diffusion.serpentine else columns.stop + 2 * rows.stop + 4)
-    part = yield from ready_for(palette, Frame(np.array(frame.read(*needed))))
+    part = yield from ready_for(palette, Frame(np.array(frame.read(*needed))), settings["levels"])
+    part = yield from in_reach(part, palette, settings["gamut"], settings["palette"], settings["linear"])
     channel = channel if part.is_color else 0
     start, visits = yield from _visits(part, palette, diffusion, channel, rows)
     return {

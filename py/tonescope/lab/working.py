@@ -11,6 +11,7 @@ from ..core.pixels import Array, Counts
 from ..core.tables import counts_through
 from ..core.work import Work
 from ..methods.maxima import slide_window
+from ..methods.thresholds import class_means
 from ..ops.equalize import RULES
 from ..ops.match import target_rows
 from ..recipe import Step
@@ -37,6 +38,8 @@ FORMULAS = {
     + r",\quad n = \min(64, L)",
     "bbhe": _HALVES,
     "dsihe": _HALVES,
+    "otsu": r"t = \operatorname*{arg\,max}_g\ w\,(1-w)\,(\mu_\text{dark} - \mu_\text{bright})^2,"
+    r"\quad w = \frac{C(g)}{N}",
     "stretch": "T(g) = " + _ROUND % r"a + (b-a)\,\frac{\min(\max(g,d),c)-d}{c-d}",
     "match": r"T(g) = \operatorname*{arg\,min}_{z\,:\,q(z)>0} \left| G(z) - \frac{C(g)}{N} \right|,\quad "
     r"G(z) = \sum_{j \le z} q(j)",
@@ -88,6 +91,8 @@ def show_working(frame: Frame, step: Step, channel: int) -> Work[Working]:
     change = yield from step.plan(frame)
     if step.op == "dither":
         return (yield from trace_dither(frame, step, channel))
+    if step.op == "threshold" and step.parameters["method"] == "otsu" and change.counts is not None:
+        return _otsu(change.counts[0], change.transfers[0].marks[0], "luma" if frame.is_color else "gray")
     if change.counts is None or step.op not in (
         "equalize",
         "match",
@@ -144,6 +149,27 @@ def _table(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWork
         "constants": constants,
         "table": _laid_out(columns, shown),
         "rules": _side_by_side(counts, settings["method"]) if step.op == "equalize" else None,
+    }
+
+
+def _otsu(counts: Counts, threshold: int, channel: str) -> TableWorking | None:
+    shown, total = np.flatnonzero(counts)[:-1], int(counts.sum())
+    if not len(shown):
+        return None
+    dark, bright = (
+        np.append(means, 0) for means in class_means(counts[shown[0] : np.flatnonzero(counts)[-1] + 1], int(shown[0]))
+    )
+    levels = np.arange(shown[0], shown[0] + len(dark))
+    share = np.cumsum(counts)[levels] / total
+    columns = {"g": levels, "h": counts[levels], "w": share, "dark mean": dark, "bright mean": bright}
+    return {
+        "kind": "table",
+        "channels": [channel],
+        "channel": 0,
+        "formula": FORMULAS["otsu"],
+        "constants": {"N": total, "t": threshold},
+        "table": _laid_out({**columns, "variance": share * (1 - share) * (dark - bright) ** 2}, shown - shown[0]),
+        "rules": None,
     }
 
 

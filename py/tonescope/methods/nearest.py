@@ -45,6 +45,8 @@ def choices_of(palette: Palette, scale: Array) -> Choices:
     rows = palette.grid or np.transpose(cast(Array, palette.colors)).tolist()
     stored = np.array([[*row, *[row[-1]] * (ENTRIES - len(row))] for row in rows], np.uint8)
     values, count = scale[stored], max(map(len, rows))
+    if palette.written is not None:
+        stored[:, :count] = palette.written.T[: len(rows)]
     if palette.grid:
         midpoints = np.full(values.shape, np.inf)
         for row, own, middles in zip(rows, values, midpoints, strict=True):
@@ -76,6 +78,11 @@ def nearest_color(choices: Choices, color: Sequence[float]) -> int:
             choices.cells[coarse] = _narrowed(choices, _ALL_COLORS, place, _COARSE)
         choices.cells[cell] = _narrowed(choices, choices.cells[coarse], place, _FINE)
     return _nearest_listed(choices, choices.cells[cell], color)
+
+
+def nearest_of_all(choices: Choices, color: Sequence[float]) -> int:
+    """Slower, but for a color anywhere."""
+    return _nearest_listed(choices, _ALL_COLORS, color)
 
 
 def _cell(place: Sequence[int], side: int) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.pixels import Array, Image
 from ..core.tables import look_up
-from .nearest import choices_of, to_nearest_colors
+from .mixes import LARGEST_MIX, Mixes
 from .palettes import Palette
 
 MATRICES = {"bayer2": "Bayer 2×2", "bayer4": "Bayer 4×4", "bayer8": "Bayer 8×8", "blue-noise": "Blue noise"}
@@ -52,7 +52,7 @@ class Ordered:
         count = int(matrix.max()) + 1
         self._band = np.tile(matrix, (1, -(-width // len(matrix))))[:, :width]
         self._offsets = strength * ((np.arange(count) + 0.5) / count - 0.5)
-        self._scale = scale
+        self._scale, self._strength = scale, strength
 
     def _ranks(self, rows: slice) -> Array:
         ranks: Array = self._band[np.arange(rows.start, rows.stop) % len(self._band)]
@@ -75,16 +75,7 @@ class Ordered:
         return dither
 
     def among_colors(self, palette: Palette) -> Callable[[Image, slice], Image]:
-        """Lighten or darken each pixel by up to half the usual gap between colors, then take the nearest."""
-        values = self._scale[palette.colors]
-        gaps = np.sort(np.abs(values[:, np.newaxis] - values).max(axis=2), axis=1)[:, 1]
-        shifted = self._scale - gaps.mean() * self._offsets[:, np.newaxis]
-        table = np.searchsorted((self._scale[:-1] + self._scale[1:]) / 2, shifted).astype(np.uint8)
-        table = np.resize(table, 1 << 16)
-        choices = choices_of(palette, self._scale)
-
-        def dither(rgb: Image, rows: slice) -> Image:
-            starts = self._ranks(rows).astype(np.uint16) << 8
-            return to_nearest_colors(look_up(starts[..., np.newaxis] + rgb, table), choices, self._scale)
-
-        return dither
+        """Knoll's way: take a mix of the palette's colors that averages to the pixel, and let the rank pick from it."""
+        mixes = Mixes(palette, self._scale, min(len(self._offsets), LARGEST_MIX), self._strength)
+        places = np.resize(np.arange(len(self._offsets)) * mixes.size // len(self._offsets), 256).astype(np.uint8)
+        return lambda rgb, rows: mixes.picked(rgb, look_up(self._ranks(rows), places))

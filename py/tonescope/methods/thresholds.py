@@ -19,7 +19,7 @@ _LOG_FRACTION = (
 )
 
 
-def _class_means(counts: Counts, first: int) -> tuple[Array, Array]:
+def class_means(counts: Counts, first: int) -> tuple[Array, Array]:
     """The means at or below, and above, each possible threshold."""
     pixels, sums = np.cumsum(counts), np.cumsum(counts * (first + np.arange(len(counts))))
     return sums[:-1] / pixels[:-1], (sums[-1] - sums[:-1]) / (pixels[-1] - pixels[:-1])
@@ -27,7 +27,7 @@ def _class_means(counts: Counts, first: int) -> tuple[Array, Array]:
 
 def otsu(counts: Counts, first: int) -> int:
     """Maximize the variance between the two classes."""
-    dark, bright = _class_means(counts, first)
+    dark, bright = class_means(counts, first)
     below = np.cumsum(counts)[:-1]
     # float32, as in scikit-image: it decides between nearly equal maxima.
     weights = below.astype(np.float32) * (counts.sum() - below).astype(np.float32)
@@ -36,13 +36,13 @@ def otsu(counts: Counts, first: int) -> int:
 
 def isodata(counts: Counts, first: int) -> int:
     """The first level that lies midway between the two class means."""
-    dark, bright = _class_means(counts, first)
+    dark, bright = class_means(counts, first)
     return int(((dark + bright) / 2 - (first + np.arange(len(dark))) < 1).argmax())
 
 
 def iterative(counts: Counts, _first: int) -> int:
     """From the middle of the span, move to the mean of the two class means until that moves by under 0.1."""
-    dark, bright = _class_means(counts, 0)
+    dark, bright = class_means(counts, 0)
     level, previous = (len(counts) - 1) / 2, -1.0
     while abs(level - previous) >= 0.1:
         level, previous = (dark[int(level)] + bright[int(level)]) / 2, level
@@ -55,7 +55,7 @@ def mean(counts: Counts, _first: int) -> int:
 
 def li(counts: Counts, _first: int) -> int:
     """Iterate toward the least cross-entropy, from the mean, until the step is half a level."""
-    dark, bright = _class_means(counts, 0)
+    dark, bright = class_means(counts, 0)
     level = level_sum(counts) / int(counts.sum())
     for _ in counts:
         low, high, previous = dark[int(level)], bright[int(level)], level

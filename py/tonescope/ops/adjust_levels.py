@@ -17,15 +17,34 @@ from ..registry.parameters import Level, Levels, ManualChannels, Number, OutHigh
 def adjust_levels(
     image: Frame,
     *,
-    black: Annotated[int, Level("Black point", "This level and all below become black.")] = 0,
-    white: Annotated[int | None, Level("White point", "This level and all above become white.", unset=1)] = None,
-    gamma: Annotated[float, Number("Gamma", "Above 1 brightens the midtones.", 0.1, 10, 0.01, slider=(0.2, 4))] = 1.0,
+    black: Annotated[int, Level("Black point", "This level and all below become black.", handle={"tone": "black"})] = 0,
+    white: Annotated[
+        int | None, Level("White point", "This level and all above become white.", unset=1, handle={"tone": "white"})
+    ] = None,
+    gamma: Annotated[
+        float,
+        Number(
+            "Gamma",
+            "Above 1 brightens the midtones.",
+            0.1,
+            10,
+            0.01,
+            slider=(0.2, 4),
+            handle={"tone": "gray", "between": ("black", "white")},
+        ),
+    ] = 1.0,
     out_low: OutLow = 0,
     out_high: OutHigh = None,
     channels: ManualChannels = "linked",
     levels: Levels = None,
 ) -> Plan:
-    """Set the black point, the white point and the midtones by hand."""
+    """Set the black point, the white point and the midtones by hand.
+
+    With x = (g − black)/(white − black), held to 0…1, level g becomes out_low + (out_high − out_low)·x^(1/gamma).
+
+    >>> ts.adjust_levels([[0, 100, 200]], white=200, gamma=2).tolist()
+    [[0, 180, 255]]
+    """
     count = yield from image.levels(levels)
     dark, bright = level_within("black", black, count), level_within("white", white, count)
     bottom, top = level_within("out_low", out_low, count), level_within("out_high", out_high, count)

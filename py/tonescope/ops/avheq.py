@@ -26,7 +26,14 @@ def avheq(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Remove a color cast and raise contrast but keep the mean brightness. After Lin et al., in our own steps."""
+    """Remove a color cast and raise contrast but keep the mean brightness. After Lin et al., in our own steps.
+
+    Each channel is stretched; luma is equalized by the mixture q = strength·p + (1 − strength)/L, and bent until its
+    mean is the input's.
+
+    >>> ts.avheq([[10, 20, 30, 200]]).tolist()
+    [[0, 1, 4, 255]]
+    """
     scope = Scope(region, mask, levels)
     original = (yield from counts_for(image, "luma", scope))[0]
     stretches = [transfer.table for transfer in fit(_balance, (yield from image.counts(scope)))]

@@ -1,6 +1,8 @@
 """Contrast-limited adaptive histogram equalization. Its arithmetic follows OpenCV's to the last bit."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Annotated, NamedTuple
 
@@ -8,9 +10,9 @@ import numpy as np
 
 from ..core.change import Change, Plan, relit
 from ..core.frame import Frame
-from ..core.pixels import Array, Counts, Image, color_of, depth_of, planes_of, samples_of
+from ..core.pixels import Array, Counts, Image, color_of, depth_of, mirrored, planes_of, samples_of
 from ..core.spaces import SPACES
-from ..core.tables import count_levels, table_for
+from ..core.tables import count_levels
 from ..core.work import WIDE_STRIP_PIXELS, Work, as_part, row_strips
 from ..registry.operations import operation
 from ..registry.parameters import Grid, Levels, Number, SpaceChannels
@@ -27,7 +29,9 @@ class Band(NamedTuple):
     """Of the second tile."""
 
 
-def equalize_tiles(image: Image, clip_limit: float, grid: tuple[int, int], levels: int, *, linked: bool) -> Work[Image]:
+def equalize_tiles(
+    image: Image, rule: Callable[[Counts], Array], grid: tuple[int, int], levels: int, *, linked: bool
+) -> Work[Image]:
     """Each pixel blended from the tables of the four tiles around it. Alpha passes through."""
     height, width = image.shape[:2]
     columns, rows = grid
@@ -44,11 +48,9 @@ def equalize_tiles(image: Image, clip_limit: float, grid: tuple[int, int], level
         tables.pop(band.first - 1, None)
         for row in {band.first, band.second} - tables.keys():
             yield band.span.start / height
-            strip = image[_mirrored(row * tile_height, tile_height, height)]
-            tiles = (strip[:, _mirrored(column * tile_width, tile_width, width)] for column in range(columns))
-            tables[row] = np.array(
-                [_tile_tables(tile, clip_limit, levels, linked=linked) for tile in tiles], np.float32
-            )
+            strip = image[mirrored(row * tile_height, tile_height, height)]
+            tiles = (strip[:, mirrored(column * tile_width, tile_width, width)] for column in range(columns))
+            tables[row] = np.array([_tile_tables(tile, rule, levels, linked=linked) for tile in tiles], np.float32)
         for part in row_strips(len(band.weights), width, WIDE_STRIP_PIXELS):
             yield (band.span.start + part.start) / height
             pixels, out = np.ascontiguousarray(image[band.span][part]), result[band.span][part]
@@ -91,15 +93,6 @@ def _blend(
                     target[at + channels] = source[at + channels]
 
 
-def _mirrored(start: int, length: int, size: int) -> slice | Array:
-    """Positions from `start` on, reflected back where they pass the image's edge."""
-    if start + length <= size:
-        return slice(start, start + length)
-    period = max(2 * size - 2, 1)
-    phase = np.arange(start, start + length) % period
-    return np.minimum(phase, period - phase)
-
-
 def _bands(size: int, tile: int, tiles: int) -> list[Band]:
     position = np.arange(size, dtype=np.float32) * (np.float32(1) / np.float32(tile)) - np.float32(0.5)
     before = np.floor(position)
@@ -115,17 +108,29 @@ def _bands(size: int, tile: int, tiles: int) -> list[Band]:
     ]
 
 
-def _tile_tables(tile: Image, clip_limit: float, levels: int, *, linked: bool) -> list[Array]:
+def _tile_tables(tile: Image, rule: Callable[[Counts], Array], levels: int, *, linked: bool) -> Array:
     counts = count_levels(tile)[:, :levels]
-    if linked:
-        return [table_for(tile, _clipped_table(counts.sum(axis=0), clip_limit))] * len(counts)
-    return [table_for(tile, _clipped_table(row, clip_limit)) for row in counts]
+    tables = np.full((len(counts), depth_of(tile)), levels - 1, np.float32)
+    tables[:, :levels] = [
+        rule(row) if row.any() else np.arange(levels)
+        for row in (counts.sum(axis=0, keepdims=True) if linked else counts)
+    ]
+    return tables
+
+
+def _binned_table(counts: Counts, clip_limit: float, span: tuple[int, int], bins: int) -> Array:
+    low, size = span[0], span[1] - span[0] + 1
+    bins = min(bins, size)
+    edges = low - (-np.arange(bins + 1, dtype=np.int64) * size // bins)
+    shares = np.add.reduceat(counts[: edges[-1]], edges[:-1].astype(np.intp)) / counts.sum()
+    if clip_limit:
+        shares = np.minimum(shares, clip_limit / bins)
+        shares += (1 - math.fsum(shares)) / bins
+    return np.asarray(np.interp(np.arange(1, len(counts) + 1), edges, (len(counts) - 1) * np.cumsum([0, *shares])))
 
 
 def _clipped_table(counts: Counts, clip_limit: float) -> Array:
     levels, area = len(counts), int(counts.sum())
-    if area == 0:
-        return np.arange(levels)
     if clip_limit:
         counts = np.minimum(counts, max(1, int(clip_limit * area / levels)))
         everywhere, rest = divmod(area - int(counts.sum()), levels)
@@ -136,7 +141,7 @@ def _clipped_table(counts: Counts, clip_limit: float) -> Array:
     return table
 
 
-@operation("CLAHE", "Tone")
+@operation("CLAHE", "Tone", reach="surroundings")
 def clahe(
     image: Frame,
     *,
@@ -144,20 +149,50 @@ def clahe(
         float, Number("Clip limit", "The most contrast may grow. 0 is no limit.", 0, 65536, 0.1, slider=(0, 10))
     ] = 2.0,
     tiles: Annotated[Sequence[int], Grid("Tiles", "Columns and rows of the grid.")] = (8, 8),
+    bins: Annotated[
+        int | None,
+        Number(
+            "Bins",
+            "Count in this many bins over the levels in use, as 16 bits need.",
+            2,
+            65536,
+            1,
+            slider=(16, 1024),
+            suggested=256,
+            deep_only=True,
+        ),
+    ] = None,
     channels: SpaceChannels = "luma",
     levels: Levels = None,
 ) -> Plan:
-    """Equalize each part of the image by itself, within a limit, to bring out local detail."""
+    """Equalize each part of the image by itself, within a limit, to bring out local detail.
+
+    Each tile's counts are capped at clip_limit·area/L, and the excess is dealt out evenly. Its table is (L −
+    1)·C(g)/area, and a pixel blends those of the four nearest tiles.
+
+    >>> ts.clahe([[10, 20], [30, 40]], tiles=(1, 1), clip_limit=0).tolist()
+    [[64, 128], [191, 255]]
+    """
     count = yield from image.levels(levels)
 
     def apply(frame: Frame) -> Work[Frame]:
         by_luma = channels in SPACES and frame.is_color
         source = (yield from as_part(frame.brightness(channels, count), 0, 0.1)) if by_luma else frame
         pixels = yield from source.pixels()
-        tiled = equalize_tiles(pixels, clip_limit, (tiles[0], tiles[1]), count, linked=channels == "linked")
+        rule = partial(_clipped_table, clip_limit=clip_limit)
+        if bins is not None:
+            occupied = np.flatnonzero((yield from source.counts()).any(axis=0)).tolist()
+            if len(occupied) < 2:
+                return frame
+            rule = partial(_binned_table, clip_limit=clip_limit, span=(occupied[0], occupied[-1]), bins=bins)
+        tiled = equalize_tiles(pixels, rule, (tiles[0], tiles[1]), count, linked=channels == "linked")
         if not by_luma:
             return Frame((yield from tiled), frame.size)
         luma = color_of((yield from as_part(tiled, 0.1, 0.5)))
         return (yield from as_part(relit(frame, channels, source, lambda _, rows: luma[rows], count), 0.5, 1))
 
-    return Change(apply)
+    is_sparse = (
+        bins is None and clip_limit and count > 256 and image.size[0] * image.size[1] < count * tiles[0] * tiles[1]
+    )
+    notice = f"A tile has fewer pixels than the {count:,} levels, so OpenCV's rule distorts the tones. Set bins=256."
+    return Change(apply, notices=(notice,) if is_sparse else ())

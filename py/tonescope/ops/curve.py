@@ -20,7 +20,13 @@ def curve(
     channels: ManualChannels = "linked",
     levels: Levels = None,
 ) -> Plan:
-    """Send levels along a smooth curve through points that you place."""
+    """Send levels along a smooth curve through points that you place.
+
+    Level g becomes f(g), where f is the monotone cubic (PCHIP) through the points.
+
+    >>> ts.curve([[0, 64, 255]], points=[(0, 0), (64, 128), (255, 255)]).tolist()
+    [[0, 128, 255]]
+    """
     count = yield from image.levels(levels)
     knots = np.array(points or ((0, 0), (count - 1, count - 1)), np.float64)
     level_within("A level in points", int(knots.max()), count)

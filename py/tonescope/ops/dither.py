@@ -1,42 +1,72 @@
 """Dithering onto a palette."""
 
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Literal
 
 import numpy as np
 
-from ..core.change import Change, Plan
+from ..core.change import Plan
 from ..core.color import linear_light
 from ..core.frame import Frame, Scope
 from ..core.pixels import Array, Image, interleave, planes_of
-from ..core.work import Work
+from ..core.tables import look_up
+from ..core.work import Work, as_part, at_once
 from ..methods.diffusion import Diffusion
+from ..methods.gamut import compressed, within
 from ..methods.kernels import KERNELS
-from ..methods.maxima import to_nearest
 from ..methods.nearest import AS_STORED
 from ..methods.ordered import MATRICES, Ordered
 from ..methods.palettes import Palette
 from ..registry.operations import operation
-from ..registry.parameters import Choice, Mask, Number, Region, Switch
-from .quantize import Colors, MaximaHalfWindow, MaximaThreshold, PaletteName, palette_for, ready_for
+from ..registry.parameters import Choice, Levels, Mask, Number, Region, Switch
+from .quantize import (
+    FITTED,
+    Colors,
+    InkColors,
+    MaximaHalfWindow,
+    MaximaThreshold,
+    PaletteName,
+    Refine,
+    onto,
+    palette_for,
+)
+
+KernelName = Literal[
+    "floyd-steinberg", "simple", "jarvis-judice-ninke", "stucki", "burkes", "sierra", "sierra-two-row", "sierra-lite",
+    "atkinson", "bayer2", "bayer4", "bayer8", "blue-noise",
+]  # fmt: skip
 
 KERNEL_TITLES = {name: kernel.title for name, kernel in KERNELS.items()} | MATRICES
+GAMUTS = {"clip": "Leave them", "nearest": "Take the nearest mix", "compress": "Fit black to white, then the nearest"}
 ARITHMETICS = {"precise": "Precise", "truncate": "8-bit, truncated (C)", "floor": "8-bit, floored (Python)"}
 
 
-@operation("Dither", "Fewer levels")
+@operation("Dither", "Fewer levels", reach="surroundings")
 def dither(
     image: Frame,
     *,
     palette: PaletteName = "bw",
     colors: Colors = 16,
+    refine: Refine = 0,
     half_window: MaximaHalfWindow = 5,
     threshold: MaximaThreshold = 0.0003,
-    kernel: Annotated[str, Choice("Kernel", "How the error is shared out.", KERNEL_TITLES)] = "floyd-steinberg",
+    kernel: Annotated[
+        KernelName | str, Choice("Kernel", "How the error is shared out.", KERNEL_TITLES)
+    ] = "floyd-steinberg",
     arithmetic: Annotated[
-        str, Choice("Arithmetic", "The 8-bit kinds match a lab's own loop.", ARITHMETICS, when={"kernel": [*KERNELS]})
+        Literal["precise", "truncate", "floor"] | str,
+        Choice(
+            "Arithmetic",
+            "The 8-bit kinds match a lab's own loop.",
+            ARITHMETICS,
+            when={"kernel": [*KERNELS]},
+            advanced=True,
+        ),
     ] = "precise",
     strength: Annotated[float, Number("Strength", "The share of the error that is passed on.", 0, 1, 0.01)] = 1.0,
-    linear: Annotated[bool, Switch("Linear light", "Keep the light that a screen gives off, not the levels.")] = False,
+    linear: Annotated[
+        bool, Switch("Linear light", "Keep the light that a screen gives off, not the levels.", advanced=True)
+    ] = False,
     serpentine: Annotated[
         bool,
         Switch(
@@ -46,23 +76,44 @@ def dither(
             suggested=True,
         ),
     ] = False,
+    gamut: Annotated[
+        Literal["clip", "nearest", "compress"] | str,
+        Choice("Gamut", "For colors that no mix of the palette makes.", GAMUTS, suggested="compress"),
+    ] = "clip",
+    inks: InkColors = None,
     region: Region = None,
     mask: Mask = None,
+    levels: Levels = None,
 ) -> Plan:
-    """Reduce to a palette, and mix its colors in fine dots so that the tones survive."""
-    chosen = yield from palette_for(image, palette, colors, half_window, threshold, Scope(region, mask))
+    """Reduce to a palette, and mix its colors in fine dots so that the tones survive.
 
-    def apply(frame: Frame) -> Work[Frame]:
-        frame = yield from ready_for(chosen, frame)
+    Each pixel takes its nearest color, and hands error = old − new on: by Floyd and Steinberg, 7/16 to the right, and
+    3/16, 5/16 and 1/16 to the row below.
+
+    >>> ts.dither([[100, 100, 100, 100]]).tolist()
+    [[0, 255, 0, 0]]
+    """
+    found = yield from palette_for(
+        image, palette, colors, refine, half_window, threshold, scope=Scope(region, mask, levels)
+    )
+    scale = light(linear, "precise" if kernel in MATRICES else arithmetic)
+
+    def reduce(frame: Frame, chosen: Palette) -> Work[Frame]:
+        frame = yield from as_part(in_reach(frame, chosen, gamut, palette, linear), 0, 0.3)
         if kernel in MATRICES:
-            ordered = Ordered(kernel, strength, linear_light() if linear else AS_STORED, frame.width)
-            return (yield from _by_matrix(frame, chosen, ordered))
-        diffusion = Diffusion(KERNELS[kernel], arithmetic, strength, light(linear, arithmetic), serpentine)
-        return (yield from diffusion.run(frame, chosen))
+            return (yield from _by_matrix(frame, chosen, Ordered(kernel, strength, scale, frame.width)))
+        return (yield from Diffusion(KERNELS[kernel], arithmetic, strength, scale, serpentine).run(frame, chosen))
 
-    transfers = tuple(to_nearest(256, levels) for levels in chosen.grid or ())
-    effort = 1 if chosen.grid else 2
-    return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=chosen.colors, effort=effort)
+    change = onto(found, palette, inks, reduce, levels)
+    return replace(change, effort=1 if change.transfers else 2 if gamut == "clip" else 3)
+
+
+def in_reach(frame: Frame, chosen: Palette, gamut: str, palette: object, linear: bool) -> Work[Frame]:
+    # A palette that was fitted to the image spans it already, and compressing would only fade it.
+    if gamut == "clip" or (gamut == "compress" and palette in FITTED) or chosen.colors is None:
+        return at_once(frame)
+    scale = light(linear, "precise")
+    return within(compressed(frame, chosen, scale) if gamut == "compress" else frame, chosen, scale)
 
 
 def light(linear: bool, arithmetic: str) -> Array:
@@ -78,6 +129,7 @@ def _by_matrix(frame: Frame, palette: Palette, ordered: Ordered) -> Work[Frame]:
     ditherers = [ordered.between_levels(levels) for levels in palette.grid]
 
     def convert(color: Image, rows: slice) -> Image:
-        return interleave([each(plane, rows) for each, plane in zip(ditherers, planes_of(color), strict=True)])
+        mixed = interleave([each(plane, rows) for each, plane in zip(ditherers, planes_of(color), strict=True)])
+        return mixed if palette.written is None else look_up(mixed, palette.as_written)
 
     return frame.recolored(convert)

@@ -1,6 +1,6 @@
 """Histogram equalization, by each of the rules that courses and libraries use."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -10,6 +10,10 @@ from ..core.histogram import level_at, level_sum
 from ..core.pixels import Counts, divide_rounding, round_half_up
 from ..registry.operations import operation
 from ..registry.parameters import Choice, Levels, Mask, Region, SpaceChannels
+
+RuleName = Literal[
+    "textbook", "truncate", "minus-one", "opencv", "pillow", "imagej", "bbhe", "dsihe", "cdf-min", "histeq",
+]  # fmt: skip
 
 
 def textbook(counts: Counts) -> Transfer:
@@ -108,11 +112,19 @@ RULE_TITLES = {name: title for name, (title, _) in RULES.items()}
 def equalize(
     image: Frame,
     *,
-    method: Annotated[str, Choice("Rule", "Courses and libraries round differently.", RULE_TITLES)] = "textbook",
+    method: Annotated[
+        RuleName | str, Choice("Rule", "Courses and libraries round differently.", RULE_TITLES)
+    ] = "textbook",
     channels: SpaceChannels = "luma",
     region: Region = None,
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Send each level to its rank, so that all tones are used about equally."""
+    """Send each level to its rank, so that all tones are used about equally.
+
+    By the textbook rule, level g becomes round((L − 1)·C(g)/N), where C(g) of the N pixels are at or below g.
+
+    >>> ts.equalize([[10, 20, 30, 40]]).tolist()
+    [[64, 128, 191, 255]]
+    """
     return by_rule(image, RULES[method][1], channels, Scope(region, mask, levels))

@@ -1,6 +1,6 @@
 """Color to gray."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from ..core.change import Change, Plan
 from ..core.color import to_gray
@@ -16,9 +16,18 @@ GRAY_METHODS = {"opencv": "BT.601, as OpenCV", "pillow": "BT.601, as Pillow", "a
 def gray(
     image: Frame,
     *,
-    method: Annotated[str, Choice("Weights", "How much R, G and B each count.", GRAY_METHODS)] = "opencv",
+    method: Annotated[
+        Literal["opencv", "pillow", "average", "bt709"] | str,
+        Choice("Weights", "How much R, G and B each count.", GRAY_METHODS),
+    ] = "opencv",
 ) -> Plan:
-    """Replace each color by its brightness, a weighted mean of red, green and blue."""
+    """Replace each color by its brightness, a weighted mean of red, green and blue.
+
+    By default, Y = 0.299·R + 0.587·G + 0.114·B, rounded.
+
+    >>> ts.gray([[[255, 0, 0], [0, 255, 0]]]).tolist()
+    [[76, 150]]
+    """
     if method == "opencv" or not image.is_color:
         return at_once(Change(Frame.gray))
     return at_once(Change(lambda frame: frame.recolored(lambda color, _: to_gray(color, method))))

@@ -1,6 +1,6 @@
 """The histogram of an array."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from ..core.frame import Frame, Scope
 from ..core.histogram import CHANNELS, Histogram, measure
@@ -8,7 +8,10 @@ from ..core.work import Work
 from ..registry.operations import on_arrays
 from ..registry.parameters import Choice, Levels, Mask, Number, Region
 
-Channel = Annotated[str, Choice("Channel", "What is counted.", {name: name for name in CHANNELS})]
+Channel = Annotated[
+    Literal["all", "luma", "red", "green", "blue", "hue"] | str,
+    Choice("Channel", "What is counted.", {name: name for name in CHANNELS}),
+]
 
 
 @on_arrays
@@ -21,5 +24,9 @@ def histogram(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Work[Histogram]:
-    """Count the pixels: level g falls in bin ⌊g·bins/L⌋. Fully transparent pixels are not counted."""
+    """Count the pixels: level g falls in bin ⌊g·bins/L⌋. Fully transparent pixels are not counted.
+
+    >>> ts.histogram([[0, 1, 1, 3]], levels=4).counts.tolist()
+    [1, 2, 0, 1]
+    """
     return measure(image, channel, Scope(region, mask, levels), bins)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -106,7 +106,7 @@ def match(
     *,
     reference: Annotated[Image | None, OtherImage("Reference", "An image whose histogram is the target.")] = None,
     target: Annotated[
-        str | Sequence[Any] | Array,
+        Literal["uniform", "gaussian", "rayleigh", "exponential"] | str | Sequence[Any] | Array,
         Target("Target", "A shape, or a weight per level.", {name: name.title() for name in SHAPES}),
     ] = "uniform",
     center: Annotated[
@@ -120,7 +120,13 @@ def match(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Give the image the histogram of another image, or a shape that you choose."""
+    """Give the image the histogram of another image, or a shape that you choose.
+
+    Level g becomes the target's level whose cumulative share is nearest to C(g)/N.
+
+    >>> ts.match([[1, 1, 2, 2]], reference=[[40, 200]]).tolist()
+    [[40, 40, 200, 200]]
+    """
     if reference is not None:
         if target != "uniform":
             raise TonescopeError("match takes a reference or a target, but not both. Leave one out.")

@@ -1,6 +1,6 @@
 """Thresholding onto the maxima of a histogram."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from ..core.change import Plan, Transfer, after, by_rule
 from ..core.frame import Frame, Scope
@@ -17,6 +17,10 @@ HalfWindow = Annotated[int, Number(*HALF_WINDOW, slider=(1, 40))]
 Threshold = Annotated[float, Number(*THRESHOLD, slider=(0, 0.005))]
 
 
+def _of_8_bits(image: Frame, levels: int | None) -> int | None:
+    return levels and (min(levels, 256) if image.depth > 256 else levels)
+
+
 @on_arrays
 def histogram_maxima(
     image: Frame,
@@ -24,14 +28,21 @@ def histogram_maxima(
     half_window: HalfWindow = 5,
     threshold: Threshold = 0.0003,
     channel: Annotated[
-        str, Choice("Channel", "For color.", {name: name for name in ("luma", "red", "green", "blue", "hue")})
+        Literal["luma", "red", "green", "blue", "hue"] | str,
+        Choice("Channel", "For color.", {name: name for name in ("luma", "red", "green", "blue", "hue")}),
     ] = "luma",
     region: Region = None,
     mask: Mask = None,
     levels: Levels = None,
 ) -> Work[list[int]]:
-    """The levels at which the histogram peaks, on the 8-bit scale. Both ends are always among them."""
-    histogram = yield from measure((yield from image.in_8_bits()), channel, Scope(region, mask, levels))
+    """The levels at which the histogram peaks, on the 8-bit scale. Both ends are always among them.
+
+    >>> ts.histogram_maxima([[100, 100, 102]])
+    [0, 100, 255]
+    """
+    histogram = yield from measure(
+        (yield from image.in_8_bits(levels)), channel, Scope(region, mask, _of_8_bits(image, levels))
+    )
     return find_maxima(histogram.level_counts, half_window, threshold)
 
 
@@ -46,10 +57,20 @@ def multilevel_threshold(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Find the peaks of the histogram, and send each pixel to the nearest one."""
+    """Find the peaks of the histogram, and send each pixel to the nearest one.
+
+    Level k is a maximum if it is the tallest within k ± half_window, and p(k) > the window's mean + threshold. Each
+    pixel goes to the nearest maximum.
+
+    >>> ts.multilevel_threshold([[5, 100, 100, 102, 250]]).tolist()
+    [[5, 100, 100, 100, 250]]
+    """
 
     def rule(counts: Counts) -> Transfer:
         return to_nearest(len(counts), find_maxima(counts, half_window, threshold))
 
-    narrow = yield from image.in_8_bits()
-    return after(Frame.in_8_bits, (yield from by_rule(narrow, rule, channels, Scope(region, mask, levels))))
+    narrow = yield from image.in_8_bits(levels)
+    return after(
+        lambda frame: frame.in_8_bits(levels),
+        (yield from by_rule(narrow, rule, channels, Scope(region, mask, _of_8_bits(image, levels)))),
+    )

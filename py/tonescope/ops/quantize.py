@@ -1,57 +1,122 @@
 """The nearest color of a palette, and how the palette is chosen."""
 
-from collections.abc import Sequence
-from typing import Annotated
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from typing import Annotated, Literal, TypeVar
 
 from ..core.change import Change, Plan
+from ..core.errors import TonescopeError
 from ..core.frame import Frame, Scope
 from ..core.limits import MAX_COLORS
-from ..core.pixels import interleave
-from ..core.work import Work, as_part
+from ..core.pixels import Array, colors_of_keys
+from ..core.presets import rgb_of
+from ..core.work import Work, as_part, at_once
+from ..methods.k_means import refined, thinned
 from ..methods.maxima import find_maxima, to_nearest
-from ..methods.median_cut import median_cut, sampled_colors
+from ..methods.median_cut import median_cut
 from ..methods.nearest import AS_STORED, choices_of, to_nearest_colors
-from ..methods.palettes import PRESETS, Palette
+from ..methods.palettes import Palette
 from ..registry.operations import operation
-from ..registry.palette_choice import PaletteChoice
-from ..registry.parameters import Mask, Number, Region
+from ..registry.palette_choice import Inks, PaletteChoice
+from ..registry.parameters import Levels, Mask, Number, Region
 from .multilevel_threshold import HALF_WINDOW, THRESHOLD
 
+PresetName = Literal[
+    "bw", "gray4", "gray16", "rgb8", "eink-red", "eink-yellow", "eink6", "eink7", "gameboy", "cga", "ega", "pico8",
+    "adaptive", "maxima",
+]  # fmt: skip
+
+T = TypeVar("T")
+FITTED = ("maxima", "adaptive")
 MAXIMA = {"palette": ["maxima"]}
 Colors = Annotated[
     int, Number("Colors", "How many colors to fit.", 1, MAX_COLORS, 1, slider=(2, 64), when={"palette": ["adaptive"]})
 ]
-PaletteName = Annotated[str | Sequence[str | int], PaletteChoice("Palette", "The colors that may appear.")]
+PaletteName = Annotated[PresetName | str | Sequence[str | int], PaletteChoice("Palette", "The colors that may appear.")]
 MaximaHalfWindow = Annotated[int, Number(*HALF_WINDOW, slider=(1, 40), when=MAXIMA)]
 MaximaThreshold = Annotated[float, Number(*THRESHOLD, slider=(0, 0.005), when=MAXIMA)]
 
 
+Refine = Annotated[
+    int,
+    Number(
+        "Refine",
+        "Rounds of k-means, which bring the colors closer to the image's.",
+        0,
+        100,
+        1,
+        slider=(0, 20),
+        when={"palette": ["adaptive"]},
+        suggested=8,
+    ),
+]
+InkColors = Annotated[
+    str | Sequence[str | int] | None, Inks("Inks", "How each color really looks on the device, in the palette's order.")
+]
+
+
 def palette_for(
-    frame: Frame, palette: str | Sequence[str | int], colors: int, half_window: int, threshold: float, scope: Scope
+    frame: Frame,
+    palette: str | Sequence[str | int],
+    colors: int,
+    refine: int,
+    half_window: int,
+    threshold: float,
+    *,
+    scope: Scope,
 ) -> Work[Palette]:
     frame.window(scope)
-    if palette not in ("maxima", "adaptive"):
-        return Palette.of_entries(PRESETS[palette][1] if isinstance(palette, str) else palette)
-    frame = yield from frame.in_8_bits()
+    if palette not in FITTED:
+        return Palette.of_entries(palette)
+    frame, scope = (yield from frame.in_8_bits(scope.levels)), Scope(scope.region, scope.mask)
     if palette == "maxima":
         return Palette.of_grid([find_maxima(row, half_window, threshold) for row in (yield from frame.counts(scope))])
 
+    def kept(key: Hashable, work: Work[T]) -> Work[T]:
+        return frame.remembered((key, scope.region), work) if scope.mask is None else work
+
+    def sample() -> Work[tuple[Array, Array]]:
+        found = yield from frame.sampled_colors(scope)
+        return thinned(*found) if refine else found
+
     def fitted() -> Work[Palette]:
-        return median_cut(*(yield from sampled_colors(frame, scope)), colors)
+        keys, weights = yield from kept(("sample", refine > 0), sample())
+        if 0 < len(keys) <= colors:  # The sample may have missed a small mark.
+            every = yield from kept("colors", frame.all_colors(MAX_COLORS, scope))
+            if len(every) <= colors:
+                return Palette.of_colors(colors_of_keys(every))
+        return (yield from refined(median_cut(keys, weights, colors), keys, weights, refine if len(keys) else 0))
 
-    return (
-        yield from (frame.remembered((palette, colors, scope.region), fitted()) if scope.mask is None else fitted())
-    )
+    return (yield from kept((palette, colors, refine), fitted()))
 
 
-def ready_for(palette: Palette, frame: Frame) -> Work[Frame]:
+def onto(
+    found: Palette,
+    palette: str | Sequence[str | int],
+    inks: str | Sequence[str | int] | None,
+    reduce: Callable[[Frame, Palette], Work[Frame]],
+    levels: int | None,
+) -> Change:
+    """The change that lets `reduce` choose among the palette's colors, or among its inks."""
+    listed = found.colors if palette in FITTED else rgb_of(palette)
+    looks = None if inks is None else rgb_of(inks)
+    if looks is not None and (listed is None or len(looks) != len(listed)):
+        count = "over 256" if listed is None else len(listed)
+        raise TonescopeError(f"There are {len(looks)} inks, but the palette has {count} colors. Give an ink for each.")
+    chosen = found if looks is None or listed is None else Palette.of_inks(looks, listed)
+
+    def apply(frame: Frame) -> Work[Frame]:
+        return (yield from reduce((yield from ready_for(chosen, frame, levels)), chosen))
+
+    transfers = tuple(to_nearest(256, row) for row in chosen.grid or ())
+    transfers = tuple(replace(each, table=chosen.as_written[each.table]) for each in transfers)
+    return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=listed, inks=looks)
+
+
+def ready_for(palette: Palette, frame: Frame, levels: int | None = None) -> Work[Frame]:
     """The frame in 8 bits, and gray or color as the palette is."""
-    frame = yield from as_part(frame.in_8_bits(), 0, 0.1)
-    if palette.is_gray:
-        return (yield from as_part(frame.gray(), 0, 0.1))
-    if frame.is_color:
-        return frame
-    return (yield from as_part(frame.recolored(lambda gray, _: interleave([gray] * 3)), 0, 0.1))
+    frame = yield from as_part(frame.in_8_bits(levels), 0, 0.1)
+    return (yield from as_part(frame.gray() if palette.is_gray else frame.in_color(), 0, 0.1))
 
 
 @operation("Quantize", "Fewer levels")
@@ -60,20 +125,30 @@ def quantize(
     *,
     palette: PaletteName = "bw",
     colors: Colors = 16,
+    refine: Refine = 0,
     half_window: MaximaHalfWindow = 5,
     threshold: MaximaThreshold = 0.0003,
+    inks: InkColors = None,
     region: Region = None,
     mask: Mask = None,
+    levels: Levels = None,
 ) -> Plan:
-    """Replace each pixel by the nearest color of a palette."""
-    chosen = yield from palette_for(image, palette, colors, half_window, threshold, Scope(region, mask))
-    transfers = tuple(to_nearest(256, levels) for levels in chosen.grid or ())
+    """Replace each pixel by the nearest color of a palette.
 
-    def apply(frame: Frame) -> Work[Frame]:
-        frame = yield from ready_for(chosen, frame)
-        if chosen.colors is None or transfers:
-            return frame.mapped([transfer.table for transfer in transfers])
+    A pixel p becomes the color c with the least |p − c|²; of two, the darker.
+
+    >>> ts.quantize([[10, 100, 200]], palette="gray4").tolist()
+    [[0, 85, 170]]
+    """
+    found = yield from palette_for(
+        image, palette, colors, refine, half_window, threshold, scope=Scope(region, mask, levels)
+    )
+
+    def reduce(frame: Frame, chosen: Palette) -> Work[Frame]:
+        if chosen.grid:
+            return at_once(frame.mapped([transfer.table for transfer in change.transfers]))
         choices = choices_of(chosen, AS_STORED)
-        return (yield from frame.recolored(lambda color, _: to_nearest_colors(color, choices, AS_STORED)))
+        return frame.recolored(lambda color, _: to_nearest_colors(color, choices, AS_STORED))
 
-    return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=chosen.colors)
+    change = onto(found, palette, inks, reduce, levels)
+    return change

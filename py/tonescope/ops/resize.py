@@ -1,53 +1,100 @@
 """Scaling, smoothly or by whole pixels."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from typing import Annotated, Literal
 
 import numpy as np
 
+from ..core.backgrounds import levels_of_color
 from ..core.change import Change, Plan
 from ..core.errors import TonescopeError
 from ..core.frame import Frame, size_within
 from ..core.limits import MAX_PIXELS, check_size
+from ..core.pixels import color_of
 from ..core.resample import Size, resample
 from ..core.work import Work, at_once, row_strips
 from ..registry.operations import operation
+from ..registry.palette_choice import Color
 from ..registry.parameters import Choice, Number
 
-FITS = {"cover": "Fill the size, cropping the rest", "contain": "Fit inside the size"}
+FITS = {
+    "cover": "Fill the size, cropping the rest",
+    "contain": "Fit inside the size",
+    "pad": "Fit inside, and pad to the size",
+}
 _LARGEST_DRAFT = 1_000_000
 
 
-@operation("Resize", "Basics")
+@operation("Resize", "Basics", reach="place")
 def resize(
     image: Frame,
     *,
-    width: Annotated[int | None, Number("Width", "In pixels.", 1, MAX_PIXELS, 1)] = None,
-    height: Annotated[int | None, Number("Height", "In pixels.", 1, MAX_PIXELS, 1)] = None,
-    fit: Annotated[str, Choice("With both given", "The shape is kept either way.", FITS)] = "cover",
+    width: Annotated[int | None, Number("Width", "", 1, MAX_PIXELS, 1)] = None,
+    height: Annotated[int | None, Number("Height", "", 1, MAX_PIXELS, 1)] = None,
+    fit: Annotated[
+        Literal["cover", "contain", "pad"] | str, Choice("With both given", "The shape is kept either way.", FITS)
+    ] = "cover",
+    background: Annotated[
+        str | Sequence[int], Color("Background", "The color of the padding.", when={"fit": ["pad"]})
+    ] = "#ffffff",
     factor: Annotated[
         int, Number("Enlarge", "Repeat each pixel this many times, instead.", 1, 1000, 1, slider=(1, 16))
     ] = 1,
 ) -> Plan:
-    """Scale to a width or a height, or enlarge by a whole factor with hard pixel edges."""
+    """Scale to a width or a height, or enlarge by a whole factor with hard pixel edges.
+
+    Scaling uses a Lanczos filter. With a factor, result[y, x] = image[y // factor, x // factor].
+
+    >>> ts.resize([[1, 2]], factor=2).tolist()
+    [[1, 1, 2, 2], [1, 1, 2, 2]]
+    """
     if factor > 1 and (width or height):
         raise TonescopeError("resize takes a width or height, or a factor, but not both. Use two steps.")
     across, down = image.size
-    if width and height and fit == "contain":
+    padded = (width, height) if width and height and fit == "pad" else None
+    if width and height and fit != "cover":
         width, height = (width, None) if width * down <= height * across else (None, height)
     if width:
         size = (width, height or _in_proportion(down, width, across))
     else:
         size = (_in_proportion(across, height, down), height) if height else (across * factor, down * factor)
-    check_size(*size, "The resized image", "Choose a smaller size.")
+    check_size(*(padded or size), "The resized image", "Choose a smaller size.")
 
     def apply(frame: Frame) -> Work[Frame]:
+        frame = yield from scaled(frame)
+        return frame if padded in (None, size) else (yield from _padded(frame, padded or size, str(background)))
+
+    def scaled(frame: Frame) -> Work[Frame]:
         if size == frame.size:
             return frame
         actual = size_within(*size, _LARGEST_DRAFT) if frame.is_draft else size
         scaling = _repeated(frame, actual) if factor > 1 else _smoothly(frame, actual, crop=bool(width and height))
         return Frame((yield from scaling), size)
 
-    return at_once(Change(apply))
+    zoom = [
+        new / old
+        for new, old in zip(size, _kept_part(image.size, size) if width and height else image.size, strict=True)
+    ]
+    return at_once(Change(apply, density=lambda density: (density[0] * zoom[0], density[1] * zoom[1])))
+
+
+def _padded(frame: Frame, size: Size, background: str) -> Work[Frame]:
+    color = levels_of_color(background, frame.depth)
+    frame = (yield from frame.in_color()) if len(color) == 3 else frame
+    if frame.is_draft and size[0] * size[1] > _LARGEST_DRAFT:
+        frame = frame.draft(max(1, _LARGEST_DRAFT * frame.size[0] * frame.size[1] // (size[0] * size[1])))
+    width, height = size[0] * frame.width // frame.size[0], size[1] * frame.height // frame.size[1]
+    left, top = (width - frame.width) // 2, (height - frame.height) // 2
+    result = np.full((height, width, *frame.base.shape[2:]), frame.depth - 1, frame.base.dtype)
+    color_of(result)[:] = color
+    result[top : top + frame.height, left : left + frame.width] = yield from frame.pixels()
+    return Frame(result, size)
+
+
+def _kept_part(whole: Size, size: Size) -> Size:
+    """The largest part of an image that has the shape of `size`."""
+    across, down = whole
+    return min(across, _in_proportion(down, *size)), min(down, _in_proportion(across, *size[::-1]))
 
 
 def _in_proportion(side: int, new: int, old: int) -> int:
@@ -55,9 +102,7 @@ def _in_proportion(side: int, new: int, old: int) -> int:
 
 
 def _smoothly(frame: Frame, size: Size, *, crop: bool) -> Work[np.ndarray]:
-    across, down = frame.width, frame.height
-    if crop:
-        across, down = min(across, _in_proportion(down, *size)), min(down, _in_proportion(across, *size[::-1]))
+    across, down = _kept_part((frame.width, frame.height), size) if crop else (frame.width, frame.height)
     left, top = (frame.width - across) // 2, (frame.height - down) // 2
     columns = slice(left, left + across)
     return resample(lambda rows: frame.read(slice(top + rows.start, top + rows.stop), columns), (across, down), size)

@@ -1,6 +1,6 @@
 """Contrast stretching."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from ..core.change import Plan, Transfer, by_rule
 from ..core.errors import TonescopeError
@@ -8,9 +8,15 @@ from ..core.frame import Frame, Scope
 from ..core.pixels import Counts
 from ..methods.ramps import peak_limits, percentile_limits, ramp
 from ..registry.operations import operation
-from ..registry.parameters import Channels, Choice, Levels, Mask, Number, OutHigh, OutLow, Region, level_within
+from ..registry.parameters import Channels, Choice, Level, Levels, Mask, Number, OutHigh, OutLow, Region, level_within
 
-LIMIT_METHODS = {"minmax": "Darkest to brightest", "percentile": "Percentiles", "peak": "Peak cut-off"}
+LIMIT_METHODS = {
+    "minmax": "Darkest to brightest",
+    "percentile": "Percentiles",
+    "peak": "Peak cut-off",
+    "manual": "Manual",
+}
+MANUAL = {"method": ["manual"]}
 PERCENTILE = {"method": ["percentile"]}
 
 
@@ -18,12 +24,22 @@ PERCENTILE = {"method": ["percentile"]}
 def stretch(
     image: Frame,
     *,
-    method: Annotated[str, Choice("Limits", "How the range to spread out is found.", LIMIT_METHODS)] = "minmax",
+    method: Annotated[
+        Literal["minmax", "percentile", "peak", "manual"] | str,
+        Choice("Limits", "How the range to spread out is found.", LIMIT_METHODS),
+    ] = "minmax",
     low: Annotated[float, Number("Low %", "The share that turns black.", 0, 100, 0.1, when=PERCENTILE)] = 5,
     high: Annotated[float, Number("High %", "The share below white.", 0, 100, 0.1, when=PERCENTILE)] = 95,
     cutoff: Annotated[
         float, Number("Cut-off %", "Stop at levels this low, against the peak.", 0, 100, 0.1, when={"method": ["peak"]})
     ] = 5,
+    low_limit: Annotated[
+        int, Level("Low limit", "The level that turns black.", when=MANUAL, handle={"tone": "black", "mark": 0})
+    ] = 0,
+    high_limit: Annotated[
+        int | None,
+        Level("High limit", "The level that turns white.", unset=1, when=MANUAL, handle={"tone": "white", "mark": 1}),
+    ] = None,
     out_low: OutLow = 0,
     out_high: OutHigh = None,
     channels: Channels = "linked",
@@ -31,7 +47,13 @@ def stretch(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Spread the levels in use over the whole range, along a straight line."""
+    """Spread the levels in use over the whole range, along a straight line.
+
+    With limits d and c, level g becomes out_low + (g − d)·(out_high − out_low)/(c − d), rounded and clamped.
+
+    >>> ts.stretch([[50, 100, 150]]).tolist()
+    [[0, 128, 255]]
+    """
     if method == "percentile" and low > high:
         raise TonescopeError(f"low ({low:g}) is above high ({high:g}). Lower the one or raise the other.")
     count = yield from image.levels(levels)
@@ -40,6 +62,11 @@ def stretch(
         raise TonescopeError(f"out_low ({bottom}) is above out_high ({top}). Swap them; use invert for a negative.")
 
     def rule(counts: Counts) -> Transfer:
+        if method == "manual":
+            limits = level_within("low_limit", low_limit, count), level_within("high_limit", high_limit, count)
+            if limits[0] >= limits[1]:
+                raise TonescopeError(f"low_limit ({limits[0]}) must be below high_limit ({limits[1]}).")
+            return ramp(count, *limits, bottom, top)
         if method == "peak":
             return ramp(count, *peak_limits(counts, cutoff), bottom, top)
         return ramp(count, *percentile_limits(counts, *((0, 100) if method == "minmax" else (low, high))), bottom, top)

@@ -1,38 +1,70 @@
 """Splitting an image into a few classes of brightness."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from typing import Annotated, Literal
 
 import numpy as np
 
 from ..core.change import Plan, Transfer, after, by_tables, counts_for
+from ..core.errors import TonescopeError
 from ..core.frame import Frame, Scope
 from ..core.pixels import Counts, divide_rounding
 from ..core.work import Work
+from ..methods.imagej_thresholds import IMAGEJ_RULES, by_imagej
 from ..methods.thresholds import RULES, multi_otsu
 from ..registry.operations import on_arrays, operation
-from ..registry.parameters import Choice, Level, Levels, Mask, Number, Region, level_within
+from ..registry.parameters import Choice, Level, LevelList, Levels, Mask, Number, Region, level_within
+
+MethodName = Literal[
+    "otsu", "multi-otsu", "triangle", "li", "yen", "isodata", "iterative", "mean", "imagej", "huang", "intermodes",
+    "max-entropy", "min-error", "minimum", "moments", "percentile", "renyi-entropy", "shanbhag", "manual",
+]  # fmt: skip
 
 METHODS = {
-    name: name.title()
-    for name in ("otsu", "multi-otsu", "triangle", "li", "yen", "isodata", "iterative", "mean", "manual")
+    name: name.title() for name in ("otsu", "multi-otsu", "triangle", "li", "yen", "isodata", "iterative", "mean")
+}
+METHODS |= {name: name.capitalize().replace("-", " ") for name in IMAGEJ_RULES} | {
+    "imagej": "ImageJ's default",
+    "manual": "Manual",
 }
 
-Method = Annotated[str, Choice("Method", "How the split is found.", METHODS)]
+Method = Annotated[MethodName | str, Choice("Method", "How the split is found.", METHODS)]
 Classes = Annotated[int, Number("Classes", "How many shades remain.", 2, 8, 1, when={"method": ["multi-otsu"]})]
 Manual = Annotated[
-    int | None, Level("Level", "The brightest level that turns black.", unset=0.5, when={"method": ["manual"]})
+    int | None,
+    Level("Level", "The brightest level that turns black.", unset=0.5, when={"method": ["manual"]}, handle={"mark": 0}),
+]
+Further = Annotated[
+    Sequence[int] | None,
+    LevelList(
+        "Further levels",
+        "More thresholds, with grays between them.",
+        when={"method": ["manual"]},
+        advanced=True,
+        handle={"mark": 1},
+    ),
 ]
 
 
-def find_thresholds(counts: Counts, method: str, classes: int, level: int | None) -> list[int]:
+def find_thresholds(
+    counts: Counts, method: str, classes: int, level: int | None, further: Sequence[int] | None = None
+) -> list[int]:
     occupied = np.flatnonzero(counts).tolist()
     if method == "manual" or not occupied:
-        return [(len(counts) - 1) // 2 if level is None else level_within("level", level, len(counts))]
+        chosen = [(len(counts) - 1) // 2 if level is None else level, *(further or () if method == "manual" else ())]
+        return sorted(level_within("level", each, len(counts)) for each in chosen)
     first, last = occupied[0], occupied[-1]
     if first == last:
-        return [first]
+        return [first - (2 * first >= len(counts))]  # It goes to the nearer of black and white.
     if method == "multi-otsu":
         return multi_otsu(counts, classes)
+    if method in IMAGEJ_RULES:
+        found = by_imagej(counts, method)
+        if found is None:
+            raise TonescopeError(
+                f"The method {method} finds no threshold in this histogram. Choose another, such as otsu."
+            )
+        return [found]
     return [first + RULES[method](counts[first : last + 1], first)]
 
 
@@ -43,13 +75,18 @@ def thresholds(
     method: Method = "otsu",
     classes: Classes = 3,
     level: Manual = None,
+    further_levels: Further = None,
     region: Region = None,
     mask: Mask = None,
     levels: Levels = None,
 ) -> Work[list[int]]:
-    """The levels at which `threshold` would split the image."""
+    """The levels at which `threshold` would split the image.
+
+    >>> ts.thresholds([[10, 20, 200, 210]])
+    [20]
+    """
     counts = yield from counts_for(image, "luma", Scope(region, mask, levels))
-    return find_thresholds(counts[0], method, classes, level)
+    return find_thresholds(counts[0], method, classes, level, further_levels)
 
 
 @operation("Threshold", "Fewer levels")
@@ -59,13 +96,21 @@ def threshold(
     method: Method = "otsu",
     classes: Classes = 3,
     level: Manual = None,
+    further_levels: Further = None,
     region: Region = None,
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Split the image into black and white, or into a few grays, by brightness."""
+    """Split the image into black and white, or into a few grays, by brightness.
+
+    A pixel at or below the threshold t turns black. Otsu's t maximizes w·(1 − w)·(m₀ − m₁)², from the darker class's
+    share w and the class means.
+
+    >>> ts.threshold([[10, 20, 200, 210]]).tolist()
+    [[0, 0, 255, 255]]
+    """
     counts = yield from counts_for(image, "luma", Scope(region, mask, levels))
-    splits = find_thresholds(counts[0], method, classes, level)
+    splits = find_thresholds(counts[0], method, classes, level, further_levels)
     count = counts.shape[1]
     class_of = np.searchsorted(splits, np.arange(count)).astype(np.int64)
     transfer = Transfer(divide_rounding(class_of * (count - 1), len(splits)), marks=tuple(splits))

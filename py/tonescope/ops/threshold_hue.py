@@ -1,6 +1,6 @@
 """Thresholding onto the commonest hues."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..core.hue import pure_colors, with_hue
 from ..core.work import Work, at_once
 from ..methods.maxima import find_maxima, to_nearest
 from ..registry.operations import operation
-from ..registry.parameters import Choice, Mask, Region
+from ..registry.parameters import Choice, Levels, Mask, Region
 from .multilevel_threshold import HalfWindow, Threshold
 
 SATURATION_VALUE = {"keep": "Keep", "max": "Set to the maximum"}
@@ -24,13 +24,21 @@ def threshold_hue(
     half_window: HalfWindow = 5,
     threshold: Threshold = 0.0003,
     saturation_value: Annotated[
-        str, Choice("Saturation and value", "What becomes of the rest of the color.", SATURATION_VALUE)
+        Literal["keep", "max"] | str,
+        Choice("Saturation and value", "What becomes of the rest of the color.", SATURATION_VALUE),
     ] = "keep",
     region: Region = None,
     mask: Mask = None,
+    levels: Levels = None,
 ) -> Plan:
-    """Find the commonest hues, and send each pixel to the nearest one."""
-    counts = (yield from measure(image, "hue", Scope(region, mask))).level_counts
+    """Find the commonest hues, and send each pixel to the nearest one.
+
+    Hue, as round(255·H/360), goes to the nearest maximum of its histogram, as in `multilevel_threshold`.
+
+    >>> ts.threshold_hue([[[0, 200, 0], [0, 200, 0], [5, 200, 0]]]).tolist()
+    [[[0, 200, 0], [0, 200, 0], [0, 200, 0]]]
+    """
+    counts = (yield from measure((yield from image.in_8_bits(levels)), "hue", Scope(region, mask))).level_counts
     transfer = to_nearest(256, find_maxima(counts, half_window, threshold))
     saturate = saturation_value == "max"
 
@@ -40,4 +48,4 @@ def threshold_hue(
         pure = pure_colors(transfer.table)
         return frame.recolored(lambda color, _: with_hue(color, pure, saturate=saturate))
 
-    return after(Frame.in_8_bits, Change(apply, (transfer,), counts[np.newaxis], "hue"))
+    return after(lambda frame: frame.in_8_bits(levels), Change(apply, (transfer,), counts[np.newaxis], "hue"))

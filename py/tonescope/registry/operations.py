@@ -1,27 +1,33 @@
 """An operation is declared once. Its function, validation, page controls and reference table follow."""
 
 import inspect
+import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, wraps
-from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
+from typing import Any, Concatenate, Literal, ParamSpec, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
-from ..core.change import Plan
-from ..core.errors import unknown_name
+from ..core.change import Change, Plan
+from ..core.errors import TonescopeWarning, unknown_name
 from ..core.frame import Frame
-from ..core.pixels import Image, checked_image
+from ..core.histogram import Histogram
+from ..core.pixels import Image, ImageLike, checked_image
+from ..core.units import PLAIN
 from ..core.work import Work, finish
+from .describing import documented
 from .parameters import Kind
 
 P = ParamSpec("P")
 T = TypeVar("T")
 Result_co = TypeVar("Result_co", covariant=True)
+Reach: TypeAlias = Literal["pixel", "surroundings", "place"]
+"""What decides a new pixel: its own value; also those around it; or only its place, which keeps its meaning."""
 
 
 class OnArray(Protocol[P, Result_co]):
-    def __call__(self, image: Image, *args: P.args, **kwargs: P.kwargs) -> Result_co: ...
+    def __call__(self, image: ImageLike, *args: P.args, **kwargs: P.kwargs) -> Result_co: ...
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,7 @@ class Operation:
     family: str
     plan: Callable[..., Plan]
     signature: Signature
+    reach: Reach
 
     @property
     def explanation(self) -> str:
@@ -79,20 +86,28 @@ class Operation:
 OPERATIONS: dict[str, Operation] = {}
 
 
-def operation(title: str, family: str) -> Callable[[Callable[Concatenate[Frame, P], Plan]], OnArray[P, Image]]:
+def operation(
+    title: str, family: str, reach: Reach = "pixel"
+) -> Callable[[Callable[Concatenate[Frame, P], Plan]], OnArray[P, Image]]:
     """Register a function from a frame to a `Plan`, and turn it into one from an array to an array."""
 
     def register(plan: Callable[Concatenate[Frame, P], Plan]) -> OnArray[P, Image]:
-        OPERATIONS[plan.__name__] = Operation(plan.__name__, title, family, plan, Signature(plan))
+        OPERATIONS[plan.__name__] = Operation(plan.__name__, title, family, plan, Signature(plan), reach)
 
         @wraps(plan)
         def run(frame: Frame, /, *args: P.args, **kwargs: P.kwargs) -> Work[Image]:
             change = yield from plan(frame, *args, **kwargs)
+            warn_of(change)
             return (yield from own_pixels((yield from change.apply(frame)), frame))
 
         return on_arrays(run, returns=np.ndarray)
 
     return register
+
+
+def warn_of(change: Change) -> None:
+    for notice in change.notices:
+        warnings.warn(notice, TonescopeWarning, stacklevel=5)
 
 
 def own_pixels(result: Frame, source: Frame) -> Work[Image]:
@@ -106,9 +121,16 @@ def on_arrays(function: Callable[Concatenate[Frame, P], Work[T]], returns: objec
     signature = Signature(function)
 
     @wraps(function)
-    def public(image: Image, **given: object) -> T:
+    def public(image: ImageLike, **given: object) -> T:
         work: Callable[..., Work[T]] = function
-        return finish(work(Frame(checked_image(image)), **signature.checked(given)))
+        # A `Picture` knows its depth, and what its levels stand for.
+        if "levels" in signature.parameters and given.get("levels") is None:
+            given["levels"] = getattr(image, "levels", None)
+        result = finish(work(Frame(checked_image(image)), **signature.checked(given)))
+        has_scale = isinstance(result, Histogram) and result.channels != ("hue",)
+        return replace(result, scale=getattr(image, "scale", PLAIN)) if has_scale else result  # type: ignore[type-var]
+
+    public.__doc__ = documented(function.__doc__ or "", signature.parameters)
 
     declared = inspect.signature(function)
     shown = [

@@ -1,7 +1,7 @@
 """The kinds of parameter: how each is checked, and how it is described to the page."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, TypedDict
 
 import numpy as np
 
@@ -12,11 +12,24 @@ from ..core.limits import MAX_PIXELS
 from ..core.pixels import Array, checked_image
 
 
+class Handle(TypedDict, total=False):
+    """How a parameter is dragged on the page's histogram."""
+
+    tone: Literal["black", "gray", "white"]
+    """What it makes of its level. On the step's input, it then has an eyedropper too."""
+    isOutput: bool
+    mark: int
+    """While `when` does not hold, it stands at this one of the step's marks. A drag makes `when` hold."""
+    between: tuple[str, str]
+    """It is a gamma, and stands where the tones between these two levels reach half."""
+
+
 class Kind:
     """`when` lists the settings of other parameters under which this one matters.
 
     A default never changes, so that stored recipes keep their results. Where another value is what a person would
-    want, it is `suggested`: a step that is added on the page starts from it.
+    want, it is `suggested`: a step that is added on the page starts from it. One that is `deep_only` is offered
+    only for images of more than 8 bits.
     """
 
     control = ""
@@ -30,6 +43,8 @@ class Kind:
         when: Mapping[str, Sequence[str]] | None = None,
         advanced: bool = False,
         suggested: object = None,
+        deep_only: bool = False,
+        handle: Handle | None = None,
     ) -> None:
         self.description: dict[str, Any] = {
             "label": label,
@@ -37,6 +52,8 @@ class Kind:
             "when": when or {},
             "advanced": advanced,
             "suggested": suggested,
+            "deepOnly": deep_only,
+            "handle": handle,
         }
 
     def checked(self, name: str, value: object, *, optional: bool) -> Any:
@@ -90,8 +107,16 @@ class Level(Number):
     control = "level"
 
     def __init__(self, label: str, about: str, unset: float = 0, **options: Any) -> None:
-        super().__init__(label, about, 0, 65535, 1, **options)
+        super().__init__(label, about, 0, 65535, 1, **{"handle": Handle(), **options})
         self.description["unset"] = unset
+
+
+class LevelList(Kind):
+    control = "levels"
+
+    def check(self, name: str, value: object) -> tuple[int, ...]:
+        given = items_of(name, value, "a list of up to 6 levels", 0, 6)
+        return tuple(number_in(f"Each of {name}", level, 0, 65535, whole=True) for level in given)
 
 
 def level_within(name: str, level: int | None, levels: int) -> int:
@@ -149,7 +174,13 @@ class Points(Kind):
 
 
 class Rectangle(Kind):
+    """One that `is_frame` is dragged on the picture."""
+
     control = "region"
+
+    def __init__(self, label: str, about: str, *, is_frame: bool = False, **options: Any) -> None:
+        super().__init__(label, about, **options)
+        self.description["isFrame"] = is_frame
 
     def check(self, name: str, value: object) -> tuple[int, ...]:
         sides = items_of(name, value, "four whole numbers: x, y, width, height", 4, 4)
@@ -183,9 +214,11 @@ CHANNEL_MODES = {
     "luma": "Brightness, hue kept",
 }
 
-Channels = Annotated[str, Choice("Color", "How a color image is treated.", CHANNEL_MODES)]
+Channels = Annotated[
+    Literal["each", "linked", "luma"] | str, Choice("Color", "How a color image is treated.", CHANNEL_MODES)
+]
 SpaceChannels = Annotated[
-    str,
+    Literal["each", "linked", "luma", "ycrcb", "hsv", "lab"] | str,
     Choice(
         "Color",
         "How a color image is treated.",
@@ -201,8 +234,23 @@ Levels = Annotated[
     Number("Levels", "The number of levels, if not the image's own: 8 for 3 bits.", 2, 65536, 1, advanced=True),
 ]
 
-OutLow = Annotated[int, Level("Output black", "The darkest level of the result.", advanced=True)]
-OutHigh = Annotated[int | None, Level("Output white", "The brightest level of the result.", unset=1, advanced=True)]
+OutLow = Annotated[
+    int,
+    Level(
+        "Output black", "The darkest level of the result.", advanced=True, handle={"tone": "black", "isOutput": True}
+    ),
+]
+OutHigh = Annotated[
+    int | None,
+    Level(
+        "Output white",
+        "The brightest level of the result.",
+        unset=1,
+        advanced=True,
+        handle={"tone": "white", "isOutput": True},
+    ),
+]
 ManualChannels = Annotated[
-    str, Choice("Color", "How a color image is treated.", CHANNEL_MODES | {name: f"Only {name}" for name in RGB})
+    Literal["each", "linked", "luma", "red", "green", "blue"] | str,
+    Choice("Color", "How a color image is treated.", CHANNEL_MODES | {name: f"Only {name}" for name in RGB}),
 ]

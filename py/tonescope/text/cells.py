@@ -19,10 +19,10 @@ class Sheet(NamedTuple):
     rows: list[Row]
 
 
-def short_text(text: str | bytes, what: str) -> str:
+def short_text(text: str | bytes, what: str, fallback: str | None = None) -> str:
     if isinstance(text, str | bytes) and len(text) > 4 * MAX_RECIPE_BYTES:
         raise TonescopeError(f"The {what} is over 4 MB long. Check that this is the right file.")
-    return decoded(text, what)
+    return decoded(text, what, fallback)
 
 
 def read_sheet(text: str | bytes, what: str, datum: str) -> Sheet:

@@ -2,20 +2,22 @@
 
 import re
 
+from PIL import ImageColor
+
 from ..core.errors import TonescopeError
 from ..core.limits import MAX_COLORS
 from ..registry.palette_choice import checked_entry
 from .cells import NUMERIC, Row, check_rectangular, read_sheet, short_text
 
 _COLORED = rf"{NUMERIC}|#\w|\b[0-9a-f]{{6}}\b|rgb\("
+_HEX = r"(?:#|0x)?[0-9a-fA-F]{6}|#[0-9a-fA-F]{3}"
+_CODED = rf"{_HEX}|\d{{1,3}}"
+_TRIPLE = r"(\d+){0}(\d+){0}(\d+)"
+_DECIMAL = r"(?<![\w.#])\d{1,3}\.\d+(?![\w.])"
 
 
-def read_palette(text: str | bytes) -> list[str | int]:
-    """Read hex colors, gray levels, or rows of R, G, B (as in a GIMP palette)."""
-    source = short_text(text, "palette")
-    source = re.sub(r"(?i)rgb\(\s*(\d+)[, ]+(\d+)[, ]+(\d+)\s*\)", _as_hex, source)
-    if source.lstrip().lower().startswith("gimp palette"):
-        source = "r g b\n" + re.sub(r"(?m)^[ \t]*(\d+)\s+(\d+)\s+(\d+).*|^.*", r"\1 \2 \3", source)
+def palette_in_text(text: str | bytes) -> list[str | int]:
+    source = _plain(short_text(text, "palette", fallback="cp1252"))
     heading, rows = read_sheet(source, "palette", _COLORED)
     column = next((heading.index(name) for name in ("hex", "color", "colour") if name in heading), None)
     if channels := _channel_columns(heading, rows):
@@ -24,10 +26,85 @@ def read_palette(text: str | bytes) -> list[str | int]:
     else:
         if column is not None and len(heading) > 1 and all(len(row.cells) == len(heading) for row in rows):
             rows = [Row(row.line, [row.cells[column]]) for row in rows]
-        entries = [_color(word, row.line) for row in rows for word in re.findall(r"[^\s,;]+", " ".join(row.cells))]
+        lines = [(row.line, re.findall(r"[^\s,;]+", " ".join(row.cells))) for row in rows]
+        entries = [_color(word, line) for line, words in _without_labels(lines) for word in words]
     if not 1 <= len(entries) <= MAX_COLORS:
         raise TonescopeError(f"The palette has {len(entries)} colors, but must have 1 to {MAX_COLORS}.")
     return entries
+
+
+def as_triples(entries: list[str | int]) -> list[str | int] | None:
+    """The other way to read a flat list, if there is one."""
+    if len(entries) % 3 or not all(isinstance(entry, int) for entry in entries):
+        return None
+    return [checked_entry(entries[at : at + 3]) for at in range(0, len(entries), 3)]
+
+
+def _plain(source: str) -> str:
+    """With every way to write a color brought to hex, gray levels, or a table."""
+    if source.lstrip().lower().startswith(("gimp palette", "jasc-pal")):
+        return "r g b\n" + re.sub(r"(?m)^[ \t]*(\d+)[ \t]+(\d+)[ \t]+(\d+).*|^.*", r"\1 \2 \3", source)
+    bare = re.sub(r"(?m)^[ \t]*;.*", "", source)
+    if re.fullmatch(r"(?i)(\s*+[0-9a-f]{8}\b)++\s*", bare):  # Paint.NET's, with alpha first.
+        return re.sub(r"\w\w(\w{6})", r"#\1", bare)
+    decimals = re.findall(_DECIMAL, source)
+    if decimals and not re.search(r"[2-9]|\d\d", re.sub(r"\.\d+", "", source)):
+        raise TonescopeError("The palette's numbers seem to run from 0 to 1. Give them from 0 to 255.")
+    source = re.sub(_DECIMAL, lambda found: re.sub(r"\.0+$", "", found[0]), source)
+    source = re.sub(rf"(?i)(?:rgba?)?[({{]\s*{_TRIPLE.format('[, ]+')}(?:[, ]+255)?\s*[)}}]", _as_hex, source)
+    if "\n" not in source.strip():
+        source = _grouped(source.strip())
+    words = re.findall(r"[^\s,;\[\]()\"']+", source)
+    is_heading = re.search(r"(?im)\bred\W+green\W+blue\b.*\n.*?\d+\D+\d+\D+\d", source)
+    if (
+        not is_heading
+        and words
+        and all(word.lower() in ImageColor.colormap or re.fullmatch(_CODED, word) for word in words)
+    ):
+        is_labeled = re.fullmatch(r"(?is)\s*(gray|grey)\s*\n[\d\s]+", source)
+        if not is_labeled and not _are_labeled(
+            [re.findall(r"[^\s,;]+", line) for line in source.split("\n") if line.strip()]
+        ):
+            source = re.sub(r"(?<![#\w])[A-Za-z]+\b", lambda name: _named(name[0]), source)
+    return re.sub(r"[(){}]", " ", source) if re.match(r"\s*[({]", source) else source
+
+
+def _grouped(line: str) -> str:
+    """Triples with one separator inside them and another between them, as in `0,0,0 255,255,255`."""
+    for inner, outer in ((",", r"[\s;|]+"), (r",\s*", r"\s*[;|]\s*|(?<!,)\s+"), (" +", r"\s*[,;|]\s*")):
+        groups = re.split(outer, line.strip(";|,"))
+        triples = [re.fullmatch(_TRIPLE.format(inner), group) for group in groups]
+        if (
+            len(groups) > 1
+            and any(triples)
+            and all(found or re.fullmatch(r"#?\w+", group) for found, group in zip(triples, groups, strict=True))
+        ):
+            return " ".join(_as_hex(found) if found else group for found, group in zip(triples, groups, strict=True))
+    return line
+
+
+def _named(word: str) -> str:
+    return str(checked_entry(word)) if word.lower() in ImageColor.colormap else word
+
+
+def _are_labeled(lines: list[list[str]]) -> bool:
+    """Whether each line has one color in hex, and some have words beside it."""
+    return (
+        len(lines) > 1
+        and max(map(len, lines)) > 1
+        and all(
+            sum(bool(re.fullmatch(_CODED, word)) for word in words) == 1
+            and any(re.fullmatch(_HEX, word) for word in words)
+            and all(re.fullmatch(_HEX, word) or word[0].isalpha() for word in words)
+            for words in lines
+        )
+    )
+
+
+def _without_labels(lines: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    if not _are_labeled([words for _, words in lines]):
+        return lines
+    return [(line, [word for word in words if re.fullmatch(_HEX, word)]) for line, words in lines]
 
 
 def _channel_columns(heading: list[str], rows: list[Row]) -> list[int] | None:
@@ -39,6 +116,9 @@ def _channel_columns(heading: list[str], rows: list[Row]) -> list[int] | None:
         return [named[letter] for letter in "rgb"]
     if len(named) > 1:
         raise TonescopeError("The palette's table lacks a channel. Give it columns for R, G and B.")
+    for first, form in enumerate((r"\d{1,3}\|\d{1,3}\|\d{1,3}(\|[^\W\d][^|]*)?", r"[^\W\d][^|]*(\|\d{1,3}){3}")):
+        if len(rows) > 1 and all(re.fullmatch(form, "|".join(row.cells)) for row in rows):
+            return [first, first + 1, first + 2]
     are_triples = all(re.fullmatch(r"\d{1,3} \d{1,3} \d{1,3}", " ".join(row.cells)) for row in rows)
     return [0, 1, 2] if len(rows) > 1 and are_triples else None
 

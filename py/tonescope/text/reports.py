@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core.histogram import Histogram
+from ..core.units import PLAIN, value_text
 
 
 def histogram_csv(histogram: Histogram) -> str:
@@ -15,8 +16,13 @@ def histogram_csv(histogram: Histogram) -> str:
     first, last = histogram.edges[:-1], histogram.edges[1:] - 1
     places = {"level": first} if (first == last).all() else {"first_level": first, "last_level": last}
     names = histogram.channels if len(histogram.channels) > 1 else ("count",)
-    columns = places | dict(zip(names, np.atleast_2d(histogram.counts), strict=True))
-    rows = np.array(list(columns.values())).T.tolist()
+    columns: dict[str, Any] = places | dict(zip(names, np.atleast_2d(histogram.counts), strict=True))
+    if histogram.scale != PLAIN:
+        columns |= {
+            name.replace("level", "value"): [value_text(level, histogram.scale) for level in levels.tolist()]
+            for name, levels in places.items()
+        }
+    rows = zip(*columns.values(), strict=True)
     return "".join(",".join(map(str, row)) + "\n" for row in [list(columns), *rows])
 
 
@@ -30,7 +36,11 @@ def histogram_json(histogram: Histogram) -> dict[str, Any]:
         "counts": histogram.counts.tolist(),
         "cumulative": histogram.cumulative.tolist(),
         "statistics": histogram.statistics(),
-    }
+    } | (
+        {}
+        if histogram.scale == PLAIN
+        else {"scale": list(histogram.scale), "value_statistics": histogram.value_statistics()}
+    )
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:

@@ -9,17 +9,24 @@ from ..core.errors import TonescopeError, brief
 from ..core.pixels import Array
 from .cells import NUMERIC, Row, check_rectangular, read_sheet, short_text
 
+_LEVEL_NAMES = ("level", "bin start", "value", "intensity", "gray", "grey", "index", "bin")
+_COUNT_NAMES = ("count", "counts", "frequency", "pixels", "h", "share", "pdf")
+
 
 def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
     """Read counts or shares: a list, or a table whose first column (or row) holds the levels.
 
     The result is (L,), or (3, L) from columns of red, green and blue.
     """
-    labeled = re.sub(r"(?m)^[ \t]*[A-Za-z][\w() ]*?[ \t]*[:=](?=[ \t\[]*\d)", "", short_text(text, "histogram"))
+    labeled = re.sub(
+        r"(?m)^[ \t]*[A-Za-z][\w() ]*?[ \t]*[:=](?=[ \t\[]*\d)", "", short_text(text, "histogram", "cp1252")
+    )
     heading, rows = read_sheet(labeled, "histogram", NUMERIC)
     if len(rows) <= 2 and all(len(row.cells) > 2 and row.cells[0][:1].isalpha() for row in rows):
         rows = [Row(row.line, row.cells[1:]) for row in rows]
     check_rectangular(rows, "histogram")
+    if len(heading) == len(rows[0].cells) > 2 and (columns := _named_columns(heading)):
+        return _from_named(rows, columns, levels, is_binned=heading[columns[0]].startswith("bin"))
     table = np.array([[_weight(cell, row.line) for cell in row.cells] for row in rows])
     _check_thousands(rows)
     if len(rows) == 2 and table.shape[1] > 2 and len(heading) != table.shape[1]:
@@ -43,6 +50,30 @@ def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
     if table.shape[1] == 2 and heading[1:] in (["level"], ["gray"], ["value"]) and heading[0] in ("count", "h"):
         table = table[:, ::-1]
     return _at_levels(table[:, 0], table[:, 1:].T, levels, exact=False)
+
+
+def _named_columns(heading: list[str]) -> list[int] | None:
+    """Those of the level and of the counts, in a table that has others too."""
+    names = [re.sub(r"[\s_]+", " ", name) for name in heading]
+    level = next((names.index(name) for name in _LEVEL_NAMES if name in names), None)
+    colors = [names.index(name) for name in ("red", "green", "blue", "r", "g", "b") if name in names]
+    counts = colors if len(colors) == 3 else [names.index(name) for name in _COUNT_NAMES if name in names][:1]
+    return [level, *counts] if level is not None and counts else None
+
+
+def _from_named(rows: list[Row], columns: list[int], levels: int | None, *, is_binned: bool) -> Array:
+    rows = [Row(row.line, [row.cells[column] for column in columns]) for row in rows]
+    table = np.array([[_weight(cell, row.line) for cell in row.cells] for row in rows])
+    _check_thousands([Row(row.line, row.cells[1:]) for row in rows])
+    starts, weights, widths = table[:, 0], table[:, 1:].T, np.diff(table[:, 0])
+    if is_binned and len(widths) and widths.min() > 1 and starts[-1] < 65536:
+        # A bin's count is shared among its levels.
+        edges = np.minimum(np.ceil([*starts, starts[-1] + widths[-1]]), levels or 65536).astype(np.intp)
+        sizes = np.diff(edges)
+        if sizes.min() > 0:
+            starts, weights = np.arange(edges[0], edges[-1]), np.repeat(weights / sizes, sizes, axis=1)
+            levels = levels or (256 if edges[-1] <= 256 else 65536)
+    return _at_levels(starts, weights, levels, exact=False)
 
 
 def _weight(cell: str, line: int) -> float:

@@ -15,8 +15,10 @@ LAYERS = [
     ["methods"],
     ["registry"],
     ["ops"],
+    ["freezing", "cube"],
     ["recipe", "files", "text"],
-    ["lab"],
+    ["stacks", "palette_files"],
+    ["lab", "paths"],
     ["batch", "bridge"],
     ["cli"],
     ["__main__"],
@@ -43,4 +45,4 @@ def test_a_module_imports_only_from_lower_layers(module):
 
 
 def test_the_check_sees_imports():
-    assert {"batch", "core", "files", "recipe"} <= set(imported_parts(Path("cli.py")))
+    assert {"batch", "files", "recipe"} <= set(imported_parts(Path("cli/running.py")))

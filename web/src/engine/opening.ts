@@ -3,7 +3,7 @@
 import { runtimeUrl } from "./boot";
 import { canvasIsFaithful, canvasReader, Shrunk, sendTiles, videoReader } from "./canvas";
 import { type Ask, type Bytes, type ImageInfo, Refusal } from "./protocol";
-import { site } from "./site";
+import { type Pack, site } from "./site";
 
 const decode = (data: Bytes) =>
   createImageBitmap(new Blob([data]), { colorSpaceConversion: "none", premultiplyAlpha: "none" });
@@ -63,20 +63,33 @@ interface HeifImage {
   get_width(): number;
   get_height(): number;
   is_primary(): boolean;
+  handle: unknown;
   display(target: { data: Bytes }, done: (result: unknown) => void): void;
   free(): void;
 }
 
-async function openHeic(ask: Ask, image: number, name: string, data: Bytes): Promise<ImageInfo> {
+async function openHeic(ask: Ask, image: number, name: string, data: Bytes, bits: number): Promise<ImageInfo> {
   const library = await import(/* @vite-ignore */ runtimeUrl("heif")).catch(() => {
     throw new Refusal("The HEIC decoder could not be downloaded. Check the connection, and reload the page.");
   });
   // A new instance each time, because its memory is given back only when the whole of it is dropped.
-  const all: HeifImage[] = new (await library.default()).HeifDecoder().decode(data);
+  const heif = await library.default();
+  const all: HeifImage[] = new heif.HeifDecoder().decode(data);
   const main = all.find((each) => each.is_primary()) ?? all[0];
   const damaged = new Refusal(`${name} is a damaged or cut-off HEIC file. Copy it again, or convert it to JPEG.`);
   if (!main) throw damaged;
   const [width, height] = [main.get_width(), main.get_height()];
+  const noted = (info: ImageInfo) => {
+    if (all.length > 1) info.notices.push("The file has several images. Only the main one is used.");
+    return info;
+  };
+  if (bits > 8) {
+    const layout = [heif.heif_colorspace.heif_colorspace_RGB, heif.heif_chroma.heif_chroma_interleaved_RRGGBBAA_LE];
+    const [plane] = (await heif.heif_js_decode_image2(main.handle, ...layout)).channels ?? [];
+    if (!plane) throw damaged;
+    const { stride, bits_per_pixel: bits, data } = plane;
+    return noted(await ask("open_deep_pixels", { image, width, height, stride, bits, data }));
+  }
   const rgba = new Uint8Array(width * height * 4);
   if (!(await new Promise((done) => main.display({ data: rgba }, done)))) throw damaged;
   const info = await sendTiles(ask, image, name, { width, height }, (x, y, across, down) => {
@@ -87,23 +100,23 @@ async function openHeic(ask: Ask, image: number, name: string, data: Bytes): Pro
     }
     return tile;
   });
-  if (all.length > 1) info.notices.push("The file has several images. Only the main one is used.");
-  return info;
+  return noted(info);
 }
 
 /** Gives null for an SVG, which only the main thread can draw. */
-export async function openFile(ask: Ask, image: number, name: string, file: Blob, needTiff: () => Promise<void>) {
+export async function openFile(ask: Ask, image: number, name: string, file: Blob, need: (pack: Pack) => Promise<void>) {
   const buffer = await file.arrayBuffer().catch(() => {
     throw new Refusal(
       `${name} cannot be read: it is a folder, or it has been moved. Choose the image files themselves.`,
     );
   });
   const data = new Uint8Array(buffer);
-  const { format, forBrowser } = await ask("survey", { image, name, data });
-  if (format === "TIFF") await needTiff();
+  const { format, forBrowser, bits } = await ask("survey", { image, name, data });
+  if (format === "TIFF") await need("tiff");
+  if (format === "DICOM") await need("dicom");
   if (!forBrowser) return ask("open_bytes", { image, name, data });
   if (format === "SVG") return null;
-  if (format === "HEIC") return openHeic(ask, image, name, data);
+  if (format === "HEIC") return openHeic(ask, image, name, data, bits);
   if (format === "JPEG") return openJpeg(ask, image, name, forBrowser, data);
   const bitmap = await decode(forBrowser).catch(() => {
     throw new Refusal(`${name} is damaged, or this browser cannot decode ${format}. Convert it to PNG first.`);

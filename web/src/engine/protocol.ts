@@ -14,6 +14,7 @@ export type Portion = Layer["portion"];
 export type StepJson = View["steps"][number];
 export type Channel = ChartSettings["channel"];
 export type Format = ArgumentsOf<"export">["format"];
+export type Scale = ImageInfo["scale"];
 export type Side = ArgumentsOf<"lit">["side"];
 
 export interface Options {

@@ -2,7 +2,28 @@
 
 import type { Method } from "./protocol";
 
-export type Control = "number" | "level" | "choice" | "switch" | "grid" | "points" | "region" | "palette" | "target";
+export type Control =
+  | "number"
+  | "level"
+  | "levels"
+  | "choice"
+  | "switch"
+  | "grid"
+  | "points"
+  | "region"
+  | "palette"
+  | "inks"
+  | "color"
+  | "target"
+  | "tables";
+
+/** As `Handle` in the registry. */
+export interface Handle {
+  tone?: "black" | "gray" | "white";
+  isOutput?: boolean;
+  mark?: number;
+  between?: [string, string];
+}
 
 export interface Parameter {
   name: string;
@@ -14,6 +35,9 @@ export interface Parameter {
   about: string;
   when: Record<string, string[]>;
   advanced: boolean;
+  deepOnly: boolean;
+  handle: Handle | null;
+  isFrame?: boolean;
   min?: number;
   max?: number;
   step?: number;
@@ -33,7 +57,7 @@ export interface Operation {
 }
 
 export type Sample = Record<"name" | "file" | "title" | "credit" | "path" | "thumbnail", string>;
-export type Pack = "lab" | "tiff";
+export type Pack = "lab" | "tiff" | "dicom";
 export type RuntimeFile = Pack | "loader" | "module" | "wasm" | "stdlib" | "packages" | "wheel" | "heif";
 
 declare const __SITE__: {

@@ -84,13 +84,13 @@ const api = {
         await Promise.all([need("lab"), need("tiff")]);
         prints = 0;
       }
-      if ("format" in args && args.format === "tiff") await need("tiff");
+      if (method === "export_stack" || ("format" in args && args.format === "tiff")) await need("tiff");
       return ask(method, args);
     });
   },
 
   openFile: (id: number, image: number, name: string, file: Blob) =>
-    request(id, (ask) => openFile(ask, image, name, file, () => need("tiff"))),
+    request(id, (ask) => openFile(ask, image, name, file, need)),
 
   cancel(id: number): void {
     if (wanted.delete(id)) scheduler.cancel(id);

@@ -83,7 +83,14 @@ export class Result {
     try {
       if (!isSameResult && pixels > SMALL_PIXELS) {
         enter({ name: "drafting", view });
-        show(await engine.ask("draft", { view, with_original: !isSameImage }, { signal: task.signal }), true);
+        show(
+          await engine.ask(
+            "draft",
+            { view, with_original: !isSameImage || view.isFraming || last.view.isFraming },
+            { signal: task.signal },
+          ),
+          true,
+        );
         if (this.wanted !== order) return this.begin(true);
         enter({ name: "pausing", view });
         await pause(isBurst ? PAUSE_MS : 0);

@@ -52,7 +52,9 @@ export class Supervisor {
   async despiteRestart<T>(wanted: AbortSignal, work: (engine: Engine) => Promise<T>): Promise<T> {
     for (let attempt = 0; attempt < 2; attempt++) {
       try {
-        return await work(await this.up());
+        const engine = await this.up();
+        wanted.throwIfAborted();
+        return await work(engine);
       } catch (error) {
         if (!(error instanceof Dropped) || wanted.aborted) throw error;
       }

@@ -32,7 +32,7 @@ export interface Surroundings<Source> {
   choices: ReadonlySignal<Omit<View, "image">>;
   room(): Pair;
   /** Called as a new image becomes the open one. Changes made in it take effect together with that. */
-  onOpen(info: ImageInfo): void;
+  onOpen(info: ImageInfo, source: Source): void;
   problem: Signal<string | null>;
   remarks: Signal<string[]>;
 }
@@ -112,7 +112,7 @@ export class Workbench<Source> {
       try {
         const [opened, previous] = [await this.load(freshId(), source, task), this.image.peek()];
         batch(() => {
-          this.around.onOpen(opened.info);
+          this.around.onOpen(opened.info, source);
           this.image.value = opened;
           leave();
         });

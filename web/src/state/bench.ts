@@ -3,10 +3,10 @@
 import { batch, computed, signal } from "@preact/signals";
 import { checkFileSize, WorkerEngine } from "../engine/client";
 import { Workbench } from "../machine/workbench";
-import { brighten, chart, resetDisplay, room } from "./display";
+import { brighten, chart, resetDisplay, room, screen, showsInks } from "./display";
 import { firstLookAt } from "./first-look";
 import { clearMessages, problem, remarks } from "./messages";
-import { adoptLevels, selectedIndex, stepsJson } from "./recipe";
+import { adoptLevels, isFraming, openedIndex, selectedIndex, stepsJson } from "./recipe";
 import { fileOf, isFileSource, load, type Source } from "./sources";
 
 export const bench = new Workbench<Source>({
@@ -15,13 +15,17 @@ export const bench = new Workbench<Source>({
   choices: computed(() => ({
     steps: stepsJson.value,
     selected: selectedIndex.value,
+    opened: openedIndex.value,
+    isFraming: isFraming.value,
     brighten: brighten.value,
+    showsInks: showsInks.value,
+    screen: screen.value,
     chart: chart.value,
   })),
   room: () => room.peek(),
-  onOpen(info) {
-    adoptLevels(info.levels);
-    resetDisplay(info);
+  onOpen(info, source) {
+    adoptLevels(info);
+    if (source.kind !== "file" || !source.pick) resetDisplay(info);
   },
   problem,
   remarks,
@@ -31,6 +35,13 @@ export const { image, arriving, view, settledView } = bench;
 export const { shown } = bench.result;
 /** The browser's own quick picture of the first image, while Python is still starting. */
 export const firstLook = signal<ImageBitmap | null>(null);
+
+/** Another plane of the open file, or the same at another depth. */
+export function repick(change: { plane?: number; bits?: number }): void {
+  const [opened, source] = [image.peek(), arriving.peek() ?? image.peek()?.source];
+  if (!opened || source?.kind !== "file") return;
+  openSource({ ...source, pick: { plane: 0, bits: null, ...source.pick, ...change, of: opened.id } });
+}
 
 export function openSource(source: Source, onRefusal?: (message: string) => void): void {
   if (source.kind === "file") checkFileSize(source.file);

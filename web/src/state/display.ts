@@ -1,12 +1,12 @@
 /** How the person is looking at the image and its histograms. None of it changes the result. */
 
-import { batch, signal } from "@preact/signals";
+import { batch, computed, type ReadonlySignal, signal } from "@preact/signals";
 import type { ChartSettings, ImageInfo, Pair, Side } from "../engine/protocol";
 import { problem } from "./messages";
 
 export type Measure = "counts" | "pdf" | "cumulative";
 
-export const chart = signal<ChartSettings>({ channel: "all", bins: null, zoom: null, region: null });
+export const chart = signal<ChartSettings>({ channel: "all", bins: null, zoom: null, region: null, span: null });
 export const measure = signal<Measure>("counts");
 export const isLogarithmic = signal(false);
 /** The levels to count, and to light up in the image. */
@@ -15,12 +15,33 @@ export const range = signal<{ side: Side; span: Pair } | null>(null);
 export const brighten = signal(true);
 /** The screen pixels that a picture has to fit in. */
 export const room = signal<Pair>([1000, 800]);
+export const showsInks = signal(true);
+export const marksClipping = signal(false);
+/** The parameter of the open step that the next click on the picture sets. */
+export const picking = signal<string | null>(null);
+/** The levels of the pixel under the pointer. */
+export const pointedLevels = signal<Record<Side, number[]> | null>(null);
+
+export function mediaSignal(query: string): ReadonlySignal<boolean> {
+  const media = matchMedia(query);
+  const matches = signal(media.matches);
+  media.addEventListener("change", () => {
+    matches.value = media.matches;
+  });
+  return matches;
+}
+
+export const isNarrow = mediaSignal("(width < 760px)");
+const isWideGamut = mediaSignal("(color-gamut: p3)");
+export const screen = computed(() =>
+  isWideGamut.value && "colorSpace" in ImageData.prototype ? "display-p3" : "srgb",
+);
 export const isLabOpen = signal(false);
 
 export function setChart(change: Partial<ChartSettings>): void {
   batch(() => {
     problem.value = null;
-    chart.value = { ...chart.value, ...change };
+    chart.value = { ...chart.value, ...(change.channel && { span: null }), ...change };
     if (change.channel) range.value = null;
   });
 }
@@ -28,5 +49,11 @@ export function setChart(change: Partial<ChartSettings>): void {
 /** For a new image. */
 export function resetDisplay({ isColor }: ImageInfo): void {
   range.value = null;
-  chart.value = { ...chart.value, region: null, zoom: null, channel: isColor ? chart.value.channel : "all" };
+  chart.value = {
+    ...chart.value,
+    region: null,
+    zoom: null,
+    span: null,
+    channel: isColor ? chart.value.channel : "all",
+  };
 }

@@ -1,7 +1,7 @@
 /** Everything that a person hands to the page: images, recipes, palettes and targets. */
 
-import { batch } from "@preact/signals";
-import { type Bytes, Refusal } from "../engine/protocol";
+import { batch, signal } from "@preact/signals";
+import { type Bytes, type PaletteRead, Refusal } from "../engine/protocol";
 import { site } from "../engine/site";
 import type { Task } from "../machine/tasks";
 import { withFile } from "../machine/workbench";
@@ -60,9 +60,14 @@ export function receive(files: File[]): void {
   });
 }
 
+/** The page offers the other reading, while one of the two is in use. */
+export const lastPalette = signal<PaletteRead | null>(null);
+
 export function readPalette(step: number, name: string, text: Blob | string): void {
   change("Reading the palette", async (task) => {
-    setValue(step, name, await bench.ask("read_palette", { data: await textBytes(text) }, task));
+    const read = await bench.ask("read_palette", { data: await textBytes(text) }, task);
+    setValue(step, name, read.entries);
+    lastPalette.value = read;
   });
 }
 

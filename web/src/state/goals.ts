@@ -3,8 +3,9 @@
 import { batch } from "@preact/signals";
 import type { StepJson } from "../engine/protocol";
 import { openSource } from "./bench";
+import { stepsFor } from "./devices";
 import { hasChosenSteps } from "./link";
-import { type Step, setSteps, steps } from "./recipe";
+import { type Step, startFrom, steps } from "./recipe";
 
 const trim = { op: "stretch", method: "percentile", low: 0.5, high: 99.5 };
 
@@ -16,8 +17,14 @@ export const GOALS = {
   ],
   "Remove a color cast": [{ ...trim, channels: "each" }],
   Posterize: [{ op: "quantize", palette: "adaptive", colors: 8 }],
-  "Black and white for print": [{ op: "gray" }, { ...trim, low: 1, high: 99 }, { op: "dither", kernel: "atkinson" }],
-  "E-ink screen": [{ op: "resize", width: 800, height: 480 }, trim, { op: "dither", palette: "eink6" }],
+  "Black and white for print": [
+    { op: "flatten" },
+    { op: "gray" },
+    { ...trim, low: 1, high: 99 },
+    { op: "dither", kernel: "atkinson" },
+  ],
+  "Read a shadowed document": [{ op: "local_threshold", window: 51 }],
+  "E-ink screen": stepsFor({ palette: "eink6", size: [800, 480] }),
 } satisfies Record<string, StepJson[]>;
 
 const FOR_SAMPLE: Record<string, StepJson[]> = {
@@ -34,7 +41,7 @@ let suggested: Step[] | undefined;
 export function trySample(name: string): void {
   batch(() => {
     if (!hasChosenSteps() || steps.value === suggested) {
-      setSteps(FOR_SAMPLE[name] ?? [{ op: "equalize" }]);
+      startFrom(FOR_SAMPLE[name] ?? [{ op: "equalize" }]);
       suggested = steps.value;
     }
     openSource({ kind: "sample", name });

@@ -1,10 +1,12 @@
 /** The address holds the recipe: read on arrival and on every change of it, and written as the recipe changes. */
 
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
+import type { Format } from "../engine/protocol";
 import type { Task } from "../machine/tasks";
 import { arriving, bench, image, openSource } from "./bench";
 import { isLabOpen } from "./display";
 import { clearMessages, problem } from "./messages";
+import { FORMATS, format, isOneBlack, isPacked, setFormat } from "./output";
 import { recipeText, setSteps, steps } from "./recipe";
 import type { Source } from "./sources";
 
@@ -36,6 +38,8 @@ const fragment = computed(() => {
     fields.set(source.kind, source.text);
     fields.set("levels", String(source.levels));
   }
+  if (format.value !== "png") fields.set("format", format.value);
+  if (isPacked(format.value) && isOneBlack.value) fields.set("one", "black");
   if (isLabOpen.value) fields.set("view", "lab");
   return `#${fields}`;
 });
@@ -57,6 +61,7 @@ function readAddress(link: string): void {
     clearMessages();
     isLabOpen.value = fields.get("view") === "lab";
     if (source) openSource(source);
+    if (fields.has("format")) adoptFormat(fields);
     if (!fields.has("recipe")) return;
     const before = steps.peek();
     heldBack.value = before;
@@ -67,6 +72,14 @@ function readAddress(link: string): void {
     };
     reading = bench.tasks.start("Reading the link", work, true);
   });
+}
+
+function adoptFormat(fields: URLSearchParams): void {
+  const name = fields.get("format") ?? "";
+  isOneBlack.value = fields.get("one") === "black";
+  if (Object.hasOwn(FORMATS, name)) setFormat(name as Format);
+  else
+    problem.value = `The link asks for the format "${name.slice(0, 20)}". Choose from: ${Object.keys(FORMATS).join(", ")}.`;
 }
 
 function adopt(linked: Parameters<typeof setSteps>[0]): void {

@@ -1,7 +1,7 @@
 /** The steps, which one is selected, and undo. */
 
 import { batch, computed, signal } from "@preact/signals";
-import { freshId, type StepJson } from "../engine/protocol";
+import { freshId, type ImageInfo, type StepJson } from "../engine/protocol";
 import { type Operation, site } from "../engine/site";
 import { clearMessages, problem } from "./messages";
 
@@ -10,6 +10,8 @@ export interface Step {
   operation: Operation;
   values: Record<string, unknown>;
   enabled: boolean;
+  /** Whether it was made on this page, and so fits itself to the depth of each image. A stored step never does. */
+  followsImage: boolean;
 }
 
 const UNDO_DEPTH = 200;
@@ -17,12 +19,17 @@ const UNDO_DEPTH = 200;
 const GESTURE_MS = 700;
 
 export const steps = signal<Step[]>([]);
+/** The step up to which the result is shown, if not the last. */
 export const selectedId = signal<number | null>(null);
+/** The step whose controls show, and whose input the histogram is of. */
+const openedId = signal<number | null>(null);
 /** The number of levels of the typed exercise that is open. New steps take it on. */
 export const exerciseLevels = signal<number | null>(null);
+let depth: Pick<ImageInfo, "depth" | "declaredLevels"> = { depth: 256, declaredLevels: null };
 const past = signal<Step[][]>([]);
 const future = signal<Step[][]>([]);
 let gesture = { name: "", at: 0 };
+let isHeld = false;
 
 export const canUndo = computed(() => past.value.length > 0);
 export const canRedo = computed(() => future.value.length > 0);
@@ -32,7 +39,22 @@ export const selectedIndex = computed(() => {
   return index < 0 ? null : index;
 });
 
-function toJson({ operation, values, enabled }: Step): StepJson {
+export const openedIndex = computed(() => {
+  const index = steps.value.findIndex((step) => step.id === openedId.value);
+  return index < 0 ? null : index;
+});
+export const openedStep = computed(() => steps.value[openedIndex.value ?? -1] ?? null);
+export const isFraming = computed(() =>
+  Boolean(openedStep.value?.enabled && openedStep.value.operation.parameters.some((each) => each.isFrame)),
+);
+
+/** From a press to its release, all changes are one undo, however long that takes. */
+export function holdGesture(isPressed: boolean): void {
+  isHeld = isPressed;
+  gesture = { name: "", at: 0 };
+}
+
+export function toJson({ operation, values, enabled }: Step): StepJson {
   return { op: operation.name, ...values, ...(enabled ? {} : { enabled }) };
 }
 
@@ -45,7 +67,33 @@ function fromJson({ op, enabled = true, ...given }: StepJson): Step {
   if (!operation) throw new Error(`Unknown operation ${op}.`);
   const values = { ...Object.fromEntries(operation.parameters.map((each) => [each.name, each.default])), ...given };
   if (values.levels === null) values.levels = exerciseLevels.peek();
-  return { id: freshId(), operation, values, enabled };
+  return { id: freshId(), operation, values, enabled, followsImage: false };
+}
+
+/** With the registry's suggestions, where nothing else is given. */
+function suggestedStep(json: StepJson): Step {
+  const { parameters } = fromJson(json).operation;
+  const suggested = parameters.filter((each) => each.suggested !== null && !each.deepOnly);
+  return {
+    ...fromJson({ ...Object.fromEntries(suggested.map((each) => [each.name, each.suggested])), ...json }),
+    followsImage: true,
+  };
+}
+
+/** Once a step has left the declared levels, for 8 bits or for all 16, later ones cannot work on them. */
+function fittedToDepth(list: Step[], isWanted: (step: Step) => boolean): Step[] {
+  let [levels, isDeep] = [depth.declaredLevels, depth.depth > 256];
+  return list.map((step) => {
+    const values = { ...step.values };
+    if (step.followsImage && isWanted(step) && exerciseLevels.peek() === null) {
+      if ("levels" in values) values.levels = levels;
+      for (const { name, deepOnly, suggested } of step.operation.parameters)
+        if (deepOnly) values[name] = isDeep ? suggested : null;
+    }
+    if (step.enabled && "levels" in values && values.levels !== levels) levels = null;
+    if (step.enabled && ("palette" in values || "half_window" in values)) [levels, isDeep] = [null, false];
+    return JSON.stringify(values) === JSON.stringify(step.values) ? step : { ...step, values };
+  });
 }
 
 /** Refuses what a link could not bring back. */
@@ -57,8 +105,8 @@ function commit(next: Step[], gestureName = ""): void {
     } else if (recipeText(next.map(toJson)).length > site.limits.recipeBytes) {
       problem.value = "The recipe would be over the limit of 1 MB. Use fewer or smaller target histograms.";
     } else {
-      const continues =
-        gestureName !== "" && gesture.name === gestureName && performance.now() - gesture.at < GESTURE_MS;
+      const isRepeat = gesture.name === gestureName && performance.now() - gesture.at < GESTURE_MS;
+      const continues = gestureName !== "" && (isHeld ? gesture.name !== "" : isRepeat);
       if (!continues) past.value = [...past.value, steps.value].slice(-UNDO_DEPTH);
       gesture = { name: gestureName, at: performance.now() };
       future.value = [];
@@ -67,18 +115,39 @@ function commit(next: Step[], gestureName = ""): void {
   });
 }
 
-export function setSteps(json: StepJson[]): void {
-  commit(json.map(fromJson));
+function replaceAll(next: Step[], opened: number): void {
+  batch(() => {
+    commit(next);
+    openedId.value = next.at(opened)?.id ?? null;
+  });
+}
+
+/** Stored steps, exactly as they are. */
+export const setSteps = (json: StepJson[]) => replaceAll(json.map(fromJson), 0);
+
+/** A goal's steps, filled in with the suggestions. */
+export const startFrom = (json: StepJson[], opened = 0) =>
+  replaceAll(
+    fittedToDepth(json.map(suggestedStep), () => true),
+    opened,
+  );
+
+export function insertSteps(json: StepJson[], at: number, gestureName = ""): Step[] {
+  const added = json.map(suggestedStep);
+  commit(
+    fittedToDepth(steps.value.toSpliced(at, 0, ...added), (step) => added.includes(step)),
+    gestureName,
+  );
+  return added;
 }
 
 /** A step starts from the registry's suggestions; in the lab from the defaults, which are the textbook's. */
-export function addStep(op: string, isForLab = false): void {
-  const { parameters = [] } = site.operations.find(({ name }) => name === op) ?? {};
-  const suggested = parameters.filter((each) => each.suggested !== null && !isForLab);
-  const step = fromJson({ op, ...Object.fromEntries(suggested.map((each) => [each.name, each.suggested])) });
+export function addStep(op: string, isForLab = false, at = steps.value.length, gestureName = ""): void {
   batch(() => {
-    commit([...steps.value, step]);
-    selectedId.value = step.id;
+    if (isForLab) commit([...steps.value, fromJson({ op })]);
+    else insertSteps([{ op }], at, gestureName);
+    selectedId.value = null;
+    openedId.value = steps.value[at]?.id ?? null;
   });
 }
 
@@ -94,9 +163,27 @@ function edit(id: number, change: (step: Step) => Step, gestureName?: string): v
   });
 }
 
-export function setValue(id: number, name: string, value: unknown, isGesture = false): void {
-  edit(id, (step) => ({ ...step, values: { ...step.values, [name]: value } }), isGesture ? `${id} ${name}` : "");
+export function setValues(id: number, values: Record<string, unknown>, isGesture = false): void {
+  const change = (step: Step) => ({
+    ...step,
+    // Inks describe one palette.
+    values: {
+      ...step.values,
+      ...("palette" in values && !sameLength(step.values.inks, values.palette) && { inks: null }),
+      ...values,
+    },
+    followsImage:
+      step.followsImage &&
+      !step.operation.parameters.some(({ name, deepOnly }) => name in values && (deepOnly || name === "levels")),
+  });
+  edit(id, change, isGesture ? `${id} ${Object.keys(values)}` : "");
 }
+
+const sameLength = (one: unknown, other: unknown) =>
+  Array.isArray(one) && Array.isArray(other) && one.length === other.length;
+
+export const setValue = (id: number, name: string, value: unknown, isGesture = false) =>
+  setValues(id, { [name]: value }, isGesture);
 
 export function toggleStep(id: number): void {
   edit(id, (step) => ({ ...step, enabled: !step.enabled }));
@@ -119,17 +206,30 @@ export function selectStep(id: number | null): void {
   batch(() => {
     problem.value = null;
     selectedId.value = id;
+    openedId.value = id ?? openedId.value;
   });
 }
 
-/** Steps that followed the last exercise's number of levels follow the new one's. */
-export function adoptLevels(levels: number | null): void {
-  const previous = exerciseLevels.peek();
-  if (levels === previous) return;
-  exerciseLevels.value = levels;
-  steps.value = steps.value.map((step) =>
-    step.values.levels === previous ? { ...step, values: { ...step.values, levels } } : step,
+export function openStep(id: number | null): void {
+  batch(() => {
+    problem.value = null;
+    selectedId.value = null;
+    openedId.value = id;
+  });
+}
+
+/** Steps that followed the last image's number of levels follow the new one's. */
+export function adoptLevels(info: ImageInfo): void {
+  const [previous, { levels }] = [exerciseLevels.peek(), info];
+  if (levels === previous && info.depth === depth.depth && info.declaredLevels === depth.declaredLevels) return;
+  const follows = (step: Step) =>
+    "levels" in step.values && (step.values.levels === previous || (step.followsImage && levels !== null));
+  [exerciseLevels.value, depth] = [levels, info];
+  const typed = steps.value.map((step) =>
+    levels !== previous && follows(step) ? { ...step, values: { ...step.values, levels } } : step,
   );
+  const fitted = fittedToDepth(typed, () => true);
+  if (fitted.some((step, index) => step !== steps.value[index])) steps.value = fitted;
 }
 
 function travel(from: typeof past, to: typeof past): void {
@@ -140,6 +240,8 @@ function travel(from: typeof past, to: typeof past): void {
     gesture = { name: "", at: 0 };
     from.value = from.value.slice(0, -1);
     to.value = [...to.value, steps.value];
+    // A step that comes back is the one to look at.
+    openedId.value = target.find(({ id }) => !steps.value.some((step) => step.id === id))?.id ?? openedId.value;
     steps.value = target;
   });
 }

@@ -1,22 +1,24 @@
 /** Everything that leaves the page: files and the clipboard. */
 
-import { signal } from "@preact/signals";
 import { type Engine, type Format, Refusal, type SavedFile, type Side, type View } from "../engine/protocol";
 import type { Task } from "../machine/tasks";
 import { bench, image } from "./bench";
 import { currentLink, linkedSource } from "./link";
 import { clearMessages, remarks } from "./messages";
+import { format, isLossy, isOneBlack, isPacked, quality, savedPlanes } from "./output";
 import { recipeText, stepsJson } from "./recipe";
 
 // Chromium silently drops the eleventh download within a second, which a script can reach.
 const SAVE_EVERY_MS = 125;
 let lastSaveAt = -SAVE_EVERY_MS;
 
-export const format = signal<Format>("png");
-export const quality = signal(92);
-
 export function outputSettings(kind: Format = format.peek()) {
-  return { steps: stepsJson.peek(), format: kind, quality: kind === "jpeg" || kind === "webp" ? quality.peek() : null };
+  return {
+    steps: stepsJson.peek(),
+    format: kind,
+    quality: isLossy(kind) ? quality.peek() : null,
+    one_is_black: isPacked(kind) && isOneBlack.peek(),
+  };
 }
 
 export function saveBlob(name: string, parts: BlobPart[]): void {
@@ -42,7 +44,12 @@ function saved(task: Task, make: (engine: Engine, view: View) => Promise<SavedFi
 }
 
 function exported(task: Task, kind?: Format): Promise<SavedFile> {
-  return saved(task, (engine, { image }) => engine.ask("export", { image, ...outputSettings(kind) }, task));
+  return saved(task, (engine, { image: id, steps }) => {
+    const planes = kind || image.peek()?.info.planes === 1 ? "one" : savedPlanes.peek();
+    return planes === "one"
+      ? engine.ask("export", { image: id, ...outputSettings(kind) }, task)
+      : engine.ask("export_stack", { image: id, steps, is_pooled: planes === "pooled" }, task);
+  });
 }
 
 export function download(): void {
@@ -53,6 +60,15 @@ export function download(): void {
 export function saveHistogram(side: Side, kind: "csv" | "png"): void {
   bench.tasks.start("Saving the histogram", async (task) => {
     save(await saved(task, (engine, view) => engine.ask("histogram_file", { view, side, format: kind }, task)));
+  });
+}
+
+export function saveCube(): void {
+  clearMessages();
+  bench.tasks.start("Saving the lookup table", async (task) => {
+    const make = (engine: Engine, view: View | null) =>
+      engine.ask("cube", { image: view?.image ?? null, steps: stepsJson.peek() }, task);
+    save(await bench.onceSettled(task, make));
   });
 }
 
@@ -90,7 +106,7 @@ export function copyLink(): void {
 export function copyPython(): void {
   const script = (task: Task) =>
     bench.onceSettled(task, (engine, view) =>
-      engine.ask("script", { image: view?.image ?? null, ...outputSettings() }, task),
+      engine.ask("script", { image: view?.image ?? null, plane: image.peek()?.info.plane, ...outputSettings() }, task),
     );
   const isTyped = image.peek()?.info.format === "typed";
   copy("text/plain", script, `Python script copied.${isTyped ? "" : " Run it in the folder that holds the image."}`);

@@ -8,7 +8,9 @@ export interface Exercise {
   text: string;
   levels: number;
 }
-export type FileSource = { kind: "file"; file: File } | { kind: "sample"; name: string };
+/** Another plane or depth of a file, which the engine may still hold as the image `of`. */
+export type Pick = { of: number; plane: number; bits: number | null };
+export type FileSource = { kind: "file"; file: File; pick?: Pick } | { kind: "sample"; name: string };
 export type Source = FileSource | Exercise;
 
 export const isFileSource = (source: Source): source is FileSource => ["file", "sample"].includes(source.kind);
@@ -27,5 +29,10 @@ export async function fileOf(source: FileSource): Promise<File> {
 
 export async function load(source: Source, engine: Engine, image: number, options: Options): Promise<ImageInfo> {
   if (!isFileSource(source)) return engine.ask("open_exercise", { image, ...source }, options);
-  return engine.openFile(image, await fileOf(source), options);
+  const pick = source.kind === "file" ? source.pick : undefined;
+  const picked = (of?: number) => pick && engine.ask("open_plane", { image, ...pick, of: of ?? pick.of }, options);
+  const held = await picked();
+  if (held) return held;
+  const info = await engine.openFile(image, await fileOf(source), options);
+  return (await picked(image)) ?? info;
 }

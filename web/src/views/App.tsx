@@ -7,12 +7,14 @@ import { isLabOpen } from "../state/display";
 import { problem } from "../state/messages";
 import { Charts } from "./charts/Charts";
 import { Measures } from "./charts/Measures";
+import { Resizer } from "./parts/Resizer";
 import { BatchBar } from "./shell/BatchBar";
 import { Messages, Notices } from "./shell/Messages";
 import { Welcome } from "./shell/Welcome";
 import { Steps } from "./steps/Steps";
 import { Viewer } from "./viewer/Viewer";
 
+const sideWidth = signal<number | null>(null);
 const loadedLab = signal<ComponentType | null>(null);
 
 async function loadLab(): Promise<void> {
@@ -34,8 +36,20 @@ export function App() {
     <>
       <Notices />
       <BatchBar />
-      <div class="bench" data-view={Lab ? "lab" : hasImage ? "image" : "welcome"}>
+      <div
+        class="bench"
+        data-view={Lab ? "lab" : hasImage ? "image" : "welcome"}
+        style={sideWidth.value ? `--side: ${sideWidth.value}px` : ""}
+      >
         {hasImage ? <Viewer /> : <Welcome />}
+        {hasImage && !Lab && (
+          <Resizer
+            isWidth
+            label="Width of the histogram"
+            size={sideWidth}
+            measured={() => document.querySelector(".charts")?.clientWidth ?? 0}
+          />
+        )}
         {hasImage && <Charts />}
         {Lab && <Lab />}
         <Steps />

@@ -1,14 +1,34 @@
 import "./charts.css";
-import type { Overlay, Side } from "../../engine/protocol";
+import { signal } from "@preact/signals";
+import type { ComponentChildren } from "preact";
+import { useRef } from "preact/hooks";
+import type { Chart, Overlay, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { shown } from "../../state/bench";
-import { isLogarithmic, measure, range } from "../../state/display";
+import { isLabOpen, isNarrow, pointedLevels, range, setChart } from "../../state/display";
+import { Select } from "../parts/fields";
 import { capital } from "../parts/format";
-import { Histogram } from "./Histogram";
-import { ceilingOf, colorName, DASHES } from "./plot";
+import { Resizer } from "../parts/Resizer";
+import { ChannelChoice, ChartNotes, Droppers } from "./ChartTools";
+import { CurvePoints } from "./CurvePoints";
+import { Handles } from "./Handles";
+import { Histogram, shareOf } from "./Histogram";
+import { colorName } from "./plot";
+import { LevelRange, SIDES } from "./Selections";
+import { Glance } from "./Statistics";
+import { Swatches } from "./Swatches";
+
+const height = signal<number | null>(null);
+/** A phone has room for one histogram. */
+const narrowSide = signal<Side>("before");
 
 function sideTitle({ view }: Shown, side: Side): string {
-  return capital(side) + (view.selected === null || view.steps.length === 1 ? "" : ` step ${view.selected + 1}`);
+  const step = side === "before" ? view.opened || null : view.selected;
+  return (
+    capital(side) +
+    (step === null || view.steps.length === 1 ? "" : ` step ${step + 1}`) +
+    (view.chart.region ? ", in the region" : "")
+  );
 }
 
 /** A curve of hues means nothing over a histogram of levels, and the other way round. */
@@ -17,62 +37,115 @@ function fittingOverlay({ overlay, before }: Shown): Overlay | null {
 }
 
 export function Charts() {
-  const current = shown.value;
-  if (!current) {
-    return (
-      <section class="charts panel" aria-label="Histograms">
-        <p class="hint">The histograms appear as soon as Python has read the image.</p>
-      </section>
-    );
-  }
-  const overlay = fittingOverlay(current);
-  const channels = new Set([...current.before.channels, ...current.after.channels]);
-  const isCut = [current.before, current.after].some((chart) => ceilingOf(chart, measure.value, isLogarithmic.value));
+  const [current, panel] = [shown.value, useRef<HTMLElement>(null)];
+  const isSingle = isNarrow.value && !isLabOpen.value;
+  const sideChoice = (
+    <Select
+      aria-label="Histogram of"
+      value={narrowSide.value}
+      choices={SIDES}
+      onValue={(side) => {
+        narrowSide.value = side;
+      }}
+    />
+  );
   return (
-    <section class="charts panel" aria-label="Histograms">
-      {(["before", "after"] as const).map((side) => (
-        <Histogram
-          key={side}
-          chart={current[side]}
-          title={sideTitle(current, side) + (current.view.chart.region ? ", in the region" : "")}
-          overlay={side === "before" ? overlay : null}
-          span={range.value?.side === side ? range.value.span : null}
-          onSpan={(span) => {
-            range.value = span && { side, span };
-          }}
-        />
-      ))}
-      <ul class="legend hint">
-        {[...channels].map((channel) => (
-          <Key key={channel} name={capital(channel)} color={colorName(channel)} dash={DASHES[channel]} />
-        ))}
-        {measure.value !== "cumulative" && <Key name="Cumulative" color="edge" rises />}
-        {overlay && (
-          <Key
-            name={`Step's curve${overlay.axis === "levels" ? "" : `, on ${overlay.axis}`}`}
-            color={overlay.curves.length > 1 ? "gray" : "mark"}
-            rises
-          />
-        )}
-        {isCut && <li>▲ Off the scale</li>}
-      </ul>
+    <section
+      ref={panel}
+      class="charts panel"
+      aria-label="Histograms"
+      style={height.value ? `--main-height: ${height.value}px` : ""}
+    >
+      {!current ? (
+        <p class="hint">The histograms appear as soon as Python has read the image.</p>
+      ) : isSingle ? (
+        <div class="main">
+          <OneSide shown={current} side={narrowSide.value}>
+            {sideChoice}
+            <Droppers />
+          </OneSide>
+        </div>
+      ) : (
+        <>
+          <div class="main">
+            <OneSide shown={current} side="before">
+              <ChannelChoice shown={current} />
+              {!isLabOpen.value && <Droppers />}
+            </OneSide>
+          </div>
+          <div class="outcome">
+            <OneSide shown={current} side="after" />
+            {!isLabOpen.value && !current.swatches && <Glance shown={current} />}
+          </div>
+          {!isLabOpen.value && (
+            <Resizer
+              label="Height of the histogram"
+              size={height}
+              measured={() => panel.current?.querySelector(".plot")?.clientHeight ?? 0}
+            />
+          )}
+        </>
+      )}
+      {current && <LevelRange shown={current} />}
     </section>
   );
 }
 
-function Key({ name, color, dash, rises }: { name: string; color: string; dash?: number[]; rises?: boolean }) {
+function OneSide({ shown, side, children }: { shown: Shown; side: Side; children?: ComponentChildren }) {
+  const [chart, title, isBefore] = [shown[side], sideTitle(shown, side), side === "before"];
+  const picture = isBefore ? shown.original : shown.result;
+  const { colors, inks } = shown.stages.findLast((stage) => stage?.colors) ?? {};
+  if (!isBefore && shown.swatches) {
+    const looks = (color: string) => (shown.view.showsInks && inks?.[colors?.indexOf(color) ?? -1]) || color;
+    return (
+      <figure class="histogram">
+        <figcaption class="row">
+          <h3>{title}</h3>
+          {children}
+        </figcaption>
+        <Swatches swatches={shown.swatches} looks={looks} />
+      </figure>
+    );
+  }
   return (
-    <li>
-      <svg width="18" height="10" aria-hidden="true">
-        <path
-          d={rises ? "M0 9C10 9 8 1 18 1" : "M0 5h18"}
-          fill="none"
-          stroke={`var(--${color})`}
-          stroke-width="2"
-          stroke-dasharray={dash?.join()}
-        />
-      </svg>{" "}
-      {name}
-    </li>
+    <Histogram
+      {...{ chart, title }}
+      tools={children}
+      overlay={isBefore ? fittingOverlay(shown) : null}
+      shades={picture.top === chart.levels - 1 && !(isBefore && shown.view.opened) ? picture.span : undefined}
+      span={range.value?.side === side ? range.value.span : null}
+      onSpan={(span) => {
+        range.value = span && { side, span };
+      }}
+      onZoom={
+        isBefore ? (span) => setChart({ span: span && span[1] - span[0] < chart.levels - 1 ? span : null }) : undefined
+      }
+    >
+      <PointedLevels chart={chart} side={side} />
+      {isBefore && <CurvePoints chart={chart} />}
+      {isBefore && <ChartNotes data={chart} />}
+      <Handles chart={chart} isOutput={!isBefore} />
+    </Histogram>
+  );
+}
+
+function PointedLevels({ chart, side }: { chart: Chart; side: Side }) {
+  return (
+    <>
+      {pointedLevels.value?.[side].map((level, row) => {
+        const [share, channel = ""] = [shareOf(chart, level), chart.channels[row]];
+        return (
+          share > 0 &&
+          share < 1 && (
+            <div
+              key={channel}
+              class="pointed"
+              data-level={level}
+              style={{ left: `${100 * share}%`, color: `var(--${colorName(channel)})` }}
+            />
+          )
+        );
+      })}
+    </>
   );
 }

@@ -1,11 +1,11 @@
-import { signal } from "@preact/signals";
+import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type uPlot from "uplot";
-import type { Chart, Overlay, Pair } from "../../engine/protocol";
-import { isLogarithmic, measure } from "../../state/display";
-import { clamp, count, percent } from "../parts/format";
+import type { Chart, Overlay, Pair, Scale } from "../../engine/protocol";
+import { isLogarithmic, measure, mediaSignal } from "../../state/display";
+import { clamp, count, isPlain, percent, valueAtLevel } from "../parts/format";
 import { drag, useSize } from "../parts/hooks";
-import { ceilingOf, createPlot, type Drawing, plotData } from "./plot";
+import { ceilingOf, createPlot, type Drawing, MARGINS, plotData } from "./plot";
 
 interface Props {
   chart: Chart;
@@ -14,19 +14,49 @@ interface Props {
   span?: Pair | null;
   /** Called with the levels dragged over, or with null after a plain click. */
   onSpan?: (span: Pair | null) => void;
+  onZoom?: (span: Pair | null) => void;
+  /** The levels that the picture shows as black and white. */
+  shades?: Pair;
+  /** Beside the title. */
+  tools?: ComponentChildren;
+  /** Laid over the bars and the ramp. */
+  children?: ComponentChildren;
 }
 
-const darkness = matchMedia("(prefers-color-scheme: dark)");
-const isDark = signal(darkness.matches);
-darkness.addEventListener("change", () => {
-  isDark.value = darkness.matches;
-});
+const isDark = mediaSignal("(prefers-color-scheme: dark)");
+
+/** Where a level stands along the bars, from 0 to 1. */
+export const shareOf = ({ edges }: Chart, level: number) =>
+  (level + 0.5 - (edges[0] ?? 0)) / ((edges.at(-1) ?? 1) - (edges[0] ?? 0));
+export const levelAtShare = ({ edges }: Chart, share: number) =>
+  (edges[0] ?? 0) + share * ((edges.at(-1) ?? 1) - (edges[0] ?? 0)) - 0.5;
+
+function rampOf(chart: Chart, shades: Pair): string {
+  const [name = ""] = chart.channels.length === 1 ? chart.channels : [];
+  const bright = { red: "#f00", green: "#0f0", blue: "#00f" }[name] ?? "#fff";
+  const [colors, [low, high]] =
+    name === "hue"
+      ? [
+          ["#f00", "#ff0", "#0f0", "#0ff", "#00f", "#f0f", "#f00"],
+          [0, 255],
+        ]
+      : [["#000", bright], shades];
+  const stops = colors.map(
+    (color, index) => `${color} ${100 * shareOf(chart, low + ((high - low) * index) / (colors.length - 1))}%`,
+  );
+  return `linear-gradient(90deg, ${stops})`;
+}
 
 export function levelsOf({ edges }: Chart, first: number, last = first): Pair {
   return [edges[first] ?? 0, (edges[last + 1] ?? 1) - 1];
 }
 
-export const spanText = ([low, high]: Pair) => (low === high ? `${low}` : `${low}–${high}`);
+export function spanText(span: Pair, scale: Scale): string {
+  const [low, high] = span.map((level) => valueAtLevel(level, scale));
+  return span[0] === span[1] ? `${low}` : `${low}${isPlain(scale) ? "–" : " to "}${high}`;
+}
+
+export const unitName = ({ scale }: Chart) => (isPlain(scale) ? "Level" : "Value");
 
 /** One figure per channel, with the channels' initials if there are several. */
 export function perChannel({ channels }: Chart, text: (row: number) => string): string {
@@ -42,10 +72,20 @@ function hoverText(chart: Chart, bin: number): string {
     if (measure.value === "pdf") return String(Number(share.toPrecision(3)));
     return chart.channels.length > 1 ? count(value) : `${count(value)} (${percent(share)})`;
   });
-  return `Level ${spanText(levelsOf(chart, bin))}: ${values}`;
+  return `${unitName(chart)} ${spanText(levelsOf(chart, bin), chart.scale)}: ${values}`;
 }
 
-export function Histogram({ chart, title, overlay = null, span = null, onSpan }: Props) {
+export function Histogram({
+  chart,
+  title,
+  overlay = null,
+  span = null,
+  onSpan,
+  onZoom,
+  shades,
+  tools,
+  children,
+}: Props) {
   const holder = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot>(null);
   const size = useSize(holder);
@@ -72,7 +112,7 @@ export function Histogram({ chart, title, overlay = null, span = null, onSpan }:
     );
   });
 
-  const binAt = ({ clientX }: PointerEvent) => {
+  const binAt = ({ clientX }: MouseEvent) => {
     const { over, posToVal } = plot.current as uPlot;
     const level = posToVal(clientX - over.getBoundingClientRect().left, "x") + 0.5;
     return clamp(
@@ -91,23 +131,48 @@ export function Histogram({ chart, title, overlay = null, span = null, onSpan }:
     };
     drag(event, extend, () => hasMoved || onSpan?.(null));
   };
+  const zoom = (event: WheelEvent) => {
+    if (!onZoom) return;
+    event.preventDefault();
+    const [[first, last], [middle]] = [levelsOf(chart, 0, chart.bins - 1), levelsOf(chart, binAt(event))];
+    const factor = 2 ** (clamp(event.deltaY * (event.deltaMode ? 30 : 1), -200, 200) / 200);
+    const round = factor > 1 ? Math.ceil : Math.floor;
+    const [low, high] = [
+      Math.max(0, middle - round((middle - first) * factor)),
+      Math.min(chart.levels - 1, middle + round((last - middle) * factor)),
+    ];
+    if (factor > 1 || high - low >= 7) onZoom([low, high]);
+  };
   const bin = hovered !== null && hovered < chart.bins ? hovered : null;
   const [low, high] = levelsOf(chart, bin ?? 0);
-  const left = plot.current ? plot.current.over.offsetLeft + plot.current.valToPos((low + high) / 2, "x") : 0;
+  const at = 100 * shareOf(chart, (low + high) / 2);
   return (
     <figure class="histogram">
-      <figcaption>
+      <figcaption class="row">
         <h3>{title}</h3>
-        {bin !== null && <span class="hint">{hoverText(chart, bin)}</span>}
+        {tools}
       </figcaption>
-      <div
-        class="plot"
-        onPointerDown={press}
-        onPointerMove={(event) => setHovered(binAt(event))}
-        onPointerLeave={(event) => event.pointerType === "touch" || setHovered(null)}
-      >
-        <div ref={holder} />
-        {bin !== null && <div class="cursor" style={{ left: `${left}px` }} />}
+      <div class="instrument">
+        <div
+          class="plot"
+          ref={holder}
+          onPointerDown={press}
+          onPointerMove={(event) => setHovered(binAt(event))}
+          onPointerLeave={(event) => event.pointerType === "touch" || setHovered(null)}
+          onWheel={zoom}
+        />
+        <div class="over" style={{ left: `${MARGINS.left}px`, right: `${MARGINS.right}px` }}>
+          <div class="ramp" style={{ background: rampOf(chart, shades ?? [0, chart.levels - 1]) }} />
+          {bin !== null && (
+            <>
+              <div class="cursor" style={{ left: `${at}%` }} />
+              <p class="readout" style={{ left: `${at}%`, translate: `-${at}%` }}>
+                {hoverText(chart, bin)}
+              </p>
+            </>
+          )}
+          {children}
+        </div>
       </div>
     </figure>
   );

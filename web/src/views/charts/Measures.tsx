@@ -1,60 +1,55 @@
 import { useState } from "preact/hooks";
-import type { Channel, ImageInfo, Side } from "../../engine/protocol";
+import type { ImageInfo, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { image, shown } from "../../state/bench";
-import { brighten, chart, isLogarithmic, measure, setChart } from "../../state/display";
+import { brighten, chart, isNarrow, measure, range, setChart } from "../../state/display";
 import { saveHistogram } from "../../state/saving";
 import { DataTable } from "../parts/DataTable";
 import { Check, NumberField, Select } from "../parts/fields";
 import { capital } from "../parts/format";
-import { levelsOf, spanText } from "./Histogram";
-import { LevelRange, RegionFields, SIDES } from "./Selections";
+import { ChannelChoice } from "./ChartTools";
+import { levelsOf, spanText, unitName } from "./Histogram";
+import { RegionFields, SIDES } from "./Selections";
 import { Statistics } from "./Statistics";
 
-const CHANNELS: Record<Channel, string> = {
-  all: "RGB",
-  luma: "Luma",
-  red: "Red",
-  green: "Green",
-  blue: "Blue",
-  hue: "Hue",
-};
 const MEASURES = { counts: "Counts", pdf: "PDF", cumulative: "Cumulative" };
 
 export function Measures() {
   const [current, info] = [shown.value, image.value?.info];
+  const [isOpen, setOpen] = useState(false);
   return (
     <section class="measures panel stack" aria-label="Measures">
       {current && info && (
         <>
-          <ChartControls shown={current} info={info} />
-          <LevelRange shown={current} />
           <RegionFields size={current.original.size} />
-          <Statistics shown={current} />
-          <Data shown={current} />
-          <p class="hint file-facts">{facts(info)}</p>
+          <details onToggle={(event) => setOpen(event.currentTarget.open)}>
+            <summary>
+              Statistics and data <span class="hint file-facts">{facts(info)}</span>
+            </summary>
+            {isOpen && (
+              <div class="stack">
+                <ChartControls shown={current} info={info} />
+                <Statistics shown={current} />
+                <Data shown={current} />
+              </div>
+            )}
+          </details>
         </>
       )}
     </section>
   );
 }
 
-function facts({ name, width, height, depth, levels, isColor, hasAlpha, format, profile }: ImageInfo): string {
-  const kind = `${levels ? `${levels}-level` : `${Math.log2(depth)}-bit`} ${isColor ? "color" : "gray"}${hasAlpha ? " with alpha" : ""}`;
+function facts({ name, width, height, bits, levels, isColor, hasAlpha, format, profile }: ImageInfo): string {
+  const kind = `${levels ? `${levels}-level` : `${bits}-bit`} ${isColor ? "color" : "gray"}${hasAlpha ? " with alpha" : ""}`;
   return [name, `${width}×${height}`, kind, format !== "typed" && format, profile].filter(Boolean).join(" · ");
 }
 
 function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
-  const { channel, bins, zoom } = chart.value;
-  const hasColor = info.isColor || shown.stages.some((stage) => stage?.isColor) || channel !== "all";
+  const { bins, zoom } = chart.value;
   return (
     <div class="row">
-      <Select<Channel>
-        aria-label="Channel"
-        value={channel}
-        choices={hasColor ? CHANNELS : { all: "Gray" }}
-        onValue={(channel) => setChart({ channel })}
-      />
+      {isNarrow.value && <ChannelChoice shown={shown} />}
       <Select
         aria-label="Measure"
         value={measure.value}
@@ -76,15 +71,8 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
         />
       </span>
       <Check
-        label="Log scale"
-        value={isLogarithmic.value}
-        onValue={(on) => {
-          isLogarithmic.value = on;
-        }}
-      />
-      <Check
         label="Only levels in use"
-        value={zoom ?? shown.before.levels > 256}
+        value={zoom ?? shown.before.levels > 4096}
         onValue={(zoom) => setChart({ zoom })}
       />
       {info.depth > 256 && (
@@ -96,6 +84,22 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
           }}
         />
       )}
+      <button
+        type="button"
+        title="Or drag over a histogram"
+        onClick={() => {
+          range.value = { side: "before", span: levelsOf(shown.before, 0, (shown.before.bins - 1) >> 2) };
+        }}
+      >
+        Count levels
+      </button>
+      <button
+        type="button"
+        title="Or drag over the picture"
+        onClick={() => setChart({ region: [0.25, 0.25, 0.75, 0.75] })}
+      >
+        Count a region
+      </button>
     </div>
   );
 }
@@ -105,7 +109,7 @@ function Data({ shown }: { shown: Shown }) {
   const [side, setSide] = useState<Side>("after");
   const data = shown[side];
   const row = (bin: number) => [
-    spanText(levelsOf(data, bin)),
+    spanText(levelsOf(data, bin), data.scale),
     ...(measure.value === "cumulative" ? data.cumulative : data.counts).map(({ [bin]: value = 0 }) =>
       measure.value === "pdf" ? (value / (data.total || 1)).toFixed(6) : value,
     ),
@@ -126,7 +130,7 @@ function Data({ shown }: { shown: Shown }) {
         {isOpen && (
           <DataTable
             label={`${MEASURES[measure.value]} ${side}${shown.isDraft ? ", estimated" : ""}`}
-            headings={["Level", ...data.channels.map(capital)]}
+            headings={[unitName(data), ...data.channels.map(capital)]}
             rows={Array.from({ length: data.bins }, (_, bin) => row(bin))}
           />
         )}

@@ -4,13 +4,13 @@ import type { Pair, Portion, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { settledView } from "../../state/bench";
 import { chart, range, setChart } from "../../state/display";
+import type { Box } from "../../state/framing";
 import { IconButton } from "../parts/buttons";
-import { NumberField, Select } from "../parts/fields";
+import { LevelField, NumberField, Select } from "../parts/fields";
 import { count, percent } from "../parts/format";
 import { useAnswer } from "../parts/hooks";
-import { levelsOf, perChannel, spanText } from "./Histogram";
+import { perChannel, spanText, unitName } from "./Histogram";
 
-export type Box = [x: number, y: number, width: number, height: number];
 export const SIDES = { before: "Before", after: "After" };
 
 export function LevelRange({ shown }: { shown: Shown }) {
@@ -20,30 +20,23 @@ export function LevelRange({ shown }: { shown: Shown }) {
   const set = (side: Side, span: Pair) => {
     range.value = { side, span };
   };
-  if (!chosen) {
-    return (
-      <div class="row">
-        <button type="button" onClick={() => set("before", levelsOf(shown.before, 0, (shown.before.bins - 1) >> 2))}>
-          Count levels
-        </button>
-        <span class="hint grow">or drag over a histogram</span>
-      </div>
-    );
-  }
+  if (!chosen) return null;
   const { side, span } = chosen;
   const [counts, data] = [answer?.args.view === view ? answer.value : undefined, shown[answer?.args.side ?? side]];
   return (
     <fieldset class="selection" aria-label="Range of levels">
       <div class="row">
         <Select aria-label="Range of" value={side} choices={SIDES} onValue={(other) => set(other, span)} />
-        <NumberField
+        <LevelField
+          scale={shown[side].scale}
           aria-label="From level"
           value={span[0]}
           min={0}
           max={top}
           onValue={(low) => set(side, [low, Math.max(low, span[1])])}
         />
-        <NumberField
+        <LevelField
+          scale={shown[side].scale}
           aria-label="To level"
           value={span[1]}
           min={span[0]}
@@ -60,7 +53,7 @@ export function LevelRange({ shown }: { shown: Shown }) {
       </div>
       <p aria-live="polite">
         {answer && counts
-          ? `Levels ${spanText(answer.args.span)}: ${perChannel(data, (row) => `${count(counts[row] ?? 0)} (${percent((counts[row] ?? 0) / (data.total || 1))})`)}`
+          ? `${unitName(data)}s ${spanText(answer.args.span, data.scale)}: ${perChannel(data, (row) => `${count(counts[row] ?? 0)} (${percent((counts[row] ?? 0) / (data.total || 1))})`)}`
           : "Counting…"}
       </p>
     </fieldset>
@@ -99,16 +92,7 @@ export function BoxFields({ box, size, onBox }: { box: Box; size: Pair; onBox: (
 
 export function RegionFields({ size }: { size: Pair }) {
   const { region } = chart.value;
-  if (!region) {
-    return (
-      <div class="row">
-        <button type="button" onClick={() => setChart({ region: [0.25, 0.25, 0.75, 0.75] })}>
-          Count a region
-        </button>
-        <span class="hint grow">or drag over the picture</span>
-      </div>
-    );
-  }
+  if (!region) return null;
   const set = ([x, y, width, height]: Box) =>
     setChart({ region: [x / size[0], y / size[1], (x + width) / size[0], (y + height) / size[1]] });
   return (

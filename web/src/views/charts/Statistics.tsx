@@ -1,11 +1,15 @@
 import type { Chart } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { capital, count, percent, signed } from "../parts/format";
+import { capital, count, isPlain, percent, signed } from "../parts/format";
 import { Scroller } from "../parts/Scroller";
 
 type Statistic = keyof Chart["statistics"];
 
 const fixed = (value: number) => value.toFixed(2);
+const precise = (value: number) => String(Number(value.toPrecision(6)));
+/** Measured values may be of any size. */
+const writer = ({ scale }: Chart, name: Statistic, usual: (value: number) => string) =>
+  isPlain(scale) || /entropy|clipped/.test(name) ? usual : precise;
 const ROWS: [Statistic, string, (value: number) => string][] = [
   ["mean", "Mean", fixed],
   ["entropy", "Entropy, bits", fixed],
@@ -20,10 +24,44 @@ const ROWS: [Statistic, string, (value: number) => string][] = [
 
 /** Per channel if both sides have the same ones; otherwise between the channels' averages. */
 function change({ before, after }: Shown, name: Statistic): string {
+  if (name === "mean" && before.scale.join() !== after.scale.join()) return "–";
   const [from, to] = [before.statistics[name], after.statistics[name]];
   const average = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
   if (from.length !== to.length) return signed(average(to) - average(from));
   return to.map((value, row) => signed(value - (from[row] ?? 0))).join("  ");
+}
+
+/** The few figures that say whether a change is good, over all channels together. */
+export function Glance({ shown }: { shown: Shown }) {
+  const short = (value: number) => String(Number(value.toPrecision(Math.abs(value) < 1000 ? 4 : 5)));
+  const rows: [string, (found: Chart["statistics"]) => string][] = [
+    ["Mean", ({ mean }) => short(mean.reduce((sum, value) => sum + value) / mean.length)],
+    ["Darkest", ({ min }) => short(Math.min(...min))],
+    ["Lightest", ({ max }) => short(Math.max(...max))],
+    ["At black", ({ clipped_low }) => percent(Math.max(...clipped_low))],
+    ["At white", ({ clipped_high }) => percent(Math.max(...clipped_high))],
+  ];
+  return (
+    <table class="glance" aria-label="At a glance">
+      <thead>
+        <tr>
+          <td>{shown.isDraft && "Estimated"}</td>
+          <th scope="col">Before</th>
+          <th scope="col">After</th>
+        </tr>
+      </thead>
+      <tbody>
+        {rows.map(([title, write]) => (
+          <tr key={title}>
+            <th scope="row">{title}</th>
+            {(["before", "after"] as const).map((side) => (
+              <td key={side}>{shown[side].total ? write(shown[side].statistics) : "–"}</td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
 }
 
 export function Statistics({ shown }: { shown: Shown }) {
@@ -31,7 +69,7 @@ export function Statistics({ shown }: { shown: Shown }) {
   const cells = (chart: Chart, name: Statistic, write: (value: number) => string) =>
     chart.channels.map((channel, row) => (
       <td key={channel} class={row ? "" : "first"}>
-        {chart.total ? write(chart.statistics[name][row] ?? 0) : "–"}
+        {chart.total ? writer(chart, name, write)(chart.statistics[name][row] ?? 0) : "–"}
       </td>
     ));
   return (

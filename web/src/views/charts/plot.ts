@@ -3,8 +3,9 @@
 import "./valid-language";
 import "uplot/dist/uPlot.min.css";
 import uPlot from "uplot";
-import type { Chart, Overlay, Pair } from "../../engine/protocol";
+import type { Chart, Overlay, Pair, Scale } from "../../engine/protocol";
 import type { Measure } from "../../state/display";
+import { isPlain, valueAtLevel } from "../parts/format";
 
 export interface Drawing {
   chart: Chart;
@@ -17,8 +18,8 @@ export interface Drawing {
 
 const FEW_BARS = 32;
 
-/** Channels differ in their dashes as well as in color. */
-export const DASHES: Record<string, number[]> = { green: [5, 2], blue: [1.5, 2] };
+/** Left and right of the bars, in CSS pixels. The ramp and the handles keep the same margins. */
+export const MARGINS = { left: 38, right: 16 };
 export const colorName = (channel: string) => (["red", "green", "blue"].includes(channel) ? channel : "gray");
 
 /** With six digits, so that two more can give it an opacity. */
@@ -29,7 +30,6 @@ function color(name: string): string {
     .replace(/^#(.)(.)(.)$/, "#$1$1$2$2$3$3");
 }
 
-const dashOf = (channel: string) => (DASHES[channel] ?? []).map((length) => length * devicePixelRatio);
 const brief = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
 const unitOf = ({ measure, chart }: Drawing) => (measure === "pdf" ? chart.total || 1 : 1);
 
@@ -50,10 +50,7 @@ export function plotData(drawing: Drawing): uPlot.AlignedData {
   const bars = (measure === "cumulative" ? chart.cumulative : chart.counts).map((row) =>
     [...row, row.at(-1) ?? 0].map(height),
   );
-  const ranks = chart.cumulative.map((row) =>
-    [0, ...row].map((count) => (measure === "cumulative" ? null : count / (chart.total || 1))),
-  );
-  return [chart.edges.map((edge) => edge - 0.5), ...bars, ...ranks];
+  return [chart.edges.map((edge) => edge - 0.5), ...bars];
 }
 
 /** Both ends, and powers of two between them as far as there is room. */
@@ -64,6 +61,25 @@ function levelTicks(plot: uPlot, { edges }: Chart): number[] {
   const between = [];
   for (let at = Math.ceil((first + least) / stride) * stride; at <= last - least; at += stride) between.push(at);
   return [...new Set([first, ...between, last])];
+}
+
+/** The levels of round values. */
+function valueTicks(plot: uPlot, { edges, scale: [offset, slope] }: Chart): number[] {
+  const ends = [edges[0] ?? 0, (edges.at(-1) ?? 1) - 1].map((level) => offset + slope * level);
+  const [low, high] = [Math.min(...ends), Math.max(...ends)];
+  const rough = Math.max(((high - low) * 64 * devicePixelRatio) / plot.bbox.width, Math.abs(slope));
+  const stride =
+    [1, 2, 5, 10].map((factor) => factor * 10 ** Math.floor(Math.log10(rough))).find((each) => each >= rough) ?? rough;
+  const first = Math.ceil(low / stride - 1e-6);
+  return Array.from(
+    { length: Math.floor(high / stride + 1e-6) - first + 1 },
+    (_, index) => ((first + index) * stride - offset) / slope,
+  ).sort((a, b) => a - b);
+}
+
+function tickText(level: number, scale: Scale): string {
+  const value = valueAtLevel(level, scale);
+  return Math.abs(value) < 1e7 ? String(value) : value.toExponential(2);
 }
 
 function heightAxis(current: () => Drawing): uPlot.Axis {
@@ -86,7 +102,7 @@ function heightAxis(current: () => Drawing): uPlot.Axis {
     return value > 0 && value < 0.001 ? value.toExponential(0) : brief.format(value);
   };
   return {
-    size: 38,
+    size: MARGINS.left,
     space: 24,
     values: (_, splits) => splits.map(label),
     ...(current().isLogarithmic && { splits: powers }),
@@ -126,8 +142,8 @@ function drawOver(plot: uPlot, { overlay, span, chart }: Drawing): void {
       );
     line(
       curve.map((level, at) => [x(overlay.at[at] ?? 0), box.top + box.height * (1 - level / overlay.top)]),
-      dashOf(channel),
-      2,
+      [],
+      channel ? 1.25 : 2,
     );
   });
   pen.restore();
@@ -152,45 +168,53 @@ export function createPlot(holder: HTMLElement, [width, height]: Pair, current: 
   const { channels } = current().chart;
   const axis = {
     stroke: color("faint"),
-    font: "10px system-ui, sans-serif",
+    font: "11px system-ui, sans-serif",
     gap: 2,
     ticks: { show: false },
     grid: { stroke: color("line"), width: 1 },
   };
-  const series = (channel: string, isRank: boolean): uPlot.Series => {
+  const series = (channel: string): uPlot.Series => {
     const ink = color(colorName(channel));
-    const shared = { dash: dashOf(channel), width: 1, points: { show: false } };
-    if (isRank) return { ...shared, scale: "rank", stroke: `${ink}99` };
     return {
-      ...shared,
-      stroke: ink,
-      fill: ink + (channels.length > 1 ? "2e" : "66"),
+      width: 0,
+      points: { show: false },
+      fill: channels.length > 1 ? color(`${channel}-light`) : `${ink}b0`,
       paths: uPlot.paths.stepped?.({ align: 1 }),
     };
   };
   const options: uPlot.Options = {
     width,
     height,
-    padding: [6, 16, 0, 0],
+    padding: [6, MARGINS.right, 0, 0],
     legend: { show: false },
     cursor: { show: false },
     scales: {
       x: { time: false },
       y: { range: (_, _least, most) => [0, (current().ceiling ?? 0) / unitOf(current()) || most || 1] },
-      rank: { range: [0, 1] },
     },
     axes: [
       {
         ...axis,
         size: 18,
-        splits: (plot) => levelTicks(plot, current().chart),
-        values: (_, splits) => splits.map(String),
+        splits: (plot) => (isPlain(current().chart.scale) ? levelTicks : valueTicks)(plot, current().chart),
+        values: (_, splits) => splits.map((level) => tickText(level, current().chart.scale)),
         grid: { show: false },
       },
       { ...axis, ...heightAxis(current) },
     ],
-    series: [{}, ...[false, true].flatMap((isRank) => channels.map((channel) => series(channel, isRank)))],
-    hooks: { draw: [(plot) => drawOver(plot, current()), (plot) => markCutBars(plot, current())] },
+    series: [{}, ...channels.map(series)],
+    hooks: {
+      // Where channels overlap, their colors mix to gray, as in the picture.
+      drawAxes: [
+        ({ ctx }) =>
+          Object.assign(ctx, { globalCompositeOperation: channels.length > 1 ? color("mixing") : "source-over" }),
+      ],
+      draw: [
+        ({ ctx }) => Object.assign(ctx, { globalCompositeOperation: "source-over" }),
+        (plot) => drawOver(plot, current()),
+        (plot) => markCutBars(plot, current()),
+      ],
+    },
   };
   return new uPlot(options, plotData(current()), holder);
 }

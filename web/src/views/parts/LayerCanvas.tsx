@@ -12,14 +12,26 @@ interface Props {
 
 export function LayerCanvas({ layer, label, ...rest }: Props) {
   const canvas = useRef<HTMLCanvasElement>(null);
+  const colorSpace = "screen" in layer ? layer.screen : "srgb";
   useLayoutEffect(() => {
     const { width, height } = layer;
-    const drawing = Object.assign(canvas.current as HTMLCanvasElement, { width, height }).getContext("2d");
+    const drawing = Object.assign(canvas.current as HTMLCanvasElement, { width, height }).getContext("2d", {
+      colorSpace,
+    });
     if ("rgba" in layer)
-      drawing?.putImageData(new ImageData(new Uint8ClampedArray(layer.rgba.buffer), width, height), 0, 0);
+      drawing?.putImageData(
+        new ImageData(new Uint8ClampedArray(layer.rgba.buffer), width, height, { colorSpace }),
+        0,
+        0,
+      );
     else drawing?.drawImage(layer, 0, 0);
   }, [layer]);
   return (
-    <canvas ref={canvas} {...rest} {...(label ? { role: "img", "aria-label": label } : { "aria-hidden": true })} />
+    <canvas
+      key={colorSpace}
+      ref={canvas}
+      {...rest}
+      {...(label ? { role: "img", "aria-label": label } : { "aria-hidden": true })}
+    />
   );
 }

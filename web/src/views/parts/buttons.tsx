@@ -8,12 +8,17 @@ const ICONS = {
   close: "m5 5 10 10M15 5 5 15",
   plus: "M10 4v12M4 10h12",
   minus: "M4 10h12",
+  eye: "M2 10s3-5 8-5 8 5 8 5-3 5-8 5-8-5-8-5Zm8-2a2 2 0 1 0 0 4 2 2 0 0 0 0-4",
+  dropper: "m10 5 5 5m-4-4-7 7-1 4 4-1 7-7m-2-2 3-3a1.4 1.4 0 0 1 2 2l-3 3",
+  clipping: "M10 3 2 17h16ZM10 8v4m0 2v.5",
 };
 
 interface IconButtonProps {
   icon: keyof typeof ICONS;
   label: string;
   disabled?: boolean;
+  "aria-pressed"?: boolean;
+  "data-tone"?: string;
   onClick: () => void;
 }
 

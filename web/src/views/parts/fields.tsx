@@ -1,10 +1,12 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { Scale } from "../../engine/protocol";
+import { clamp, isPlain, valueAtLevel } from "./format";
 
 interface NumberFieldProps {
   value: number | null;
   min: number;
   max: number;
-  step?: number;
+  step?: number | "any";
   whole?: boolean;
   onValue: (value: number) => void;
   /** If given, the field may be left empty. */
@@ -48,6 +50,31 @@ export function NumberField({ value, min, max, step = 1, whole = true, onValue, 
         </span>
       )}
     </>
+  );
+}
+
+type LevelFieldProps = Omit<NumberFieldProps, "step" | "whole"> & { scale: Scale };
+
+/** A level, shown and typed as the value that it stands for. */
+export function LevelField({ scale, value, min, max, onValue, placeholder, ...rest }: LevelFieldProps) {
+  const [typed, setTyped] = useState(Number.NaN);
+  if (isPlain(scale)) return <NumberField {...{ value, min, max, onValue, placeholder, ...rest }} />;
+  const levelOf = (given: number) => clamp(Math.round((given - scale[0]) / scale[1]), min, max);
+  const ends = [min, max].map((level) => valueAtLevel(level, scale));
+  return (
+    <NumberField
+      {...rest}
+      whole={false}
+      step="any"
+      value={value === null ? null : levelOf(typed) === value ? typed : valueAtLevel(value, scale)}
+      min={Math.min(...ends)}
+      max={Math.max(...ends)}
+      placeholder={placeholder && String(valueAtLevel(Number(placeholder), scale))}
+      onValue={(given) => {
+        setTyped(given);
+        onValue(levelOf(given));
+      }}
+    />
   );
 }
 

@@ -7,14 +7,16 @@ import { IconButton } from "../parts/buttons";
 
 /** What a person must know about how the open image was read. */
 export function Notices() {
-  const [dismissed, dismiss] = useState<number>();
+  const [dismissed, dismiss] = useState<unknown>();
   const opened = image.value;
+  // Once dismissed, it stays away for all planes of the file.
+  const origin = opened?.source.kind === "file" ? opened.source.file : opened?.source;
   return (
     <div role="status">
-      {opened && opened.info.notices.length > 0 && opened.id !== dismissed && (
+      {opened && opened.info.notices.length > 0 && origin !== dismissed && (
         <div class="bar row">
           <p class="grow">{opened.info.notices.join(" ")}</p>
-          <IconButton icon="close" label="Dismiss the notice" onClick={() => dismiss(opened.id)} />
+          <IconButton icon="close" label="Dismiss the notice" onClick={() => dismiss(origin)} />
         </div>
       )}
     </div>

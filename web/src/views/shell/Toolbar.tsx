@@ -1,70 +1,112 @@
 import "./shell.css";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { arriving, image } from "../../state/bench";
-import { isLabOpen } from "../../state/display";
+import { siteUrl } from "../../engine/site";
+import { arriving, image, shown } from "../../state/bench";
+import { isLabOpen, isNarrow } from "../../state/display";
 import { openRecipe } from "../../state/given-files";
-import { copyImage, copyLink, copyPython, download, format, quality, saveRecipe } from "../../state/saving";
+import { FORMATS, format, isLossy, isOneBlack, isPacked, quality, setFormat } from "../../state/output";
+import { copyImage, copyLink, copyPython, download, saveCube, saveRecipe } from "../../state/saving";
 import { FileButton } from "../parts/buttons";
-import { NumberField, Select } from "../parts/fields";
-
-const FORMATS = { png: "PNG", jpeg: "JPEG", webp: "WebP", tiff: "TIFF" };
+import { Dialog } from "../parts/Dialog";
+import { Check, NumberField, Select } from "../parts/fields";
+import { Samples } from "./Welcome";
 
 export function Toolbar() {
   const hasNoImage = !(image.value ?? arriving.value);
+  const [showsSamples, setShowsSamples] = useState(false);
+  const lab = (
+    <button
+      type="button"
+      aria-pressed={isLabOpen.value}
+      onClick={() => {
+        isLabOpen.value = !isLabOpen.value;
+      }}
+    >
+      Lab
+    </button>
+  );
+  const link = (
+    <button type="button" onClick={copyLink}>
+      Copy link
+    </button>
+  );
   return (
     <>
-      <button
-        type="button"
-        aria-pressed={isLabOpen.value}
-        onClick={() => {
-          isLabOpen.value = !isLabOpen.value;
-        }}
-      >
-        Lab
-      </button>
+      {!isNarrow.value && lab}
       <div class="row exports">
-        <button type="button" onClick={copyLink}>
-          Copy link
-        </button>
+        {!isNarrow.value && link}
         <Menu title="More">
+          {isNarrow.value && (
+            <>
+              <div class="row stays">
+                <FormatFields />
+              </div>
+              {lab}
+              {link}
+            </>
+          )}
           <button type="button" disabled={hasNoImage} onClick={copyImage}>
             Copy image
           </button>
           <button type="button" onClick={copyPython}>
             Copy as Python
           </button>
+          <button type="button" onClick={saveCube}>
+            Save as .cube lookup table
+          </button>
           <button type="button" onClick={saveRecipe}>
             Save recipe
           </button>
           <FileButton onFile={openRecipe}>Open recipe</FileButton>
+          <button type="button" onClick={() => setShowsSamples(true)}>
+            Samples
+          </button>
+          <a class="button" href={siteUrl("licenses.txt")} target="_blank" rel="noreferrer">
+            Licenses and credits
+          </a>
         </Menu>
-        <Select
-          aria-label="Format"
-          value={format.value}
-          choices={FORMATS}
-          onValue={(chosen) => {
-            format.value = chosen;
-          }}
-        />
-        {(format.value === "jpeg" || format.value === "webp") && (
-          <span class="row" title="WebP is lossless at 100.">
-            <label for="quality">Quality</label>
-            <NumberField
-              id="quality"
-              value={quality.value}
-              min={1}
-              max={100}
-              onValue={(typed) => {
-                quality.value = typed;
-              }}
-            />
-          </span>
-        )}
+        {!isNarrow.value && <FormatFields />}
         <button type="button" class="primary" disabled={hasNoImage} onClick={download}>
           Download
         </button>
       </div>
+      {showsSamples && (
+        <Dialog title="Samples" class="adder" onClose={() => setShowsSamples(false)}>
+          <Samples onChosen={() => setShowsSamples(false)} />
+        </Dialog>
+      )}
+    </>
+  );
+}
+
+function FormatFields() {
+  return (
+    <>
+      <Select aria-label="Format" value={format.value} choices={FORMATS} onValue={setFormat} />
+      {isLossy(format.value) && (
+        <span class="row" title="WebP is lossless at 100.">
+          <label for="quality">Quality</label>
+          <NumberField
+            id="quality"
+            value={quality.value}
+            min={1}
+            max={100}
+            onValue={(typed) => {
+              quality.value = typed;
+            }}
+          />
+        </span>
+      )}
+      {isPacked(format.value) && (shown.value?.swatches?.length ?? 0) <= 3 && (
+        <Check
+          label="1 is black"
+          value={isOneBlack.value}
+          onValue={(on) => {
+            isOneBlack.value = on;
+          }}
+        />
+      )}
     </>
   );
 }
@@ -80,9 +122,10 @@ function Menu({ title, children }: { title: string; children: ComponentChildren 
       setOpen(false);
     };
     // A file input must outlive its click, to hear which file was chosen.
-    const stays = ({ target }: Event) => target === opener.current || (target as Element).closest(".menu .file-button");
+    const stays = ({ target }: Event) =>
+      target === opener.current || (target as Element).closest(".menu :is(.file-button, .stays)");
     addEventListener("click", (event) => stays(event) || close(), control);
-    addEventListener("change", close, control);
+    addEventListener("change", ({ target }) => (target as Element).closest(".stays") || close(), control);
     addEventListener("keydown", (event) => event.key === "Escape" && close(), control);
     return () => control.abort();
   }, [isOpen]);

@@ -13,7 +13,7 @@ export function Welcome() {
         <button type="button" class="primary" onClick={() => document.getElementById("open")?.click()}>
           Choose a file
         </button>
-        <p class="hint">Or paste one. JPEG, PNG, TIFF, HEIC and more, to 16 bits.</p>
+        <p class="hint">Or paste one. JPEG, PNG, TIFF, HEIC, DICOM and more, to 16 bits.</p>
       </div>
       <h3>Or try a sample</h3>
       <Samples />
@@ -21,12 +21,18 @@ export function Welcome() {
   );
 }
 
-export function Samples() {
+export function Samples({ onChosen }: { onChosen?: () => void }) {
   return (
     <ul class="samples">
       {site.samples.map(({ name, title, credit, thumbnail }) => (
         <li key={name}>
-          <button type="button" onClick={() => trySample(name)}>
+          <button
+            type="button"
+            onClick={() => {
+              trySample(name);
+              onChosen?.();
+            }}
+          >
             <img src={siteUrl(thumbnail)} alt="" width="240" height="180" loading="lazy" draggable={false} />
             {title}
           </button>

@@ -1,11 +1,13 @@
 /** What the whole page answers to: files from anywhere, and undo. */
 
+import { picking } from "../../state/display";
 import { receive } from "../../state/given-files";
-import { redo, undo } from "../../state/recipe";
+import { holdGesture, redo, undo } from "../../state/recipe";
 
 const hasFiles = (event: DragEvent) => event.dataTransfer?.types.includes("Files");
 const isTyping = ({ target }: Event) =>
-  target instanceof Element && target.closest("textarea, [contenteditable], input[type=text]") !== null;
+  target instanceof Element &&
+  target.closest("textarea, [contenteditable], input[type=text], input[type=search]") !== null;
 
 export function listenForFiles(input: HTMLInputElement): void {
   const take = () => {
@@ -43,6 +45,11 @@ export function listenForFiles(input: HTMLInputElement): void {
 }
 
 export function listenForKeys(): void {
+  for (const type of ["pointerdown", "pointerup", "pointercancel"])
+    addEventListener(type, () => holdGesture(type === "pointerdown"), true);
+  addEventListener("keydown", ({ key }) => {
+    if (key === "Escape") picking.value = null;
+  });
   addEventListener("keydown", (event) => {
     const key = event.key?.toLowerCase();
     if (!(event.ctrlKey || event.metaKey) || (key !== "z" && key !== "y") || isTyping(event)) return;

@@ -4,11 +4,14 @@ import type { FunctionComponent } from "preact";
 import type { Pair } from "../../engine/protocol";
 import { type Control as Kind, site } from "../../engine/site";
 import { chart } from "../../state/display";
+import { type Box, frame, lockProportions, proportions, SHAPES, screenAhead } from "../../state/framing";
 import { setValue } from "../../state/recipe";
-import { type Box, BoxFields, boxOf } from "../charts/Selections";
-import { NumberField, Select } from "../parts/fields";
-import { CurveEditor } from "./CurveEditor";
+import { BoxFields, boxOf } from "../charts/Selections";
+import { IconButton } from "../parts/buttons";
+import { LevelField, NumberField, Select } from "../parts/fields";
+import { CurveControl } from "./CurveControl";
 import type { ControlProps, Given } from "./control-props";
+import { InksControl } from "./InksControl";
 import { PaletteControl } from "./PaletteControl";
 import { TargetControl } from "./TargetControl";
 
@@ -20,7 +23,7 @@ export function Control(given: Given) {
   const id = `step-${step.id}-${parameter.name}`;
   const Fields = CONTROLS[parameter.control];
   return (
-    <div class={`control ${parameter.control}-control`}>
+    <div class={`control ${parameter.control}-control`} title={parameter.about}>
       <label for={id}>{parameter.label}</label>
       <Fields
         {...given}
@@ -29,29 +32,34 @@ export function Control(given: Given) {
         set={(value, isGesture) => setValue(step.id, parameter.name, value, isGesture)}
         field={{ id, "aria-describedby": `${id}-about` }}
       />
-      <p id={`${id}-about`} class="hint">
+      <p id={`${id}-about`} class="about hint">
         {parameter.about}
       </p>
     </div>
   );
 }
 
-function NumberControl({ parameter, value, levels, set, field }: ControlProps) {
+function NumberControl({ parameter, value, levels, input, set, field }: ControlProps) {
   const { min = 0, step = 1, whole = false, unset, label } = parameter;
   const isLevel = parameter.control === "level";
   const max = isLevel ? levels - 1 : (parameter.max ?? 0);
   const [low, high] = isLevel ? [0, max] : (parameter.slider ?? [min, max]);
   const standIn = unset === undefined ? undefined : Math.floor(unset * max);
+  const shared = {
+    ...{ min, max, ...field },
+    value: value as number | null,
+    placeholder: String(standIn ?? "auto"),
+    onValue: (typed: number) => set(typed, true),
+    onEmpty: parameter.default === null ? () => set(null, true) : undefined,
+  };
   return (
-    <>
-      <NumberField
-        {...{ min, max, step, whole, ...field }}
-        value={value as number | null}
-        placeholder={String(standIn ?? "auto")}
-        onValue={(typed) => set(typed, true)}
-        onEmpty={parameter.default === null ? () => set(null, true) : undefined}
-      />
-      {(isLevel || (high - low) / step <= MOST_SLIDER_STOPS) && (
+    <div class="row number">
+      {isLevel && input && !parameter.handle?.isOutput ? (
+        <LevelField {...shared} scale={input.scale} />
+      ) : (
+        <NumberField {...{ step, whole, ...shared }} />
+      )}
+      {!parameter.handle && (high - low) / step <= MOST_SLIDER_STOPS && (
         <input
           type="range"
           aria-label={`${label} slider`}
@@ -62,8 +70,56 @@ function NumberControl({ parameter, value, levels, set, field }: ControlProps) {
           onInput={(event) => set(event.currentTarget.valueAsNumber, true)}
         />
       )}
-    </>
+    </div>
   );
+}
+
+function LevelsControl({ parameter, value, levels, input, set }: ControlProps) {
+  const list = (value as number[] | null) ?? [];
+  return (
+    <div class="row">
+      {list.map((level, index) => (
+        <LevelField
+          key={index}
+          aria-label={`${parameter.label} ${index + 1}`}
+          scale={input?.scale ?? [0, 1]}
+          value={level}
+          min={0}
+          max={levels - 1}
+          onValue={(typed) => set(list.with(index, typed), true)}
+        />
+      ))}
+      <IconButton
+        icon="plus"
+        label="Add a level"
+        disabled={list.length >= 6}
+        onClick={() => set([...list, ((list.at(-1) ?? levels / 2) + levels - 1) >> 1])}
+      />
+      <IconButton
+        icon="minus"
+        label="Remove the last level"
+        disabled={!list.length}
+        onClick={() => set(list.slice(0, -1))}
+      />
+    </div>
+  );
+}
+
+function ColorControl({ value, set, field }: ControlProps) {
+  return (
+    <div class="swatches">
+      <input
+        type="color"
+        {...field}
+        value={value as string}
+        onInput={(event) => set(event.currentTarget.value, true)}
+      />
+    </div>
+  );
+}
+
+function TablesControl() {
+  return <p class="hint">Fixed. The histogram shows their curve.</p>;
 }
 
 function ChoiceControl({ parameter, value, set, field }: ControlProps) {
@@ -102,11 +158,39 @@ function GridControl({ parameter: { min = 1, max = 1, label }, value, set, field
   );
 }
 
-function RegionControl({ value, input, set }: ControlProps) {
+function RegionControl(props: ControlProps) {
+  return props.parameter.isFrame ? <FrameControl {...props} /> : <ScopeControl {...props} />;
+}
+
+function FrameControl({ value, set }: ControlProps) {
+  if (!frame.value) return null;
+  const { size, box } = frame.value;
+  const { width, height } = screenAhead.value ?? {};
+  return (
+    <div class="row">
+      <BoxFields {...{ box, size }} onBox={(typed) => set(typed, true)} />
+      <Select
+        aria-label="Proportions"
+        value={proportions.value === "screen" && !width ? "free" : proportions.value}
+        choices={{
+          ...(width && { screen: `Locked to ${width}×${height}` }),
+          free: "Any shape",
+          ...Object.fromEntries(SHAPES.map((name) => [name, name])),
+        }}
+        onValue={lockProportions}
+      />
+      <button type="button" disabled={value === null} onClick={() => set(null)}>
+        Reset
+      </button>
+    </div>
+  );
+}
+
+function ScopeControl({ value, input, set }: ControlProps) {
   const { region } = chart.value;
   const size: Pair = input ? [input.width, input.height] : [site.limits.pixels, site.limits.pixels];
   return (
-    <div class="wide stack">
+    <div class="row">
       {value !== null && <BoxFields box={value as Box} size={size} onBox={(box) => set(box, true)} />}
       <div class="row">
         <button type="button" disabled={!region} onClick={() => region && set(boxOf(region, size))}>
@@ -129,7 +213,11 @@ const CONTROLS: Record<Kind, FunctionComponent<ControlProps>> = {
   switch: SwitchControl,
   grid: GridControl,
   region: RegionControl,
-  points: CurveEditor,
+  points: CurveControl,
+  levels: LevelsControl,
+  inks: InksControl,
+  color: ColorControl,
+  tables: TablesControl,
   palette: PaletteControl,
   target: TargetControl,
 };

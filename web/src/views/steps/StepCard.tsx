@@ -1,36 +1,75 @@
-import { useEffect, useRef } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
+import type { Scale } from "../../engine/protocol";
 import type { Parameter } from "../../engine/site";
 import { image, shown } from "../../state/bench";
-import { chart } from "../../state/display";
-import { moveStep, removeStep, type Step, selectedId, selectStep, steps, toggleStep } from "../../state/recipe";
+import { chart, isLabOpen } from "../../state/display";
+import { matters } from "../../state/handles";
+import {
+  moveStep,
+  openedStep,
+  openStep,
+  removeStep,
+  type Step,
+  selectedId,
+  selectStep,
+  steps,
+  toggleStep,
+} from "../../state/recipe";
 import { IconButton } from "../parts/buttons";
+import { valueAtLevel } from "../parts/format";
+import { ContactSheet } from "./ContactSheet";
 import { Control } from "./Control";
 
 const STEP_TYPE = "application/x-tonescope-step";
 
+/** Its first choice, and whatever is not at its default. */
+function settingsLine({ values }: Step, parameters: Parameter[], scale: Scale): string {
+  const first = parameters.find((each) => each.choices);
+  const said = parameters.filter(
+    (each) => each === first || JSON.stringify(values[each.name]) !== JSON.stringify(each.default),
+  );
+  return said
+    .map(({ name, label, control, choices, handle }) => {
+      const value = values[name];
+      if (typeof value === "string" && choices) return choices[value];
+      if (control === "level" && !handle?.isOutput) return `${label} ${valueAtLevel(value as number, scale)}`;
+      if (control === "palette") return `${(value as unknown[]).length} colors`;
+      if (control === "grid" || control === "region") return `${label} ${(value as number[]).slice(-2).join("×")}`;
+      if (control === "points") return `${(value as unknown[]).length} points`;
+      return typeof value === "number" || control === "color" ? `${label} ${value}` : label;
+    })
+    .join(" · ");
+}
+
 export function StepCard({ step, index }: { step: Step; index: number }) {
   const { id, operation, values, enabled } = step;
   const card = useRef<HTMLLIElement>(null);
-  const isSelected = selectedId.value === id;
+  const [isComparing, setComparing] = useState(false);
+  const [isOpen, isSelected] = [openedStep.value?.id === id, selectedId.value === id];
   useEffect(() => {
-    if (isSelected) card.current?.scrollIntoView({ block: "nearest" });
-  }, []);
+    if (isOpen && index > 0) card.current?.scrollIntoView({ block: "nearest" });
+  }, [isOpen]);
 
   const stages = shown.value?.stages ?? [];
   // Steps after the selected one have not run, so the last known stage stands in for their input.
   const input = stages.slice(0, index + 1).findLast(Boolean) ?? image.value?.info ?? null;
-  const matters = ({ name, when }: Parameter) =>
-    Object.entries(when).every(([other, choices]) => choices.includes(values[other] as string)) &&
-    (name !== "channels" || input?.isColor !== false);
-  const isTucked = ({ advanced, control }: Parameter) =>
-    advanced && !(control === "region" && (chart.value.region || values.region));
+  const output = stages[index + 1] ?? null;
+  const offered = operation.parameters.filter(
+    (each) =>
+      matters(each, values) &&
+      (each.name !== "channels" || input?.isColor !== false) &&
+      (!each.deepOnly || input?.depth !== 256 || values[each.name] !== null),
+  );
+  const isTucked = ({ advanced, control, name }: Parameter) =>
+    advanced &&
+    !(control === "region"
+      ? chart.value.region || values.region
+      : ["inks", "levels"].includes(control) && values[name]);
   const controls = (tucked: boolean) =>
-    operation.parameters
-      .filter((parameter) => matters(parameter) && isTucked(parameter) === tucked)
-      .map((parameter) => (
-        <Control key={parameter.name} {...{ step, parameter, input }} output={stages[index + 1] ?? null} />
-      ));
-  const more = controls(true);
+    offered
+      .filter((each) => isTucked(each) === tucked)
+      .map((parameter) => <Control key={parameter.name} {...{ step, parameter, input, output }} />);
+  const [choices, more] = [offered.filter((each) => each.choices), controls(true)];
 
   const name = `step ${index + 1}, ${operation.title}`;
   const move = (to: number) => {
@@ -43,12 +82,13 @@ export function StepCard({ step, index }: { step: Step; index: number }) {
     document.getElementById("steps")?.focus({ preventScroll: true });
     removeStep(id);
   };
+  const toggle = () => (isLabOpen.value && !isSelected ? selectStep(id) : openStep(isOpen ? null : id));
   return (
     <li
       ref={card}
-      class="step stack"
+      class="step"
       aria-label={`Step ${index + 1}: ${operation.title}`}
-      data-selected={isSelected}
+      data-open={isOpen}
       data-enabled={enabled}
       onDragOver={(event) => event.dataTransfer?.types.includes(STEP_TYPE) && event.preventDefault()}
       onDrop={(event) => moveStep(Number(event.dataTransfer?.getData(STEP_TYPE)), index)}
@@ -59,33 +99,64 @@ export function StepCard({ step, index }: { step: Step; index: number }) {
         <button
           type="button"
           class="title grow"
-          aria-pressed={isSelected}
-          title="Show the image and histograms at this step"
-          onClick={() => selectStep(isSelected ? null : id)}
+          aria-expanded={isOpen}
+          aria-label={`${index + 1}. ${operation.title}`}
+          title={operation.explanation}
+          onClick={toggle}
         >
           {index + 1}. {operation.title}
+          <span class="hint">
+            {isOpen ? operation.explanation : settingsLine(step, offered, input?.scale ?? [0, 1])}
+          </span>
         </button>
-        <IconButton icon="up" label={`Move up ${name}`} disabled={index === 0} onClick={() => move(index - 1)} />
-        <IconButton
-          icon="down"
-          label={`Move down ${name}`}
-          disabled={index === steps.value.length - 1}
-          onClick={() => move(index + 1)}
-        />
+        {isOpen && index < steps.value.length - 1 && (
+          <IconButton
+            icon="eye"
+            label={`Show the image at ${name}`}
+            aria-pressed={isSelected}
+            onClick={() => selectStep(isSelected ? null : id)}
+          />
+        )}
+        {steps.value.length > 1 && (
+          <span class="movers">
+            <IconButton icon="up" label={`Move up ${name}`} disabled={index === 0} onClick={() => move(index - 1)} />
+            <IconButton
+              icon="down"
+              label={`Move down ${name}`}
+              disabled={index === steps.value.length - 1}
+              onClick={() => move(index + 1)}
+            />
+          </span>
+        )}
         <IconButton icon="close" label={`Remove ${name}`} onClick={remove} />
       </div>
-      {enabled && (
-        <>
-          <p class="hint">{operation.explanation}</p>
-          {controls(false)}
-          {more.length > 0 && (
-            <details>
-              <summary>More settings</summary>
-              <div class="stack">{more}</div>
-            </details>
-          )}
-        </>
+      {enabled && isOpen && (
+        <div class="stack settings">
+          <div class="controls">{controls(false)}</div>
+          <div class="row extras">
+            {more.length > 0 && (
+              <details class="grow">
+                <summary>More settings</summary>
+                <div class="controls">{more}</div>
+              </details>
+            )}
+            {choices.length > 0 && image.value && (
+              <button type="button" onClick={() => setComparing(true)}>
+                Compare methods
+              </button>
+            )}
+          </div>
+        </div>
       )}
+      <div role="status">
+        {enabled &&
+          output?.notes.map((note) => (
+            <p key={note} class="note">
+              {note}
+            </p>
+          ))}
+      </div>
+      {isComparing && <ContactSheet {...{ step, choices }} onClose={() => setComparing(false)} />}
     </li>
   );
 }

@@ -13,29 +13,27 @@ export function TargetControl({ step, parameter, value, set, field }: ControlPro
   const row = (Array.isArray(weights[0]) ? weights.at(-1) : weights) as number[];
   const read = (given: File | string) => readTarget(step.id, parameter.name, given);
   return (
-    <>
+    <div class="row">
       <Select
         {...field}
         value={isGiven ? "given" : value}
         choices={{ ...parameter.choices, ...(isGiven && { given: "Your histogram" }) }}
         onValue={set}
       />
-      <div class="wide stack drop-zone" {...takesDrops(read)}>
+      <div class="row drop-zone" {...takesDrops(read)}>
         {isGiven && <Sketch weights={row} />}
         <p class="hint">Drop a second image here to take its histogram.</p>
         <FileButton onFile={read}>Choose a reference</FileButton>
       </div>
-      <div class="wide">
-        <TextEntry
-          summary="Type counts or shares"
-          label="Target weights"
-          text={row.length <= MOST_DRAWN_BARS && row === weights ? row.join(" ") : ""}
-          action="Use these weights"
-          fileAction="Open table"
-          onText={read}
-        />
-      </div>
-    </>
+      <TextEntry
+        summary="Type counts or shares"
+        label="Target weights"
+        text={row.length <= MOST_DRAWN_BARS && row === weights ? row.join(" ") : ""}
+        action="Use these weights"
+        fileAction="Open table"
+        onText={read}
+      />
+    </div>
   );
 }
 

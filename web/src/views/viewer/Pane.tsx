@@ -1,10 +1,12 @@
 import type { ComponentChildren, CSSProperties } from "preact";
+import { useMemo } from "preact/hooks";
 import type { Portion } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { settledView } from "../../state/bench";
-import { chart, range } from "../../state/display";
+import { chart, marksClipping, range } from "../../state/display";
 import { useAnswer } from "../parts/hooks";
 import { LayerCanvas } from "../parts/LayerCanvas";
+import { CropFrame } from "./CropFrame";
 import { draggedRegion } from "./gestures";
 import { layout, type Placement, placement } from "./viewport";
 
@@ -17,6 +19,10 @@ interface Props {
 }
 
 const DETAIL_DELAY_MS = 80;
+/** What a picture depends on. */
+const ALWAYS = ["image", "brighten", "screen", "isFraming"] as const;
+const FOR_RESULT = ["steps", "selected", "showsInks"] as const;
+const FOR_FRAMED = ["steps", "opened"] as const;
 
 function box(place: Placement, [left, top, right, bottom]: Portion = [0, 0, 1, 1]): CSSProperties {
   const css = (pixels: number) => `${Math.round(pixels) / devicePixelRatio}px`;
@@ -38,14 +44,18 @@ export function Pane({ side, shown, name, style, children }: Props) {
   const asked = { side: side === "result" ? "after" : side, portion, scale: place.scale } as const;
   const detail = useAnswer("detail", view && needsDetail ? { view, ...asked } : null, DETAIL_DELAY_MS);
   const drawnFor = detail?.args.view;
-  const sameIn =
-    side === "result" ? (["image", "brighten", "steps", "selected"] as const) : (["image", "brighten"] as const);
+  const sameIn = [...ALWAYS, ...(side === "result" ? FOR_RESULT : shown.view.isFraming ? FOR_FRAMED : [])];
   const hasDetail = needsDetail && sameIn.every((key) => drawnFor?.[key] === shown.view[key]);
 
   // In one frame the light covers both halves; side by side, it is on the picture that its histogram is of.
   const levels = range.value;
   const isLit = levels && (layout.value !== "side" || (levels.side === "before") === (side === "original"));
   const lit = useAnswer("lit", view && isLit ? { view, ...levels, portion, width: place.width } : null);
+
+  const marks = side === "result" && marksClipping.value;
+  // Asked again once the full result has replaced the draft.
+  const drawn = useMemo(() => ({ ...shown.view }), [shown]);
+  const clipped = useAnswer("clipped", marks ? { view: drawn, portion, width: place.width } : null);
 
   const region = draggedRegion.value ?? chart.value.region;
   const isCrisp = place.scale >= 2;
@@ -67,6 +77,10 @@ export function Pane({ side, shown, name, style, children }: Props) {
       {isLit && lit?.value && lit.args.view === view && (
         <LayerCanvas layer={lit.value} class="lit crisp" style={box(place, lit.value.portion)} />
       )}
+      {marks && clipped?.value && (
+        <LayerCanvas layer={clipped.value} class="clipped crisp" style={box(place, clipped.value.portion)} />
+      )}
+      {side === "original" && <CropFrame place={place} />}
       {region && <div class="region" style={box(place, region)} />}
       <p class="badge">{children}</p>
     </div>

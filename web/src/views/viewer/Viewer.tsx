@@ -1,13 +1,16 @@
 import "./viewer.css";
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import type { Picture, Reading } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { firstLook, image, settledView, shown, view } from "../../state/bench";
-import { room } from "../../state/display";
+import { pointedLevels, room, showsInks } from "../../state/display";
+import { pickedTone } from "../../state/handles";
 import { IconButton } from "../parts/buttons";
-import { Select } from "../parts/fields";
+import { Check, Select } from "../parts/fields";
+import { valueAtLevel } from "../parts/format";
 import { useAnswer, useSize } from "../parts/hooks";
 import { LayerCanvas } from "../parts/LayerCanvas";
+import { DataControls } from "./DataControls";
 import { gestures, isSelecting, pointed } from "./gestures";
 import { Pane } from "./Pane";
 import { SplitHandle, split } from "./SplitHandle";
@@ -18,7 +21,8 @@ export function Viewer() {
   const [width, height] = useSize(stage);
   const current = shown.value;
   const { width: wide = 1, height: high = 1 } = image.value?.info ?? {};
-  const isStacked = Math.min(width / wide, height / 2 / high) > Math.min(width / 2 / wide, height / high);
+  const [across, down] = current?.view.isFraming || !current ? [wide, high] : current.result.size;
+  const isStacked = Math.min(width / across, height / 2 / down) > Math.min(width / 2 / across, height / down);
   const [columns, rows] = layout.value !== "side" ? [1, 1] : isStacked ? [1, 2] : [2, 1];
   useLayoutEffect(() => {
     if (width && height)
@@ -31,7 +35,7 @@ export function Viewer() {
         ref={stage}
         class="stage"
         data-layout={layout.value === "side" && isStacked ? "stacked" : layout.value}
-        style={{ cursor: canPan.value && !isSelecting.value ? "grab" : "crosshair" }}
+        style={{ cursor: canPan.value && !isSelecting.value && !pickedTone.value ? "grab" : "crosshair" }}
         role="application"
         // biome-ignore lint/a11y/noNoninteractiveTabindex: it takes keys
         tabIndex={0}
@@ -41,6 +45,7 @@ export function Viewer() {
         {current ? <Pictures shown={current} /> : <FirstLook />}
         <Probe />
       </div>
+      <DataControls />
       {current && <ViewControls />}
     </section>
   );
@@ -50,8 +55,10 @@ function FirstLook() {
   return firstLook.value && <LayerCanvas layer={firstLook.value} label="Original, a first look" class="first-look" />;
 }
 
-function stretched({ span: [low, high], depth }: Picture): string {
-  return low > 0 || high < depth - 1 ? ` · shown from ${low} to ${high}` : "";
+function stretched({ span, top, scale }: Picture): string {
+  return span[0] > 0 || span[1] < top
+    ? ` · shown from ${span.map((level) => valueAtLevel(level, scale)).join(" to ")}`
+    : "";
 }
 
 function Pictures({ shown }: { shown: Shown }) {
@@ -81,14 +88,20 @@ function Pictures({ shown }: { shown: Shown }) {
 
 function Probe() {
   const [point, view] = [pointed.value, settledView.value];
-  const reading = useAnswer("probe", point && view && { view, x: point[0], y: point[1] })?.value;
-  if (!point || !view || !reading) return null;
-  const { original, result } = reading;
-  const names = ({ values }: Reading) => ["Gray", "Gray, alpha", "RGB", "RGBA"][values.length - 1];
+  const answer = useAnswer("probe", point && view && { view, pane: point.pane, x: point.at[0], y: point.at[1] })?.value;
+  const readings = point && view ? answer : undefined;
+  useEffect(() => {
+    pointedLevels.value = readings
+      ? { before: readings.before?.levels ?? [], after: readings.after?.levels ?? [] }
+      : null;
+  }, [readings]);
+  const [first, second] = [readings?.original, readings?.after].filter(Boolean) as Reading[];
+  const names = ({ text }: Reading) => ["Gray", "Gray, alpha", "RGB", "RGBA"][text.length - 1];
+  if (!first) return pickedTone.value ? <p class="badge probe">Click what should be {pickedTone.value}.</p> : null;
   return (
     <p class="badge probe" aria-live="polite">
-      x {original.x}, y {original.y} · {names(original)} {original.values.join(" ")}
-      {result && ` → ${names(result) === names(original) ? "" : `${names(result)} `}${result.values.join(" ")}`}
+      x {first.x}, y {first.y} · {names(first)} {first.text.join(" ")}
+      {second && ` → ${names(second) === names(first) ? "" : `${names(second)} `}${second.text.join(" ")}`}
     </p>
   );
 }
@@ -115,6 +128,15 @@ function ViewControls() {
       >
         Region
       </button>
+      {shown.value?.hasInks && (
+        <Check
+          label="Show inks"
+          value={showsInks.value}
+          onValue={(on) => {
+            showsInks.value = on;
+          }}
+        />
+      )}
       <span class="grow" />
       <IconButton icon="minus" label="Zoom out" onClick={() => zoomByStop(-1)} />
       <span class="zoom">{Math.round(100 * scale.value)}%</span>

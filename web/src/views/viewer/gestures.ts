@@ -4,6 +4,7 @@ import { signal } from "@preact/signals";
 import type { Pair, Portion } from "../../engine/protocol";
 import { shown } from "../../state/bench";
 import { chart, setChart } from "../../state/display";
+import { pickAt, pickedTone } from "../../state/handles";
 import { clamp } from "../parts/format";
 import { canPan, fit, middle, move, resultSize, scale, shareAt, showActualSize, zoomByStop } from "./viewport";
 
@@ -11,7 +12,7 @@ export const isSelecting = signal(false);
 /** The region while it is being dragged. */
 export const draggedRegion = signal<Portion | null>(null);
 /** The point whose values are shown, as shares of the image. */
-export const pointed = signal<Pair | null>(null);
+export const pointed = signal<{ pane: "original" | "after"; at: Pair } | null>(null);
 
 const LEAST_DRAG = 4;
 const KEY_PAN = 80;
@@ -34,7 +35,8 @@ const between = (a: Pair, b: Pair): Pair => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 
 
 function pointAt(point: Pair): void {
   const share = shareAt(point, sizeInPane());
-  pointed.value = share.every((part) => part >= 0 && part < 1) ? share : null;
+  const isInside = share.every((part) => part >= 0 && part < 1);
+  pointed.value = isInside ? { pane: pane?.matches(".original") ? "original" : "after", at: share } : null;
 }
 
 /** Whole pixels, from the one under `a` to the one under `b`. */
@@ -46,6 +48,11 @@ function regionBetween(a: Pair, b: Pair): Portion {
   };
   const [[left, right], [top, bottom]] = [along(0), along(1)];
   return [left, top, right, bottom];
+}
+
+function pickAtPoint(point: Pair): void {
+  pointAt(point);
+  if (pointed.value) pickAt(pointed.value.pane, pointed.value.at);
 }
 
 function release(event: PointerEvent): void {
@@ -68,6 +75,7 @@ const KEYS: Record<string, () => unknown> = {
   ArrowRight: pan(1, 0),
   ArrowUp: pan(0, -1),
   ArrowDown: pan(0, 1),
+  Enter: () => pickedTone.value && pickAtPoint(middle()),
   Escape: () => chart.value.region && setChart({ region: null }),
 };
 
@@ -75,6 +83,7 @@ export const gestures = {
   onPointerDown(event: PointerEvent) {
     if (event.button > 1) return;
     if (!pointers.size) enter(event);
+    if (pickedTone.value) return pickAtPoint(pointIn(event));
     (event.currentTarget as Element).setPointerCapture(event.pointerId);
     const point = pointIn(event);
     pointers.set(event.pointerId, point);

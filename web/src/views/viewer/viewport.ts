@@ -24,11 +24,11 @@ const center = signal<Pair>([0.5, 0.5]);
 export const resultSize = computed<Pair>(() => shown.value?.result.size ?? [1, 1]);
 
 /** Whether the result lies over the original, which it does not after a crop. */
-export const canSplit = computed(() => {
-  const [[width, height], [wide, high]] = [resultSize.value, shown.value?.original.size ?? [1, 1]];
-  return Math.abs(width * high - height * wide) <= Math.max(wide, high);
+export const canSplit = computed(() => Boolean(shown.value?.isAligned && !shown.value.view.isFraming));
+export const layout = computed(() => {
+  const needsBoth = shown.value?.view.isFraming || (chosenLayout.value === "split" && !canSplit.value && shown.value);
+  return needsBoth ? "side" : chosenLayout.value;
 });
-export const layout = computed(() => (chosenLayout.value === "split" && !canSplit.value ? "side" : chosenLayout.value));
 
 const filling = ([width, height]: Pair) => Math.min(room.value[0] / width, room.value[1] / height);
 
@@ -45,7 +45,9 @@ export const isFitted = computed(() => zoom.value === null);
 export const canPan = computed(() => scale.value > filling(resultSize.value));
 
 export function placement(size: Pair): Placement {
-  const own = (scale.value * filling(size)) / filling(resultSize.value);
+  // While its frame is dragged, a picture must hold still.
+  const isFramed = shown.value?.view.isFraming && size === shown.value.original.size && isFitted.value;
+  const own = isFramed ? 0.94 * filling(size) : (scale.value * filling(size)) / filling(resultSize.value);
   const along = (axis: 0 | 1) => {
     const [length, space] = [Math.max(1, Math.round(size[axis] * own)), room.value[axis]];
     const start = Math.round(
@@ -103,5 +105,9 @@ export function fit(): void {
   });
 }
 
-const imageId = computed(() => image.value?.id);
-effect(() => void (imageId.value && fit()));
+/** The same for every plane of a file. */
+const origin = computed(() => {
+  const source = image.value?.source;
+  return source?.kind === "file" ? source.file : source;
+});
+effect(() => void (origin.value && fit()));

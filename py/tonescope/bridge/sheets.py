@@ -1,0 +1,50 @@
+"""The contact sheet: the image under one choice of a step."""
+
+from typing import TypedDict
+
+import numpy as np
+
+from ..core.frame import Frame
+from ..core.resample import resample
+from ..core.units import value_text
+from ..core.work import Work
+from ..recipe import Recipe
+from ..registry.operations import OPERATIONS
+from .display import Layer, picture
+from .images import Images
+from .requests import Pair, StepJson, Urgency, request
+from .viewed import View, Viewed
+
+
+class Proof(TypedDict):
+    picture: Layer
+    caption: str
+    isActualSize: bool
+
+
+def _thumbnail(frame: Frame, room: Pair) -> Work[Frame]:
+    scale = min(1, room[0] / frame.width, room[1] / frame.height)
+    size = max(1, round(frame.width * scale)), max(1, round(frame.height * scale))
+    sample = frame.draft(9 * size[0] * size[1])
+    return Frame((yield from resample(sample.read, (sample.width, sample.height), size)), frame.size)
+
+
+@request(Urgency.DETAIL)
+def proof(images: Images, view: View, step: StepJson, room: Pair) -> Work[Proof]:
+    """`step` stands in for the open one. It measures the whole image; dots are made at actual size, in the middle."""
+    seen, (trial,) = Viewed(images, view), Recipe([step]).steps
+    whole = yield from seen.frame("before")
+    change = yield from trial.plan(whole)
+    has_dots = OPERATIONS[trial.op].reach == "surroundings" and Recipe([trial]).reduces_colors
+    if has_dots:
+        left, top = (max(0, (side - space) // 2) for side, space in zip(whole.size, room, strict=True))
+        small = Frame(np.ascontiguousarray(whole.read(slice(top, top + room[1]), slice(left, left + room[0]))))
+    else:
+        small = yield from whole.remembered(("thumbnail", *room), _thumbnail(whole, room))
+    result = yield from change.apply(small)
+    scale = min(1, room[0] / result.width, room[1] / result.height)
+    layer = yield from picture(result, (yield from seen.span(result)), scale, look=seen.look(result, change))
+    marks = {each.marks for each in change.transfers}
+    levels = marks.pop() if len(marks) == 1 and change.colors is None else ()
+    caption = ", ".join(value_text(level, seen.scale("before")) for level in levels[:8])
+    return {"picture": layer, "caption": caption, "isActualSize": has_dots}

@@ -1,0 +1,44 @@
+"""`tonescope identify`."""
+
+import argparse
+import json
+from pathlib import Path
+
+from ..batch import standard_input
+from ..core.errors import TonescopeError
+from ..core.pixels import Image
+from ..core.work import finish
+from ..files.reading import read
+from ..lab.marks import mark_of, marks_csv, unreadable
+from ..lab.verdict import checking
+from ..paths import STANDARD, images_in
+from .options import RECIPE_HELP, Commands, add_table_forms, recipe_from
+
+
+def add_commands(commands: Commands) -> None:
+    check = commands.add_parser("identify", help="say what a student's program did, and whether it is right")
+    check.set_defaults(command=_identify)
+    check.add_argument("original", type=Path, metavar="ORIGINAL")
+    check.add_argument("results", type=Path, nargs="+", metavar="RESULT", help="image files, or folders of them")
+    check.add_argument("--recipe", help=f"the steps that were asked for: {RECIPE_HELP}")
+    check.add_argument("--levels", type=int, help="the number of levels of an exercise, such as 8 for 3 bits")
+    add_table_forms(check)
+
+
+def _pixels(path: Path) -> Image:
+    return read(standard_input() if path == STANDARD else path).pixels
+
+
+def _identify(options: argparse.Namespace) -> int:
+    original, recipe = _pixels(options.original), recipe_from(options.recipe) if options.recipe else None
+    marks = []
+    for path in images_in(options.results):
+        try:
+            marks.append(mark_of(str(path), finish(checking(original, _pixels(path), options.levels, recipe))[0]))
+        except TonescopeError as error:
+            marks.append(unreadable(str(path), str(error)))
+        if not (options.json or options.csv):
+            print(f"{path}: {marks[-1]['explanation']}", flush=True)
+    if options.json or options.csv:
+        print(marks_csv(marks) if options.csv else json.dumps(marks) + "\n", end="")
+    return int(any(mark["verdict"] == "unreadable" for mark in marks))

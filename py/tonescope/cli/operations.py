@@ -1,0 +1,172 @@
+"""A command for each operation, with its flags and help from the registry."""
+
+import argparse
+import inspect
+import json
+import os
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from ..core.errors import TonescopeError, brief
+from ..core.frame import Frame
+from ..core.pixels import depth_of
+from ..core.presets import MEASURED_INKS, PRESETS
+from ..core.units import PLAIN
+from ..core.work import finish
+from ..files.picture import Picture
+from ..files.reading import load_bytes, read
+from ..ops import OPERATIONS
+from ..ops.match import target_of
+from ..ops.quantize import FITTED
+from ..palette_files import is_image, read_palette
+from ..recipe import Recipe, Step
+from ..registry.describing import help_of, values_of
+from ..registry.operations import Operation
+from ..registry.parameters import BooleanArray, Kind
+from ..text.target import read_target
+from .options import Commands
+from .running import add_batch_arguments, run_batch
+
+_LISTS = ("grid", "region", "points", "levels")
+_FORMS = {
+    "grid": "COLUMNS,ROWS",
+    "region": "X,Y,WIDTH,HEIGHT",
+    "points": "IN,OUT ...",
+    "levels": "LEVEL ...",
+    "level": "LEVEL",
+    "number": "NUMBER",
+    "choice": "NAME",
+    "tables": "JSON",
+    "": "IMAGE",
+}
+
+
+def _flag(name: str) -> str:
+    return name.replace("_", "-")
+
+
+def _flagged(operation: Operation) -> dict[str, tuple[Kind, Any]]:
+    return {
+        name: each for name, each in operation.signature.parameters.items() if not isinstance(each[0], BooleanArray)
+    }
+
+
+def add_commands(commands: Commands) -> None:
+    for operation in OPERATIONS.values():
+        command = commands.add_parser(
+            _flag(operation.name),
+            help=operation.explanation.replace("%", "%%"),
+            description=inspect.cleandoc(operation.plan.__doc__ or "").partition(">>>")[0],
+            usage="%(prog)s IMAGE ... -o FILE_OR_FOLDER [options]",
+        )
+        command.set_defaults(command=partial(_run, operation))
+        group = command.add_argument_group("parameters")
+        for name, (kind, default) in _flagged(operation).items():
+            facts = "; ".join(filter(None, [values_of(kind), None if default is None else f"default: {default}"]))
+            how: dict[str, Any] = (
+                {"action": argparse.BooleanOptionalAction}
+                if kind.control == "switch"
+                else {"metavar": _FORMS.get(kind.control, kind.control.upper())}
+            )
+            group.add_argument(
+                f"--{_flag(name)}", help=f"{help_of(kind)} {facts and f'({facts})'}".replace("%", "%%"), **how
+            )
+        add_batch_arguments(command)
+
+
+def with_lists_joined(arguments: Sequence[str]) -> list[str]:
+    """`--tiles 4 4` becomes `--tiles 4,4`. With `nargs`, the flag would swallow the image's name too."""
+    flags = {
+        f"--{_flag(name)}"
+        for each in OPERATIONS.values()
+        for name, (kind, _) in _flagged(each).items()
+        if kind.control in _LISTS
+    }
+    joined: list[str] = []
+    for word in arguments:
+        if len(joined) > 1 and joined[-2] in flags and re.fullmatch(r"-?\d[\d.,:-]*", word):
+            joined[-1] += f",{word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _numbers(text: str) -> list[float]:
+    return [float(word) for word in re.split(r"[\s,;:x×()\[\]]+", text) if word]
+
+
+def _content(text: str) -> str | bytes:
+    return load_bytes(text)[0] if os.path.exists(text) else text
+
+
+def _colors(text: str, names: Sequence[str]) -> object:
+    """A lone word is a preset, and its misspelling is best told against those."""
+    is_name = text.lower() in names or (re.fullmatch(r"[A-Za-z][\w-]*", text) and not os.path.exists(text))
+    return text if is_name else read_palette(_content(text))
+
+
+def _target(text: str) -> object:
+    content = _content(text)
+    if isinstance(content, bytes) and is_image(content):
+        return finish(target_of(Frame(read(content).pixels)))
+    return text if isinstance(content, str) and text.isalpha() else read_target(content)
+
+
+_READERS: dict[str, Callable[[str], object]] = {
+    "number": float,
+    "level": float,
+    "levels": _numbers,
+    "grid": lambda text: _numbers(text) * (2 if len(_numbers(text)) == 1 else 1),
+    "region": _numbers,
+    "points": lambda text: list(zip(_numbers(text)[::2], _numbers(text)[1::2], strict=True)),
+    "palette": lambda text: _colors(text, [*PRESETS, *FITTED]),
+    "inks": lambda text: _colors(text, [*MEASURED_INKS]),
+    "color": lambda text: colors[0] if len(colors := read_palette(text)) == 1 else colors,
+    "target": _target,
+    "tables": lambda text: json.loads(_content(text)),
+    "": lambda text: read(text).pixels,
+}
+
+
+def _run(operation: Operation, options: argparse.Namespace) -> int:
+    given: dict[str, Any] = {}
+    for name, (kind, _) in _flagged(operation).items():
+        if (text := getattr(options, name)) is not None:
+            try:
+                given[name] = _READERS[kind.control](text) if kind.control in _READERS else text
+            except TonescopeError:
+                raise
+            except ValueError:
+                raise TonescopeError(f"--{_flag(name)} takes {_FORMS[kind.control]}, not {brief(text)}.") from None
+    # `--level 100` alone means a manual threshold, and would otherwise be passed over in silence.
+    for name in [*given]:
+        for other, values in operation.signature.parameters[name][0].description["when"].items():
+            if operation.signature.parameters[other][1] not in values:
+                given.setdefault(other, values[0])
+    kinds = operation.signature.parameters
+    Step.from_dict(
+        {"op": operation.name} | {name: value for name, value in given.items() if "level" not in kinds[name][0].control}
+    )
+    return run_batch(partial(_recipe_for, operation.name, given), options)
+
+
+def _recipe_for(op: str, given: dict[str, Any], picture: Picture) -> Recipe:
+    """Levels are given in the file's own values, and the step works at the file's own depth."""
+    kinds, (offset, slope) = OPERATIONS[op].signature.parameters, picture.scale
+    top = (picture.levels or depth_of(picture.pixels)) - 1
+
+    def level(value: Any) -> Any:
+        return [*map(level, value)] if isinstance(value, list) else min(max(round((value - offset) / slope), 0), top)
+
+    step: dict[str, Any] = {"op": op, **({"levels": picture.levels} if "levels" in kinds else {}), **given}
+    for name, value in given.items():
+        kind = kinds[name][0]
+        if (
+            picture.scale != PLAIN
+            and kind.control in ("level", "levels")
+            and not kind.description["handle"].get("isOutput")
+        ):
+            step[name] = level(value)
+    return Recipe([step])

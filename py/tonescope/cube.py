@@ -1,0 +1,39 @@
+"""Steps as a .cube file: what they make of an even lattice of colors."""
+
+from typing import Any
+
+import numpy as np
+
+from .core.errors import TonescopeError
+from .core.frame import Frame
+from .core.pixels import Image, divide_rounding
+from .ops import OPERATIONS
+
+CUBE_SIZE = 65
+
+
+def check_for_cube(op: str, settings: dict[str, Any], *, has_image: bool) -> None:
+    operation = OPERATIONS[op]
+    if operation.reach != "pixel":
+        raise TonescopeError(
+            f"{op} ({operation.title}) depends on a pixel's position, which a .cube table cannot hold. Switch it off."
+        )
+    is_fixed = settings.get("method") == "manual" or settings.get("palette", "maxima") not in ("adaptive", "maxima")
+    if not has_image and "mask" in operation.signature.parameters and not is_fixed:
+        raise TonescopeError(
+            f"{op} ({operation.title}) measures an image. Give the one that the table is to be made from."
+        )
+
+
+def lattice(size: int, top: int) -> Frame:
+    """Red changes fastest, then green, then blue."""
+    levels = divide_rounding(np.arange(size) * top, size - 1).astype(np.uint8 if top < 256 else np.uint16)
+    return Frame(np.stack(np.meshgrid(levels, levels, levels, indexing="ij")[::-1], axis=-1).reshape(-1, size, 3))
+
+
+def cube_text(colors: Image, top: int) -> str:
+    # As bytes from a table: formatting a million numbers one by one takes seconds in the page.
+    words = np.array([f"{level / top:.6f} " for level in range(top + 1)], "S9")
+    lines = words[colors.reshape(-1, 3).clip(0, top)].view(np.uint8)
+    lines[:, -1] = ord("\n")
+    return f'TITLE "Tonescope"\nLUT_3D_SIZE {colors.shape[1]}\n{lines.tobytes().decode()}'

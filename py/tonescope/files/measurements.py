@@ -1,0 +1,98 @@
+"""Floats, and signed or wide integers, as 16-bit levels with a scale."""
+
+import numpy as np
+
+from ..core.errors import TonescopeError
+from ..core.pixels import Array, Image, ImageLike, with_alpha
+from ..core.work import row_strips
+from .picture import Details, Picture
+
+_FEW_LEVELS = 256
+_SAMPLED = 1 << 18
+
+
+def mapped(values: Array, missing: Array | None, details: Details) -> Image:
+    """Map (H, W, channels) linearly, from the least to the greatest finite value that is not `missing`."""
+    is_float = values.dtype.kind == "f"
+    counted = np.isfinite(values) if missing is None else np.isfinite(values) & ~missing[..., np.newaxis]
+    known = values.ravel() if counted.all() else values[counted]
+    if known.size and not details.span:
+        details.span = float(known.min()), float(known.max())
+    low, high = details.span or (0.0, 0.0)
+    # In halves, because the whole range of float64 overflows.
+    half_range = high / 2 - low / 2
+    details.scale = (low, half_range / 32767.5 or 1.0)
+    what = "floating-point" if is_float else "signed" if values.dtype.kind == "i" else "wide integer"
+    digits = ".6g" if is_float else ".0f"
+    details.notices.append(
+        f"The file has {what} values from {low:{digits}} to {high:{digits}}, mapped to 16 bits: 0 to 65535."
+    )
+    if known.size:
+        least, most = np.percentile(known[:: 1 + known.size // _SAMPLED], [2, 98], method="nearest").tolist()
+        left = (most / 2 - least / 2) / details.scale[1] * 2
+        if least < most and left < _FEW_LEVELS and (is_float or details.scale[1] > 1):
+            details.notices.append(
+                f"A few outliers leave the rest, from {least:{digits}} to {most:{digits}}, "
+                f"with only {int(left) + 1} of those levels. Clip them, or mark them as no-data, first."
+            )
+    levels = np.empty(values.shape, np.uint16)
+    for rows in row_strips(*values.shape[:2]):
+        with np.errstate(over="ignore"):
+            share = (values[rows].astype(np.float64) / 2 - low / 2) / (half_range or 1)
+        levels[rows] = np.nan_to_num(share.clip(0, 1)) * 65535 + 0.5
+    if missing is not None:
+        levels[missing] = 0
+    return levels
+
+
+def not_numbers(values: Array, details: Details) -> Array | None:
+    """The pixels of (H, W, channels) that are NaN, if there are any."""
+    if values.dtype.kind != "f" or np.isfinite(values).all():
+        return None
+    missing = np.asarray(np.isnan(values).any(axis=2))
+    details.notices.append(
+        f"{missing.sum():,} pixels are NaN: they are transparent, and not counted. Infinite values go to the ends."
+    )
+    return missing
+
+
+def cleared(alpha: Image | None, missing: Array | None, like: Image) -> Image | None:
+    """An alpha in which the missing pixels are transparent."""
+    if missing is None:
+        return alpha
+    return np.where(missing, like.dtype.type(0), np.iinfo(like.dtype).max if alpha is None else alpha).astype(
+        like.dtype
+    )
+
+
+def from_values(values: ImageLike, *, low: float | None = None, high: float | None = None) -> Picture:
+    """Floats, or signed or wide integers, as a `Picture` of 16-bit levels whose `scale` says what they stand for.
+
+    `low` and `high` become 0 and 65535; they are the least and the greatest value if not given. NaN is transparent.
+
+    >>> picture = ts.from_values([[0.0, 0.25, 1.0]])
+    >>> picture.pixels.tolist()
+    [[0, 16384, 65535]]
+    >>> round(ts.histogram(picture).value_statistics()["mean"][0], 3)
+    0.417
+    """
+    array = np.ma.filled(values.astype(np.float64), np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
+    if array.dtype.kind not in "iuf" or not array.size or array.ndim < 2 or array.shape[2:] not in ((), (1,), (3,)):
+        raise TonescopeError(
+            f"from_values takes numbers of shape (H, W) or (H, W, 3), not {array.dtype} of {array.shape}."
+        )
+    array, details = np.atleast_3d(array), Details("The array", "array")
+    if low is not None or high is not None:
+        finite = array[np.isfinite(array)]
+        details.span = (
+            float(finite.min(initial=np.inf)) if low is None else low,
+            float(finite.max(initial=-np.inf)) if high is None else high,
+        )
+        if not (np.isfinite(details.span).all() and details.span[0] < details.span[1]):
+            raise TonescopeError(f"low ({details.span[0]}) must be below high ({details.span[1]}), and both finite.")
+    missing = not_numbers(array, details)
+    levels = mapped(array, missing, details)
+    pixels = with_alpha(levels[..., 0] if levels.shape[2] == 1 else levels, cleared(None, missing, levels))
+    return Picture(
+        pixels, [each.replace("The file", "The array") for each in details.notices], "array", scale=details.scale
+    )

@@ -1,0 +1,34 @@
+"""Laying an image on a color."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from ..core.backgrounds import laid_on, levels_of_color
+from ..core.change import Change, Plan
+from ..core.frame import Frame
+from ..core.work import Work, at_once
+from ..registry.operations import operation
+from ..registry.palette_choice import Color
+from ..registry.parameters import Levels
+
+
+@operation("Flatten", "Basics")
+def flatten(
+    image: Frame,
+    *,
+    background: Annotated[str | Sequence[int], Color("Background", "The color that shows through.")] = "#ffffff",
+    levels: Levels = None,
+) -> Plan:
+    """Lay a transparent image on a color, as paper or a screen needs.
+
+    With alpha a on 0…1, each channel c becomes a·c + (1 − a)·background.
+
+    >>> ts.flatten([[[0, 0], [0, 255]]]).tolist()
+    [[255, 0]]
+    """
+    color = levels_of_color(str(background), (yield from image.levels(levels)))
+
+    def apply(frame: Frame) -> Work[Frame]:
+        return frame.build(lambda rows: laid_on(frame.read(rows), color)) if frame.has_alpha else at_once(frame)
+
+    return Change(apply)

@@ -1,0 +1,61 @@
+"""A threshold of its own for each pixel."""
+
+from typing import Annotated, Literal
+
+from ..core.change import Change, Plan
+from ..core.errors import TonescopeError
+from ..core.frame import Frame
+from ..core.work import Work, as_part
+from ..methods.windows import by_mean_and_deviation, by_midrange
+from ..registry.operations import operation
+from ..registry.parameters import Choice, Levels, Number
+
+METHODS = {name: name.title() for name in ("sauvola", "niblack", "phansalkar", "mean", "bernsen")}
+_USUAL_K = {"sauvola": 0.2, "niblack": 0.2, "phansalkar": 0.25}
+
+
+@operation("Local threshold", "Fewer levels", reach="surroundings")
+def local_threshold(
+    image: Frame,
+    *,
+    method: Annotated[
+        Literal["sauvola", "niblack", "phansalkar", "mean", "bernsen"] | str,
+        Choice("Method", "How the window sets the threshold.", METHODS),
+    ] = "sauvola",
+    window: Annotated[
+        int,
+        Number(
+            "Window", "Its side, an odd number of pixels. Make it wider than a stroke.", 3, 2001, 2, slider=(3, 201)
+        ),
+    ] = 25,
+    k: Annotated[
+        float | None,
+        Number("k", "How much the deviation counts.", -2, 2, 0.01, slider=(0, 1), when={"method": [*_USUAL_K]}),
+    ] = None,
+    offset: Annotated[
+        float,
+        Number(
+            "Offset", "Levels taken off the threshold, so that more turns white.", -65535, 65535, 0.5, slider=(-30, 30)
+        ),
+    ] = 0,
+    levels: Levels = None,
+) -> Plan:
+    """Split into black and white by each pixel's own surroundings, which sees through shadows.
+
+    With the window's mean m and deviation s on 0…1, Sauvola's threshold is m·(1 + k·(s/0.5 − 1)).
+
+    >>> ts.local_threshold([[90, 20, 90, 200, 90, 200]], window=3).tolist()
+    [[255, 0, 0, 255, 0, 255]]
+    """
+    if window % 2 == 0:
+        raise TonescopeError(f"window must be odd, so that a pixel is its middle. Use {window - 1} or {window + 1}.")
+    count = yield from image.levels(levels)
+
+    def apply(frame: Frame) -> Work[Frame]:
+        gray, side = (yield from as_part(frame.gray(), 0, 0.2)), max(3, window * frame.width // frame.size[0] | 1)
+        if method == "bernsen":
+            return (yield from as_part(by_midrange(gray, side, offset, count), 0.2, 1))
+        work = by_mean_and_deviation(gray, method, side, _USUAL_K.get(method, 0) if k is None else k, offset, count)
+        return (yield from as_part(work, 0.2, 1))
+
+    return Change(apply)

@@ -1,0 +1,53 @@
+/** The points of the open step's curve, for the histogram and for the step's own fields. */
+
+import { computed, signal } from "@preact/signals";
+import type { Pair } from "../engine/protocol";
+import { top } from "./handles";
+import { openedStep, setValue } from "./recipe";
+
+const MOST_POINTS = 256;
+
+const name = computed(() => openedStep.value?.operation.parameters.find(({ control }) => control === "points")?.name);
+const wanted = signal(0);
+
+export const points = computed<Pair[]>(() => {
+  if (!name.value || !openedStep.value?.enabled) return [];
+  return (
+    (openedStep.value.values[name.value] as Pair[] | null) ?? [
+      [0, 0],
+      [top.value, top.value],
+    ]
+  );
+});
+export const chosen = computed(() => Math.min(wanted.value, points.value.length - 1));
+
+export function choose(index: number): void {
+  wanted.value = index;
+}
+
+function set(list: Pair[], isGesture: boolean): void {
+  const step = openedStep.peek();
+  if (step && name.value) setValue(step.id, name.value, list, isGesture);
+}
+
+/** A point stays between its neighbors. */
+export const boundsOf = (index: number): Pair => [
+  (points.value[index - 1]?.[0] ?? -1) + 1,
+  (points.value[index + 1]?.[0] ?? top.value + 1) - 1,
+];
+
+export function placePoint(index: number, point: Pair): void {
+  const within = (value: number, [low, high]: Pair) => Math.min(high, Math.max(low, Math.round(value)));
+  set(points.value.with(index, [within(point[0], boundsOf(index)), within(point[1], [0, top.value])]), true);
+}
+
+export function addPoint(point: Pair, isGesture = false): void {
+  const index = points.value.filter(([x]) => x < point[0]).length;
+  const replaces = points.value[index]?.[0] === point[0] || points.value.length === MOST_POINTS;
+  set(points.value.toSpliced(index, Number(replaces), point), isGesture);
+  choose(index);
+}
+
+export function removePoint(index: number): void {
+  if (points.value.length > 2) set(points.value.toSpliced(index, 1), false);
+}

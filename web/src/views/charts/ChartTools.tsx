@@ -1,0 +1,92 @@
+import type { Channel, Chart } from "../../engine/protocol";
+import type { Shown } from "../../machine/result";
+import { chart, isLogarithmic, marksClipping, measure, picking, range, setChart } from "../../state/display";
+import { pickedTone, startPicking, TONES } from "../../state/handles";
+import { IconButton } from "../parts/buttons";
+import { Check, Select } from "../parts/fields";
+import { ceilingOf } from "./plot";
+
+const CHANNELS: Record<Channel, string> = {
+  all: "RGB",
+  luma: "Luma",
+  red: "Red",
+  green: "Green",
+  blue: "Blue",
+  hue: "Hue",
+};
+
+export function ChannelChoice({ shown }: { shown: Shown }) {
+  const { channel } = chart.value;
+  const hasColor = shown.stages.some((stage) => stage?.isColor) || channel !== "all";
+  return (
+    <>
+      {hasColor && (
+        <Select<Channel>
+          aria-label="Channel"
+          value={channel}
+          choices={CHANNELS}
+          onValue={(channel) => setChart({ channel })}
+        />
+      )}
+      <Check
+        label="Log scale"
+        value={isLogarithmic.value}
+        onValue={(on) => {
+          isLogarithmic.value = on;
+        }}
+      />
+    </>
+  );
+}
+
+export function Droppers() {
+  return (
+    <div class="row droppers">
+      {TONES.map((tone) => (
+        <IconButton
+          key={tone}
+          icon="dropper"
+          data-tone={tone}
+          label={`Pick the ${tone} point`}
+          aria-pressed={pickedTone.value === tone}
+          onClick={() => {
+            if (pickedTone.value === tone) picking.value = null;
+            else startPicking(tone);
+          }}
+        />
+      ))}
+      <IconButton
+        icon="clipping"
+        label="Mark clipped pixels"
+        aria-pressed={marksClipping.value}
+        onClick={() => {
+          marksClipping.value = !marksClipping.value;
+        }}
+      />
+    </div>
+  );
+}
+
+/** In the corner of the bars. */
+export function ChartNotes({ data }: { data: Chart }) {
+  const chosen = range.value?.side === "before" ? range.value.span : null;
+  const zoomIn = () => {
+    range.value = null;
+    setChart({ span: chosen });
+  };
+  return (
+    <div class="row chart-notes hint">
+      {ceilingOf(data, measure.value, isLogarithmic.value) && <span>▲ Off the scale</span>}
+      {chosen && (
+        <button type="button" onClick={zoomIn}>
+          Zoom to the range
+        </button>
+      )}
+      {chart.value.span && (
+        <button type="button" onClick={() => setChart({ span: null })}>
+          Show all levels
+        </button>
+      )}
+    </div>
+  );
+}

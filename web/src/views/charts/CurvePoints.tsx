@@ -1,0 +1,54 @@
+import type { Chart, Pair } from "../../engine/protocol";
+import { addPoint, choose, chosen, placePoint, points, removePoint } from "../../state/curve";
+import { top } from "../../state/handles";
+import { clamp } from "../parts/format";
+import { drag } from "../parts/hooks";
+import { levelAtShare, shareOf } from "./Histogram";
+
+const GRAB_PIXELS = 16;
+const ARROWS: Record<string, Pair> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+
+/** The curve itself is drawn with the histogram, as any step's is. */
+export function CurvePoints({ chart }: { chart: Chart }) {
+  if (!points.value.length || chart.channels.includes("hue")) return null;
+  const placeOf = ([x, y]: Pair): Pair => [shareOf(chart, x), y / top.value];
+  const press = (event: PointerEvent) => {
+    const box = (event.currentTarget as Element).getBoundingClientRect();
+    const shares = ({ clientX, clientY }: PointerEvent): Pair => [
+      (clientX - box.left) / box.width,
+      (box.bottom - clientY) / box.height,
+    ];
+    const at = ([x, y]: Pair) =>
+      [levelAtShare(chart, x), y * top.value].map((level) => clamp(Math.round(level), 0, top.value)) as Pair;
+    const start = shares(event);
+    const gaps = points.value
+      .map(placeOf)
+      .map(([x, y]) => Math.hypot((x - start[0]) * box.width, (y - start[1]) * box.height));
+    if (Math.min(...gaps) < GRAB_PIXELS) choose(gaps.indexOf(Math.min(...gaps)));
+    else addPoint(at(start), true);
+    const index = chosen.value;
+    drag(event, (moved) => placePoint(index, at(shares(moved))));
+  };
+  const key = (event: KeyboardEvent, index: number, [x, y]: Pair) => {
+    const [arrow, stride] = [ARROWS[event.key], Math.ceil(top.value / 256) * (event.shiftKey ? 10 : 1)];
+    if (arrow) placePoint(index, [x + arrow[0] * stride, y + arrow[1] * stride]);
+    else if (event.key === "Delete" || event.key === "Backspace") removePoint(index);
+    else return;
+    event.preventDefault();
+  };
+  return (
+    <div class="curve" onPointerDown={press}>
+      {points.value.map((point, index) => (
+        <button
+          key={index}
+          type="button"
+          aria-label={`Point ${index + 1}: ${point[0]} to ${point[1]}. Arrows move it.`}
+          aria-current={index === chosen.value}
+          style={{ left: `${100 * clamp(placeOf(point)[0], 0, 1)}%`, bottom: `${100 * placeOf(point)[1]}%` }}
+          onFocus={() => choose(index)}
+          onKeyDown={(event) => key(event, index, point)}
+        />
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,44 @@
+import type { Signal } from "@preact/signals";
+import { clamp } from "./format";
+import { drag } from "./hooks";
+
+interface Props {
+  label: string;
+  /** In CSS pixels; null while the style sheet decides. */
+  size: Signal<number | null>;
+  measured: () => number;
+  isWidth?: boolean;
+}
+
+const LEAST = { width: 420, height: 90 };
+
+/** An edge to drag: the left one of a width, or the lower one of a height. */
+export function Resizer({ label, size, measured, isWidth }: Props) {
+  const [least, most] = isWidth ? [LEAST.width, innerWidth - 280] : [LEAST.height, Math.round(0.6 * innerHeight)];
+  const set = (wanted: number) => {
+    size.value = Math.round(clamp(wanted, least, most));
+  };
+  const press = (event: PointerEvent) => {
+    const start = measured();
+    drag(event, ({ clientX, clientY }) => set(start + (isWidth ? event.clientX - clientX : clientY - event.clientY)));
+  };
+  const key = (event: KeyboardEvent) => {
+    const change = { ArrowLeft: 20, ArrowDown: 20, ArrowRight: -20, ArrowUp: -20 }[event.key];
+    if (!change) return;
+    event.preventDefault();
+    set(measured() + change);
+  };
+  return (
+    <hr
+      class="resizer"
+      tabIndex={0}
+      aria-label={label}
+      aria-orientation={isWidth ? "vertical" : "horizontal"}
+      aria-valuemin={least}
+      aria-valuemax={most}
+      aria-valuenow={size.value ?? least}
+      onPointerDown={press}
+      onKeyDown={key}
+    />
+  );
+}

@@ -1,0 +1,91 @@
+import { useState } from "preact/hooks";
+import { DEVICES, type Device, ditherParameter, setUpFor } from "../../state/devices";
+import { FORMATS } from "../../state/output";
+import { Dialog } from "../parts/Dialog";
+import { Check, NumberField, Select } from "../parts/fields";
+
+const [[FIRST_NAME, FIRST]] = Object.entries(DEVICES) as [[string, Device]];
+const OTHER = "Any other size";
+const MOST_SIDE = 10_000;
+
+export function DevicePicker({ onClose }: { onClose: () => void }) {
+  const [name, setName] = useState(FIRST_NAME);
+  const [device, setDevice] = useState(FIRST);
+  const change = (part: Partial<Device>) => setDevice({ ...device, ...part });
+  const [width, height] = device.size;
+  const { choices = {}, swatches = {} } = ditherParameter("palette") ?? {};
+  const choose = (chosen: string) => {
+    setName(chosen);
+    change(DEVICES[chosen] ?? {});
+  };
+  return (
+    <Dialog title="Set up for a device" class="devices" onClose={onClose}>
+      <div class="stack">
+        <Select
+          aria-label="Device"
+          value={name}
+          choices={Object.fromEntries([...Object.keys(DEVICES), OTHER].map((each) => [each, each]))}
+          onValue={choose}
+        />
+        <div class="row">
+          <NumberField
+            aria-label="Device width"
+            value={width}
+            min={1}
+            max={MOST_SIDE}
+            onValue={(typed) => change({ size: [typed, height] })}
+          />
+          ×
+          <NumberField
+            aria-label="Device height"
+            placeholder="roll"
+            value={height}
+            min={1}
+            max={MOST_SIDE}
+            onValue={(typed) => change({ size: [width, typed] })}
+            onEmpty={() => change({ size: [width, null] })}
+          />
+          <Select
+            aria-label="Device colors"
+            value={device.palette}
+            choices={Object.fromEntries(Object.keys(swatches).map((each) => [each, choices[each]]))}
+            onValue={(palette) => change({ palette })}
+          />
+          <Select
+            aria-label="Device file"
+            value={device.format}
+            choices={FORMATS}
+            onValue={(format) => change({ format })}
+          />
+        </div>
+        {height !== null && (
+          <>
+            <Check
+              label="It stands upright, so turn the picture"
+              value={Boolean(device.isUpright)}
+              onValue={(isUpright) => change({ isUpright })}
+            />
+            <Check
+              label="Pad the picture instead of cropping it"
+              value={Boolean(device.isPadded)}
+              onValue={(isPadded) => change({ isPadded })}
+            />
+          </>
+        )}
+        <div class="row">
+          <p class="hint grow">This replaces your steps with ones that you can edit. Undo brings yours back.</p>
+          <button
+            type="button"
+            class="primary"
+            onClick={() => {
+              setUpFor(device);
+              onClose();
+            }}
+          >
+            Use this device
+          </button>
+        </div>
+      </div>
+    </Dialog>
+  );
+}
