@@ -8,7 +8,10 @@ import { sitePython } from "../web/pyodide/node.mjs";
 const PORTABLE = [
   "algorithms",
   "promises/test_version_1.py",
-  "lab",
+  "lab/test_working.py",
+  "lab/test_identify.py",
+  "files/test_devices.py",
+  "files/test_measurements.py",
   "wasm/test_hosts.py",
   "interfaces/test_bridge.py",
   "interfaces/test_recipe.py",

@@ -1,8 +1,8 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, test } from "./support/fixtures.mjs";
 
-async function expectAccessible(page) {
-  const { violations } = await new AxeBuilder({ page }).analyze();
+async function expectAccessible(page, part = "html") {
+  const { violations } = await new AxeBuilder({ page }).include(part).analyze();
   const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
   expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual([]);
 }
@@ -17,9 +17,16 @@ for (const colorScheme of ["light", "dark"]) {
     );
     await expectAccessible(page);
     await app.visit(
-      ["curve", "match", "clahe", "dither", "equalize"].map((op) => ({ op })),
+      ["adjust_levels", "curve", "match", "dither"].map((op) => ({ op })),
       "&sample=chelsea",
     );
+    await app.reach();
+    for (const name of ["Add a step", "For a device", "Compare methods"]) {
+      await app.button(name).click();
+      await expectAccessible(page, "dialog");
+      await page.keyboard.press("Escape");
+    }
+    await app.unfold();
     await app.button("Count levels").click();
     await app.button("Count a region").click();
     await app.choose(Buffer.from("no image"));
@@ -50,9 +57,11 @@ test("the whole job is done by keyboard", async ({ app, page, py }) => {
     buffer: await py("by_pillow(row(0, 1, 200), 'png')"),
   });
   await app.reach();
-  await tabTo(app.button("Add Levels"));
+  await tabTo(app.button("Add a step"));
   await page.keyboard.press("Enter");
-  await tabTo(app.field("Black point slider"));
+  await expect(app.field("Search the steps")).toBeFocused();
+  await page.keyboard.type("levels\n");
+  await tabTo(app.handle("Black point"));
   await page.keyboard.press("ArrowRight");
   await tabTo(app.button("Download"));
   const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
@@ -67,14 +76,28 @@ test.describe("on a phone", () => {
     await app.visit();
     expect(await width()).toBe(360);
     await page.locator(".samples button").first().tap();
-    await app.button("Add Dither").tap();
+    await app.button("Add a step").tap();
+    await app.button("Add Threshold").tap();
     await app.reach();
     expect(await width()).toBe(360);
     await expect(app.canvas("Result")).toBeInViewport();
 
+    expect((await page.locator(".masthead").boundingBox()).height).toBeLessThan(56);
+    expect((await app.canvas("Histogram").boundingBox()).height).toBeGreaterThan(120);
+    const session = await context.newCDPSession(page);
+    const [[left, top], [right]] = [await app.point(app.handle("Level"), 0.5, 0.5), await app.bar(200)];
+    for (const [type, x] of [
+      ["touchStart", left],
+      ["touchMove", (left + right) / 2],
+      ["touchMove", right],
+      ["touchEnd"],
+    ])
+      await session.send("Input.dispatchTouchEvent", { type, touchPoints: x ? [{ x, y: top }] : [] });
+    await app.reach();
+    expect(Math.abs((await app.steps()).at(-1).level - 200)).toBeLessThan(3);
+
     const before = (await app.canvas("Result").boundingBox()).width;
     const [x, y] = await app.point(page.getByRole("application"), 0.25, 0.5);
-    const session = await context.newCDPSession(page);
     for (const [type, gap] of [
       ["touchStart", 20],
       ["touchMove", 40],
@@ -92,6 +115,7 @@ test.describe("on a phone", () => {
     await expect.poll(async () => (await app.canvas("Result").boundingBox()).width / before).toBeCloseTo(3, 1);
 
     expect((await app.save()).name).toMatch(/\.png$/);
+    await app.button("More").tap();
     await app.button("Lab").tap();
     await expect(app.button("Your own Python")).toBeVisible();
     expect(await width()).toBe(360);

@@ -15,7 +15,7 @@ test("a worker that dies or runs out of memory is restarted, with the image and 
   expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await app.download() })).toBe(0);
 
   await inPython(page, "jobs.session.render = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
-  await app.button("Add Invert").click();
+  await app.add("Invert");
   await expect(app.notice("ran out of memory")).toBeVisible();
   await app.reach();
   expect(await py("differing(pixels_of(data), GRAY)", { data: await app.download() })).toBe(0);
@@ -126,6 +126,7 @@ test("a request that fails by a fault fails alone", async ({ app, page, py }) =>
   await app.visit([{ op: "invert" }]);
   await app.open(await py("by_pillow(GRAY, 'png')"));
   await inPython(page, "jobs.session.histogram_file = lambda **_: 1 / 0");
+  await app.unfold();
   await page.getByText("Table and files").click();
   await app.button("Save CSV").click();
   await expect(app.alert).toContainText("ZeroDivisionError");

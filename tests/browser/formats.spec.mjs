@@ -80,7 +80,7 @@ test("sixteen bits are shown, counted and saved as such, and any loss is announc
   expect(await py("pixels_of(data)[0, :2, 0]", { data: await app.download() })).toEqual([0x1200, 0x12ff]);
   await app.download("webp");
   await expect(app.notice("16-bit depth was lost")).toBeVisible();
-  await app.button("Add Quantize").click();
+  await app.add("Quantize");
   await app.download("png");
   await expect(app.notice("reduced the 16-bit image to 8 bits")).toBeVisible();
 });
@@ -119,9 +119,10 @@ test("a profile is named and kept where it applies, GPS is dropped, and a name s
       { file, data: await app.download(format) },
     );
   for (const format of ["png", "jpeg", "webp", "tiff"]) expect(await carried(format), format).toEqual([true, false]);
-  await app.button("Add Gray").click();
+  await app.add("Gray");
   expect(await carried("png")).toEqual([false, false]);
   await expect(app.notice("no longer applies")).toBeVisible();
+  await app.unfold();
   await page.getByText("Table and files").click();
   expect((await app.save("Save CSV")).data.toString()).not.toContain("=");
 });

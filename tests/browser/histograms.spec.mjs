@@ -6,6 +6,7 @@ const QUARTERS = "by_pillow(np.repeat(np.uint8([[20, 100, 100, 220]]), 4, axis=0
 test("every channel, measure and number of bins, as a table and as files", async ({ app, page, py }) => {
   await app.visit([{ op: "invert" }]);
   await app.open(await py(`by_pillow(${PHOTO}, "png")`));
+  await app.unfold();
   await page.getByText("Table and files").click();
   await app.field("Table of").selectOption("before");
   await app.field("Bins").fill("16");
@@ -66,6 +67,7 @@ test("hovering reads a bar, and a dragged range is counted and lit", async ({ ap
   ]);
 
   // Means 110 and 63.75; entropies 1.5 and 0.811 bits.
+  await app.unfold();
   await expect(page.locator(".changes dd")).toHaveText(["−46.25", "−0.69"]);
   expect(await app.statistic("Median")).toEqual(["100", "0"]);
 });
@@ -77,6 +79,7 @@ test("the step's curve and threshold are drawn over the histogram, on a linear o
 }) => {
   await app.visit([{ op: "threshold", method: "manual", level: 64 }]);
   await app.open(await py("by_pillow(np.uint8([[140] * 999 + [230] * 31]), 'png')"));
+  await app.unfold();
   await app.field("Bins").fill("8");
   const plot = async () => {
     await app.reach();
@@ -87,7 +90,7 @@ test("the step's curve and threshold are drawn over the histogram, on a linear o
       shot: await plot(),
     });
   expect(await jump()).toBeCloseTo(0.25, 1);
-  await app.field("Level slider").fill("192");
+  await app.field("Level").fill("192");
   expect(await jump()).toBeCloseTo(0.75, 1);
 
   const small = async () => py("(decoded(shot, 'L')[:, -15] < 215).mean()", { shot: await plot() });

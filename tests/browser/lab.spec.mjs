@@ -139,7 +139,7 @@ test("a student's Python runs, fails, is stopped and is kept, and never touches 
     "def process(image):\n    print('<b>', image.sum(), np.random.default_rng(0).integers(1))\n    return ts.equalize(image)",
   );
   await expect(printed).toHaveText("<b> 100 0");
-  await expect(app.notice("Identical to equalization")).toBeVisible();
+  await expect(app.notice("Yours is equalization by the textbook rule")).toBeVisible();
   await expect(app.canvas("Histogram: your output")).toBeVisible();
   expect(await py("decoded(data, 'L')", { data: await app.drawn(app.canvas("Your output")) })).toEqual([
     [64, 128, 191, 255],

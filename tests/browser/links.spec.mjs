@@ -5,7 +5,7 @@ import { fragment } from "./support/host.mjs";
 test("a link to a sample gives the same bytes in another browser context", async ({ app, browser, py }) => {
   await app.visit([{ op: "clahe" }], "&sample=coffee");
   await app.reach();
-  await app.button("Add Dither").click();
+  await app.add("Dither");
   await app.field("Palette").selectOption("pico8");
   const link = await app.copied("Copy link");
   await app.reach();

@@ -11,7 +11,7 @@ for (const kind of ["png", "jpeg"]) {
     await app.reach("empty");
     await app.drop([onDisk(`camera.${kind}`, file)]);
     await app.reach();
-    await app.button("Add Equalize").click();
+    await app.add("Equalize");
     await app.field("Rule").selectOption("opencv");
     await app.reach();
 
@@ -20,6 +20,7 @@ for (const kind of ["png", "jpeg"]) {
     for (const actual of [data, await app.drawn(app.canvas("Result"))]) {
       expect(await py(`differing(pixels_of(actual), ${expected})`, { actual, file })).toBe(0);
     }
+    await app.unfold();
     await app.page.getByText("Table and files").click();
     const counts = await py(`np.bincount(${expected}.ravel(), minlength=256)`, { file });
     await expect.poll(async () => (await app.rows("Counts after")).map(([, count]) => Number(count))).toEqual(counts);
@@ -34,8 +35,8 @@ test("a photo is equalized, dithered and downloaded by compiled loops", async ({
   await worker.evaluate(() => pyodide.runPython("from tonescope.wasm import loop, loops; loops._for_python = None"));
   const runs = () => worker.evaluate(() => pyodide.runPython("loop.compiled_runs"));
   const before = await runs();
-  await app.button("Add Equalize").click();
-  await app.button("Add Dither").click();
+  await app.add("Equalize");
+  await app.add("Dither");
   await app.reach();
   const expected = `loops.dither(loops.equalize(${CAMERA}, "textbook"), [(0,), (255,)], serpentine=True)`;
   expect(await py(`differing(pixels_of(data), ${expected})`, { data: await app.download() })).toBe(0);

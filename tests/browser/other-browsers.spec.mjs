@@ -75,6 +75,7 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
         const data = await converted(file, bytes);
         // Debian builds WebKit without AVIF.
         if (!data && name === "WebKit") expect(await text("[role=alert]")).toContain("cannot decode AVIF");
+        else if (!data) throw new Error(await text("[role=alert]"));
         else
           expect(
             await py("np.abs(pixels_of(data)[9::32, 9::32] - np.array(corners)).max()", { corners, data }),

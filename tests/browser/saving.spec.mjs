@@ -38,7 +38,7 @@ test("every format is full size and of the latest recipe, and so is the clipboar
   });
   expect(await judged(Buffer.from(copied, "base64"))).toEqual(["PNG", 0]);
 
-  await app.button("Posterize").click();
+  await app.add("Posterize");
   expect(await py("Image.open(io.BytesIO(data)).mode", { data: await app.download("png") })).toBe("P");
 });
 
@@ -72,7 +72,7 @@ test("a saved recipe and the copied Python each give the same result", async ({ 
     [recipe, "Open recipe"],
     [retyped, "Open image"],
   ]) {
-    await app.button("Posterize").click();
+    await app.add("Posterize");
     await app.choose(given, "recipe.json", label);
     expect(await app.download()).toEqual(expected);
   }
@@ -99,7 +99,7 @@ test("several files go into one ZIP; names stay text, do not collide, and failur
   await expect(app.alert).toContainText(/paper\.png.*PDF/);
 
   const large = onDisk("large.bmp", await py("by_pillow(noise(1500, 1500, 3), 'bmp')"));
-  await app.button("Black and white for print").click();
+  await app.add("Black and white for print");
   await app.drop(Array(200).fill(large));
   await app.button("Save all as ZIP").click();
   await expect(page.getByRole("progressbar", { name: /^[2-9] of 200/ })).toBeVisible();

@@ -8,15 +8,18 @@ test("steps are added, reordered, switched off, selected, removed, undone and re
   }
   await app.visit();
   await app.open(await py(`by_pillow(${RAMP}, "png")`));
-  await app.button("Add Threshold").click();
+  await app.add("Threshold");
   await expect(app.field("Level")).toBeHidden();
   await app.field("Method").selectOption("manual");
   await app.field("Level").fill("50");
   await expect(app.field("Level")).toHaveAccessibleDescription(/\w+ .*\.$/);
-  await app.button("Add Invert").click();
+  await app.add("Invert");
   await expectResult("(x <= 50) * 255");
 
+  await expect(app.field("Method")).toBeHidden();
+  await expect(app.button("1. Threshold")).toContainText("Manual · Level 50");
   await app.button("1. Threshold").click();
+  await app.button("Show the image at step 1, Threshold").click();
   await app.reach();
   await expectResult("(x > 50) * 255", app.drawn(app.canvas("Result after step 1 of 2")));
   expect(await app.statistic("At black")).toEqual(["0.39%", "19.92%"]);
@@ -44,10 +47,16 @@ test("steps are added, reordered, switched off, selected, removed, undone and re
 test("every operation runs from its button, and every goal does what it says", async ({ app, py }) => {
   await app.visit();
   await app.open(await py("by_pillow(photo('coffee.png')[::3, ::3] // np.uint8([3, 4, 5]), 'png')"));
-  const adders = await app.page.getByRole("group").getByRole("button", { name: /^Add / }).all();
-  expect(adders.length).toBeGreaterThanOrEqual(15);
-  for (const adder of adders) {
-    await adder.click();
+  await app.button("Add a step").click();
+  const listed = () =>
+    app.page.locator(".families button").evaluateAll((all) => all.map((each) => each.ariaLabel.slice(4)));
+  const titles = await listed();
+  expect(titles.length).toBeGreaterThanOrEqual(20);
+  await app.field("Search the steps").fill("sauvola");
+  await expect.poll(listed).toEqual(["Local threshold"]);
+  await app.button("Close").click();
+  for (const title of titles) {
+    await app.add(title);
     await app.reach();
     await app.button("Undo").click();
   }
@@ -56,9 +65,10 @@ test("every operation runs from its button, and every goal does what it says", a
     "Remove a color cast": "(x.max(axis=(0, 1)) == 255).all()",
     Posterize: "len(np.unique(x.reshape(-1, 3), axis=0)) == 8",
     "Black and white for print": "np.unique(x).tolist() == [0, 255] and x.ndim == 2",
+    "Read a shadowed document": "np.unique(x).tolist() == [0, 255] and x.mean() > 150",
     "E-ink screen": "x.shape == (480, 800, 3) and len(np.unique(x.reshape(-1, 3), axis=0)) <= 6",
   })) {
-    await app.button(goal).click();
+    await app.add(goal);
     expect(await py(`x = pixels_of(data); ${holds}`, { data: await app.download() }), goal).toBe(true);
   }
 });
@@ -95,7 +105,7 @@ test("a palette has swatches, and is edited, pasted or opened", async ({ app, py
   await app.visit([{ op: "dither", palette: "gameboy" }]);
   await app.open(await py("by_pillow(noise(20, 20, 3), 'png')"));
   await expect(app.page.getByLabel(/^Color \d/)).toHaveCount(4);
-  await app.page.getByText("Edit or paste as hex").click();
+  await app.page.getByText("Paste or open").click();
   await app.field("Hex colors").fill("#102030; FFEEDD\n#F00");
   await app.button("Use these colors").click();
   expect(await colors()).toEqual(["102030", "ff0000", "ffeedd"]);
@@ -107,9 +117,15 @@ test("a palette has swatches, and is edited, pasted or opened", async ({ app, py
   await expect(app.alert).toContainText("12345G");
   await app.choose(Buffer.from("\ufeffR;G;B\r\n0;0;9\r\n250;200;0\r\n", "utf16le"), "PALETTE.CSV", "Open palette");
   expect(await colors()).toEqual(["000009", "fac800"]);
+
+  await app.field("Hex colors").fill("0 0 255 255 255 0");
+  await app.button("Use these colors").click();
+  await expect(app.notice("Read as 6 grays")).toBeVisible();
+  await app.button("Read as 2 colors").click();
+  expect(await colors()).toEqual(["0000ff", "ffff00"]);
 });
 
-test("the curve is dragged, and the result passes through the point", async ({ app, py }) => {
+test("the curve is dragged over the histogram, and the result passes through the point", async ({ app, py }) => {
   await app.visit([{ op: "curve" }]);
   await app.open(await py(`by_pillow(${RAMP}, "png")`));
   await app.drag(app.page.locator(".curve"), [0.5, 0.5], [0.25, 0.25]);

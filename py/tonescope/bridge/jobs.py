@@ -24,6 +24,7 @@ class Jobs:
         """Every request, on those images."""
         self._running: dict[int, Work[Any]] = {}
         self._buffers: list[Array] = []
+        self.outcome_at = self.outcome_size = 0
 
     def start(self, job: int, method: str, arguments: str, size: int | None = None) -> int:
         """With `size`, gives the address at which the page must put that many bytes of `data`."""
@@ -61,6 +62,15 @@ class Jobs:
             return json.dumps({"error": f"Tonescope failed at this, by a fault of its own ({error!r:.200})."})
         self._running[job] = work
         return float(share)
+
+    def advance_in_place(self, job: int, seconds: float) -> float | None:
+        """The same, but an outcome stays at `outcome_at`: Pyodide garbles a string that lies above 2 GB."""
+        outcome = self.advance(job, seconds)
+        if not isinstance(outcome, str):
+            return outcome
+        self._buffers.append(np.frombuffer(outcome.encode(), np.uint8))
+        self.outcome_at, self.outcome_size = self._buffers[-1].ctypes.data, len(self._buffers[-1])
+        return None
 
     def cancel(self, job: int) -> None:
         self._running.pop(job, None)

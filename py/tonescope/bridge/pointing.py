@@ -64,7 +64,7 @@ def probe(images: Images, view: View, pane: Pane, x: float, y: float) -> Reading
             [] if alpha is None else [str(alpha[0, 0])]
         )
         text = ["no data"] if scale != PLAIN and alpha is not None and not alpha.any() else text
-        return {"x": column, "y": row, "text": text, "levels": _levels(pixel, seen.chart["channel"])}
+        return {"x": column, "y": row, "text": text, "levels": _levels(pixel, seen.settings(side)["channel"])}
 
     return {"original": reading("original"), "before": reading("before"), "after": reading("after")}
 

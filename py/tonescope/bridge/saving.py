@@ -91,10 +91,13 @@ def script(
     quality: int | None,
     one_is_black: bool = False,
     plane: int = 0,
-) -> str:
+) -> Work[str]:
     output = Output(format, quality, one_is_black=one_is_black)
     if image is None:
         return python_script(Recipe(steps), "photo.png", 256, output)
-    opened = images[image]
+    opened, recipe = images[image], Recipe(steps)
+    if format in ("raw", "c"):
+        yield from opened.chain.full(recipe.steps)
+        output = output_for(output, recipe, opened.chain.changes(recipe.steps))
     source = opened.picture.pixels.tolist() if opened.picture.format == "typed" else opened.name
-    return python_script(Recipe(steps), source, opened.chain.source.depth, output, plane)
+    return python_script(recipe, source, opened.chain.source.depth, output, plane)

@@ -1,5 +1,6 @@
 """A recipe as a Python script."""
 
+from ..core.presets import hex_of
 from ..files.formats import EXTENSIONS, Output
 from ..ops import OPERATIONS
 from ..ops.quantize import FITTED
@@ -14,7 +15,9 @@ def python_script(recipe: Recipe, source: str | list[list[int]], depth: int, out
     options += ["one_is_black=True"] if output.one_is_black else []
     last = palette_step(recipe.steps)
     palette = None if last is None else recipe.steps[last].parameters.get("palette")
-    if palette and palette not in FITTED and kind in ("png", "gif", "bmp", "pnm", "raw", "c"):
+    if palette in FITTED:  # Its colors are those of this image alone, so they are named only where a file needs them.
+        palette = hex_of(output.palette) if output.palette is not None and kind in ("raw", "c") else None
+    if palette and kind in ("png", "gif", "bmp", "pnm", "raw", "c"):
         options.append(f"palette={palette!r}")
     if isinstance(source, str):
         lines = [

@@ -5,7 +5,6 @@ from typing import TypedDict
 import numpy as np
 
 from ..core.frame import Frame
-from ..core.resample import resample
 from ..core.units import value_text
 from ..core.work import Work
 from ..recipe import Recipe
@@ -22,11 +21,10 @@ class Proof(TypedDict):
     isActualSize: bool
 
 
-def _thumbnail(frame: Frame, room: Pair) -> Work[Frame]:
-    scale = min(1, room[0] / frame.width, room[1] / frame.height)
-    size = max(1, round(frame.width * scale)), max(1, round(frame.height * scale))
-    sample = frame.draft(9 * size[0] * size[1])
-    return Frame((yield from resample(sample.read, (sample.width, sample.height), size)), frame.size)
+def _sample(frame: Frame, room: Pair) -> Work[Frame]:
+    """Larger than the room: averaging before the step, not after it, would change what a threshold makes."""
+    yield 0
+    return frame.draft(4 * room[0] * room[1])
 
 
 @request(Urgency.DETAIL)
@@ -40,7 +38,7 @@ def proof(images: Images, view: View, step: StepJson, room: Pair) -> Work[Proof]
         left, top = (max(0, (side - space) // 2) for side, space in zip(whole.size, room, strict=True))
         small = Frame(np.ascontiguousarray(whole.read(slice(top, top + room[1]), slice(left, left + room[0]))))
     else:
-        small = yield from whole.remembered(("thumbnail", *room), _thumbnail(whole, room))
+        small = yield from whole.remembered(("proof", *room), _sample(whole, room))
     result = yield from change.apply(small)
     scale = min(1, room[0] / result.width, room[1] / result.height)
     layer = yield from picture(result, (yield from seen.span(result)), scale, look=seen.look(result, change))

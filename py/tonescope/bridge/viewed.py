@@ -62,9 +62,16 @@ class Viewed:
     def top(self, frame: Frame) -> Work[int]:
         return (yield from shown_span(frame, self.source.shown_levels, brighten=False))[1]
 
+    def settings(self, side: str) -> ChartSettings:
+        if side != "before":
+            return self.chart | {"span": None}
+        # A threshold's handle means something only over the brightness that it splits.
+        opened = self.steps[len(self.earlier) :][: self.view["opened"] is not None]
+        splits = any(step.enabled and step.op == "threshold" for step in opened)
+        return self.chart | {"channel": "luma"} if splits and self.chart["channel"] == "all" else self.chart
+
     def histogram(self, frame: Frame, side: str) -> Work[Histogram]:
-        settings = self.chart if side == "before" else self.chart | {"span": None}
-        return charted(frame, settings, self.source.shown_levels, self.scale(side))
+        return charted(frame, self.settings(side), self.source.shown_levels, self.scale(side))
 
     def palette(self, side: str, stages: Sequence[Stage | None] | None = None) -> Change | None:
         steps = self.steps_to[side]

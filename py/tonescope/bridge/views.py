@@ -165,7 +165,7 @@ def lit(images: Images, view: View, side: Side, span: Pair, portion: Portion, wi
     """The pixels in a range of levels, for a picture that is `width` screen pixels wide in all."""
     seen = Viewed(images, view)
     frame = yield from seen.frame(side)
-    return spotlight(frame, seen.chart["channel"], span, width / frame.width, portion)
+    return spotlight(frame, seen.settings(side)["channel"], span, width / frame.width, portion)
 
 
 @request()

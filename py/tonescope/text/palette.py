@@ -54,18 +54,8 @@ def _plain(source: str) -> str:
     source = re.sub(rf"(?i)(?:rgba?)?[({{]\s*{_TRIPLE.format('[, ]+')}(?:[, ]+255)?\s*[)}}]", _as_hex, source)
     if "\n" not in source.strip():
         source = _grouped(source.strip())
-    words = re.findall(r"[^\s,;\[\]()\"']+", source)
-    is_heading = re.search(r"(?im)\bred\W+green\W+blue\b.*\n.*?\d+\D+\d+\D+\d", source)
-    if (
-        not is_heading
-        and words
-        and all(word.lower() in ImageColor.colormap or re.fullmatch(_CODED, word) for word in words)
-    ):
-        is_labeled = re.fullmatch(r"(?is)\s*(gray|grey)\s*\n[\d\s]+", source)
-        if not is_labeled and not _are_labeled(
-            [re.findall(r"[^\s,;]+", line) for line in source.split("\n") if line.strip()]
-        ):
-            source = re.sub(r"(?<![#\w])[A-Za-z]+\b", lambda name: _named(name[0]), source)
+    if _names_are_colors(source):
+        source = re.sub(r"(?<![#\w])[A-Za-z]+\b", lambda name: _named(name[0]), source)
     return re.sub(r"[(){}]", " ", source) if re.match(r"\s*[({]", source) else source
 
 
@@ -81,6 +71,16 @@ def _grouped(line: str) -> str:
         ):
             return " ".join(_as_hex(found) if found else group for found, group in zip(triples, groups, strict=True))
     return line
+
+
+def _names_are_colors(source: str) -> bool:
+    """As opposed to the headings of a table, or the labels of its rows."""
+    lines = [words for line in source.split("\n") if (words := re.findall(r"[^\s,;\[\]()\"']+", line))]
+    if not all(word.lower() in ImageColor.colormap or re.fullmatch(_CODED, word) for words in lines for word in words):
+        return False
+    numbers = [sum(word.isdecimal() and len(word) <= 3 for word in words) for words in lines]
+    is_table = len(lines) > 1 and (max(numbers) >= 3 or (lines[0][0].lower() in ("gray", "grey") and all(numbers[1:])))
+    return not is_table and not _are_labeled(lines)
 
 
 def _named(word: str) -> str:

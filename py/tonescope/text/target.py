@@ -22,11 +22,12 @@ def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
         r"(?m)^[ \t]*[A-Za-z][\w() ]*?[ \t]*[:=](?=[ \t\[]*\d)", "", short_text(text, "histogram", "cp1252")
     )
     heading, rows = read_sheet(labeled, "histogram", NUMERIC)
+    if len(heading) == len(rows[0].cells) > 2 and (columns := _named_columns(heading)):
+        check_rectangular(rows, "histogram")
+        return _from_named(rows, columns, levels, is_binned=heading[columns[0]].startswith("bin"))
     if len(rows) <= 2 and all(len(row.cells) > 2 and row.cells[0][:1].isalpha() for row in rows):
         rows = [Row(row.line, row.cells[1:]) for row in rows]
     check_rectangular(rows, "histogram")
-    if len(heading) == len(rows[0].cells) > 2 and (columns := _named_columns(heading)):
-        return _from_named(rows, columns, levels, is_binned=heading[columns[0]].startswith("bin"))
     table = np.array([[_weight(cell, row.line) for cell in row.cells] for row in rows])
     _check_thousands(rows)
     if len(rows) == 2 and table.shape[1] > 2 and len(heading) != table.shape[1]:

@@ -28,6 +28,27 @@ export class App {
     return this.page.getByLabel(name, { exact: true });
   }
 
+  /** A step or a goal, from the menu. */
+  async add(title) {
+    await this.button("Add a step").click();
+    const menu = this.page.getByRole("dialog");
+    await menu.getByRole("button", { name: new RegExp(`^(Add )?${title.replace(/[()]/g, "\\$&")}$`) }).click();
+  }
+
+  handle(label) {
+    return this.page.getByRole("slider", { name: `${label} handle`, exact: true });
+  }
+
+  /** The middle of a level's bar, in the main histogram of 256 levels. */
+  bar(level) {
+    return this.point(this.page.locator(".u-over").first(), (level + 0.5) / 256, 0.5);
+  }
+
+  async unfold() {
+    const details = this.page.locator(".measures > details");
+    if ((await details.getAttribute("open")) === null) await details.locator("> summary").click();
+  }
+
   notice(text) {
     return this.page.getByRole("status").filter({ hasText: text });
   }
@@ -96,6 +117,8 @@ export class App {
   }
 
   async statistic(title) {
+    await this.unfold();
+    await expect(this.page.getByRole("table", { name: "Statistics" })).toBeVisible();
     return (await this.rows("Statistics")).find(([first]) => first === title).slice(1);
   }
 

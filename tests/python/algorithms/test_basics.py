@@ -71,7 +71,7 @@ def test_flat_tiny_and_clear_images_give_an_image_and_no_warning(name, dtype, ch
         np.zeros((4, 2, *tail), dtype),
     ):
         result = getattr(ts, name)(image)
-        assert result.shape[:2] == image.shape[:2]
+        assert result.shape[:2] == image.shape[:2][:: -1 if name == "rotate" else 1]
         assert result.dtype == (np.uint8 if narrows else dtype)
         assert result.flags.writeable
         assert not np.shares_memory(result, image)
@@ -118,7 +118,10 @@ def test_bad_parameters_name_the_cause(name, settings, message):
         getattr(ts, name)(noise(4, 4), **settings)
 
 
-@pytest.mark.parametrize("image", [[[1]], np.zeros((2, 2)), np.zeros((2, 2, 5), np.uint8), np.zeros((0, 2), np.uint8)])
+@pytest.mark.parametrize(
+    "image",
+    ["photo.png", [[-1]], [[65536]], np.zeros((2, 2)), np.zeros((2, 2, 5), np.uint8), np.zeros((0, 2), np.uint8)],
+)
 def test_what_is_no_image_is_refused(image):
     with pytest.raises(ts.TonescopeError, match="The image"):
         ts.equalize(image)

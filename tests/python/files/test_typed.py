@@ -1,4 +1,6 @@
+import numpy as np
 import pytest
+from images import by_pillow, noise
 
 import tonescope as ts
 from tonescope.text.matrix import read_counts_as_image
@@ -98,7 +100,11 @@ def test_matrices(text):
         (ts.read_target, "level,count\n0,\n1,", "'count' has no values"),
         (ts.read_target, "level\n0\n1", "none of counts"),
         (ts.read_matrix, "1 1.5e+00", "row 1, column 2"),
-        (ts.read_palette, b"caf\xe9 #ff0000", "UTF-8"),
+        (ts.read_matrix, b"caf\xe9 1 2", "UTF-8"),
+        (ts.read_palette, "0.0 0.5 1.0", "from 0 to 1"),
+        (ts.read_palette, "(1.0, 0.0, 0.0), (0.0, 0.0, 0.0)", "from 0 to 1"),
+        (ts.read_palette, "25.5 200", "25.5"),
+        (ts.read_palette, "0,0,0 255,255,256", "256"),
         (ts.read_target, "0;790\n1;1,023", "Line 2.*ambiguous"),
         (ts.read_target, "790\n1.023", "ambiguous"),
         (ts.read_target, "0,15\n0,20\n0,65", "decimal commas"),
@@ -119,3 +125,47 @@ def test_counts_become_an_image():
     assert read_counts_as_image("1 0 3 2", levels=4).tolist() == [[0, 2, 2], [2, 3, 3]]
     with pytest.raises(ts.TonescopeError, match="3 counts, but there are 4 levels"):
         read_counts_as_image("1 0 3", levels=4)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,0,0 255,255,255 255,0,0",
+        "0, 0, 0; 255, 255, 255; 255, 0, 0",
+        "0 0 0, 255 255 255, 255 0 0",
+        "[(0,0,0),(255,255,255),(255,0,0)]",
+        "((0, 0, 0, 255),\n (255, 255, 255, 255),\n (255, 0, 0, 255))",
+        "{{0,0,0},{255,255,255},{255,0,0}}",
+        "[(0.0, 0.0, 0.0), (255.0, 255.0, 255.0), (255.0, 0.0, 0.0)]",
+        "black white red",
+        "Black\nWhite\nRed\n",
+        "['black', 'white', 'red']",
+        "black ffffff 255,0,0",
+        "#000000 black\n#ffffff paper white\n#ff0000 red",
+        "black,#000000\nwhite,#ffffff\nred,#ff0000",
+        "0,0,0,black\n255,255,255,white\n255,0,0,red",
+        "black,0,0,0\nwhite,255,255,255\nred,255,0,0",
+        "Red,Green,Blue\n0,0,0\n255,255,255\n255,0,0",
+        "; paint.net Palette File\n; Colors: 3\nFF000000\nFFFFFFFF\nFFFF0000\n",
+        "JASC-PAL\n0100\n3\n0 0 0\n255 255 255\n255 0 0\n",
+    ],
+)
+def test_palettes_as_people_have_them(text):
+    for saved in as_saved(text):
+        assert ts.read_palette(saved) == ["#000000", "#ffffff", "#ff0000"]
+
+
+def test_palettes_in_a_code_page_as_floats_and_as_swatches():
+    assert ts.read_palette("name;r;g;b\r\nWeiß;255;255;255\r\nGrün;0;99;0".encode("cp1252")) == ["#ffffff", "#006300"]
+    assert ts.read_palette("0.0 25.0 255.0 9") == [0, 25, 255, 9]
+    swatches = np.uint8([[[9, 9, 9], [255, 0, 0], [0, 0, 7]]]).repeat(4, 0).repeat(5, 1)
+    assert ts.read_palette(by_pillow(swatches, "png")) == ["#090909", "#ff0000", "#000007"]
+    with pytest.raises(ts.TonescopeError, match="1 to 256 colors"):
+        ts.read_palette(by_pillow(noise(30, 30, 3), "png"))
+
+
+def test_a_target_may_have_other_columns():
+    assert ts.read_target("index,bin start,count\n0,0.000,5\n1,1.000,0\n2,2.000,7").tolist() == [5, 0, 7]
+    assert ts.read_target("note\tcount\tlevel\nx\t5\t1\ny\t7\t0").tolist() == [7, 5]
+    binned = ts.read_target("index,bin start,count\n0,0,8\n1,4,4", levels=8)
+    assert binned.tolist() == [2, 2, 2, 2, 1, 1, 1, 1]

@@ -16,18 +16,19 @@ from tonescope.core.work import finish
 from tonescope.ops import OPERATIONS
 
 IMAGE = scene(800, 900, 3)
-CHART = {"channel": "all", "bins": None, "zoom": None, "region": None}
+CHART = {"channel": "all", "bins": None, "zoom": None, "region": None, "span": None}
 
 
 @pytest.fixture
 def jobs():
     jobs = Jobs()
-    jobs.session.open_bytes(1, "it's\n.bmp", by_pillow(IMAGE, "bmp"))
+    finish(jobs.session.open_bytes(1, "it's\n.bmp", by_pillow(IMAGE, "bmp")))
     return jobs
 
 
-def view(*steps, selected=None):
-    return {"image": 1, "steps": steps, "selected": selected, "brighten": True, "chart": CHART}
+def view(*steps, selected=None, **more):
+    shown = {"isFraming": False, "brighten": True, "showsInks": True, "screen": "srgb", "chart": CHART}
+    return {"image": 1, "steps": steps, "selected": selected, "opened": selected, **shown, **more}
 
 
 def test_a_draft_uses_the_full_images_tables(jobs):
@@ -109,7 +110,7 @@ def test_a_wrong_dither_opens_at_the_pixel_where_it_departs(jobs):
     wrong = right.copy()
     wrong[21, 33] ^= 255
     for number, pixels in ((2, image), (3, wrong)):
-        jobs.session.open_bytes(number, "a.png", by_pillow(pixels, "png"))
+        finish(jobs.session.open_bytes(number, "a.png", by_pillow(pixels, "png")))
     checked = finish(jobs.session.check(2, 3, [{"op": "dither"}]))
     assert (checked["first"]["x"], checked["first"]["y"]) == (33, 21)
     visits = checked["trace"]["visits"]
@@ -118,16 +119,17 @@ def test_a_wrong_dither_opens_at_the_pixel_where_it_departs(jobs):
         assert (each["new"], each["old"] - each["error"]) == (right[each["y"], each["x"]], pytest.approx(each["new"]))
 
 
-def test_the_script_reproduces_the_export(jobs, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("kind", "palette"), [("png", "eink7"), ("raw", "adaptive")])
+def test_the_script_reproduces_the_export(kind, palette, jobs, tmp_path, monkeypatch):
     steps = [
         {"op": "curve", "points": [[0, 9], [200, 255]]},
         {"op": "invert", "enabled": False},
-        {"op": "quantize", "palette": "adaptive"},
+        {"op": "quantize", "palette": palette},
     ]
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(ts, "read", lambda name, read=ts.read: read(by_pillow(IMAGE, "bmp"), name=name))
-    exec(jobs.session.script(1, steps, "png", None), {})
-    assert (tmp_path / "result.png").read_bytes() == finish(jobs.session.export(1, steps, "png", None))["data"]
+    exec(finish(jobs.session.script(1, steps, kind, None)), {})
+    assert (tmp_path / f"result.{kind}").read_bytes() == finish(jobs.session.export(1, steps, kind, None))["data"]
 
 
 def test_a_range_is_counted_per_channel_and_may_pass_the_last_level(jobs):
@@ -136,7 +138,44 @@ def test_a_range_is_counted_per_channel_and_may_pass_the_last_level(jobs):
     assert finish(jobs.session.count_range(view(), "before", [300, 999])) == [0, 0, 0]
 
 
-def test_the_drawn_curve_passes_through_its_points(jobs):
-    points = [[0, 10], [60, 200], [255, 240]]
-    shape = jobs.session.curve_shape(points, 256)
-    assert [shape[x] for x, _ in points] == points
+def test_few_colors_are_counted_and_shown_in_their_inks(jobs):
+    step = {
+        "op": "dither",
+        "palette": ["white", "black", "red", "blue"],
+        "inks": ["#c8c8c0", "#111111", "#901010", "#202080"],
+    }
+    result, report = ts.Recipe([step]).apply(IMAGE), finish(jobs.session.render(view(step), [900, 900]))
+    colors = [(255, 255, 255), (0, 0, 0), (255, 0, 0), (0, 0, 255)]
+    assert [each["count"] for each in report["swatches"]] == [(result == color).all(axis=2).sum() for color in colors]
+    assert (report["result"]["rgba"][(result == colors[2]).all(axis=2)] == (0x90, 16, 16, 255)).all()
+    assert_array_equal(
+        finish(jobs.session.render(view(step, showsInks=False), [900, 900]))["result"]["rgba"][..., :3], result
+    )
+
+
+def test_the_gray_eyedropper_makes_its_pixel_neutral(jobs):
+    finish(jobs.session.open_bytes(1, "a.png", by_pillow(np.uint8([[[150, 120, 70]]]), "png")))
+    steps = finish(jobs.session.pick(view({"op": "adjust_levels"}, opened=0), "gamma", "original", 0.5, 0.5))
+    assert np.ptp(ts.Recipe(steps).apply([[[150, 120, 70]]])) <= 1
+
+
+def test_a_point_is_not_read_across_a_turn(jobs):
+    turned = view({"op": "rotate", "degrees": 180})
+    assert not finish(jobs.session.render(turned, [50, 50]))["isAligned"]
+    readings = jobs.session.probe(turned, "after", 0, 0)
+    assert (readings["original"], readings["after"]["levels"]) == (None, IMAGE[-1, -1].tolist())
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [{"op": "crop", "region": [100, 50, 701, 333]}, {"op": "rotate"}],
+        [{"op": "resize", "width": 3000, "height": 400, "fit": "pad"}, {"op": "flatten"}, {"op": "saturate"}],
+        [{"op": "crop", "region": [899, 799, 1, 1]}, {"op": "resize", "width": 50, "height": 9, "fit": "pad"}],
+    ],
+    ids=str,
+)
+def test_a_draft_has_the_results_size_and_shape(jobs, steps):
+    drawn, (height, width) = finish(jobs.session.draft(view(*steps)))["result"], ts.Recipe(steps).apply(IMAGE).shape[:2]
+    assert drawn["size"] == (width, height)
+    assert drawn["width"] / drawn["height"] == pytest.approx(width / height, rel=0.02)

@@ -45,4 +45,4 @@ def test_a_module_imports_only_from_lower_layers(module):
 
 
 def test_the_check_sees_imports():
-    assert {"batch", "files", "recipe"} <= set(imported_parts(Path("cli/running.py")))
+    assert {"batch", "core", "files"} <= set(imported_parts(Path("cli/running.py")))

@@ -56,8 +56,11 @@ export class Scheduler {
     const [job] = this.jobs;
     if (!job) return;
     try {
-      const outcome: number | string = guarded(() => this.python.advance(job.id, SLICE_SECONDS));
-      if (typeof outcome === "string") {
+      const share: number | undefined = guarded(() => this.python.advance_in_place(job.id, SLICE_SECONDS));
+      if (share === undefined) {
+        const outcome = new TextDecoder().decode(
+          heapBytes(this.pyodide, this.python.outcome_at, this.python.outcome_size).slice(),
+        );
         const { value, error } = JSON.parse(outcome, (_, part) =>
           part?.$bytes ? heapBytes(this.pyodide, part.$bytes[0], part.$bytes[1]).slice() : part,
         );
@@ -66,7 +69,7 @@ export class Scheduler {
         this.remove(job.id)?.resolve(value);
       } else if (performance.now() - this.reportedAt > PROGRESS_EVERY_MS) {
         this.reportedAt = performance.now();
-        this.onProgress(job.id, outcome);
+        this.onProgress(job.id, share);
       }
     } catch (error) {
       this.remove(job.id)?.reject(error);

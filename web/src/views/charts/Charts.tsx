@@ -22,11 +22,14 @@ const height = signal<number | null>(null);
 /** A phone has room for one histogram. */
 const narrowSide = signal<Side>("before");
 
-function sideTitle({ view }: Shown, side: Side): string {
+function sideTitle(shown: Shown, side: Side): string {
+  const { view } = shown;
+  const isLuma = view.chart.channel === "all" && shown[side].channels.includes("luma");
   const step = side === "before" ? view.opened || null : view.selected;
   return (
     capital(side) +
     (step === null || view.steps.length === 1 ? "" : ` step ${step + 1}`) +
+    (isLuma ? ", as gray" : "") +
     (view.chart.region ? ", in the region" : "")
   );
 }

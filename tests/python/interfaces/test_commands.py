@@ -1,0 +1,156 @@
+"""Operations as commands, pipes, patterns, tables and stacks."""
+
+import csv
+import io
+import json
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tifffile
+from images import by_pillow, decoded, noise, scene
+from numpy.testing import assert_array_equal
+from PIL import Image
+
+import tonescope as ts
+from tonescope.cli import main
+from tonescope.ops import OPERATIONS
+
+IMAGE = scene(20, 30, 3)
+STACK = np.stack([scene(12, 16, dtype=np.uint16) // shrink for shrink in (16, 24, 32, 64)]).reshape(2, 2, 12, 16)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Image.fromarray(IMAGE).save("in.png")
+    calibration = {"axes": "TZYX", "unit": "um", "spacing": 2.5, "finterval": 30}
+    tifffile.imwrite("stack.tif", STACK, imagej=True, resolution=(4, 8), metadata=calibration)
+
+
+def run(line):
+    return main(shlex.split(line))
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_every_operation_is_a_command_with_help(name, capsys):
+    assert run(f"{name.replace('_', '-')} in.png -o out.png") == 0
+    assert_array_equal(ts.read("out.png").pixels, ts.read(ts.encode(getattr(ts, name)(IMAGE)).data).pixels)
+    with pytest.raises(SystemExit):
+        run(f"{name.replace('_', '-')} --help")
+    shown = capsys.readouterr().out
+    assert [
+        each["name"]
+        for each in OPERATIONS[name].describe()["parameters"]
+        if f"--{each['name'].replace('_', '-')}" not in shown
+    ] == []
+
+
+@pytest.mark.parametrize(
+    ("line", "settings"),
+    [
+        ("equalize in.png --method opencv", {"method": "opencv"}),
+        ("clahe --tiles 2 3 in.png --clip-limit 3", {"tiles": (2, 3), "clip_limit": 3}),
+        ("clahe in.png --tiles 2x3", {"tiles": (2, 3)}),
+        ("threshold in.png --level 99", {"method": "manual", "level": 99}),
+        ("curve in.png --points 0,0 64,128 255,255", {"points": [(0, 0), (64, 128), (255, 255)]}),
+        ("crop in.png --region 1,2,3,4", {"region": (1, 2, 3, 4)}),
+        ("rotate in.png --degrees -90 --mirror", {"degrees": 270, "mirror": True}),
+        (
+            "dither in.png --palette '0,0,0 255,255,255 255,0,0' --serpentine",
+            {"palette": "eink-red", "serpentine": True},
+        ),
+        ("dither in.png --palette eink6 --inks eink6", {"palette": "eink6", "inks": "eink6"}),
+        (
+            "resize in.png --width 9 --height 9 --fit pad --background red",
+            {"width": 9, "height": 9, "fit": "pad", "background": "#f00"},
+        ),
+        ("match in.png --reference stack.tif", {"reference": STACK[0, 0]}),
+    ],
+)
+def test_flags_are_the_parameters(line, settings):
+    assert run(f"{line} -o out.png") == 0
+    assert_array_equal(ts.read("out.png").pixels, getattr(ts, line.split()[0])(IMAGE, **settings))
+
+
+def test_a_bad_flag_is_named_before_any_work(capsys):
+    assert [run("equalize in.png -o out/ --method opnecv"), run("clahe in.png -o out/ --tiles many")] == [1, 1]
+    said = capsys.readouterr().err
+    assert ["Did you mean 'opencv'" in said, "--tiles takes" in said, Path("out").exists()] == [True, True, False]
+
+
+@pytest.mark.skipif(sys.platform == "emscripten", reason="it has no processes")
+def test_images_pass_through_a_pipe(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(ts.__file__).parents[1]))
+    done = subprocess.run(
+        [sys.executable, "-m", "tonescope", "invert", "-", "-o", "-"],
+        input=by_pillow(IMAGE, "bmp"),
+        capture_output=True,
+        check=True,
+    )
+    assert_array_equal(decoded(done.stdout), 255 - IMAGE)
+
+
+def test_a_pattern_is_expanded_and_many_files_make_one_table(capsys):
+    Image.fromarray(np.uint8([[0, 10, 20, 30]])).save("=1+1.png")
+    Path("broken.png").write_text("no image")
+    assert run("histogram *.png --csv") == 1
+    rows = list(csv.DictReader(io.StringIO(capsys.readouterr().out)))
+    assert [(row["file"], row["channel"]) for row in rows] == [
+        ("'=1+1.png", "gray"),
+        *(("in.png", name) for name in ("red", "green", "blue")),
+    ]
+    assert (rows[0]["mean"], rows[0]["clipped_low"]) == ("15.0", "0.25")
+    assert (run("histogram *.jpg"), "No file matches" in capsys.readouterr().err) == (1, True)
+
+
+def test_the_terminal_gets_percentages_and_a_chart(capsys):
+    image = np.full((400, 600), 200, np.uint8)
+    image[0, 0] = 0
+    Image.fromarray(image).save("dot.png")
+    run("histogram dot.png")
+    lines = capsys.readouterr().out.splitlines()
+    assert next(line for line in lines if line.startswith("clipped_low")).split() == ["clipped_low", "0.00042%"]
+    assert lines[-7].index("█") == 6 + 200 // 4
+
+
+def test_the_command_speaks_in_true_values(capsys):
+    tifffile.imwrite("heights.tif", np.float32([[-2, 0.2, 0.3, 6]]))
+    assert run("threshold heights.tif --level 0.25 -o out.png") == 0
+    assert (ts.read("out.png").pixels > 0).tolist() == [[False, False, True, True]]
+    assert float(capsys.readouterr().err.split("Threshold ")[1].split(":")[0]) == pytest.approx(0.25, abs=1e-4)
+    run("histogram heights.tif --json")
+    assert json.loads(capsys.readouterr().out)["value_statistics"]["mean"] == [pytest.approx(1.125, abs=1e-3)]
+
+
+def test_a_pooled_stack_comes_back_whole_with_its_calibration():
+    assert run("stretch stack.tif --pooled --bits 12 -o out.tif") == 0
+    with tifffile.TiffFile("out.tif") as saved:
+        assert_array_equal(saved.asarray(), ts.stretch(STACK.reshape(-1, 16), levels=4096).reshape(STACK.shape))
+        assert (saved.series[0].axes, saved.pages[0].resolution) == ("TZYX", (4, 8))
+        assert [saved.imagej_metadata[name] for name in ("unit", "spacing", "finterval")] == ["um", 2.5, 30]
+
+
+def test_each_plane_is_measured_alone_unless_pooled(capsys):
+    assert run("stretch stack.tif --plane all -o out.tif") == 0
+    assert tifffile.imread("out.tif").max(axis=(2, 3)).tolist() == [[65535] * 2] * 2
+    assert (run("clahe stack.tif --pooled -o out.tif"), "clahe" in capsys.readouterr().err) == (1, True)
+    run("histogram stack.tif --pooled --json")
+    assert json.loads(capsys.readouterr().out)["total"] == STACK.size
+
+
+def test_a_resize_and_a_turn_adjust_the_calibration():
+    recipe = ts.Recipe([{"op": "resize", "width": 8}, {"op": "rotate"}]).to_json()
+    run(f"run '{recipe}' stack.tif --plane 1 -o out.tif")
+    with tifffile.TiffFile("out.tif") as saved:
+        assert (saved.pages[0].resolution, saved.imagej_metadata["unit"]) == ((4, 2), "um")
+
+
+def test_a_link_brings_its_format_and_its_palettes_order():
+    link = ts.Recipe([{"op": "dither", "palette": ["white", "black"]}]).to_link("https://example.org/")
+    Image.fromarray(noise(4, 8) // 128 * 255).save("dots.png")
+    assert run(f"run {link}&format=raw dots.png -o out/") == 0
+    assert Path("out/dots.raw").read_bytes() == np.packbits(noise(4, 8) < 128).tobytes()
