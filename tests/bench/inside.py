@@ -12,6 +12,7 @@ import tonescope as ts
 from tonescope.bridge.chain import Chain
 from tonescope.core.frame import Frame
 from tonescope.core.work import finish
+from tonescope.lab.verdict import checking
 
 PHOTO = next(iter(globals()["jobs"].images.open.values())).picture.pixels
 kept = {}
@@ -74,3 +75,18 @@ def luma_gap(text):
 def fitted_palette(count):
     colors = ts.quantize(image("small"), palette="adaptive", colors=count).astype(np.int32) @ [65536, 256, 1]
     return [f"#{color:06x}" for color in np.unique(colors)]
+
+
+def share_differing(text):
+    theirs = np.frombuffer(base64.b64decode(text), np.uint8)
+    return float((theirs != kept["result"].ravel()[: len(theirs)]).mean())
+
+
+def check(steps_json):
+    """Milliseconds for the lab to judge a 512×512 result of these steps; of none, an unrelated picture."""
+    original, steps = ts.resize(image("small"), width=512), json.loads(steps_json)
+    original = original if any(step.get("palette") or step.get("channels") for step in steps) else ts.gray(original)
+    result = ts.Recipe(steps).apply(original) if steps else original[::-1].copy()
+    start = time.perf_counter()
+    finish(checking(original, result, None, None))
+    return 1000 * (time.perf_counter() - start)

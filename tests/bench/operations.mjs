@@ -19,6 +19,7 @@ const STEPS = [
   { op: "clahe" },
   { op: "avheq" },
   { op: "threshold" },
+  { op: "local_threshold" },
   { op: "multilevel_threshold" },
   { op: "threshold_hue" },
   { op: "quantize", palette: "rgb8" },
@@ -27,14 +28,19 @@ const STEPS = [
   { op: "dither", palette: "rgb8" },
   { op: "dither", palette: "pico8" },
   { op: "dither", palette: "bw", kernel: "bayer8" },
+  { op: "dither", palette: "eink6", gamut: "compress", serpentine: true },
+  { op: "dither", palette: "eink6", kernel: "bayer8" },
+  { op: "saturate", amount: 1.5 },
+  { op: "rotate" },
   { op: "gray" },
   { op: "invert" },
   { op: "resize", width: 1500 },
 ];
 
 const title = (step) =>
-  Object.values(step)
-    .filter((value) => typeof value !== "object")
+  Object.entries(step)
+    .filter(([, value]) => typeof value !== "object")
+    .map(([name, value]) => (value === true ? name : value))
     .join(" ");
 const timer = (time, name, step) => () => time(name, [step]);
 
@@ -73,6 +79,24 @@ export async function operations(stage) {
   }
   rows.push(["dither bw, 1×100,000", ...(await interleaved(3, timer(time, "thin", { op: "dither" }))), ""]);
   printTable(["Operation, 12 MP", "Gray, ms", "Color, ms"], rows);
+  await page.close();
+}
+
+export async function lab(stage) {
+  const { page, python } = await openSite(stage);
+  const rows = [];
+  for (const steps of [
+    [{ op: "equalize" }],
+    [{ op: "clahe", clip_limit: 3, channels: "lab" }],
+    [{ op: "dither", kernel: "stucki", arithmetic: "floor" }],
+    [{ op: "dither", palette: "rgb8" }],
+    [{ op: "dither", strength: 0.8 }],
+    [],
+  ]) {
+    const [time] = await interleaved(3, () => python(`check('${JSON.stringify(steps)}')`));
+    rows.push([steps.map(title).join() || "an unrelated picture", time, atMost(time, 2000)]);
+  }
+  printTable(["Checking a 512×512 result", "ms", "Target"], rows);
   await page.close();
 }
 

@@ -52,6 +52,9 @@ function opencvPeers(color, width, height) {
       cv.threshold(target, target, 0, 255, cv.THRESH_BINARY | cv.THRESH_OTSU);
     }),
     clahe: giving(target, () => new cv.CLAHE(2, new cv.Size(8, 8)).apply(source, target)),
+    adaptive: giving(target, () =>
+      cv.adaptiveThreshold(source, target, 255, cv.ADAPTIVE_THRESH_MEAN_C, cv.THRESH_BINARY, 25, 0),
+    ),
     ycrcb: giving(converted, () => {
       cv.cvtColor(rgb, converted, cv.COLOR_RGB2YCrCb);
       cv.split(converted, planes);

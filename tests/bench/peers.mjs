@@ -101,6 +101,15 @@ export async function peers(stage) {
   await compare("Stretch, equalize and threshold", 0.8, three, ...opencv("three"));
   await compare("CLAHE", 1, ours("gray", { op: "clahe" }), ...opencv("clahe"));
   await compare("Equalize a color photo by luma", 1, ours("color", EQUALIZE), ...opencv("ycrcb", sameLuma));
+  // OpenCV has no Sauvola. Its plain mean is checked against ours, which mirrors the border where it repeats it.
+  const sameMean = async () => {
+    await time("gray", [{ op: "local_threshold", method: "mean" }]);
+    assert.ok((await python(`share_differing('${(await output()).toString("base64")}')`)) < 0.15, "the masks differ");
+  };
+  const sauvola = (window) => ours("gray", { op: "local_threshold", window });
+  await compare("Sauvola, beside a local mean", 2, sauvola(25), ...opencv("adaptive", sameMean));
+  const [narrow, wide] = await interleaved(9, sauvola(15), sauvola(151));
+  rows.push(["Sauvola, window 151", wide, "ours, window 15", narrow, wide / narrow, atMost(wide / narrow, 1.25)]);
   const loops = [1, 2, 3, 4].map((rows) => theirs(`loop${rows}`));
   await compare(
     "Floyd–Steinberg to black and white",

@@ -2,13 +2,13 @@
 
 import { cpus } from "node:os";
 import { basename } from "node:path";
-import { memory, operations, scaling } from "./operations.mjs";
+import { lab, memory, operations, scaling } from "./operations.mjs";
 import { job, peers } from "./peers.mjs";
 import { sliders } from "./sliders.mjs";
 import { startStage } from "./stage.mjs";
 import { starting } from "./starting.mjs";
 
-const PARTS = { starting, peers, job, sliders, operations, memory, scaling };
+const PARTS = { starting, peers, job, sliders, lab, operations, memory, scaling };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`Choose from: ${Object.keys(PARTS).join(", ")}.`);
 

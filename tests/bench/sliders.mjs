@@ -1,4 +1,4 @@
-// From moving a slider to a changed preview, on the color photo.
+// From moving a slider or a handle to a changed preview, on the color photo.
 
 import { atMost, median, openSite, printTable } from "./stage.mjs";
 
@@ -6,6 +6,7 @@ const FRAME_MS = 1000 / 60;
 const CASES = [
   [{ op: "adjust_levels" }, "Gamma", 3],
   [{ op: "stretch", method: "percentile", channels: "each" }, "Low %", 3],
+  [{ op: "stretch", method: "manual" }, "Low limit", 3],
   [{ op: "match", target: "gaussian" }, "Center", 3],
   [{ op: "threshold", method: "manual" }, "Level", 3],
   [{ op: "multilevel_threshold" }, "Half window", 3],
@@ -13,8 +14,10 @@ const CASES = [
   [{ op: "threshold_hue" }, "Half window", 6],
   [{ op: "avheq" }, "Strength", 6],
   [{ op: "clahe" }, "Clip limit", 6],
-  [{ op: "quantize", palette: "adaptive" }, "Colors", 6],
+  [{ op: "local_threshold" }, "Window", 6],
+  [{ op: "quantize", palette: "adaptive", refine: 8 }, "Colors", 6],
   [{ op: "dither" }, "Strength", 6],
+  [{ op: "dither", palette: "eink6", inks: "eink6", gamut: "compress", serpentine: true }, "Strength", 6],
   [{ op: "dither", palette: "pico8", kernel: "stucki" }, "Strength", 6],
   [{ op: "dither", palette: "adaptive", colors: 256 }, "Strength", 6],
 ];
@@ -32,7 +35,9 @@ async function move(slider) {
     });
     const start = performance.now();
     slider.value = Number(slider.min) + (slider.max - slider.min) * (0.2 + 0.06 * turn);
-    slider.dispatchEvent(new Event("input", { bubbles: true }));
+    slider.dispatchEvent(
+      slider.matches("input") ? new Event("input") : new KeyboardEvent("keydown", { key: "ArrowUp" }),
+    );
     await drawn;
     times.push(performance.now() - start);
     await new Promise((next) => setTimeout(next, 260));
@@ -48,7 +53,7 @@ export async function sliders(stage) {
     await app.visit([step]);
     await page.waitForTimeout(100);
     await app.reach();
-    const { times, block } = await app.field(`${label} slider`).evaluate(move);
+    const { times, block } = await app.field(`${label} slider`).or(app.handle(label)).evaluate(move);
     const frames = median(times) / FRAME_MS;
     rows.push([
       `${Object.values(step).join(" ")}: ${label}`,

@@ -60,7 +60,7 @@ test("a burst of 200 changes and three drops ends on the last one's result", asy
     paths.push(onDisk(`${side}.png`, await py("by_opencv(noise(side, side), '.png')", { side })));
   await app.visit([{ op: "threshold", method: "manual" }]);
   await app.open(await py("by_opencv(noise(900, 900, 3), '.png')"));
-  const burst = app.field("Level slider").evaluate(async (slider) => {
+  const burst = app.field("Level").evaluate(async (slider) => {
     for (let level = 1; level <= 200; level++) {
       slider.value = level;
       slider.dispatchEvent(new Event("input", { bubbles: true }));
@@ -85,7 +85,7 @@ test("after 200 runs and 30 images the heap has leveled off", async ({ app, page
   const sizes = [];
   for (let image = 0; image < 30; image++) {
     await app.field("Open image").setInputFiles(paths[image % 2]);
-    await app.field("Black point slider").evaluate(
+    await app.field("Black point").evaluate(
       async (slider, first) => {
         for (let level = first; level < first + 7; level++) {
           slider.value = level;

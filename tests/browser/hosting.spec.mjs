@@ -141,6 +141,7 @@ test("opened as a file, the page says what to do", async ({ page }) => {
 
 test("the site carries its licenses and credits", async ({ app, request }) => {
   await app.visit();
+  await app.button("More").click();
   const address = await app.page.getByRole("link", { name: "Licenses and credits" }).getAttribute("href");
   const text = await (await request.get(address)).text();
   for (const name of [
@@ -148,6 +149,7 @@ test("the site carries its licenses and credits", async ({ app, request }) => {
     "NumPy",
     "Pillow",
     "tifffile",
+    "pydicom",
     "micropip",
     "libheif",
     "preact",

@@ -165,7 +165,16 @@ test("a student's Python runs, fails, is stopped and is kept, and never touches 
   await expect(printed).toBeHidden();
 });
 
-test("the manual's links to exercises open them", async ({ app, page }) => {
+test("the manual's links open their jobs and exercises", async ({ app, page }) => {
+  const jobs = readFileSync(new URL("../../README.md", import.meta.url), "utf8").match(/(?<=:8642\/)#\S+/g);
+  const shown = [page.getByRole("table", { name: "Working" }), app.field("Plane"), app.field("Show inks")];
+  for (const [index, part] of shown.entries()) {
+    await page.goto(app.address + jobs[index]);
+    await expect(part).toBeVisible();
+    await app.reach();
+  }
+  expect((await app.save()).name).toBe("astronaut-tonescope.bmp");
+
   const [table, matrix] = readFileSync(new URL("../../docs/lab.md", import.meta.url), "utf8").match(
     /#view=lab[^\s`]+/g,
   );

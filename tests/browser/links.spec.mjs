@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { App } from "./support/app.mjs";
 import { expect, test } from "./support/fixtures.mjs";
 import { fragment } from "./support/host.mjs";
@@ -45,4 +46,13 @@ test("a bad link says what is wrong, runs nothing, and leaves the steps", async 
   await page.goto(app.address + fragment(Array(64).fill({ op: "invert" })));
   await expect(app.button("64. Invert")).toBeVisible();
   await app.reach();
+});
+
+test("every parameter of a link keeps its meaning", async ({ app, page }) => {
+  const kept = JSON.parse(readFileSync(new URL("../python/promises/link-parameters.json", import.meta.url)));
+  for (const { fragment, download, hex } of kept) {
+    await page.goto(app.address + fragment);
+    const { name, data } = await app.save();
+    expect([name, data.toString("hex")]).toEqual([download, hex]);
+  }
 });

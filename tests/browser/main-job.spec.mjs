@@ -46,6 +46,7 @@ test("a photo is equalized, dithered and downloaded by compiled loops", async ({
 test("the histogram's bars stand at their levels, to scale, in a color per channel", async ({ app, py }) => {
   await app.visit([{ op: "invert" }]);
   await app.open(await py("by_pillow(np.repeat(np.uint8([[32, 32, 96]]), 50, axis=0), 'png')"));
+  await app.unfold();
   await app.field("Bins").fill("8");
   await app.reach();
   // The share of each bin's middle column that is filled.
@@ -69,7 +70,6 @@ test("the histogram's bars stand at their levels, to scale, in a color per chann
     { drawn },
   );
   expect(inked.map((pixels) => pixels > 500)).toEqual([true, true, true]);
-  await expect(app.page.locator(".legend")).toContainText("Cumulative");
 });
 
 test("an image shows while Python is still downloading, and the link's recipe then applies", async ({
@@ -122,6 +122,7 @@ test("a sample and a pasted image open, and the state turns stale in the same ta
   await app.page.keyboard.press("ControlOrMeta+V");
   await expect(app.canvas("Original, 9 by 6")).toBeVisible();
 
+  await app.button("Add a step").click();
   for (const name of ["Add Invert", "Undo", "Redo"]) {
     await app.reach();
     const stateAfter = (button) => button.click() ?? document.documentElement.dataset.state;

@@ -10,6 +10,7 @@ test("every format is full size and of the latest recipe, and so is the clipboar
   const image = "cv2.resize(photo('astronaut.png'), (1300, 900))";
   await app.visit();
   await app.open(await py(`by_pillow(${image}, "bmp")`));
+  await app.button("Add a step").click();
   // Both clicks fall in one task, so not even a preview of the new step exists.
   const [download] = await Promise.all([
     page.waitForEvent("download"),

@@ -1,13 +1,16 @@
-"""Takes the sample photos out of scikit-image's wheel, and draws the icons. Usage: samples.py WHEEL FOLDER"""
+"""Takes the sample photos from scikit-image's wheel, and draws a stack and the icons. Usage: samples.py WHEEL FOLDER"""
 
 import hashlib
 import io
 import json
+import math
+import random
+import struct
 import sys
 import zipfile
 from pathlib import Path
 
-from PIL import Image, ImageDraw, ImageOps
+from PIL import Image, ImageDraw, ImageFilter, ImageOps
 
 PHOTOS = {
     "camera": ("camera.png", "Camera", "Lav Varshney, CC0"),
@@ -37,10 +40,43 @@ def publish(folder: Path, name: str, data: bytes) -> str:
     return path
 
 
-def sample(folder: Path, name: str, file: str, title: str, credit: str, data: bytes) -> dict[str, str]:
-    thumbnail = encoded(ImageOps.fit(Image.open(io.BytesIO(data)), (240, 180)), "webp")
+def sample(
+    folder: Path, name: str, file: str, title: str, credit: str, data: bytes, shown: Image.Image | None = None
+) -> dict[str, str]:
+    thumbnail = encoded(ImageOps.fit(shown or Image.open(io.BytesIO(data)), (240, 180)), "webp")
     paths = {"path": publish(folder, file, data), "thumbnail": publish(folder, f"{name}-small.webp", thumbnail)}
     return {"name": name, "file": file, "title": title, "credit": credit, **paths}
+
+
+def cell_planes(side: int = 224, depth: int = 9) -> list[Image.Image]:
+    """Slices through glowing spheres, as a microscope's 12-bit camera would take them."""
+    chance = random.Random(1)
+    cells = [
+        [chance.uniform(*span) for span in ((0, side), (0, side), (0, depth), (9, 17), (90, 220))] for _ in range(42)
+    ]
+    planes = []
+    for z in range(depth):
+        glow = Image.new("L", (side, side), 22)
+        for x, y, middle, radius, light in cells:
+            if reach := math.sqrt(max(radius**2 - (4 * (z - middle)) ** 2, 0)):
+                ImageDraw.Draw(glow).circle((x, y), reach, round(light * (0.4 + 0.6 * reach / radius)))
+        means = (16 * level for level in glow.filter(ImageFilter.GaussianBlur(1.8)).tobytes())
+        levels = [round(chance.gauss(mean, 3 * math.sqrt(mean))) for mean in means]
+        planes.append(
+            Image.frombytes(
+                "I;16", (side, side), struct.pack(f"<{len(levels)}H", *(min(level, 4095) for level in levels))
+            )
+        )
+    return planes
+
+
+def cells(folder: Path) -> dict[str, str]:
+    planes, file = cell_planes(), io.BytesIO()
+    about = f"ImageJ=1.53t\nimages={len(planes)}\nslices={len(planes)}\nunit=um\nspacing=2.0\n"
+    options = {"description": about, "resolution": 2.0, "resolution_unit": 1, "compression": "tiff_adobe_deflate"}
+    planes[0].save(file, "tiff", save_all=True, append_images=planes[1:], **options)
+    shown = planes[0].convert("I").point(lambda level: level / 14).convert("L")
+    return sample(folder, "cells", "cells.tif", "Stack of cells", "Computed for this page", file.getvalue(), shown)
 
 
 def icon(side: int) -> Image.Image:
@@ -62,6 +98,7 @@ def main(wheel: Path, folder: Path) -> None:
         credit = f"{PHOTOS[source][1]}, {treatment} for this page. {PHOTOS[source][2]}"
         samples.append(sample(folder, name, f"{name}.png", title, credit, data))
     samples += [sample(folder, name, *PHOTOS[name], files[name]) for name in PHOTOS]
+    samples.append(cells(folder))
     (folder / ".samples.json").write_text(json.dumps(samples))
     Image.new("RGBA", (1, 1), (0, 0, 0, 40)).save(folder / ".alpha-40.avif", quality=100)
     for side in (192, 512):

@@ -60,7 +60,7 @@ function offlineSupport() {
     srcDir: "src",
     filename: "sw.ts",
     injectManifest: {
-      globPatterns: ["**/*.{html,js,css,wasm,bin,whl,png,jpg,webp,woff2,txt}"],
+      globPatterns: ["**/*.{html,js,css,wasm,bin,whl,png,jpg,tif,webp,woff2,txt}"],
       maximumFileSizeToCacheInBytes: 20_000_000,
       dontCacheBustURLsMatching: /^(assets|runtime|samples)\//,
       rollupFormat: "iife",

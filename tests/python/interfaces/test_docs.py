@@ -24,14 +24,20 @@ def text_of(page):
 def values_of(parameter):
     choices = [f"`{name}`" for name in parameter.get("choices", ())]
     plain = {"level": "0 to L−1", "switch": "true or false", "points": "pairs", "palette": "a preset or colors"}
+    plain |= {"levels": "a list", "inks": "a set or colors", "color": "a color", "tables": "rows"}
     span = f"{parameter['min']:,} to {parameter['max']:,}" if "max" in parameter else ""
     return plain.get(parameter["control"]) or ", ".join(choices) or span
+
+
+def about(parameter):
+    suggestion = f" Suggested{' for 16 bits' * parameter['deepOnly']}: `{json.dumps(parameter['suggested'])}`."
+    return (parameter["about"] or "In pixels.") + suggestion * (parameter["suggested"] is not None)
 
 
 def table_of(operation):
     parameters = operation.describe()["parameters"]
     rows = [
-        f"| `{each['name']}` | `{json.dumps(each['default'])}` | {values_of(each)} | {each['about']} |\n"
+        f"| `{each['name']}` | `{json.dumps(each['default'])}` | {values_of(each)} | {about(each)} |\n"
         for each in parameters
         if each["name"] not in SHARED
     ]
@@ -53,7 +59,7 @@ def test_every_palette_is_listed():
         assert f"`{name}`" in text_of("algorithms.md")
 
 
-@pytest.mark.parametrize("page", ["README.md", "library.md", "lab.md", "architecture.md"])
+@pytest.mark.parametrize("page", ["README.md", "library.md", "lab.md", "devices.md", "architecture.md"])
 def test_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("tonescope.registry.operations.OPERATIONS", dict(OPERATIONS))

@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 import tonescope as ts
-from tonescope.cli import main
+from tonescope.cli import main, parser
+from tonescope.files.formats import FORMATS
+from tonescope.ops import OPERATIONS
 
 KEPT = Path(__file__).with_name("public-names.txt").read_text().splitlines()
 
@@ -23,6 +25,7 @@ def calls(name, function):
 
 
 def public_lines():
+    yield from command_lines()
     for name in ts.__all__:
         thing = getattr(ts, name)
         if inspect.isfunction(thing):
@@ -37,6 +40,20 @@ def public_lines():
                     yield from calls(f"{name}.{member}", value) if is_method else [f"{name}.{member}"]
         else:
             yield name
+
+
+def command_lines():
+    """Every command and flag, every choice of an operation, and every format that is written."""
+    (commands,) = (action.choices for action in parser()._actions if action.choices)
+    for name, command in commands.items():
+        flags = [flag for action in command._actions for flag in action.option_strings if flag not in ("-h", "--help")]
+        shared = commands["run"]._option_string_actions if name.replace("-", "_") in OPERATIONS else ()
+        assert set(shared) <= {"-h", "--help", *flags}
+        yield from (f"tonescope {name} {flag}".strip() for flag in ["", *flags] if flag not in shared)
+    for name, operation in OPERATIONS.items():
+        for parameter, (kind, _) in operation.signature.parameters.items():
+            yield from (f"{name} {parameter}: {choice}" for choice in getattr(kind, "choices", ()))
+    yield from (f"format: {name}" for name in FORMATS)
 
 
 def test_no_public_name_or_parameter_is_lost():

@@ -25,7 +25,7 @@ export const bench = new Workbench<Source>({
   room: () => room.peek(),
   onOpen(info, source) {
     adoptLevels(info);
-    if (source.kind !== "file" || !source.pick) resetDisplay(info);
+    if (!isFileSource(source) || !source.pick) resetDisplay(info);
   },
   problem,
   remarks,
@@ -39,7 +39,7 @@ export const firstLook = signal<ImageBitmap | null>(null);
 /** Another plane of the open file, or the same at another depth. */
 export function repick(change: { plane?: number; bits?: number }): void {
   const [opened, source] = [image.peek(), arriving.peek() ?? image.peek()?.source];
-  if (!opened || source?.kind !== "file") return;
+  if (!opened || !source || !isFileSource(source)) return;
   openSource({ ...source, pick: { plane: 0, bits: null, ...source.pick, ...change, of: opened.id } });
 }
 

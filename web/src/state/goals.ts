@@ -32,6 +32,7 @@ const FOR_SAMPLE: Record<string, StepJson[]> = {
   cast: GOALS["Remove a color cast"],
   coffee: GOALS.Posterize,
   astronaut: GOALS["Black and white for print"],
+  cells: [{ op: "threshold" }],
   rocket: [{ op: "clahe" }],
 };
 

@@ -10,10 +10,14 @@ export interface Exercise {
 }
 /** Another plane or depth of a file, which the engine may still hold as the image `of`. */
 export type Pick = { of: number; plane: number; bits: number | null };
-export type FileSource = { kind: "file"; file: File; pick?: Pick } | { kind: "sample"; name: string };
+export type FileSource = ({ kind: "file"; file: File } | { kind: "sample"; name: string }) & { pick?: Pick };
 export type Source = FileSource | Exercise;
 
 export const isFileSource = (source: Source): source is FileSource => ["file", "sample"].includes(source.kind);
+
+/** The same for every plane and depth of a file. */
+export const originOf = (source?: Source) =>
+  source?.kind === "file" ? source.file : source?.kind === "sample" ? source.name : source;
 
 export async function fileOf(source: FileSource): Promise<File> {
   if (source.kind === "file") return source.file;
@@ -29,7 +33,7 @@ export async function fileOf(source: FileSource): Promise<File> {
 
 export async function load(source: Source, engine: Engine, image: number, options: Options): Promise<ImageInfo> {
   if (!isFileSource(source)) return engine.ask("open_exercise", { image, ...source }, options);
-  const pick = source.kind === "file" ? source.pick : undefined;
+  const { pick } = source;
   const picked = (of?: number) => pick && engine.ask("open_plane", { image, ...pick, of: of ?? pick.of }, options);
   const held = await picked();
   if (held) return held;

@@ -3,6 +3,7 @@ import { bench, image } from "../../state/bench";
 import { isTooLongForAddress } from "../../state/link";
 import { problem, remarks } from "../../state/messages";
 import { update } from "../../state/offline";
+import { originOf } from "../../state/sources";
 import { IconButton } from "../parts/buttons";
 
 /** What a person must know about how the open image was read. */
@@ -10,7 +11,7 @@ export function Notices() {
   const [dismissed, dismiss] = useState<unknown>();
   const opened = image.value;
   // Once dismissed, it stays away for all planes of the file.
-  const origin = opened?.source.kind === "file" ? opened.source.file : opened?.source;
+  const origin = originOf(opened?.source);
   return (
     <div role="status">
       {opened && opened.info.notices.length > 0 && origin !== dismissed && (

@@ -1,5 +1,6 @@
 import { arriving, image, repick } from "../../state/bench";
 import { savedPlanes, setFormat } from "../../state/output";
+import { isFileSource } from "../../state/sources";
 import { NumberField, Select } from "../parts/fields";
 
 const SAVED = { one: "Save this plane", each: "Save all, each measured alone", pooled: "Save all, measured together" };
@@ -8,9 +9,9 @@ const USUAL_BITS = [8, 10, 12, 14, 16];
 /** For a scientist's file: which plane, and how many of its 16 bits are real. */
 export function DataControls() {
   const { info, source } = image.value ?? {};
-  if (!info || source?.kind !== "file") return null;
+  if (!info || !source || !isFileSource(source)) return null;
   const { planes, bits, leastBits } = info;
-  const plane = (arriving.value?.kind === "file" && arriving.value.pick?.plane) || (arriving.value ? 0 : info.plane);
+  const plane = (arriving.value && isFileSource(arriving.value) ? arriving.value.pick?.plane : undefined) ?? info.plane;
   const guess = leastBits === null ? 16 : (USUAL_BITS.find((each) => each >= leastBits) ?? 16);
   const hasBits = leastBits !== null && (guess < 16 || Boolean(source.pick?.bits));
   const depths = Array.from({ length: 9 }, (_, index) => index + 8).filter(

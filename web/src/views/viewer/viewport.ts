@@ -4,6 +4,7 @@ import { batch, computed, effect, signal } from "@preact/signals";
 import type { Pair, Portion } from "../../engine/protocol";
 import { image, shown } from "../../state/bench";
 import { room } from "../../state/display";
+import { originOf } from "../../state/sources";
 import { clamp } from "../parts/format";
 
 export type Layout = "split" | "side" | "result";
@@ -105,9 +106,5 @@ export function fit(): void {
   });
 }
 
-/** The same for every plane of a file. */
-const origin = computed(() => {
-  const source = image.value?.source;
-  return source?.kind === "file" ? source.file : source;
-});
+const origin = computed(() => originOf(image.value?.source));
 effect(() => void (origin.value && fit()));
