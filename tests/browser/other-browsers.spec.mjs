@@ -65,6 +65,7 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
       for (const [kind, orientation] of [
         ["avif", 3],
         ["avif", 5],
+["avif", 2],
         ["heif", 6],
       ])
         cases.push([
@@ -73,7 +74,7 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
         ]);
       for (const [file, bytes, corners] of cases) {
         const data = await converted(file, bytes);
-        // Debian builds WebKit without AVIF.
+        // WebKit may be built without AVIF.
         if (!data && name === "WebKit") expect(await text("[role=alert]")).toContain("cannot decode AVIF");
         else if (!data) throw new Error(await text("[role=alert]"));
         else

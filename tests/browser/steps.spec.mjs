@@ -40,6 +40,7 @@ test("steps are added, reordered, switched off, selected, removed, undone and re
   await app.page.locator(".step .heading").last().dragTo(app.page.locator(".step").first());
   await expect(app.button("1. Threshold")).toBeVisible();
   await app.field("Use step 1, Threshold").check();
+  await app.button("1. Threshold").click();
   await app.field("Level").fill("300");
   await expect(app.alert).toContainText("from 0 to 255. 50 is still in use");
 });

@@ -18,11 +18,15 @@ from .picture import Details
 from .pillow import read_frame
 from .sniffing import cut_off_error
 
+Box = tuple[bytes, memoryview]
+
+# EXIF's number, by the quarter turns to the left, and then by the mirroring: none, top to bottom, left to right.
+_ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
 _PRIMARIES = {9: "BT.2020", 11: "DCI-P3", 12: "Display P3"}
 _HDR_TRANSFERS = {16: "PQ", 18: "HLG"}
 
 
-def _boxes(data: memoryview, name: str) -> Iterator[tuple[bytes, memoryview]]:
+def _boxes(data: memoryview, name: str) -> Iterator[Box]:
     while len(data) >= 8:
         size, kind = struct.unpack_from(">I4s", data)
         header = 16 if size == 1 else 8
@@ -35,24 +39,26 @@ def _boxes(data: memoryview, name: str) -> Iterator[tuple[bytes, memoryview]]:
         data = data[size:]
 
 
-def _primary_properties(meta: memoryview, name: str) -> list[tuple[bytes, memoryview]]:
-    """The properties of the main image, apart from those of thumbnails and depth maps."""
-    parts = dict(_boxes(meta[4:], name))
-    groups = dict(_boxes(parts[b"iprp"], name))
-    properties, links = list(_boxes(groups[b"ipco"], name)), groups[b"ipma"]
+def _associations(meta: memoryview, name: str) -> tuple[list[Box], list[tuple[int, int, memoryview]]]:
+    """All properties; and each link to one, as the item, the property's number from 1 on, and the link's own bytes."""
+    groups = dict(_boxes(dict(_boxes(meta[4:], name))[b"iprp"], name))
+    links, found = groups[b"ipma"], []
     id_size, index_size, at = 4 if links[0] else 2, 1 + (links[3] & 1), 8
     while at < len(links):
         item, count = int.from_bytes(links[at : at + id_size]), links[at + id_size]
         at += id_size + 1 + count * index_size
-        if item == int.from_bytes(parts[b"pitm"][4:]):
-            starts = range(at - count * index_size, at, index_size)
-            indices = (
-                int.from_bytes(links[start : start + index_size]) % (1 << 8 * index_size - 1) for start in starts
-            )
-            own = [properties[index - 1] for index in indices if index]
-            # An image made of tiles may leave its color to them.
-            return own if b"colr" in dict(own) else own + [each for each in properties if each[0] == b"colr"][:1]
-    return []
+        for start in range(at - count * index_size, at, index_size):
+            link = links[start : start + index_size]
+            found.append((item, int.from_bytes(link) % (1 << 8 * index_size - 1), link))
+    return list(_boxes(groups[b"ipco"], name)), [each for each in found if each[1]]
+
+
+def _primary_properties(meta: memoryview, name: str) -> list[Box]:
+    """The properties of the main image, apart from those of thumbnails and depth maps."""
+    (properties, links), primary = _associations(meta, name), int.from_bytes(dict(_boxes(meta[4:], name))[b"pitm"][4:])
+    own = [properties[index - 1] for item, index, _ in links if item == primary]
+    # An image made of tiles may leave its color to them.
+    return own if b"colr" in dict(own) else own + [each for each in properties if each[0] == b"colr"][:1]
 
 
 def _metadata(data: bytes) -> Metadata:
@@ -68,16 +74,23 @@ def _metadata(data: bytes) -> Metadata:
         return Metadata()
 
 
-def unconverted(data: bytes, name: str) -> bytes:
-    """The same file, but said to be sRGB, so that a decoder finds nothing to convert. Its YUV matrix stays."""
+def as_stored(data: bytes, details: Details) -> bytes:
+    """The AVIF with nothing for a decoder to convert or turn. The turn goes into `details`; the YUV matrix stays."""
     copy = bytearray(data)
-    meta = dict(_boxes(memoryview(copy), name)).get(b"meta")
-    groups = dict(_boxes(dict(_boxes(meta[4:], name))[b"iprp"], name)) if meta else {}
-    for kind, body in _boxes(groups[b"ipco"], name) if groups else ():
+    boxes = dict(_boxes(memoryview(copy), details.name))
+    if b"meta" not in boxes:
+        return data
+    # An animation has its turn in its track as well, so that is left to the decoder.
+    turns = () if b"moov" in boxes else (b"irot", b"imir")
+    own = {kind: body[0] for kind, body in _primary_properties(boxes[b"meta"], details.name) if kind in turns}
+    details.orientation = _ORIENTATIONS[own.get(b"irot", 0) & 3][1 + (own[b"imir"] & 1) if b"imir" in own else 0]
+    properties, links = _associations(boxes[b"meta"], details.name)
+    for _, index, link in links:
+        kind, body = properties[index - 1]
         if kind == b"colr" and bytes(body[:4]) == b"nclx":
             struct.pack_into(">HH", body, 4, 1, 13)
-        elif kind == b"colr":
-            body[:4] = b"none"  # A kind of color that readers must skip.
+        elif kind in (b"colr", *turns):
+            link[:] = bytes(len(link))
     return bytes(copy)
 
 

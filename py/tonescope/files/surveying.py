@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from .heif import note_container, unconverted
+from .heif import as_stored, note_container
 from .jpeg import open_jpeg
 from .picture import Details
 from .reading import blaming_the_file
@@ -33,8 +33,9 @@ def survey_of(data: bytes, name: str) -> Survey:
                 return Survey(details, _without_metadata(data), len(header.mode), (header.size,))
         if details.format in ("AVIF", "HEIC"):
             size = note_container(data, details, is_for_browser=True)
-            plain = unconverted(data, name) if details.format == "AVIF" else data
-            return Survey(details, plain, 4, (size, size[::-1]) if size else ())
+            if details.format == "AVIF":
+                return Survey(details, as_stored(data, details), 4, (size,) if size else ())
+            return Survey(details, data, 4, (size, size[::-1]) if size else ())
     return Survey(details, data if details.format == "SVG" else None)
 
 

@@ -13,7 +13,7 @@ from ..core.work import Work
 from ..methods.diffusion import MARGIN, Diffusion, scan, visit
 from ..methods.kernels import KERNELS
 from ..methods.palettes import Palette
-from ..ops.dither import in_reach, light
+from ..ops.dither import in_reach, light, moves
 from ..ops.quantize import palette_for, ready_for
 from ..recipe import Step
 
@@ -64,7 +64,12 @@ def trace_dither(frame: Frame, step: Step, channel: int, at: tuple[int, int] = (
         return None
     palette, scale = (yield from step_palette(frame, step)), light(settings["linear"], settings["arithmetic"])
     diffusion = Diffusion(
-        KERNELS[settings["kernel"]], settings["arithmetic"], settings["strength"], scale, settings["serpentine"]
+        KERNELS[settings["kernel"]],
+        settings["arithmetic"],
+        settings["strength"],
+        scale,
+        settings["serpentine"],
+        is_in_reach=moves(settings["gamut"], settings["palette"]),
     )
     left, top = (
         max(0, min(at[0] - _COLUMNS // 2, frame.width - _COLUMNS)),

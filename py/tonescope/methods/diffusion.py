@@ -12,11 +12,13 @@ from ..core.pixels import Array, color_of, samples_of
 from ..core.work import Work
 from ..wasm import Fixed, Floats, Ints, loop
 from .kernels import Kernel, Tap
-from .nearest import AS_STORED, ENTRIES, Choices, choices_of, nearest_color, nearest_level
+from .nearest import AS_STORED, ENTRIES, Choices, choices_of, nearest_anywhere, nearest_color, nearest_level
 from .palettes import Palette
 
 # No pixel is further than this from black or white; beyond it, error only piles up and smears.
 ERROR_BOUND = 128.0
+# Colors that the palette can mix need more, or a gray among few colors takes on a tint.
+WIDE_BOUND = 384.0
 # In pixels: more than the window is wide.
 MARGIN = 32
 _STRIP_SAMPLES = 1 << 18
@@ -42,6 +44,10 @@ def bounded(error: float) -> float:
     return min(max(error, -ERROR_BOUND), ERROR_BOUND)
 
 
+def loosely_bounded(error: float) -> float:
+    return min(max(error, -WIDE_BOUND), WIDE_BOUND)
+
+
 ROUNDINGS = {"precise": as_it_is, "truncate": truncated, "floor": floored}
 
 
@@ -50,6 +56,7 @@ class Rule(NamedTuple):
 
     taps: tuple[Tap, ...]
     divisor: int
+    nearest: Callable[[Choices, Sequence[float]], int]
     limited: Callable[[float], float]
     """What becomes of an error,"""
     rounded: Callable[[float], float]
@@ -95,7 +102,7 @@ def visit(
 ) -> None:
     """One pixel takes its nearest color, and shares the difference among its neighbors."""
     old = pixels[y][x]
-    color = 0 if choices.is_grid else nearest_color(choices, old)
+    color = 0 if choices.is_grid else rule.nearest(choices, old)
     for channel in range(rule.channels):
         nearest = nearest_level(choices, channel, old[channel]) if choices.is_grid else color
         result[at + channel] = choices.stored[nearest + channel * ENTRIES]
@@ -176,16 +183,20 @@ class Diffusion:
     serpentine: bool = False
     overflow: Callable[[float], float] = clamped
     """What an 8-bit loop does after each addition."""
+    is_in_reach: bool = False
+    """Whether the palette can mix every color of the image."""
 
     def rule(self, frame: Frame, palette: Palette) -> Rule:
         is_precise, channels = self.arithmetic == "precise", 3 if frame.is_color else 1
         bounds_itself = palette.grid and all((levels[0], levels[-1]) == (0, 255) for levels in palette.grid)
         taps = tuple(tap for tap in self.kernel.taps if tap.down < frame.height)
         rows = 1 if self.serpentine or len(taps) > 4 else 3 if channels == 1 else 2
+        is_loose = self.is_in_reach and is_precise and not palette.grid
         return Rule(
             taps,
             divisor=1 if is_precise else self.kernel.divisor,  # Precise weights are divided beforehand.
-            limited=bounded if is_precise and not bounds_itself else as_it_is,
+            nearest=nearest_anywhere if is_loose else nearest_color,
+            limited=loosely_bounded if is_loose else bounded if is_precise and not bounds_itself else as_it_is,
             rounded=ROUNDINGS[self.arithmetic],
             kept=as_it_is if is_precise else self.overflow,
             channels=channels,

@@ -5,7 +5,7 @@ import numpy as np
 from ..core.pixels import Array, Image
 from ..wasm import Floats, Ints, loop
 from .gamut import Hull
-from .nearest import ENTRIES, Choices, choices_of, nearest_color, nearest_of_all
+from .nearest import ENTRIES, Choices, choices_of, nearest_anywhere, nearest_color
 from .palettes import Palette
 
 LARGEST_MIX = 64
@@ -57,11 +57,7 @@ def _mix(rgb: Ints, scale: Floats, strength: float, choices: Choices, size: int,
             goal[channel] += (1 - strength) * (choices.values[nearest + channel * ENTRIES] - goal[channel])
         owed = [goal[channel] for channel in range(3)]
         for place in range(size):
-            index = 0
-            if max(abs(owed[0] - 127.5), max(abs(owed[1] - 127.5), abs(owed[2] - 127.5))) < 255:
-                index = nearest_color(choices, owed)
-            else:
-                index = nearest_of_all(choices, owed)
+            index = nearest_anywhere(choices, owed)
             mixes[at * size + place] = index
             for channel in range(3):
                 owed[channel] += goal[channel] - choices.values[index + channel * ENTRIES]

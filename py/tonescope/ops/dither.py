@@ -102,15 +102,22 @@ def dither(
         frame = yield from as_part(in_reach(frame, chosen, gamut, palette, linear), 0, 0.3)
         if kernel in MATRICES:
             return (yield from _by_matrix(frame, chosen, Ordered(kernel, strength, scale, frame.width)))
-        return (yield from Diffusion(KERNELS[kernel], arithmetic, strength, scale, serpentine).run(frame, chosen))
+        diffusion = Diffusion(
+            KERNELS[kernel], arithmetic, strength, scale, serpentine, is_in_reach=moves(gamut, palette)
+        )
+        return (yield from diffusion.run(frame, chosen))
 
     change = onto(found, palette, inks, reduce, levels)
-    return replace(change, effort=1 if change.transfers else 2 if gamut == "clip" else 3)
+    return replace(change, effort=1 if change.transfers else 3 if moves(gamut, palette) else 2)
+
+
+def moves(gamut: str, palette: object) -> bool:
+    """A palette that was fitted to the image spans it already, and compressing would only fade it."""
+    return gamut == "nearest" or (gamut == "compress" and palette not in FITTED)
 
 
 def in_reach(frame: Frame, chosen: Palette, gamut: str, palette: object, linear: bool) -> Work[Frame]:
-    # A palette that was fitted to the image spans it already, and compressing would only fade it.
-    if gamut == "clip" or (gamut == "compress" and palette in FITTED) or chosen.colors is None:
+    if not moves(gamut, palette) or chosen.colors is None:
         return at_once(frame)
     scale = light(linear, "precise")
     return within(compressed(frame, chosen, scale) if gamut == "compress" else frame, chosen, scale)

@@ -64,6 +64,14 @@ def test_a_palettes_own_colors_stay(palette, settings):
     assert_array_equal(ts.dither(image, palette=palette, **settings), image)
 
 
+@pytest.mark.parametrize("palette", ["cga", "eink-red", "eink-yellow", "eink6", "eink7"])
+def test_gray_takes_no_tint(palette):
+    for gray in (60, 128, 200):
+        assert_allclose(
+            ts.dither(flat(gray, 128), palette=palette, gamut="compress")[32:].mean(axis=(0, 1)), gray, atol=4
+        )
+
+
 def test_compressing_keeps_light_grays_apart():
     results = {gray: ts.dither(flat(gray), palette="gameboy", gamut="compress") for gray in (0, 170, 210, 255)}
     assert (colors_in(results[0]), colors_in(results[255])) == ({"0f380f"}, {"9bbc0f"})
