@@ -166,15 +166,6 @@ test("a student's Python runs, fails, is stopped and is kept, and never touches 
 });
 
 test("the manual's links open their jobs and exercises", async ({ app, page }) => {
-  const jobs = readFileSync(new URL("../../README.md", import.meta.url), "utf8").match(/(?<=:8642\/)#\S+/g);
-  const shown = [page.getByRole("table", { name: "Working" }), app.field("Plane"), app.field("Show inks")];
-  for (const [index, part] of shown.entries()) {
-    await page.goto(app.address + jobs[index]);
-    await expect(part).toBeVisible();
-    await app.reach();
-  }
-  expect((await app.save()).name).toBe("astronaut-tonescope.bmp");
-
   const [table, matrix] = readFileSync(new URL("../../docs/lab.md", import.meta.url), "utf8").match(
     /#view=lab[^\s`]+/g,
   );
@@ -185,6 +176,14 @@ test("the manual's links open their jobs and exercises", async ({ app, page }) =
     await page.goto(app.address + link);
     await expect(app.canvas(`Original, ${size}`)).toBeVisible();
   }
+  const jobs = readFileSync(new URL("../../README.md", import.meta.url), "utf8").match(/(?<=:8642\/)#\S+/g);
+  const shown = [page.getByRole("table", { name: "Working" }), app.field("Plane"), app.field("Show inks")];
+  for (const [index, part] of shown.entries()) {
+    await page.goto(app.address + jobs[index]);
+    await expect(part).toBeVisible();
+    await app.reach();
+  }
+  expect((await app.save()).name).toBe("astronaut-tonescope.bmp");
 });
 
 test("results are judged against the steps: a class at once, and a dither at the pixel where it departs", async ({

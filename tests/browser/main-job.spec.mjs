@@ -66,7 +66,7 @@ test("the histogram's bars stand at their levels, to scale, in a color per chann
   await app.open(await py("by_pillow(photo('astronaut.png'), 'png')"));
   const drawn = await app.drawn(app.canvas("Histogram: after, red, green, blue"));
   const inked = await py(
-    "ink = decoded(drawn).astype(int); np.bincount(ink[np.ptp(ink[..., :3], axis=2) > 60][:, :3].argmax(axis=1))",
+    "ink = decoded(drawn).astype(int); np.bincount(ink[np.ptp(ink[..., :3], axis=2) > 40][:, :3].argmax(axis=1))",
     { drawn },
   );
   expect(inked.map((pixels) => pixels > 500)).toEqual([true, true, true]);

@@ -65,7 +65,7 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
       for (const [kind, orientation] of [
         ["avif", 3],
         ["avif", 5],
-["avif", 2],
+        ["avif", 2],
         ["heif", 6],
       ])
         cases.push([
@@ -81,7 +81,7 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
           expect(
             await py("np.abs(pixels_of(data)[9::32, 9::32] - np.array(corners)).max()", { corners, data }),
             file,
-          ).toBeLessThan(3);
+          ).toBeLessThan((await text("[role=status]")).includes("rounds the colors") ? 20 : 3);
       }
       const svg =
         '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"><rect width="1" height="1" fill="#c33" fill-opacity=".2"/></svg>';

@@ -100,7 +100,7 @@ def main(wheel: Path, folder: Path) -> None:
     samples += [sample(folder, name, *PHOTOS[name], files[name]) for name in PHOTOS]
     samples.append(cells(folder))
     (folder / ".samples.json").write_text(json.dumps(samples))
-    Image.new("RGBA", (1, 1), (0, 0, 0, 40)).save(folder / ".alpha-40.avif", quality=100)
+    Image.new("RGBA", (1, 1), (100, 100, 100, 40)).save(folder / ".alpha-40.avif", quality=100)
     for side in (192, 512):
         icon(side).save(folder / f"icon-{side}.png")
 

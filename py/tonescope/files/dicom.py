@@ -56,7 +56,7 @@ def read_dicom(file: BinaryIO, details: Details) -> Image:
 def _header(file: BinaryIO, name: str) -> Any:
     file.seek(0)
     header = pydicom.dcmread(file, defer_size=4096)
-    if not any(kind in header for kind in _PIXELS):
+    if "Columns" not in header or not any(kind in header for kind in _PIXELS):
         raise cut_off_error(name) if "Rows" in header else TonescopeError(f"{name} is a DICOM file without an image.")
     check_size(header.Columns, header.Rows, name)
     syntax = header.file_meta.TransferSyntaxUID

@@ -44,7 +44,7 @@ class Target(Choice):
             )
         if not ((weights >= 0) & (weights <= 1e15)).all():
             raise TonescopeError(f"{name} has a weight that is negative, huge or not a number. Use counts or shares.")
-        if not (weights.sum(axis=-1) > 1e-100).all():
+        if not (weights.sum(axis=-1, dtype=np.float64) > 1e-100).all():
             raise TonescopeError(f"{name} is empty: all its weights are 0. Give at least one level a weight.")
         return weights.tolist()
 

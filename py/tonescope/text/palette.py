@@ -47,6 +47,9 @@ def _plain(source: str) -> str:
     bare = re.sub(r"(?m)^[ \t]*;.*", "", source)
     if re.fullmatch(r"(?i)(\s*+[0-9a-f]{8}\b)++\s*", bare):  # Paint.NET's, with alpha first.
         return re.sub(r"\w\w(\w{6})", r"#\1", bare)
+    source = re.sub(
+        r"(?i)(?<![\w#])\d(\.\d+)?e[-+]\d\d?\b", lambda found: f"{float(found[0]):f}", source
+    )  # As NumPy saves.
     decimals = re.findall(_DECIMAL, source)
     if decimals and not re.search(r"[2-9]|\d\d", re.sub(r"\.\d+", "", source)):
         raise TonescopeError("The palette's numbers seem to run from 0 to 1. Give them from 0 to 255.")

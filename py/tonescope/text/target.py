@@ -22,6 +22,8 @@ def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
         r"(?m)^[ \t]*[A-Za-z][\w() ]*?[ \t]*[:=](?=[ \t\[]*\d)", "", short_text(text, "histogram", "cp1252")
     )
     heading, rows = read_sheet(labeled, "histogram", NUMERIC)
+    if len(rows) > 2 and rows[-1].cells[0].lower().rstrip(":") in ("total", "sum"):
+        rows = rows[:-1]
     if len(heading) == len(rows[0].cells) > 2 and (columns := _named_columns(heading)):
         check_rectangular(rows, "histogram")
         return _from_named(rows, columns, levels, is_binned=heading[columns[0]].startswith("bin"))
@@ -32,7 +34,7 @@ def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
     _check_thousands(rows)
     if len(rows) == 2 and table.shape[1] > 2 and len(heading) != table.shape[1]:
         table = table.T
-    if heading == ["level"] and table.shape[1] == 1:
+    if (heading == ["level"] and table.shape[1] == 1) or heading[-1:] == ["bin start"]:
         raise TonescopeError("The histogram has a column of levels, but none of counts. Add one.")
     if 1 in table.shape:
         return (

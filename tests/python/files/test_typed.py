@@ -157,7 +157,7 @@ def test_palettes_as_people_have_them(text):
 
 def test_palettes_in_a_code_page_as_floats_and_as_swatches():
     assert ts.read_palette("name;r;g;b\r\nWeiß;255;255;255\r\nGrün;0;99;0".encode("cp1252")) == ["#ffffff", "#006300"]
-    assert ts.read_palette("0.0 25.0 255.0 9") == [0, 25, 255, 9]
+    assert ts.read_palette("0.0 2.500e+01 255.0 9") == [0, 25, 255, 9]
     swatches = np.uint8([[[9, 9, 9], [255, 0, 0], [0, 0, 7]]]).repeat(4, 0).repeat(5, 1)
     assert ts.read_palette(by_pillow(swatches, "png")) == ["#090909", "#ff0000", "#000007"]
     with pytest.raises(ts.TonescopeError, match="1 to 256 colors"):
@@ -167,5 +167,6 @@ def test_palettes_in_a_code_page_as_floats_and_as_swatches():
 def test_a_target_may_have_other_columns():
     assert ts.read_target("index,bin start,count\n0,0.000,5\n1,1.000,0\n2,2.000,7").tolist() == [5, 0, 7]
     assert ts.read_target("note\tcount\tlevel\nx\t5\t1\ny\t7\t0").tolist() == [7, 5]
+    assert ts.read_target("index,bin start,count\n0,0,5\n1,1,7\nTotal,1,12").tolist() == [5, 7]
     binned = ts.read_target("index,bin start,count\n0,0,8\n1,4,4", levels=8)
     assert binned.tolist() == [2, 2, 2, 2, 1, 1, 1, 1]

@@ -5,6 +5,8 @@ import { canvasIsFaithful, canvasReader, Shrunk, sendTiles, videoReader } from "
 import { type Ask, type Bytes, type ImageInfo, Refusal } from "./protocol";
 import { type Pack, site } from "./site";
 
+const ROUNDED = "This browser rounds the colors of partly transparent pixels.";
+
 const decode = (data: Bytes) =>
   createImageBitmap(new Blob([data]), { colorSpaceConversion: "none", premultiplyAlpha: "none" });
 
@@ -12,6 +14,14 @@ const decode = (data: Bytes) =>
 async function avifAlphaIsShifted(): Promise<boolean> {
   const bitmap = await decode(new Uint8Array(site.avifOfAlpha40));
   return canvasIsFaithful() && (await canvasReader(bitmap)(0, 0, 1, 1))[3] !== 40;
+}
+
+/** WebKit multiplies by alpha even on the way to a video frame. */
+async function videoFramesAreRounded(): Promise<boolean> {
+  const frame = new VideoFrame(await decode(new Uint8Array(site.avifOfAlpha40)), { timestamp: 0 });
+  const [gray] = await videoReader(frame)(0, 0, 1, 1);
+  frame.close();
+  return gray !== 100;
 }
 
 /** A video frame's bytes are as stored. This is the turn that they still need, by its EXIF number. */
@@ -29,11 +39,13 @@ async function openBitmap(ask: Ask, image: number, name: string, bitmap: ImageBi
   }
   try {
     if (frame?.visibleRect && /^(RGB|BGR)/.test(frame.format ?? "")) {
-      return await sendTiles(ask, image, name, frame.visibleRect, videoReader(frame), orientationOf(frame));
+      const info = await sendTiles(ask, image, name, frame.visibleRect, videoReader(frame), orientationOf(frame));
+      if (info.hasAlpha && (await videoFramesAreRounded())) info.notices.push(ROUNDED);
+      return info;
     }
     if (canvasIsFaithful()) {
       const info = await sendTiles(ask, image, name, bitmap, canvasReader(bitmap));
-      if (info.hasAlpha) info.notices.push("This browser's canvas rounds the colors of partly transparent pixels.");
+      if (info.hasAlpha) info.notices.push(ROUNDED);
       return info;
     }
     throw new Refusal(`${name} needs canvas reads, which this browser alters or blocks. Allow them, or use a PNG.`);

@@ -68,7 +68,7 @@ declare const __SITE__: {
   lock: object;
   sitePackages: string;
   urgencies: Record<Method, number>;
-  /** A file of one pixel. */
+  /** A file of one pixel, of gray 100. */
   avifOfAlpha40: number[];
 };
 

@@ -6,7 +6,7 @@ import { Workbench } from "../machine/workbench";
 import { brighten, chart, resetDisplay, room, screen, showsInks } from "./display";
 import { firstLookAt } from "./first-look";
 import { clearMessages, problem, remarks } from "./messages";
-import { adoptLevels, isFraming, openedIndex, selectedIndex, stepsJson } from "./recipe";
+import { adoptLevels, forgetFrames, isFraming, openedIndex, selectedIndex, stepsJson } from "./recipe";
 import { fileOf, isFileSource, load, type Source } from "./sources";
 
 export const bench = new Workbench<Source>({
@@ -25,7 +25,9 @@ export const bench = new Workbench<Source>({
   room: () => room.peek(),
   onOpen(info, source) {
     adoptLevels(info);
-    if (!isFileSource(source) || !source.pick) resetDisplay(info);
+    if (isFileSource(source) && source.pick) return;
+    resetDisplay(info);
+    forgetFrames();
   },
   problem,
   remarks,

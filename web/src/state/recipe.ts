@@ -232,6 +232,17 @@ export function adoptLevels(info: ImageInfo): void {
   if (fitted.some((step, index) => step !== steps.value[index])) steps.value = fitted;
 }
 
+/** A frame that was dragged on one picture means nothing on the next. */
+export function forgetFrames(): void {
+  const framed = (step: Step) =>
+    step.operation.parameters.find(({ name, isFrame }) => isFrame && step.followsImage && step.values[name]);
+  if (!steps.peek().some(framed)) return;
+  steps.value = steps.value.map((step) => {
+    const name = framed(step)?.name;
+    return name ? { ...step, values: { ...step.values, [name]: null } } : step;
+  });
+}
+
 function travel(from: typeof past, to: typeof past): void {
   const target = from.value.at(-1);
   if (!target) return;

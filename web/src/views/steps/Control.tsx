@@ -2,17 +2,15 @@
 
 import type { FunctionComponent } from "preact";
 import type { Pair } from "../../engine/protocol";
-import { type Control as Kind, site } from "../../engine/site";
-import { chart } from "../../state/display";
-import { type Box, frame, lockProportions, proportions, SHAPES, screenAhead } from "../../state/framing";
+import type { Control as Kind } from "../../engine/site";
 import { setValue } from "../../state/recipe";
-import { BoxFields, boxOf } from "../charts/Selections";
 import { IconButton } from "../parts/buttons";
 import { LevelField, NumberField, Select } from "../parts/fields";
 import { CurveControl } from "./CurveControl";
 import type { ControlProps, Given } from "./control-props";
 import { InksControl } from "./InksControl";
 import { PaletteControl } from "./PaletteControl";
+import { RegionControl } from "./RegionControl";
 import { TargetControl } from "./TargetControl";
 
 // Over this many positions, a slider cannot reach each value and only gets in the way.
@@ -154,54 +152,6 @@ function GridControl({ parameter: { min = 1, max = 1, label }, value, set, field
         value={rows}
         onValue={(typed) => set([columns, typed], true)}
       />
-    </div>
-  );
-}
-
-function RegionControl(props: ControlProps) {
-  return props.parameter.isFrame ? <FrameControl {...props} /> : <ScopeControl {...props} />;
-}
-
-function FrameControl({ value, set }: ControlProps) {
-  if (!frame.value) return null;
-  const { size, box } = frame.value;
-  const { width, height } = screenAhead.value ?? {};
-  return (
-    <div class="row">
-      <BoxFields {...{ box, size }} onBox={(typed) => set(typed, true)} />
-      <Select
-        aria-label="Proportions"
-        value={proportions.value === "screen" && !width ? "free" : proportions.value}
-        choices={{
-          ...(width && { screen: `Locked to ${width}×${height}` }),
-          free: "Any shape",
-          ...Object.fromEntries(SHAPES.map((name) => [name, name])),
-        }}
-        onValue={lockProportions}
-      />
-      <button type="button" disabled={value === null} onClick={() => set(null)}>
-        Reset
-      </button>
-    </div>
-  );
-}
-
-function ScopeControl({ value, input, set }: ControlProps) {
-  const { region } = chart.value;
-  const size: Pair = input ? [input.width, input.height] : [site.limits.pixels, site.limits.pixels];
-  return (
-    <div class="row">
-      {value !== null && <BoxFields box={value as Box} size={size} onBox={(box) => set(box, true)} />}
-      <div class="row">
-        <button type="button" disabled={!region} onClick={() => region && set(boxOf(region, size))}>
-          Use the marked region
-        </button>
-        {value !== null && (
-          <button type="button" onClick={() => set(null)}>
-            Whole image
-          </button>
-        )}
-      </div>
     </div>
   );
 }

@@ -1,0 +1,53 @@
+import type { Pair } from "../../engine/protocol";
+import { site } from "../../engine/site";
+import { chart } from "../../state/display";
+import { type Box, frame, lockProportions, proportions, SHAPES, screenAhead } from "../../state/framing";
+import { BoxFields, boxOf } from "../charts/Selections";
+import { Select } from "../parts/fields";
+import type { ControlProps } from "./control-props";
+
+export function RegionControl(props: ControlProps) {
+  return props.parameter.isFrame ? <FrameControl {...props} /> : <ScopeControl {...props} />;
+}
+
+function FrameControl({ value, set }: ControlProps) {
+  const { width, height } = screenAhead.value ?? {};
+  return (
+    <div class="row">
+      {frame.value && <BoxFields {...frame.value} onBox={(typed) => set(typed, true)} />}
+      <Select
+        aria-label="Proportions"
+        value={proportions.value === "screen" && !width ? "free" : proportions.value}
+        choices={{
+          ...(width && { screen: `Locked to ${width}×${height}` }),
+          free: "Any shape",
+          ...Object.fromEntries(SHAPES.map((name) => [name, name])),
+        }}
+        onValue={lockProportions}
+      />
+      <button type="button" disabled={value === null} onClick={() => set(null)}>
+        Reset
+      </button>
+    </div>
+  );
+}
+
+function ScopeControl({ value, input, set }: ControlProps) {
+  const { region } = chart.value;
+  const size: Pair = input ? [input.width, input.height] : [site.limits.pixels, site.limits.pixels];
+  return (
+    <div class="row">
+      {value !== null && <BoxFields box={value as Box} size={size} onBox={(box) => set(box, true)} />}
+      <div class="row">
+        <button type="button" disabled={!region} onClick={() => region && set(boxOf(region, size))}>
+          Use the marked region
+        </button>
+        {value !== null && (
+          <button type="button" onClick={() => set(null)}>
+            Whole image
+          </button>
+        )}
+      </div>
+    </div>
+  );
+}
