@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypedDict
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..core.frame import Frame
 from ..core.pixels import Array, color_of
 from ..core.units import PLAIN, Scale
 from ..core.work import Work
+from ..files.colorimetry import Colorimetry, colorimetry_of
 from ..files.picture import Picture
 from ..files.profiles import profile_name
 from ..files.reading import Planes
@@ -61,6 +63,11 @@ class OpenImage:
     """Of a typed exercise, if not its type's own."""
     file: Planes | None = None
     """Kept if it has more planes."""
+
+    @cached_property
+    def colorimetry(self) -> dict[bool, Colorimetry | None]:
+        """By whether a result is in color."""
+        return {is_color: colorimetry_of(self.picture, is_color) for is_color in (False, True)}
 
     @property
     def shown_levels(self) -> int | None:

@@ -9,7 +9,6 @@ from ..core.frame import Frame
 from ..core.histogram import Histogram
 from ..core.units import Scale
 from ..core.work import Work
-from ..files.colorimetry import colorimetry_of
 from ..recipe import Recipe
 from ..stacks import last_palette, scale_after
 from .chain import Stage
@@ -82,7 +81,7 @@ class Viewed:
     def look(self, frame: Frame, palette: Change | None) -> Look:
         if palette and palette.colors is not None and palette.inks is not None:
             return in_inks(palette.colors, palette.inks) if self.view["showsInks"] else Look()
-        colorimetry = colorimetry_of(self.source.picture, frame.is_color)
+        colorimetry = self.source.colorimetry[frame.is_color]
         return Look(None, colorimetry, self.view["screen"] if colorimetry else "srgb")
 
     def is_aligned(self, one: str, other: str) -> bool:

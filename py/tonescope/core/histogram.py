@@ -23,13 +23,13 @@ CHANNELS = ("all", "luma", *RGB, "hue")
 
 def percent_of(total: int, percent: float) -> Fraction:
     """Exactly the share that was typed: 0.1 is a tenth, not the float next to it."""
-    return int(total) * Fraction(str(percent)) / 100
+    return Fraction(int(total) * int(percent), 100) if percent % 1 == 0 else int(total) * Fraction(str(percent)) / 100
 
 
 def level_at(counts: Counts, percent: float) -> int:
     """The first occupied level with C ≥ N·percent/100."""
-    needed = max(1, math.ceil(percent_of(counts.sum(), percent)))
-    return int(np.searchsorted(np.cumsum(counts), needed))
+    running = counts.cumsum()
+    return int(running.searchsorted(max(1, math.ceil(percent_of(running[-1], percent)))))
 
 
 def level_sum(counts: Counts) -> int:

@@ -6,6 +6,8 @@ from ..wasm import Fixed, Ints, loop
 from .pixels import Array, Counts, Image, alpha_of, depth_of, is_color, samples_of
 from .work import WIDE_STRIP_PIXELS, row_strips
 
+# For so few values, calling a loop costs more than it saves.
+_FEW = 8192
 # Gray pixels are taken this many to a turn of the loop.
 _TOGETHER = 4
 
@@ -24,6 +26,8 @@ def count_levels(image: Image, mask: Array | None = None) -> Counts:
     """Count each color channel, as (channels, depth). Transparent and masked-out pixels are skipped."""
     depth, samples, channels = depth_of(image), samples_of(image), 3 if is_color(image) else 1
     values = (image if mask is None else image[mask]).ravel()
+    if samples == 1 and values.size <= _FEW:
+        return np.bincount(values, minlength=depth).astype(np.int64)[np.newaxis]
     if _goes_in_pairs(values) and samples == 1:
         pairs = count_levels(values.view(np.uint16)[np.newaxis]).reshape(256, 256)
         return np.array([pairs.sum(axis=0) + pairs.sum(axis=1)])

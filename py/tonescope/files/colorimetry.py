@@ -1,6 +1,7 @@
 """What light a file's values stand for: from a matrix profile, or from PNG's color chunks."""
 
 import struct
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ _BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0
 _LEVELS = np.arange(256) / 255
 
 
+@lru_cache(8)
 def _from_chromaticities(*xy: float) -> Array:
     """Of white, red, green and blue, in the order of cHRM."""
     x, y = np.reshape(xy, (4, 2)).T

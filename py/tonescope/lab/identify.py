@@ -15,7 +15,7 @@ from .candidate import Candidate, Finding
 from .difference import difference
 from .dithers import dither_finding
 from .fitting import curve_finding, table_findings
-from .likeness import clahe_findings, is_coarse, is_dither, is_local_contrast, is_threshold, jpeg_losses
+from .likeness import clahe_findings, is_coarse, is_dither, is_threshold, jpeg_losses, likely_clahe
 from .naming import Named, Namer
 from .pairings import Pairing, pairings
 from .palettes import palette_of
@@ -121,8 +121,8 @@ def _untidy(tables: list[Table], dithers: list[Named], name: Namer) -> Work[list
     best, *others = sorted(tables, key=distance)
     nearest = [best, *[table for table in others if table.pairing.space or table.agreement > NEARLY_ALL][:2]]
     found = [*(yield from _fitted(nearest, name)), *_across_channels(tables[0], name)]
-    for table in nearest:
-        if not _exact(found) and is_local_contrast(table):
+    for table in [] if _exact(found) else likely_clahe(nearest):
+        if not _exact(found):
             found += [name(table.pairing, finding) for finding in (yield from clahe_findings(table))]
     if exact := _exact(found):
         return exact

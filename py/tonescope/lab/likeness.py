@@ -85,6 +85,23 @@ def is_local_contrast(table: Table) -> bool:
     )
 
 
+def likely_clahe(tables: Sequence[Table]) -> list[Table]:
+    """Those worth a search, the likeliest first. One trial tells in which color space it was done."""
+    local = [table for table in tables if is_local_contrast(table)]
+    if len(local) < 2:
+        return local
+
+    def distance(table: Table) -> float:
+        pairing = table.pairing
+        trial = Recipe([{"op": "clahe", "clip_limit": 2.5, "channels": "each", "levels": pairing.levels}])
+        made = color_of(trial.apply(pairing.source.base))
+        return 1 - _correlation(*(_unexplained(pairing.pixels, each) for each in (made, pairing.actual)))
+
+    distances = [*map(distance, local)]
+    order = sorted(range(len(local)), key=distances.__getitem__)
+    return [local[index] for index in order if distances[index] <= 1.5 * min(distances)]
+
+
 def clahe_findings(table: Table) -> Work[list[Finding]]:
     """Seek the grid, then the limit."""
     pairing, errors = table.pairing, dict[tuple[float, tuple[int, ...]], float]()

@@ -5,7 +5,7 @@ import numpy as np
 from ..core.pixels import Array, color_keys, colors_of_keys, divide_rounding
 from ..core.work import Work
 from ..wasm import Floats, Ints, loop
-from .nearest import AS_STORED, ENTRIES, Choices, choices_of, nearest_color
+from .nearest import AS_STORED, ENTRIES, Choices, choices_of, nearest_of_all
 from .palettes import Palette
 
 _MANY_COLORS = 20_000
@@ -13,11 +13,11 @@ _MANY_COLORS = 20_000
 _SPLIT_GAIN = 0.64
 
 
-def thinned(keys: Array, weights: Array) -> tuple[Array, Array]:
-    """Where there are many colors, those within four levels of each other become their mean."""
+def thinned(keys: Array, weights: Array, side: int) -> tuple[Array, Array]:
+    """Where there are many colors, those in a cell of `side` levels become their mean."""
     if len(keys) <= _MANY_COLORS:
         return keys, weights
-    cells = np.unique(keys & 0xFCFCFC, return_inverse=True)[1]
+    cells = np.unique(keys & (256 - side) * 0x010101, return_inverse=True)[1]
     totals, *sums = (np.bincount(cells, weights * part).astype(np.int64) for part in (1, *colors_of_keys(keys).T))
     return color_keys(divide_rounding(np.stack(sums, axis=1), totals[:, np.newaxis]).astype(np.uint8)), totals
 
@@ -63,7 +63,7 @@ def _gather(rgb: Ints, weights: Floats, choices: Choices, moments: Floats) -> No
     assert len(rgb) == 3 * len(weights) and len(moments) == 7 * ENTRIES
     for at in range(len(weights)):
         color = [float(rgb[3 * at + channel] & 255) for channel in range(3)]
-        row = 7 * nearest_color(choices, color)
+        row = 7 * nearest_of_all(choices, color)
         moments[row] += weights[at]
         for channel in range(3):
             moments[row + 1 + channel] += weights[at] * color[channel]

@@ -6,15 +6,24 @@ from ..core.pixels import Array, colors_of_keys, divide_rounding
 from .palettes import Palette
 
 
-def median_cut(keys: Array, weights: Array, count: int) -> Palette:
-    """Keep splitting the box of colors with the most squared error, at the median of its widest channel."""
-    if not len(weights):
-        return Palette.of_entries([0, 255])
-    boxes = [_Box(np.ascontiguousarray(colors_of_keys(keys).T), weights)]
-    while len(boxes) < count and (worst := max(boxes, key=lambda box: sum(box.errors))).weights.size > 1:
-        boxes.remove(worst)
-        boxes += worst.halves()
-    return Palette.of_colors(np.array([box.mean for box in boxes]))
+class MedianCut:
+    """Keeps splitting the box of colors with the most squared error, at the median of its widest channel.
+
+    The order of the splits does not depend on how many are wanted, so one cut serves every number of colors.
+    """
+
+    def __init__(self, keys: Array, weights: Array) -> None:
+        self.keys, self.weights = keys, weights
+        self._boxes = [_Box(np.ascontiguousarray(colors_of_keys(keys).T), weights)] if len(keys) else []
+        self._means = [[box.mean for box in self._boxes] or [np.zeros(3), np.full(3, 255)]]
+
+    def palette(self, count: int) -> Palette:
+        boxes = self._boxes
+        while 0 < len(boxes) < count and (worst := max(boxes, key=lambda box: sum(box.errors))).weights.size > 1:
+            boxes.remove(worst)
+            boxes += worst.halves()
+            self._means.append([box.mean for box in boxes])
+        return Palette.of_colors(np.array(self._means[:count][-1]))
 
 
 class _Box:

@@ -80,10 +80,15 @@ def nearest_color(choices: Choices, color: Sequence[float]) -> int:
     return _nearest_listed(choices, choices.cells[cell], color)
 
 
+def nearest_of_all(choices: Choices, color: Sequence[float]) -> int:
+    """By trying each, which is quicker where few pixels would share a cell."""
+    return _nearest_listed(choices, _ALL_COLORS, color)
+
+
 def nearest_anywhere(choices: Choices, color: Sequence[float]) -> int:
     """For a color that may lie outside the cells."""
     reach = max(abs(color[0] - 127.5), max(abs(color[1] - 127.5), abs(color[2] - 127.5)))
-    return nearest_color(choices, color) if reach < 255 else _nearest_listed(choices, _ALL_COLORS, color)
+    return nearest_color(choices, color) if reach < 255 else nearest_of_all(choices, color)
 
 
 def _cell(place: Sequence[int], side: int) -> int:

@@ -8,12 +8,12 @@ from ..core.change import Change, Plan
 from ..core.errors import TonescopeError
 from ..core.frame import Frame, Scope
 from ..core.limits import MAX_COLORS
-from ..core.pixels import Array, colors_of_keys
+from ..core.pixels import colors_of_keys
 from ..core.presets import rgb_of
 from ..core.work import Work, as_part, at_once
 from ..methods.k_means import refined, thinned
 from ..methods.maxima import find_maxima, to_nearest
-from ..methods.median_cut import median_cut
+from ..methods.median_cut import MedianCut
 from ..methods.nearest import AS_STORED, choices_of, to_nearest_colors
 from ..methods.palettes import Palette
 from ..registry.operations import operation
@@ -75,17 +75,20 @@ def palette_for(
     def kept(key: Hashable, work: Work[T]) -> Work[T]:
         return frame.remembered((key, scope.region), work) if scope.mask is None else work
 
-    def sample() -> Work[tuple[Array, Array]]:
+    cell = 0 if not refine else 8 if colors <= 64 else 4
+
+    def sample() -> Work[MedianCut]:
         found = yield from frame.sampled_colors(scope)
-        return thinned(*found) if refine else found
+        return MedianCut(*(thinned(*found, cell) if cell else found))
 
     def fitted() -> Work[Palette]:
-        keys, weights = yield from kept(("sample", refine > 0), sample())
+        cut = yield from kept(("sample", cell), sample())
+        keys, weights = cut.keys, cut.weights
         if 0 < len(keys) <= colors:  # The sample may have missed a small mark.
             every = yield from kept("colors", frame.all_colors(MAX_COLORS, scope))
             if len(every) <= colors:
                 return Palette.of_colors(colors_of_keys(every))
-        return (yield from refined(median_cut(keys, weights, colors), keys, weights, refine if len(keys) else 0))
+        return (yield from refined(cut.palette(colors), keys, weights, refine if len(keys) else 0))
 
     return (yield from kept((palette, colors, refine), fitted()))
 
@@ -151,4 +154,4 @@ def quantize(
         return frame.recolored(lambda color, _: to_nearest_colors(color, choices, AS_STORED))
 
     change = onto(found, palette, inks, reduce, levels)
-    return change
+    return replace(change, effort=1 if change.transfers else 2)
