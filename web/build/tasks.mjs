@@ -1,5 +1,7 @@
 // What `npm start`, `npm run build`, `npm test` and `npm run bench` do. Each sets up all that it needs.
 
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { installPython, PYTHON } from "./python.mjs";
@@ -32,7 +34,7 @@ async function withBrowser() {
   return { ...process.env, TONESCOPE_BROWSER: await findBrowser() };
 }
 
-/** The checks by name, quickest first. `npm test -- NAME [its arguments]` runs one. */
+/** The checks by name. `npm test -- NAME [its arguments]` runs one. */
 function checks() {
   const node = process.execPath;
   return {
@@ -50,6 +52,34 @@ function checks() {
   };
 }
 
+/** One stage after another. Its lanes run side by side, since each uses a single core. */
+const STAGES = [
+  [
+    ["ruff", "format", "biome", "tsc", "setup", "machine", "pyodide"],
+    ["mypy", "pytest"],
+  ],
+  [["browser"]],
+  [["install"]],
+];
+
+/**
+ * @param {string} name @param {string[]} command @param {NodeJS.ProcessEnv} env
+ * @param {boolean} isHeld whether its output waits for its end, so as not to mix with another's
+ */
+async function check(name, [program = "", ...words], env, isHeld) {
+  const start = performance.now();
+  say(`Checking: ${name}`);
+  const child = spawn(program, words, { cwd: ROOT, env, stdio: isHeld ? ["ignore", "pipe", "pipe"] : "inherit" });
+  const [[status], ...printed] = await Promise.all([
+    once(child, "close"),
+    child.stdout?.toArray(),
+    child.stderr?.toArray(),
+  ]);
+  process.stdout.write(Buffer.concat(printed.flatMap((parts) => parts ?? [])));
+  if (status !== 0) throw new SetupError(`The check "${name}" failed. To run it alone: npm test -- ${name}`);
+  say(`Passed: ${name}, in ${Math.round((performance.now() - start) / 1000)} s`);
+}
+
 async function test() {
   await build();
   await installPython("tests/requirements.txt", "testing");
@@ -58,12 +88,13 @@ async function test() {
   const chosen = Object.entries(checks()).filter(([name]) => !only || name === only);
   if (!chosen.length)
     throw new SetupError(`There is no check "${only}". Choose from: ${Object.keys(checks()).join(", ")}.`);
-  for (const [name, [program = "", ...words]] of chosen) {
-    say(`Checking: ${name}`);
-    run(program, [...words, ...extra], `The check "${name}" failed. To run it alone: npm test -- ${name}`, {
-      env,
-      stdio: "inherit",
-    });
+  for (const lanes of STAGES) {
+    const busy = lanes.map((lane) => chosen.filter(([name]) => lane.includes(name))).filter((lane) => lane.length);
+    const runLane = async (/** @type {typeof chosen} */ lane) => {
+      for (const [name, words] of lane) await check(name, [...words, ...extra], env, busy.length > 1);
+    };
+    for (const ended of await Promise.allSettled(busy.map(runLane)))
+      if (ended.status === "rejected") throw ended.reason;
   }
 }
 

@@ -29,7 +29,7 @@ def swatches_of(frame: Frame, scope: Scope, top: int, palette: Array | None) -> 
             return None
         grays = ("#" + f"{min(round(255 * level / top), 255):02x}" * 3 for level in levels)
         return [
-            Swatch(color=gray, name=str(level), count=int(counts[level]))
+            Swatch(color=gray, name=f"level {level}", count=int(counts[level]))
             for gray, level in zip(grays, levels, strict=True)
         ]
     if frame.depth > 256:

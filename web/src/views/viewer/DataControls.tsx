@@ -3,7 +3,7 @@ import { savedPlanes, setFormat } from "../../state/output";
 import { isFileSource } from "../../state/sources";
 import { NumberField, Select } from "../parts/fields";
 
-const SAVED = { one: "Save this plane", each: "Save all, each measured alone", pooled: "Save all, measured together" };
+const SAVED = { one: "Save this plane", each: "Save all, one by one", pooled: "Save all, pooled" };
 const USUAL_BITS = [8, 10, 12, 14, 16];
 
 /** For a scientist's file: which plane, and how many of its 16 bits are real. */
