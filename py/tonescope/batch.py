@@ -17,8 +17,9 @@ from .files.picture import Picture
 from .files.placing import replacing
 from .files.reading import Planes, joined_span, load_bytes
 from .files.writing import encoding
+from .freezing import check_freezable
 from .paths import STANDARD, Job
-from .recipe import Recipe, check_freezable
+from .recipe import Recipe
 from .stacks import PlanePixels, output_for, result_of, with_bits, writing_stack
 
 Steps: TypeAlias = Recipe | Callable[[Picture], Recipe]

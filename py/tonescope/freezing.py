@@ -1,6 +1,6 @@
 """Measuring a step once, on many images pooled, and fixing what it found."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,10 @@ from .core.change import Change
 from .core.errors import TonescopeError
 from .core.frame import WHOLE, Frame, Scope
 from .core.histogram import Histogram
-from .core.pixels import Array, Counts, Image
+from .core.pixels import Array, Counts, Image, ImageLike, checked_image
 from .core.work import Work, as_part, at_once
 from .ops import OPERATIONS
+from .step import Step, in_step, running
 
 Frames = Callable[[], Iterable[Work[Frame]]]
 
@@ -97,7 +98,7 @@ class ColorAmongGray(Exception):
     """The first image was gray, but a later one is not. All must then be taken as color."""
 
 
-def is_measured(op: str, settings: dict[str, Any]) -> bool:
+def _is_measured(op: str, settings: dict[str, Any]) -> bool:
     """Whether a step looks at the image before it acts. It refuses one that cannot be fixed."""
     if op in ("clahe", "avheq", "threshold_hue", "local_threshold"):
         raise TonescopeError(
@@ -109,7 +110,7 @@ def is_measured(op: str, settings: dict[str, Any]) -> bool:
     return "mask" in OPERATIONS[op].signature.parameters and settings.get("method") != "manual"
 
 
-def frozen(op: str, settings: dict[str, Any], change: Change) -> list[dict[str, Any]]:
+def _frozen(op: str, settings: dict[str, Any], change: Change) -> list[dict[str, Any]]:
     """Steps that make the change to any image."""
     transfers, levels = change.transfers, settings.get("levels")
     if "palette" in settings:
@@ -122,3 +123,39 @@ def frozen(op: str, settings: dict[str, Any], change: Change) -> list[dict[str, 
         return [{"op": op, "method": "manual", "level": level, "further_levels": further or None, "levels": levels}]
     tables = [each.table for each in transfers]
     return [{"op": "lookup", "tables": tables, "channels": settings["channels"], "levels": levels}]
+
+
+def check_freezable(steps: Sequence[Step]) -> list[bool]:
+    """Whether each step measures the image."""
+    measured = []
+    for index, step in enumerate(steps):
+        with in_step(index):
+            measured.append(step.enabled and _is_measured(step.op, dict(step.parameters)))
+    return measured
+
+
+def fitting(
+    steps: Sequence[Step], images: Sequence[ImageLike | Histogram], *, in_color: bool = False
+) -> Work[list[Step]]:
+    if not images:
+        raise TonescopeError("There are no images to fit the recipe to.")
+    measured = check_freezable(steps)
+    fixed: list[Step] = []
+
+    def so_far(image: ImageLike | Histogram) -> Work[Frame]:
+        frame = Counted(image) if isinstance(image, Histogram) else Frame(checked_image(image))
+        return (yield from running(fixed, (yield from frame.in_color()) if in_color else frame))[0]
+
+    for index, step in enumerate(steps):
+        if not measured[index]:
+            fixed.append(step)
+            continue
+        try:
+            pool = Pool(lambda: map(so_far, images), (yield from so_far(images[0])), len(images))
+            change = yield from as_part(step.plan(pool), index / len(steps), (index + 1) / len(steps))
+            fixed += map(Step.from_dict, _frozen(step.op, dict(step.parameters), change))
+        except ColorAmongGray:
+            return (yield from fitting(steps, images, in_color=True))
+        except TonescopeError as error:
+            raise TonescopeError(f"Step {index + 1}: {step.op}: {error}") from None
+    return fixed

@@ -16,8 +16,9 @@ from .files.formats import Output
 from .files.picture import Picture
 from .files.reading import Planes
 from .files.writing import lost_notices
-from .recipe import Recipe, Step
+from .recipe import Recipe
 from .registry.operations import OPERATIONS
+from .step import Step, running
 
 
 def scale_after(scale: Scale, steps: Sequence[Step]) -> Scale:
@@ -76,7 +77,7 @@ def summary_of(step: Step, change: Change, scale: Scale) -> str | None:
 
 def result_of(picture: Picture, recipe: Recipe) -> Work[tuple[Picture, list[Change | None]]]:
     """And what each step did. Its notices are what the steps have to say."""
-    frame, changes = yield from recipe._work(Frame(picture.pixels))
+    frame, changes = yield from running(recipe.steps, Frame(picture.pixels))
     result = carried(picture, (yield from frame.pixels()), recipe.steps, changes)
     for index, (step, change) in enumerate(zip(recipe.steps, changes, strict=True)):
         if change:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..core.change import Change
 from ..core.frame import Frame, without_pixels
 from ..core.work import Work, as_part
-from ..recipe import Step, in_step
+from ..step import Step, in_step
 
 DRAFT_PIXELS = 400_000
 _MOST_CACHED_BYTES = 500_000_000

@@ -5,9 +5,11 @@ from typing import Literal, TypedDict
 
 from ..core.plot import plot_histogram
 from ..core.work import Work, as_part
+from ..cube import cubing
 from ..files.formats import EXTENSIONS, Format, Output
 from ..files.naming import output_name
 from ..files.writing import encode, encoding
+from ..freezing import fitting
 from ..recipe import Recipe
 from ..stacks import PlanePixels, carried, output_for, writing_stack
 from ..text.reports import histogram_csv
@@ -48,7 +50,7 @@ def export_stack(images: Images, image: int, steps: list[StepJson], is_pooled: b
     assert planes is not None
     yield from as_part(planes.surveying(), 0, 0.1)
     if is_pooled:
-        recipe = yield from as_part(recipe._fitting(PlanePixels([planes])), 0.1, 0.4)
+        recipe = Recipe((yield from as_part(fitting(recipe.steps, PlanePixels([planes])), 0.1, 0.4)))
     bits = picture.bits if picture.pixels.itemsize > 1 and 8 <= picture.bits <= 16 else None
     notices = yield from as_part(writing_stack(planes, recipe, file, bits), 0.4 if is_pooled else 0.1, 1)
     notices = [f"All {planes.count:,} planes were saved.", *(each for each in notices if not each.startswith("Plane "))]
@@ -58,8 +60,8 @@ def export_stack(images: Images, image: int, steps: list[StepJson], is_pooled: b
 @request(Urgency.BACKGROUND)
 def cube(images: Images, image: int | None, steps: list[StepJson]) -> Work[SavedFile]:
     source = None if image is None else images[image]
-    text = yield from Recipe(steps)._cube(
-        source.chain.source if source else None, source.shown_levels if source else None
+    text = yield from cubing(
+        Recipe(steps).steps, source.chain.source if source else None, source.shown_levels if source else None
     )
     return {
         "data": text.encode(),

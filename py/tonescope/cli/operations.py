@@ -21,10 +21,11 @@ from ..ops import OPERATIONS
 from ..ops.match import target_of
 from ..ops.quantize import FITTED
 from ..palette_files import is_image, read_palette
-from ..recipe import Recipe, Step
+from ..recipe import Recipe
 from ..registry.describing import help_of, values_of
 from ..registry.operations import Operation
 from ..registry.parameters import BooleanArray, Kind
+from ..step import Step
 from ..text.target import read_target
 from .options import Commands
 from .running import add_batch_arguments, run_batch

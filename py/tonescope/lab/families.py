@@ -4,7 +4,7 @@ from typing import Any
 
 from ..core.frame import Frame
 from ..core.work import finish
-from ..recipe import Step
+from ..step import Step
 from .candidate import Family
 
 _FAMILIES: dict[str, Family] = {

@@ -15,6 +15,7 @@ LAYERS = [
     ["methods"],
     ["registry"],
     ["ops"],
+    ["step"],
     ["freezing", "cube"],
     ["recipe", "files", "text"],
     ["stacks", "palette_files"],

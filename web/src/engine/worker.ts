@@ -85,6 +85,9 @@ const api = {
         prints = 0;
       }
       if (method === "export_stack" || ("format" in args && args.format === "tiff")) await need("tiff");
+      // A palette may be an image of swatches. Only a TIFF starts with II or MM.
+      if (method === "read_palette" && "data" in args && /^(73,73|77,77)$/.test(args.data.subarray(0, 2).join()))
+        await need("tiff");
       return ask(method, args);
     });
   },

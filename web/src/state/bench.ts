@@ -6,7 +6,7 @@ import { Workbench } from "../machine/workbench";
 import { brighten, chart, resetDisplay, room, screen, showsInks } from "./display";
 import { firstLookAt } from "./first-look";
 import { clearMessages, problem, remarks } from "./messages";
-import { adoptLevels, forgetFrames, isFraming, openedIndex, selectedIndex, stepsJson } from "./recipe";
+import { adoptImage, isFraming, openedIndex, selectedIndex, stepsJson } from "./recipe";
 import { fileOf, isFileSource, load, type Source } from "./sources";
 
 export const bench = new Workbench<Source>({
@@ -24,10 +24,9 @@ export const bench = new Workbench<Source>({
   })),
   room: () => room.peek(),
   onOpen(info, source) {
-    adoptLevels(info);
-    if (isFileSource(source) && source.pick) return;
-    resetDisplay(info);
-    forgetFrames();
+    const isAnotherPicture = !(isFileSource(source) && source.pick);
+    adoptImage(info, isAnotherPicture);
+    if (isAnotherPicture) resetDisplay(info);
   },
   problem,
   remarks,

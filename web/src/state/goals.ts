@@ -5,7 +5,8 @@ import type { StepJson } from "../engine/protocol";
 import { openSource } from "./bench";
 import { stepsFor } from "./devices";
 import { hasChosenSteps } from "./link";
-import { type Step, startFrom, steps } from "./recipe";
+import { startFrom, steps } from "./recipe";
+import type { Step } from "./step";
 
 const trim = { op: "stretch", method: "percentile", low: 0.5, high: 99.5 };
 

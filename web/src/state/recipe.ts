@@ -1,18 +1,10 @@
 /** The steps, which one is selected, and undo. */
 
 import { batch, computed, signal } from "@preact/signals";
-import { freshId, type ImageInfo, type StepJson } from "../engine/protocol";
-import { type Operation, site } from "../engine/site";
+import type { ImageInfo, StepJson } from "../engine/protocol";
+import { site } from "../engine/site";
 import { clearMessages, problem } from "./messages";
-
-export interface Step {
-  id: number;
-  operation: Operation;
-  values: Record<string, unknown>;
-  enabled: boolean;
-  /** Whether it was made on this page, and so fits itself to the depth of each image. A stored step never does. */
-  followsImage: boolean;
-}
+import { fittedToDepth, fittedToImage, fromJson, type Step, suggestedStep, toJson, withoutFrame } from "./step";
 
 const UNDO_DEPTH = 200;
 // Changes to one control this close together are one gesture, and one undo.
@@ -23,9 +15,6 @@ export const steps = signal<Step[]>([]);
 export const selectedId = signal<number | null>(null);
 /** The step whose controls show, and whose input the histogram is of. */
 const openedId = signal<number | null>(null);
-/** The number of levels of the typed exercise that is open. New steps take it on. */
-export const exerciseLevels = signal<number | null>(null);
-let depth: Pick<ImageInfo, "depth" | "declaredLevels"> = { depth: 256, declaredLevels: null };
 const past = signal<Step[][]>([]);
 const future = signal<Step[][]>([]);
 let gesture = { name: "", at: 0 };
@@ -54,46 +43,8 @@ export function holdGesture(isPressed: boolean): void {
   gesture = { name: "", at: 0 };
 }
 
-export function toJson({ operation, values, enabled }: Step): StepJson {
-  return { op: operation.name, ...values, ...(enabled ? {} : { enabled }) };
-}
-
 export function recipeText(json: StepJson[] = stepsJson.value): string {
   return JSON.stringify({ version: 1, steps: json });
-}
-
-function fromJson({ op, enabled = true, ...given }: StepJson): Step {
-  const operation = site.operations.find(({ name }) => name === op);
-  if (!operation) throw new Error(`Unknown operation ${op}.`);
-  const values = { ...Object.fromEntries(operation.parameters.map((each) => [each.name, each.default])), ...given };
-  if (values.levels === null) values.levels = exerciseLevels.peek();
-  return { id: freshId(), operation, values, enabled, followsImage: false };
-}
-
-/** With the registry's suggestions, where nothing else is given. */
-function suggestedStep(json: StepJson): Step {
-  const { parameters } = fromJson(json).operation;
-  const suggested = parameters.filter((each) => each.suggested !== null && !each.deepOnly);
-  return {
-    ...fromJson({ ...Object.fromEntries(suggested.map((each) => [each.name, each.suggested])), ...json }),
-    followsImage: true,
-  };
-}
-
-/** Once a step has left the declared levels, for 8 bits or for all 16, later ones cannot work on them. */
-function fittedToDepth(list: Step[], isWanted: (step: Step) => boolean): Step[] {
-  let [levels, isDeep] = [depth.declaredLevels, depth.depth > 256];
-  return list.map((step) => {
-    const values = { ...step.values };
-    if (step.followsImage && isWanted(step) && exerciseLevels.peek() === null) {
-      if ("levels" in values) values.levels = levels;
-      for (const { name, deepOnly, suggested } of step.operation.parameters)
-        if (deepOnly) values[name] = isDeep ? suggested : null;
-    }
-    if (step.enabled && "levels" in values && values.levels !== levels) levels = null;
-    if (step.enabled && ("palette" in values || "half_window" in values)) [levels, isDeep] = [null, false];
-    return JSON.stringify(values) === JSON.stringify(step.values) ? step : { ...step, values };
-  });
 }
 
 /** Refuses what a link could not bring back. */
@@ -110,7 +61,7 @@ function commit(next: Step[], gestureName = ""): void {
       if (!continues) past.value = [...past.value, steps.value].slice(-UNDO_DEPTH);
       gesture = { name: gestureName, at: performance.now() };
       future.value = [];
-      steps.value = next;
+      steps.value = fittedToDepth(next);
     }
   });
 }
@@ -126,19 +77,10 @@ function replaceAll(next: Step[], opened: number): void {
 export const setSteps = (json: StepJson[]) => replaceAll(json.map(fromJson), 0);
 
 /** A goal's steps, filled in with the suggestions. */
-export const startFrom = (json: StepJson[], opened = 0) =>
-  replaceAll(
-    fittedToDepth(json.map(suggestedStep), () => true),
-    opened,
-  );
+export const startFrom = (json: StepJson[], opened = 0) => replaceAll(json.map(suggestedStep), opened);
 
-export function insertSteps(json: StepJson[], at: number, gestureName = ""): Step[] {
-  const added = json.map(suggestedStep);
-  commit(
-    fittedToDepth(steps.value.toSpliced(at, 0, ...added), (step) => added.includes(step)),
-    gestureName,
-  );
-  return added;
+export function insertSteps(json: StepJson[], at: number, gestureName = ""): void {
+  commit(steps.value.toSpliced(at, 0, ...json.map(suggestedStep)), gestureName);
 }
 
 /** A step starts from the registry's suggestions; in the lab from the defaults, which are the textbook's. */
@@ -218,29 +160,9 @@ export function openStep(id: number | null): void {
   });
 }
 
-/** Steps that followed the last image's number of levels follow the new one's. */
-export function adoptLevels(info: ImageInfo): void {
-  const [previous, { levels }] = [exerciseLevels.peek(), info];
-  if (levels === previous && info.depth === depth.depth && info.declaredLevels === depth.declaredLevels) return;
-  const follows = (step: Step) =>
-    "levels" in step.values && (step.values.levels === previous || (step.followsImage && levels !== null));
-  [exerciseLevels.value, depth] = [levels, info];
-  const typed = steps.value.map((step) =>
-    levels !== previous && follows(step) ? { ...step, values: { ...step.values, levels } } : step,
-  );
-  const fitted = fittedToDepth(typed, () => true);
+export function adoptImage(info: ImageInfo, isAnotherPicture: boolean): void {
+  const fitted = fittedToImage(isAnotherPicture ? steps.value.map(withoutFrame) : steps.value, info);
   if (fitted.some((step, index) => step !== steps.value[index])) steps.value = fitted;
-}
-
-/** A frame that was dragged on one picture means nothing on the next. */
-export function forgetFrames(): void {
-  const framed = (step: Step) =>
-    step.operation.parameters.find(({ name, isFrame }) => isFrame && step.followsImage && step.values[name]);
-  if (!steps.peek().some(framed)) return;
-  steps.value = steps.value.map((step) => {
-    const name = framed(step)?.name;
-    return name ? { ...step, values: { ...step.values, [name]: null } } : step;
-  });
 }
 
 function travel(from: typeof past, to: typeof past): void {
@@ -253,7 +175,7 @@ function travel(from: typeof past, to: typeof past): void {
     to.value = [...to.value, steps.value];
     // A step that comes back is the one to look at.
     openedId.value = target.find(({ id }) => !steps.value.some((step) => step.id === id))?.id ?? openedId.value;
-    steps.value = target;
+    steps.value = fittedToDepth(target);
   });
 }
 

@@ -9,12 +9,12 @@ import {
   openedStep,
   openStep,
   removeStep,
-  type Step,
   selectedId,
   selectStep,
   steps,
   toggleStep,
 } from "../../state/recipe";
+import type { Step } from "../../state/step";
 import { IconButton } from "../parts/buttons";
 import { valueAtLevel } from "../parts/format";
 import { ContactSheet } from "./ContactSheet";

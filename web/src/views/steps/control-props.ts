@@ -2,7 +2,7 @@
 
 import type { ImageInfo, StageInfo } from "../../engine/protocol";
 import type { Parameter } from "../../engine/site";
-import type { Step } from "../../state/recipe";
+import type { Step } from "../../state/step";
 
 export interface Given {
   step: Step;
