@@ -1,45 +1,52 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, test } from "./support/fixtures.mjs";
 
+// The themes differ in nothing else.
+const COLOR_RULES = ["color-contrast", "link-in-text-block"];
+
 async function expectAccessible(page, part = "html") {
-  const { violations } = await new AxeBuilder({ page }).include(part).analyze();
-  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual([]);
+  for (const colorScheme of ["dark", "light"]) {
+    await page.emulateMedia({ colorScheme });
+    const axe = new AxeBuilder({ page }).include(part).setLegacyMode();
+    const { violations } = await (colorScheme === "dark" ? axe.withRules(COLOR_RULES) : axe).analyze();
+    const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+    expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${colorScheme}, ${id}: ${html}`))).toEqual([]);
+  }
 }
 
-for (const colorScheme of ["light", "dark"]) {
-  test(`axe finds nothing serious in ${colorScheme}`, async ({ app, page, py }) => {
+test("axe finds nothing serious in either theme", async ({ app, page, py }) => {
+  await app.visit();
+  await app.reach("empty");
+  for (const colorScheme of ["light", "dark"]) {
     await page.emulateMedia({ colorScheme });
-    await app.visit();
-    await app.reach("empty");
     expect(await py("decoded(shot, 'L').mean() > 128", { shot: await page.screenshot() })).toBe(
       colorScheme === "light",
     );
-    await expectAccessible(page);
-    await app.visit(
-      ["adjust_levels", "curve", "match", "dither"].map((op) => ({ op })),
-      "&sample=chelsea",
-    );
-    await app.reach();
-    for (const name of ["Add a step", "For a device", "Compare methods"]) {
-      await app.button(name).click();
-      await expectAccessible(page, "dialog");
-      await page.keyboard.press("Escape");
-    }
-    await app.unfold();
-    await app.button("Count levels").click();
-    await app.button("Count a region").click();
-    await app.choose(Buffer.from("no image"));
-    await app.reach("error");
-    await expectAccessible(page);
-    await app.visit([{ op: "equalize" }], "&view=lab&counts=1+2+3+4&levels=4");
-    await expect(page.getByRole("table", { name: "Working" })).toBeVisible();
-    await expect(page.locator(".working")).toHaveAttribute("aria-busy", "false");
-    await expectAccessible(page);
-    await app.button("Your own Python").click();
-    await expectAccessible(page);
-  });
-}
+  }
+  await expectAccessible(page);
+  await app.visit(
+    ["adjust_levels", "curve", "match", "dither"].map((op) => ({ op })),
+    "&sample=chelsea",
+  );
+  await app.reach();
+  for (const name of ["Add a step", "For a device", "Compare methods"]) {
+    await app.button(name).click();
+    await expectAccessible(page, "dialog");
+    await page.keyboard.press("Escape");
+  }
+  await app.unfold();
+  await app.button("Count levels").click();
+  await app.button("Count a region").click();
+  await app.choose(Buffer.from("no image"));
+  await app.reach("error");
+  await expectAccessible(page);
+  await app.visit([{ op: "equalize" }], "&view=lab&counts=1+2+3+4&levels=4");
+  await expect(page.getByRole("table", { name: "Working" })).toBeVisible();
+  await expect(page.locator(".working")).toHaveAttribute("aria-busy", "false");
+  await expectAccessible(page);
+  await app.button("Your own Python").click();
+  await expectAccessible(page);
+});
 
 test("the whole job is done by keyboard", async ({ app, page, py }) => {
   async function tabTo(target) {

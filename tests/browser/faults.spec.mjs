@@ -75,7 +75,7 @@ test("a burst of 200 changes and three drops ends on the last one's result", asy
   }
 });
 
-test("after 200 runs and 30 images the heap has leveled off", async ({ app, page, py }) => {
+test("after 200 runs and 30 images the heap has leveled off", { tag: "@soak" }, async ({ app, page, py }) => {
   const heap = () => page.workers()[0].evaluate(() => pyodide._module.HEAP8.length);
   // Keeping each image, or each result's pixels, would add well over the heap's steps of growth.
   const paths = [];

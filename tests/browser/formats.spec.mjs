@@ -16,7 +16,7 @@ test("every awkward kind of file keeps its true values through to the export", a
 });
 
 for (const folder of ["formats", "orientation", "photos", "pngsuite"]) {
-  test(`the real files in ${folder} equal an independent decoder's`, async ({ app, py }) => {
+  test(`the real files in ${folder} equal an independent decoder's`, { tag: "@soak" }, async ({ app, py }) => {
     const root = join(process.env.TONESCOPE_IMAGES ?? "", folder);
     test.skip(!process.env.TONESCOPE_IMAGES || !existsSync(root), "TONESCOPE_IMAGES does not name the real images");
     test.slow();
@@ -153,7 +153,7 @@ test("what cannot be opened is named, and the open image and recipe stay", async
   await expect(app.button("1. Gray")).toBeVisible();
 });
 
-test("120 megapixels work, and so does a file of 500 MB", async ({ app, py }) => {
+test("120 megapixels work, and so does a file of 500 MB", { tag: "@soak" }, async ({ app, py }) => {
   await app.visit([{ op: "stretch" }]);
   await app.open(await py("by_opencv(np.tile(np.uint8([50, 90]), (10_000, 6_000)), '.png')"));
   expect(await app.statistic("Pixels")).toEqual(["120,000,000", "120,000,000"]);

@@ -21,7 +21,15 @@ export async function findBrowser() {
     if (!path) throw new SetupError(`TONESCOPE_BROWSER is ${named}, but there is no such program.`);
     return path;
   }
-  const installed = onPath(["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]);
+  // The headless shell starts a page with a quarter less work.
+  const installed = onPath([
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+    "chrome",
+  ]);
   if (installed) return installed;
   if (existsSync(chromium.executablePath())) return chromium.executablePath();
   if (process.platform === "linux" && process.arch === "x64") {

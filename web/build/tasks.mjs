@@ -37,6 +37,7 @@ async function withBrowser() {
 /** The checks by name. `npm test -- NAME [its arguments]` runs one. */
 function checks() {
   const node = process.execPath;
+  const playwright = [node, packageCommand("@playwright/test", "playwright"), "test", "--config=tests/browser"];
   return {
     ruff: [PYTHON, "-m", "ruff", "check"],
     format: [PYTHON, "-m", "ruff", "format", "--check"],
@@ -47,17 +48,15 @@ function checks() {
     machine: [node, packageCommand("vitest", "vitest"), "run", "--dir", "tests/machine"],
     pytest: [PYTHON, "-m", "pytest"],
     pyodide: [node, "tests/pyodide.mjs"],
-    browser: [node, packageCommand("@playwright/test", "playwright"), "test", "--config=tests/browser"],
+    browser: [...playwright, "--grep-invert=@soak"],
+    soak: [...playwright, "--grep=@soak"],
     install: [node, "--test", "--test-reporter=spec", "tests/setup/install.test.mjs"],
   };
 }
 
-/** One stage after another. Its lanes run side by side, since each uses a single core. */
+/** One stage after another. Its lanes run side by side, since each uses a single core. "soak" runs only by name. */
 const STAGES = [
-  [
-    ["ruff", "format", "biome", "tsc", "setup", "machine", "pyodide"],
-    ["mypy", "pytest"],
-  ],
+  [["ruff", "format", "biome", "tsc", "setup", "machine", "mypy", "pyodide"], ["pytest"]],
   [["browser"]],
   [["install"]],
 ];
@@ -88,7 +87,7 @@ async function test() {
   const chosen = Object.entries(checks()).filter(([name]) => !only || name === only);
   if (!chosen.length)
     throw new SetupError(`There is no check "${only}". Choose from: ${Object.keys(checks()).join(", ")}.`);
-  for (const lanes of STAGES) {
+  for (const lanes of only ? [[[only]]] : STAGES) {
     const busy = lanes.map((lane) => chosen.filter(([name]) => lane.includes(name))).filter((lane) => lane.length);
     const runLane = async (/** @type {typeof chosen} */ lane) => {
       for (const [name, words] of lane) await check(name, [...words, ...extra], env, busy.length > 1);
