@@ -63,7 +63,7 @@ test("the histogram's bars stand at their levels, to scale, in a color per chann
   expect(await heights("before")).toEqual([0, 1, 0, 0.5, 0, 0, 0, 0]);
   expect(await heights("after")).toEqual([0, 0, 0, 0, 0.5, 0, 1, 0]);
 
-  await app.open(await py("by_pillow(photo('astronaut.png'), 'png')"));
+  await app.open(await py("by_pillow(np.uint8([[[20, 120, 220]]]), 'png')"));
   const drawn = await app.drawn(app.canvas("Histogram: after, red, green, blue"));
   const inked = await py(
     "ink = decoded(drawn).astype(int); np.bincount(ink[np.ptp(ink[..., :3], axis=2) > 40][:, :3].argmax(axis=1))",
