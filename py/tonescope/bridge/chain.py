@@ -9,7 +9,7 @@ from ..core.frame import Frame, without_pixels
 from ..core.work import Work, as_part
 from ..step import Step, in_step
 
-DRAFT_PIXELS = 400_000
+DRAFT_PIXELS = 240_000
 _MOST_CACHED_BYTES = 500_000_000
 Key = tuple[str, ...]
 

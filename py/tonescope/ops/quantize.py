@@ -154,4 +154,4 @@ def quantize(
         return frame.recolored(lambda color, _: to_nearest_colors(color, choices, AS_STORED))
 
     change = onto(found, palette, inks, reduce, levels)
-    return replace(change, effort=1 if change.transfers else 2)
+    return replace(change, effort=1 if change.transfers else 3)
