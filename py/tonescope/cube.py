@@ -1,7 +1,6 @@
 """Steps as a .cube file: what they make of an even lattice of colors."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -16,17 +15,13 @@ from .step import Step, in_step
 CUBE_SIZE = 65
 
 
-def _check_for_cube(op: str, settings: dict[str, Any], *, has_image: bool) -> None:
-    operation = OPERATIONS[op]
+def _check_for_cube(step: Step, *, has_image: bool) -> None:
+    operation = OPERATIONS[step.op]
+    named = f"{step.op} ({operation.title})"
     if operation.reach != "pixel":
-        raise TonescopeError(
-            f"{op} ({operation.title}) depends on a pixel's position, which a .cube table cannot hold. Switch it off."
-        )
-    is_fixed = settings.get("method") == "manual" or settings.get("palette", "maxima") not in ("adaptive", "maxima")
-    if not has_image and "mask" in operation.signature.parameters and not is_fixed:
-        raise TonescopeError(
-            f"{op} ({operation.title}) measures an image. Give the one that the table is to be made from."
-        )
+        raise TonescopeError(f"{named} depends on a pixel's position, which a .cube table cannot hold. Switch it off.")
+    if step.measures and not has_image:
+        raise TonescopeError(f"{named} measures an image. Give the one that the table is to be made from.")
 
 
 def _lattice(size: int, top: int) -> Frame:
@@ -47,7 +42,7 @@ def cubing(all_steps: Sequence[Step], image: Frame | None, levels: int | None, s
     steps = [(index, step) for index, step in enumerate(all_steps) if step.enabled]
     for index, step in steps:
         with in_step(index):
-            _check_for_cube(step.op, dict(step.parameters), has_image=image is not None)
+            _check_for_cube(step, has_image=image is not None)
     top = (levels or (image.depth if image else 256)) - 1
     colors = _lattice(number_in("size", size, 2, 129, whole=True), top)
     frame = image or colors

@@ -98,40 +98,29 @@ class ColorAmongGray(Exception):
     """The first image was gray, but a later one is not. All must then be taken as color."""
 
 
-def _is_measured(op: str, settings: dict[str, Any]) -> bool:
-    """Whether a step looks at the image before it acts. It refuses one that cannot be fixed."""
-    if op in ("clahe", "avheq", "threshold_hue", "local_threshold"):
-        raise TonescopeError(
-            f"{op} ({OPERATIONS[op].title}) adapts to each image in a way that no fixed table holds, "
-            "so it cannot be frozen. Run it without pooling."
-        )
-    if "palette" in settings:
-        return settings["palette"] in ("adaptive", "maxima")
-    return "mask" in OPERATIONS[op].signature.parameters and settings.get("method") != "manual"
-
-
-def _frozen(op: str, settings: dict[str, Any], change: Change) -> list[dict[str, Any]]:
-    """Steps that make the change to any image."""
-    transfers, levels = change.transfers, settings.get("levels")
+def _frozen(step: Step, change: Change) -> dict[str, Any]:
+    """The step that makes the change to any image."""
+    op, settings, transfers, levels = step.op, step.parameters, change.transfers, step.parameters.get("levels")
     if "palette" in settings:
         if change.colors is None:
             raise TonescopeError(f"{op} found over 256 colors, which no fixed palette holds, so it cannot be frozen.")
         gamut = {"gamut": "clip"} if settings.get("gamut") == "compress" else {}  # As it is for a fitted palette.
-        return [{"op": op, **settings, **gamut, "palette": change.colors.tolist(), "region": None}]
+        return {"op": op, **settings, **gamut, "palette": change.colors.tolist(), "region": None}
     if op == "threshold":
         level, *further = transfers[0].marks
-        return [{"op": op, "method": "manual", "level": level, "further_levels": further or None, "levels": levels}]
+        return {"op": op, "method": "manual", "level": level, "further_levels": further or None, "levels": levels}
     tables = [each.table for each in transfers]
-    return [{"op": "lookup", "tables": tables, "channels": settings["channels"], "levels": levels}]
+    return {"op": "lookup", "tables": tables, "channels": settings["channels"], "levels": levels}
 
 
-def check_freezable(steps: Sequence[Step]) -> list[bool]:
-    """Whether each step measures the image."""
-    measured = []
+def check_freezable(steps: Sequence[Step]) -> None:
     for index, step in enumerate(steps):
-        with in_step(index):
-            measured.append(step.enabled and _is_measured(step.op, dict(step.parameters)))
-    return measured
+        if step.enabled and step.op in ("clahe", "avheq", "threshold_hue", "local_threshold"):
+            with in_step(index):
+                raise TonescopeError(
+                    f"{step.op} ({OPERATIONS[step.op].title}) adapts to each image in a way that no fixed table holds, "
+                    "so it cannot be frozen. Run it without pooling."
+                )
 
 
 def fitting(
@@ -139,7 +128,7 @@ def fitting(
 ) -> Work[list[Step]]:
     if not images:
         raise TonescopeError("There are no images to fit the recipe to.")
-    measured = check_freezable(steps)
+    check_freezable(steps)
     fixed: list[Step] = []
 
     def so_far(image: ImageLike | Histogram) -> Work[Frame]:
@@ -147,13 +136,13 @@ def fitting(
         return (yield from running(fixed, (yield from frame.in_color()) if in_color else frame))[0]
 
     for index, step in enumerate(steps):
-        if not measured[index]:
+        if not (step.enabled and step.measures):
             fixed.append(step)
             continue
         try:
             pool = Pool(lambda: map(so_far, images), (yield from so_far(images[0])), len(images))
             change = yield from as_part(step.plan(pool), index / len(steps), (index + 1) / len(steps))
-            fixed += map(Step.from_dict, _frozen(step.op, dict(step.parameters), change))
+            fixed.append(Step.from_dict(_frozen(step, change)))
         except ColorAmongGray:
             return (yield from fitting(steps, images, in_color=True))
         except TonescopeError as error:

@@ -13,6 +13,7 @@ from .core.pixels import checked_image
 from .core.work import Work, as_part, finish
 from .ops import OPERATIONS
 from .ops.match import target_of
+from .ops.quantize import FITTED
 from .registry.parameters import Switch
 
 _ENABLED = Switch("Enabled", "A step that is switched off is kept, but not run.")
@@ -52,6 +53,13 @@ class Step:
     def run(self, frame: Frame) -> Work[tuple[Frame, Change]]:
         change = yield from as_part(self.plan(frame), 0, 0.2)
         return (yield from as_part(change.apply(frame), 0.2, 1)), change
+
+    @property
+    def measures(self) -> bool:
+        """Whether it fits its tables or its palette to the whole image."""
+        if "palette" in self.parameters:
+            return self.parameters["palette"] in FITTED
+        return "mask" in OPERATIONS[self.op].signature.parameters and self.parameters.get("method") != "manual"
 
     @property
     def keeps_values(self) -> bool:

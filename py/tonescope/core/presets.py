@@ -54,3 +54,9 @@ def rgb_of(palette: str | Sequence[str | int]) -> Array:
 
 def hex_of(colors: Array) -> list[str]:
     return [f"#{row.tobytes().hex()}" for row in colors]
+
+
+def places_in(palette: Array, colors: Array) -> Array:
+    """Where each color first stands in the palette, or −1."""
+    matches = (colors[:, np.newaxis] == palette).all(axis=2)
+    return np.where(matches.any(axis=1), matches.argmax(axis=1), -1)

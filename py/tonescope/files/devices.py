@@ -9,8 +9,7 @@ from PIL import Image as Pillow
 
 from ..core.errors import TonescopeError
 from ..core.pixels import Array, Image
-from ..core.presets import PRESETS, hex_of, rgb_of
-from .indexing import places_in
+from ..core.presets import PRESETS, hex_of, places_in, rgb_of
 
 # A panel of six inks has no code 4.
 _SIX_CODES = np.array([0, 1, 2, 3, 5, 6], np.uint8)

@@ -9,11 +9,11 @@ from PIL import Image as Pillow
 
 from ..core.errors import TonescopeError
 from ..core.pixels import Array, Image, alpha_of, color_of, depth_of, interleave, is_color, with_alpha
-from ..core.presets import hex_of, rgb_of
+from ..core.presets import hex_of, places_in, rgb_of
 from ..core.work import Work, as_part
 from .devices import bmp_in_color, bmp_of_one_bit, c_array, packed, packed_rows
 from .formats import Encoded, Output
-from .indexing import as_indices, in_order_of, places_in
+from .indexing import as_indices, in_order_of
 from .metadata import as_exif
 from .picture import Picture
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.pixels import Array, Image, alpha_of, planes_of
-from ..core.presets import PRESETS, rgb_of
+from ..core.presets import PRESETS, places_in, rgb_of
 from ..core.tables import count_levels, look_up
 from ..core.work import Work, row_strips
 
@@ -38,12 +38,6 @@ def _places(keys: Array, seen: Array) -> Array:
     order = np.argsort(seen)
     places: Array = order[np.searchsorted(seen[order][:-1], keys)]
     return places
-
-
-def places_in(palette: Array, colors: Array) -> Array:
-    """Where each color first stands in the palette, or −1."""
-    matches = (colors[:, np.newaxis] == palette).all(axis=2)
-    return np.where(matches.any(axis=1), matches.argmax(axis=1), -1)
 
 
 def in_order_of(palette: Array | None, indices: Image, rgba: Array) -> tuple[Image, Array, bool]:

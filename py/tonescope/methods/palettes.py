@@ -9,7 +9,7 @@ import numpy as np
 from ..core.color import to_gray
 from ..core.limits import MAX_COLORS
 from ..core.pixels import Array
-from ..core.presets import rgb_of
+from ..core.presets import places_in, rgb_of
 
 
 class Palette:
@@ -45,7 +45,7 @@ class Palette:
         inks = np.repeat(to_gray(inks[np.newaxis]).T, 3, axis=1) if is_gray else inks
         palette = cls.of_colors(inks)
         palette.grid = palette.grid if is_gray else None
-        palette.written = written[(inks == np.asarray(palette.colors)[:, np.newaxis]).all(axis=2).argmax(axis=1)]
+        palette.written = written[places_in(inks, np.asarray(palette.colors))]
         return palette
 
     @classmethod

@@ -1,4 +1,5 @@
 import "./steps.css";
+import "./dialogs.css";
 import { useState } from "preact/hooks";
 import { canRedo, canUndo, redo, selectedIndex, selectStep, steps, undo } from "../../state/recipe";
 import { IconButton } from "../parts/buttons";
