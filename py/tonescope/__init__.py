@@ -9,6 +9,7 @@ from .core.errors import TonescopeError, TonescopeWarning
 from .core.histogram import Histogram
 from .core.plot import plot_histogram
 from .files.measurements import from_values
+from .files.palettes import read_palette
 from .files.picture import Picture
 from .files.reading import read
 from .files.writing import encode, write
@@ -36,8 +37,7 @@ from .ops.saturate import saturate
 from .ops.stretch import stretch
 from .ops.threshold import threshold, thresholds
 from .ops.threshold_hue import threshold_hue
-from .palette_files import read_palette
-from .recipe import Recipe
+from .recipes.recipe import Recipe
 from .text.matrix import read_matrix
 from .text.target import read_target
 

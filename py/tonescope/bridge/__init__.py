@@ -4,9 +4,9 @@ import json
 
 from ..core import limits
 from ..ops import OPERATIONS
-from . import decoding, lab, pointing, saving, sheets, texts, views  # noqa: F401  Importing them registers their requests.
-from .jobs import Jobs
+from . import contact_sheet, decoding, eyedropper, lab, saving, texts, views  # noqa: F401  Importing registers them.
 from .requests import REQUESTS
+from .session import Jobs
 
 __all__ = ["Jobs", "catalog"]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..core.change import Change
 from ..core.frame import Frame, without_pixels
 from ..core.work import Work, as_part
-from ..step import Step, in_step
+from ..recipes.step import Step, in_step
 
 DRAFT_PIXELS = 240_000
 _MOST_CACHED_BYTES = 500_000_000

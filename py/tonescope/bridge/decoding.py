@@ -5,8 +5,8 @@ from typing import TypedDict
 import numpy as np
 
 from ..core.limits import check_size
+from ..files.for_browser import survey_of
 from ..files.picture import assemble, upright
-from ..files.surveying import survey_of
 from ..wasm import Fixed, Ints, loop
 from .images import Arriving, ImageInfo, Images
 from .requests import request

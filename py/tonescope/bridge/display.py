@@ -15,8 +15,8 @@ from ..core.resample import resample
 from ..core.tables import look_up
 from ..core.work import Work
 from ..methods.ramps import ramp
-from .looks import Look, Screen
 from .requests import Pair, Portion
+from .screen_colors import Look, Screen
 
 EVERYTHING = (0.0, 0.0, 1.0, 1.0)
 PLAIN_LOOK = Look()

@@ -13,11 +13,11 @@ from ..core.pixels import Array, color_of
 from ..core.units import PLAIN, Scale
 from ..core.work import Work
 from ..files.colorimetry import Colorimetry, colorimetry_of
+from ..files.for_browser import Survey
 from ..files.picture import Picture
 from ..files.profiles import profile_name
 from ..files.reading import Planes
-from ..files.surveying import Survey
-from ..stacks import with_bits
+from ..jobs.stacks import with_bits
 from ..text.matrix import read_counts_as_image, read_matrix
 from .chain import Chain
 from .requests import request

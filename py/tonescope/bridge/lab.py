@@ -14,7 +14,7 @@ from ..lab.table import read_table
 from ..lab.trace import TraceWorking, trace_dither
 from ..lab.verdict import Standing, Verdict, checking
 from ..lab.working import Working, show_working
-from ..recipe import Recipe
+from ..recipes.recipe import Recipe
 from .charts import Chart, chart_json, charted
 from .display import Layer, picture, shown_span
 from .images import ArrayJson, Images, array_json

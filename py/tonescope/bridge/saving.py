@@ -5,18 +5,18 @@ from typing import Literal, TypedDict
 
 from ..core.plot import plot_histogram
 from ..core.work import Work, as_part
-from ..cube import cubing
 from ..files.formats import EXTENSIONS, Format, Output
 from ..files.naming import output_name
 from ..files.writing import encode, encoding
-from ..freezing import fitting
-from ..recipe import Recipe
-from ..stacks import PlanePixels, carried, output_for, writing_stack
+from ..jobs.stacks import PlanePixels, carried, output_for, writing_stack
+from ..recipes.cube import cubing
+from ..recipes.pooling import fitting
+from ..recipes.recipe import Recipe
 from ..text.reports import histogram_csv
 from .images import Images
 from .requests import StepJson, Urgency, request
+from .scene import Scene, Side, View
 from .script import python_script
-from .viewed import Side, View, Viewed
 
 
 class SavedFile(TypedDict):
@@ -78,7 +78,7 @@ def output_names(_images: Images, names: list[str], format: Format) -> list[str]
 
 @request()
 def histogram_file(images: Images, view: View, side: Side, format: Literal["csv", "png"]) -> Work[SavedFile]:
-    seen = Viewed(images, view)
+    seen = Scene(images, view)
     histogram = yield from seen.histogram((yield from seen.frame(side)), side)
     data = histogram_csv(histogram).encode() if format == "csv" else encode(plot_histogram(histogram)).data
     return {"data": data, "notices": [], "name": output_name(seen.source.name, format, set(), f"-histogram-{side}")}

@@ -2,10 +2,10 @@
 
 from ..core.presets import hex_of
 from ..files.formats import EXTENSIONS, Output
+from ..jobs.stacks import palette_step
 from ..ops import OPERATIONS
 from ..ops.quantize import FITTED
-from ..recipe import Recipe
-from ..stacks import palette_step
+from ..recipes.recipe import Recipe
 
 
 def python_script(recipe: Recipe, source: str | list[list[int]], depth: int, output: Output, plane: int = 0) -> str:

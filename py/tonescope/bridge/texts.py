@@ -2,11 +2,11 @@
 
 from typing import TypedDict
 
-from .. import palette_files
 from ..core.limits import MAX_RECIPE_BYTES
 from ..core.work import Work
+from ..files import palettes
 from ..ops import match
-from ..recipe import Recipe
+from ..recipes.recipe import Recipe
 from ..text import target
 from ..text.palette import as_triples
 from .images import Images
@@ -36,7 +36,7 @@ class PaletteRead(TypedDict):
 
 @request()
 def read_palette(_images: Images, data: bytes) -> PaletteRead:
-    entries = palette_files.read_palette(data)
+    entries = palettes.read_palette(data)
     return {"entries": entries, "asColors": as_triples(entries)}
 
 

@@ -8,15 +8,15 @@ from ..core.frame import Frame, Scope, without_pixels
 from ..core.presets import hex_of
 from ..core.units import Scale
 from ..core.work import Work, as_part
-from ..recipe import Recipe
-from ..stacks import scale_after, summary_of
+from ..jobs.stacks import scale_after, summary_of
+from ..recipes.recipe import Recipe
 from .chain import DRAFT_PIXELS, Stage
 from .charts import Chart, Overlay, chart_json, overlay_json, region_box
 from .display import Layer, clipping, picture, spotlight
 from .images import Images, Shape, shape_of
 from .requests import Pair, Portion, Urgency, request
+from .scene import Scene, Side, View
 from .swatches import Swatch, swatches_of
-from .viewed import Side, View, Viewed
 
 
 class Picture(Layer):
@@ -54,7 +54,7 @@ class Report(Measures):
     """A draft has it only if asked."""
 
 
-def _measures(seen: Viewed, stages: list[Stage | None], before: Frame, after: Frame) -> Work[Measures]:
+def _measures(seen: Scene, stages: list[Stage | None], before: Frame, after: Frame) -> Work[Measures]:
     entering, leaving = (yield from seen.histogram(before, "before")), (yield from seen.histogram(after, "after"))
     index, palette = len(seen.earlier), seen.palette("after", stages)
     is_acting = (
@@ -77,7 +77,7 @@ def _measures(seen: Viewed, stages: list[Stage | None], before: Frame, after: Fr
     }
 
 
-def _stage_info(seen: Viewed, stage: Stage, place: int) -> StageInfo:
+def _stage_info(seen: Scene, stage: Stage, place: int) -> StageInfo:
     steps, scale = seen.all_steps[:place], seen.source.picture.scale
     change = stage.change if steps and steps[-1].enabled else None
     marks = [transfer.marks for transfer in change.transfers] if change else []
@@ -92,7 +92,7 @@ def _stage_info(seen: Viewed, stage: Stage, place: int) -> StageInfo:
     }
 
 
-def _whole(seen: Viewed, side: str, layer: Layer, frame: Frame, span: Pair) -> Picture:
+def _whole(seen: Scene, side: str, layer: Layer, frame: Frame, span: Pair) -> Picture:
     top = without_pixels(seen.top(frame)) or frame.depth - 1
     return {**layer, "size": frame.size, "span": span, "top": top, "scale": seen.scale(side)}
 
@@ -100,7 +100,7 @@ def _whole(seen: Viewed, side: str, layer: Layer, frame: Frame, span: Pair) -> P
 @request()
 def draft(images: Images, view: View, with_original: bool = False) -> Work[Report]:
     """A quick, small result."""
-    seen = Viewed(images, view)
+    seen = Scene(images, view)
     seen.chain.keep_only(seen.all_steps)
     drafts = yield from seen.chain.drafts(seen.steps)
     full = seen.chain.known(seen.steps)
@@ -128,7 +128,7 @@ def draft(images: Images, view: View, with_original: bool = False) -> Work[Repor
 @request(Urgency.FULL_RESULT)
 def render(images: Images, view: View, room: Pair) -> Work[Report]:
     """The full result, with both pictures fitted into `room` screen pixels."""
-    seen = Viewed(images, view)
+    seen = Scene(images, view)
     seen.chain.keep_only(seen.all_steps)
 
     def drawn(side: str) -> Work[Picture]:
@@ -153,7 +153,7 @@ def detail(
     images: Images, view: View, side: Literal["original", "after"], portion: Portion, scale: float
 ) -> Work[Layer]:
     """The visible part of a zoomed picture."""
-    seen = Viewed(images, view)
+    seen = Scene(images, view)
     frame = yield from seen.frame(side)
     return (
         yield from picture(frame, (yield from seen.span(frame)), scale, portion, seen.look(frame, seen.palette(side)))
@@ -163,7 +163,7 @@ def detail(
 @request(Urgency.DETAIL)
 def lit(images: Images, view: View, side: Side, span: Pair, portion: Portion, width: int) -> Work[Layer]:
     """The pixels in a range of levels, for a picture that is `width` screen pixels wide in all."""
-    seen = Viewed(images, view)
+    seen = Scene(images, view)
     frame = yield from seen.frame(side)
     return spotlight(frame, seen.settings(side)["channel"], span, width / frame.width, portion)
 
@@ -171,7 +171,7 @@ def lit(images: Images, view: View, side: Side, span: Pair, portion: Portion, wi
 @request()
 def clipped(images: Images, view: View, portion: Portion, width: int) -> Work[Layer]:
     """The result's pixels at black or white. While a handle is dragged, the draft's."""
-    seen = Viewed(images, view)
+    seen = Scene(images, view)
     frame = (seen.chain.known(seen.steps)[-1] or (yield from seen.chain.drafts(seen.steps))[-1]).frame
     top = yield from seen.top(frame)
     return clipping(frame, top, width / frame.width, portion)
@@ -180,7 +180,7 @@ def clipped(images: Images, view: View, portion: Portion, width: int) -> Work[La
 @request()
 def count_range(images: Images, view: View, side: Side, span: Pair) -> Work[list[int]]:
     """The pixels of each channel with a level in `span`, which may reach past the last level."""
-    seen = Viewed(images, view)
+    seen = Scene(images, view)
     histogram = yield from seen.histogram((yield from seen.frame(side)), side)
     if span[0] >= histogram.levels:
         return [0] * len(histogram.channels)

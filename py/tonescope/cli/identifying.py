@@ -4,14 +4,14 @@ import argparse
 import json
 from pathlib import Path
 
-from ..batch import standard_input
 from ..core.errors import TonescopeError
 from ..core.pixels import Image
 from ..core.work import finish
 from ..files.reading import read
+from ..jobs.batch import standard_input
+from ..jobs.paths import STANDARD, images_in
 from ..lab.marks import mark_of, marks_csv, unreadable
 from ..lab.verdict import checking
-from ..paths import STANDARD, images_in
 from .options import RECIPE_HELP, Commands, add_table_forms, recipe_from
 
 

@@ -8,15 +8,15 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..batch import on_one_scale, planes_at
 from ..core.errors import TonescopeError
 from ..core.histogram import CHANNELS, Histogram
 from ..core.plot import plot_histogram
 from ..files.reading import Planes
 from ..files.writing import write
+from ..jobs.batch import on_one_scale, planes_at
+from ..jobs.paths import images_in, same_file
+from ..jobs.stacks import with_bits
 from ..ops.histogram import histogram
-from ..paths import images_in, same_file
-from ..stacks import with_bits
 from ..text.reports import csv_text, histogram_csv, histogram_json
 from .options import Commands, add_images, add_table_forms
 from .terminal import summary, table_text

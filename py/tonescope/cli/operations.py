@@ -15,17 +15,17 @@ from ..core.pixels import depth_of
 from ..core.presets import MEASURED_INKS, PRESETS
 from ..core.units import PLAIN
 from ..core.work import finish
+from ..files.palettes import is_image, read_palette
 from ..files.picture import Picture
 from ..files.reading import load_bytes, read
 from ..ops import OPERATIONS
 from ..ops.match import target_of
 from ..ops.quantize import FITTED
-from ..palette_files import is_image, read_palette
-from ..recipe import Recipe
+from ..recipes.recipe import Recipe
+from ..recipes.step import Step
 from ..registry.describing import help_of, values_of
 from ..registry.operations import Operation
 from ..registry.parameters import BooleanArray, Kind
-from ..step import Step
 from ..text.target import read_target
 from .options import Commands
 from .running import add_batch_arguments, run_batch

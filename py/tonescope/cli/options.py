@@ -5,9 +5,9 @@ import os
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from ..batch import standard_input
 from ..files.reading import load_bytes
-from ..recipe import Recipe
+from ..jobs.batch import standard_input
+from ..recipes.recipe import Recipe
 
 Commands: TypeAlias = Any
 """What `add_subparsers` gives. Its class is private."""

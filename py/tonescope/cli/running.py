@@ -7,11 +7,11 @@ from contextlib import closing
 from pathlib import Path
 from urllib.parse import parse_qsl
 
-from ..batch import Settings, Steps, planes_at, pooled, run_all, writing_to
 from ..core.errors import TonescopeError
-from ..cube import CUBE_SIZE
 from ..files.formats import FORMATS
-from ..paths import STANDARD, plan_outputs, same_file
+from ..jobs.batch import Settings, Steps, planes_at, pooled, run_all, writing_to
+from ..jobs.paths import STANDARD, plan_outputs, same_file
+from ..recipes.cube import CUBE_SIZE
 from .options import RECIPE_HELP, Commands, add_images, recipe_from
 
 

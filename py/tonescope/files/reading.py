@@ -17,26 +17,26 @@ from ..core.limits import MAX_FILE_BYTES, MAX_PLANES, MAX_STACK_BYTES
 from ..core.pixels import Image, alpha_of, color_of, depth_of, interleave, is_color, with_alpha
 from ..core.work import Work
 from ..registry.parameters import number_in
-from .bmp import read_bmp
-from .heif import read_avif, read_heic
-from .jpeg import read_jpeg
-from .netpbm import read_netpbm
 from .picture import Details, Picture, assemble
-from .pillow import read_frame
-from .png import read_png
+from .readers.bmp import read_bmp
+from .readers.heif import read_avif, read_heic
+from .readers.jpeg import read_jpeg
+from .readers.netpbm import read_netpbm
+from .readers.pillow import read_frame
+from .readers.png import read_png
 from .sniffing import check_file_size, cut_off_error, sniff
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 
 
 def _read_tiff(file: BinaryIO, details: Details) -> Image:
-    from .tiff import read_tiff  # The page fetches tifffile, and pydicom, only when it meets such a file.
+    from .readers.tiff import read_tiff  # The page fetches tifffile, and pydicom, only when it meets such a file.
 
     return read_tiff(file, details)
 
 
 def _read_dicom(file: BinaryIO, details: Details) -> Image:
-    from .dicom import read_dicom
+    from .readers.dicom import read_dicom
 
     return read_dicom(file, details)
 
@@ -93,9 +93,9 @@ class Planes:
         self._file, self._kept = None, {}
 
     def read(self, plane: int | None = None) -> Picture:
-        return self._read(plane, self.span)[0]
+        return self.read_detailed(plane, self.span)[0]
 
-    def _read(self, plane: int | None, span: tuple[float, float] | None) -> tuple[Picture, Details]:
+    def read_detailed(self, plane: int | None, span: tuple[float, float] | None) -> tuple[Picture, Details]:
         try:
             if self._file is None:
                 check_file_size(self._path.stat().st_size if self._path else len(self._data), self.name)
@@ -117,13 +117,13 @@ class Planes:
 
     def surveying(self) -> Work[None]:
         """Prepare `read_alike`. Where the planes may differ in range, color or alpha, that reads them all."""
-        first, details = self._read(0, None)
+        first, details = self.read_detailed(0, None)
         self.check_result(first.pixels)
         spans, has_color, has_alpha = [details.span], is_color(first.pixels), alpha_of(first.pixels) is not None
         is_plain = first.pixels.ndim == 2 and details.span is None and first.bits > 8
         for plane in range(1, 1 if is_plain else self.count):
             yield plane / self.count
-            picture, details = self._read(plane, None)
+            picture, details = self.read_detailed(plane, None)
             spans.append(details.span)
             has_color, has_alpha = (
                 has_color or is_color(picture.pixels),

@@ -16,12 +16,12 @@ from ..core.units import PLAIN
 from ..core.work import Work, as_part, finish
 from ..registry.palette_choice import listed_colors
 from ..registry.parameters import number_in
-from .encoders import ENCODERS, indexed_image
 from .formats import Encoded, Output, format_named
 from .picture import Picture
-from .placing import replacing
-from .png_writer import encode_png
 from .profiles import profile_name, profile_space
+from .writers.encoders import ENCODERS, indexed_image
+from .writers.png import encode_png
+from .writers.replacing import replacing
 
 _LONGEST_SIDE = {"jpeg": 65500, "webp": 16383, "gif": 65535}
 _DEEP = ("png", "tiff", "pnm", "pgm", "ppm")

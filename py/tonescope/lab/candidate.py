@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from ..core.pixels import Image
-from ..recipe import Recipe
+from ..recipes.recipe import Recipe
 from .difference import Difference
 
 Family: TypeAlias = Literal[

@@ -9,7 +9,7 @@ from ..core.pixels import Array, Image, color_keys, color_of, planes_of
 from ..core.work import Work
 from ..methods.kernels import KERNELS
 from ..methods.ordered import MATRICES
-from ..recipe import Recipe
+from ..recipes.recipe import Recipe
 from .candidate import Finding, Slip, StepJson
 from .dither_guesses import ARITHMETICS, EDGES, KERNEL_GUESSES, catalog
 from .pairings import Pairing

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..core.frame import Frame
 from ..core.work import finish
-from ..step import Step
+from ..recipes.step import Step
 from .candidate import Family
 
 _FAMILIES: dict[str, Family] = {

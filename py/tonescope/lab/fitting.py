@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.errors import TonescopeError
 from ..core.pixels import Array, round_half_up
-from ..step import Step
+from ..recipes.step import Step
 from .candidate import TRUNCATED, WRAPS, Finding, Slip, StepJson
 from .colormaps import READ_BACK, saved
 from .families import family_of, parameters_of

@@ -15,7 +15,7 @@ from ..core.work import finish
 from ..methods.ramps import peak_limits, percentile_limits
 from ..ops.equalize import RULES
 from ..ops.match import SHAPES
-from ..step import Step
+from ..recipes.step import Step
 from .candidate import Family, Slip, StepJson
 from .table import Table
 

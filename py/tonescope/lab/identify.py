@@ -9,7 +9,7 @@ from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.pixels import Image, checked_image, color_of, simplified
 from ..core.work import Work, as_part, finish
-from ..recipe import Recipe
+from ..recipes.recipe import Recipe
 from ..registry.parameters import number_in
 from .candidate import Candidate, Finding
 from .difference import difference

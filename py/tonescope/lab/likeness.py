@@ -10,7 +10,7 @@ from ..core.color import to_gray
 from ..core.pixels import Array, Image, color_of, planes_of
 from ..core.tables import count_levels
 from ..core.work import Work
-from ..recipe import Recipe
+from ..recipes.recipe import Recipe
 from .candidate import Finding
 from .difference import difference
 from .table import Table

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..core.pixels import Image, color_of
-from ..recipe import Recipe
+from ..recipes.recipe import Recipe
 from .candidate import JPEG, Candidate, Finding, Slip, StepJson
 from .difference import difference
 from .pairings import Pairing

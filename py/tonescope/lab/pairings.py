@@ -13,8 +13,8 @@ from ..core.pixels import Image, alpha_of, color_of, planes_of, to_8_bits, with_
 from ..core.spaces import SPACES
 from ..core.work import finish
 from ..ops.gray import GRAY_METHODS
-from ..recipe import Recipe
-from ..step import Step
+from ..recipes.recipe import Recipe
+from ..recipes.step import Step
 from .candidate import SWAPPED, Slip, StepJson
 from .colormaps import VIRIDIS, from_viridis
 

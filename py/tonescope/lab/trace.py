@@ -15,7 +15,7 @@ from ..methods.kernels import KERNELS
 from ..methods.palettes import Palette
 from ..ops.dither import in_reach, light, moves
 from ..ops.quantize import palette_for, ready_for
-from ..step import Step
+from ..recipes.step import Step
 
 _COLUMNS, _ROWS = 12, 8
 

@@ -8,7 +8,7 @@ from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.pixels import Image, color_of, simplified
 from ..core.work import Work
-from ..recipe import Recipe
+from ..recipes.recipe import Recipe
 from .candidate import JPEG, Candidate
 from .difference import Difference, difference
 from .families import NOUNS, family_of, parameters_of

@@ -14,7 +14,7 @@ from ..methods.maxima import slide_window
 from ..methods.thresholds import class_means
 from ..ops.equalize import RULES
 from ..ops.match import target_rows
-from ..step import Step
+from ..recipes.step import Step
 from .trace import TraceWorking, trace_dither
 
 _ROUND = r"\operatorname{round}\left(%s\right)"

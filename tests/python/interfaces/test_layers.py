@@ -15,12 +15,10 @@ LAYERS = [
     ["methods"],
     ["registry"],
     ["ops"],
-    ["step"],
-    ["freezing", "cube"],
-    ["recipe", "files", "text"],
-    ["stacks", "palette_files"],
-    ["lab", "paths"],
-    ["batch", "bridge"],
+    ["recipes", "text"],
+    ["files"],
+    ["jobs", "lab"],
+    ["bridge"],
     ["cli"],
     ["__main__"],
 ]
@@ -46,4 +44,4 @@ def test_a_module_imports_only_from_lower_layers(module):
 
 
 def test_the_check_sees_imports():
-    assert {"batch", "core", "files"} <= set(imported_parts(Path("cli/running.py")))
+    assert {"jobs", "core", "files"} <= set(imported_parts(Path("cli/running.py")))

@@ -7,7 +7,7 @@ from tonescope.core.frame import Frame
 from tonescope.core.work import finish
 from tonescope.lab.student import run_code
 from tonescope.lab.working import show_working
-from tonescope.step import Step
+from tonescope.recipes.step import Step
 
 
 def working(image, channel=0, **step):

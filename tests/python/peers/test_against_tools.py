@@ -16,7 +16,7 @@ from skimage import filters
 from specimens import wide_gamut_profile
 
 import tonescope as ts
-from tonescope.bridge.looks import Look
+from tonescope.bridge.screen_colors import Look
 from tonescope.files.colorimetry import colorimetry_of
 
 # From ImageJ 1.53t's AutoThresholder.

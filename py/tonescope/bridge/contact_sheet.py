@@ -1,0 +1,48 @@
+"""The contact sheet: the image under one choice of a step."""
+
+from typing import TypedDict
+
+import numpy as np
+
+from ..core.frame import Frame
+from ..core.units import value_text
+from ..core.work import Work
+from ..recipes.recipe import Recipe
+from ..registry.operations import OPERATIONS
+from .display import Layer, picture
+from .images import Images
+from .requests import Pair, StepJson, Urgency, request
+from .scene import Scene, View
+
+
+class Proof(TypedDict):
+    picture: Layer
+    caption: str
+    isActualSize: bool
+
+
+def _sample(frame: Frame, room: Pair) -> Work[Frame]:
+    """Larger than the room: averaging before the step, not after it, would change what a threshold makes."""
+    yield 0
+    return frame.draft(4 * room[0] * room[1])
+
+
+@request(Urgency.DETAIL)
+def proof(images: Images, view: View, step: StepJson, room: Pair) -> Work[Proof]:
+    """`step` stands in for the open one. It measures the whole image; dots are made at actual size, in the middle."""
+    seen, (trial,) = Scene(images, view), Recipe([step]).steps
+    whole = yield from seen.frame("before")
+    change = yield from trial.plan(whole)
+    has_dots = OPERATIONS[trial.op].reach == "surroundings" and Recipe([trial]).reduces_colors
+    if has_dots:
+        left, top = (max(0, (side - space) // 2) for side, space in zip(whole.size, room, strict=True))
+        small = Frame(np.ascontiguousarray(whole.read(slice(top, top + room[1]), slice(left, left + room[0]))))
+    else:
+        small = yield from whole.remembered(("proof", *room), _sample(whole, room))
+    result = yield from change.apply(small)
+    scale = min(1, room[0] / result.width, room[1] / result.height)
+    layer = yield from picture(result, (yield from seen.span(result)), scale, look=seen.look(result, change))
+    marks = {each.marks for each in change.transfers}
+    levels = marks.pop() if len(marks) == 1 and change.colors is None else ()
+    caption = ", ".join(value_text(level, seen.scale("before")) for level in levels[:8])
+    return {"picture": layer, "caption": caption, "isActualSize": has_dots}

@@ -1,0 +1,100 @@
+"""Requests about one pixel: reading it, and the eyedroppers."""
+
+import math
+from typing import Any, Literal, TypeAlias, TypedDict
+
+import numpy as np
+
+from ..core.color import to_gray
+from ..core.errors import TonescopeError
+from ..core.frame import Frame
+from ..core.histogram import RGB
+from ..core.pixels import Image, alpha_of, color_of, is_color
+from ..core.units import PLAIN, value_text
+from ..core.work import Work
+from ..recipes.recipe import Recipe
+from ..registry.operations import OPERATIONS
+from .images import Images
+from .requests import StepJson, request
+from .scene import Scene, View
+
+Pane: TypeAlias = Literal["original", "after"]
+
+
+class Reading(TypedDict):
+    x: int
+    y: int
+    text: list[str]
+    """Each channel's value, and any alpha."""
+    levels: list[int]
+    """Where it stands in each channel of the histogram."""
+
+
+class Readings(TypedDict):
+    """None where a crop or a turn lies between that picture and the one pointed at."""
+
+    original: Reading | None
+    before: Reading | None
+    after: Reading | None
+
+
+def _pixel(frame: Frame, x: float, y: float) -> tuple[int, int, Image]:
+    column, row = min(int(x * frame.width), frame.width - 1), min(int(y * frame.height), frame.height - 1)
+    return column, row, frame.read(slice(row, row + 1), slice(column, column + 1))
+
+
+def _levels(pixel: Image, channel: str) -> list[int]:
+    if is_color(pixel) and channel in ("luma", *RGB):
+        return [int(to_gray(color_of(pixel))[0, 0] if channel == "luma" else pixel[0, 0, RGB.index(channel)])]
+    return [] if channel == "hue" else [*np.ravel(color_of(pixel)).tolist()]
+
+
+@request()
+def probe(images: Images, view: View, pane: Pane, x: float, y: float) -> Readings:
+    """At a point that is given as shares of the width and height."""
+    seen = Scene(images, view)
+
+    def reading(side: str) -> Reading | None:
+        stage = seen.chain.known(seen.steps_to[side])[-1]
+        if stage is None or not seen.is_aligned(pane, side):
+            return None
+        column, row, pixel = _pixel(stage.frame, x, y)
+        alpha, scale = alpha_of(pixel), seen.scale(side)
+        text = [value_text(level, scale) for level in _levels(pixel, "all")] + (
+            [] if alpha is None else [str(alpha[0, 0])]
+        )
+        text = ["no data"] if scale != PLAIN and alpha is not None and not alpha.any() else text
+        return {"x": column, "y": row, "text": text, "levels": _levels(pixel, seen.settings(side)["channel"])}
+
+    return {"original": reading("original"), "before": reading("before"), "after": reading("after")}
+
+
+@request()
+def pick(images: Images, view: View, name: str, pane: Pane, x: float, y: float) -> Work[list[StepJson]]:
+    """The open step, with its handle `name` set from a pixel; then any steps that make a gray point neutral."""
+    seen = Scene(images, view)
+    if not seen.is_aligned(pane, "before"):
+        raise TonescopeError("A crop or a turn lies between that picture and this step. Pick in the other picture.")
+    frame, step = (yield from seen.frame("before")), seen.steps[len(seen.earlier)]
+    pixel, settings = _pixel(frame, x, y)[2], step.to_dict()
+    if (alpha := alpha_of(pixel)) is not None and not alpha.any():
+        raise TonescopeError("That pixel is transparent. Pick one that shows.")
+    handle = OPERATIONS[step.op].signature.parameters[name][0].description["handle"]
+    channel = str(settings.get("channels")) if settings.get("channels") in RGB else "luma"
+    (level,), top = _levels(pixel, channel), (yield from frame.levels(settings.get("levels"))) - 1
+    if "between" not in handle:
+        return [settings | {name: level}]
+    if not is_color(pixel) or channel != "luma":
+        low, high = (settings[end] for end in handle["between"])
+        return [settings | {name: _gamma((level - low) / ((top if high is None else high) - low), 0.5)}]
+    leaving = Recipe([step]).apply(pixel)
+    gray = _levels(leaving, "luma")[0] / top
+    gammas = {each: _gamma(value / top, gray) for each, value in zip(RGB, _levels(leaving, "all"), strict=True)}
+    more: dict[str, Any] = {"op": step.op, "levels": settings.get("levels")}
+    return [settings, *(more | {"channels": each, name: gamma} for each, gamma in gammas.items() if gamma != 1)]
+
+
+def _gamma(share: float, wanted: float) -> float:
+    if not (0 < share < 1 and 0 < wanted < 1):
+        raise TonescopeError("That pixel is at black or white, so it cannot be the gray point. Pick a midtone.")
+    return round(min(max(math.log(share) / math.log(wanted), 0.1), 10), 2)

@@ -1,0 +1,150 @@
+"""AVIF and HEIC: what their shared container says, and decoding them outside the page."""
+
+import io
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image as Pillow
+from PIL import features
+
+from ...core.errors import TonescopeError
+from ...core.limits import check_size
+from ...core.pixels import Image
+from ..metadata import CAPTURE_DATE, EXIF, Metadata, from_tags
+from ..picture import Details
+from ..sniffing import cut_off_error
+from .pillow import read_frame
+
+Box = tuple[bytes, memoryview]
+
+# EXIF's number, by the quarter turns to the left, and then by the mirroring: none, top to bottom, left to right.
+_ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
+_PRIMARIES = {9: "BT.2020", 11: "DCI-P3", 12: "Display P3"}
+_HDR_TRANSFERS = {16: "PQ", 18: "HLG"}
+
+
+def _boxes(data: memoryview, name: str) -> Iterator[Box]:
+    while len(data) >= 8:
+        size, kind = struct.unpack_from(">I4s", data)
+        header = 16 if size == 1 else 8
+        size = int.from_bytes(data[8:16]) if size == 1 else size or len(data)
+        if not header <= size <= len(data):
+            raise cut_off_error(name)
+        yield kind, data[header:size]
+        if kind == b"mdat" and bytes(data[size + 4 : size + 8]) not in (b"meta", b"moov", b"mdat"):
+            return  # Some phones append data of their own.
+        data = data[size:]
+
+
+def _associations(meta: memoryview, name: str) -> tuple[list[Box], list[tuple[int, int, memoryview]]]:
+    """All properties; and each link to one, as the item, the property's number from 1 on, and the link's own bytes."""
+    groups = dict(_boxes(dict(_boxes(meta[4:], name))[b"iprp"], name))
+    links, found = groups[b"ipma"], []
+    id_size, index_size, at = 4 if links[0] else 2, 1 + (links[3] & 1), 8
+    while at < len(links):
+        item, count = int.from_bytes(links[at : at + id_size]), links[at + id_size]
+        at += id_size + 1 + count * index_size
+        for start in range(at - count * index_size, at, index_size):
+            link = links[start : start + index_size]
+            found.append((item, int.from_bytes(link) % (1 << 8 * index_size - 1), link))
+    return list(_boxes(groups[b"ipco"], name)), [each for each in found if each[1]]
+
+
+def _primary_properties(meta: memoryview, name: str) -> list[Box]:
+    """The properties of the main image, apart from those of thumbnails and depth maps."""
+    (properties, links), primary = _associations(meta, name), int.from_bytes(dict(_boxes(meta[4:], name))[b"pitm"][4:])
+    own = [properties[index - 1] for item, index, _ in links if item == primary]
+    # An image made of tiles may leave its color to them.
+    return own if b"colr" in dict(own) else own + [each for each in properties if each[0] == b"colr"][:1]
+
+
+def _metadata(data: bytes) -> Metadata:
+    """EXIF is an item among the image data, known by its first bytes."""
+    found, exif = (
+        re.search(rb"\0\0\0(\x06Exif\0\0|\0)(?=II\*\0|MM\0\*)", data) if b"Exif" in data else None,
+        Pillow.Exif(),
+    )
+    try:
+        exif.load(data[found.end() : found.end() + (1 << 16)] if found else b"")
+        return from_tags(exif, exif.get_ifd(EXIF).get(CAPTURE_DATE))
+    except (SyntaxError, ValueError, TypeError, struct.error):
+        return Metadata()
+
+
+def as_stored(data: bytes, details: Details) -> bytes:
+    """The AVIF with nothing for a decoder to convert or turn. The turn goes into `details`; the YUV matrix stays."""
+    copy = bytearray(data)
+    boxes = dict(_boxes(memoryview(copy), details.name))
+    if b"meta" not in boxes:
+        return data
+    # An animation has its turn in its track as well, so that is left to the decoder.
+    turns = () if b"moov" in boxes else (b"irot", b"imir")
+    own = {kind: body[0] for kind, body in _primary_properties(boxes[b"meta"], details.name) if kind in turns}
+    details.orientation = _ORIENTATIONS[own.get(b"irot", 0) & 3][1 + (own[b"imir"] & 1) if b"imir" in own else 0]
+    properties, links = _associations(boxes[b"meta"], details.name)
+    for _, index, link in links:
+        kind, body = properties[index - 1]
+        if kind == b"colr" and bytes(body[:4]) == b"nclx":
+            struct.pack_into(">HH", body, 4, 1, 13)
+        elif kind in (b"colr", *turns):
+            link[:] = bytes(len(link))
+    return bytes(copy)
+
+
+def note_container(data: bytes, details: Details, *, is_for_browser: bool = False) -> tuple[int, int] | None:
+    """Note depth, color and animation, without decoding. Gives the size, unless the file asks to be cropped."""
+    boxes = dict(_boxes(memoryview(data), details.name))
+    if b"moov" in boxes and is_for_browser:
+        details.note_more("frame")
+    if not {b"moov", b"meta"} & boxes.keys():
+        raise cut_off_error(details.name)
+    properties, size = _primary_properties(boxes[b"meta"], details.name) if b"meta" in boxes else [], None
+    color: dict[bytes, bytes] = {}
+    for kind, body in properties:
+        if kind == b"ispe":
+            size = width, height = struct.unpack_from(">II", body, 4)
+            check_size(width, height, details.name)
+        elif kind == b"pixi" and body[5] > 8:
+            details.bits = body[5]
+        elif kind == b"colr" and bytes(body[:4]) in (b"prof", b"rICC"):
+            details.profile = bytes(body[4:])
+        elif kind == b"colr" and bytes(body[:4]) == b"nclx":
+            primaries, transfer = struct.unpack_from(">HH", body, 4)
+            if primaries == 12 and transfer in (1, 6, 13):
+                color = {b"cICP": bytes([12, 13, 0, 1])}
+            names = [name for name in (_PRIMARIES.get(primaries), _HDR_TRANSFERS.get(transfer)) if name]
+            if names:
+                details.notices.append(
+                    f"Color space: {', '.join(names)}. The stored values are counted, not converted."
+                )
+    details.metadata = replace(_metadata(data), png_color={} if details.profile else color)
+    return None if b"clap" in dict(properties) or b"moov" in boxes else size
+
+
+def read_avif(data: bytes, details: Details) -> Image:
+    if not features.check("avif"):
+        raise TonescopeError(f"{details.name} is AVIF, which this Pillow cannot decode. Convert it to PNG first.")
+    note_container(data, details)
+    profile = details.profile
+    pixels = read_frame(data, details)
+    details.profile = profile
+    return pixels
+
+
+def read_heic(data: bytes, details: Details) -> Image:
+    note_container(data, details)
+    try:
+        import pillow_heif
+    except ImportError:
+        raise TonescopeError(
+            f"{details.name} is HEIC, which needs the optional extra tonescope[heic]: pip install pillow-heif"
+        ) from None
+    file = pillow_heif.open_heif(io.BytesIO(data))
+    # The main image comes first.
+    order = sorted(range(len(file)), key=lambda index: index != file.primary_index)
+    image = file[order[details.choose(len(file), "image")]]
+    check_size(*image.size, details.name)
+    return np.array(image)

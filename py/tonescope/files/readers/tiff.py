@@ -1,0 +1,204 @@
+"""Reading TIFF: `tifffile` finds the pages, and this file says which planes they hold and what their samples mean."""
+
+import io
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+import tifffile
+
+from ...core.errors import TonescopeError
+from ...core.limits import MAX_PLANES, check_size
+from ...core.pixels import Array, Image, depth_of, divide_rounding, interleave, with_alpha
+from ..measurements import cleared, mapped, not_numbers
+from ..picture import Details
+from ..sniffing import cut_off_error, raw_error
+from .tiff_metadata import note_tags
+from .tiff_segments import MIN_IS_WHITE, YCBCR, no_data_of, samples_in
+
+MIN_IS_BLACK, RGB, PALETTE, CMYK = 1, 2, 3, 5
+_COLOR_SAMPLES = {MIN_IS_WHITE: 1, MIN_IS_BLACK: 1, RGB: 3, PALETTE: 1, CMYK: 4, YCBCR: 3}
+_RAW_PHOTOMETRICS = (32803, 34892)
+_RAW_COMPRESSIONS = (32767, 32769, 32770, 34713, 65000, 65535)
+_DNG_VERSION, _MAX_SAMPLE_VALUE = 50706, 281
+_PREMULTIPLIED, _ALPHA = 1, 2
+
+
+class Plane(NamedTuple):
+    page: Any
+    mask: Any
+    """A page that says which pixels are valid."""
+    depth: int
+    """Its place among the images that the page holds."""
+    band: int | None
+    """A sample beyond the page's color."""
+
+
+def read_tiff(file: BinaryIO, details: Details) -> Image:
+    with _quietly():
+        planes: list[Plane] = details.once("planes", lambda: _planes(file, details.name))
+        has_bands = len(planes) > 1 and planes[1].band is not None
+        plane = planes[details.choose(len(planes), "channel" if has_bands else "page")]
+        _check(plane.page, details.name)
+        note_tags(plane.page, details)
+        samples = samples_in(plane.page, plane.depth, details)
+        return _interpreted(samples, plane, details)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """It logs what we check ourselves."""
+
+    def nothing(_record: object) -> bool:
+        return False
+
+    logging.getLogger("tifffile").addFilter(nothing)
+    try:
+        yield
+    finally:
+        logging.getLogger("tifffile").removeFilter(nothing)
+
+
+def _planes(file: BinaryIO, name: str) -> list[Plane]:
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    tiff: Any = tifffile.TiffFile(file, name=name, is_ome=False, is_scanimage=False)
+    if not tiff.pages:
+        raise cut_off_error(name)
+    first = tiff.pages.first
+    # A RAW file is a TIFF whose first page is only a thumbnail.
+    parts = [first, *(first.pages or ())]
+    if _DNG_VERSION in first.tags or any(
+        part.photometric in _RAW_PHOTOMETRICS or part.compression in _RAW_COMPRESSIONS for part in parts
+    ):
+        raise raw_error(name)
+    pages = [page.aspage() for page in tiff.pages[: 2 * MAX_PLANES + 2]]
+    pages = [page for page in pages if not page.is_reduced] or [first]
+    planes: list[Plane] = []
+    for page, following in zip(pages, [*pages[1:], None], strict=True):
+        if page.is_mask and planes:
+            continue
+        mask = following if following and following.is_mask and following.shaped[2:4] == page.shaped[2:4] else None
+        depths = (
+            page.imagedepth if len(pages) > 1 else max(page.imagedepth, _images_after_one_directory(tiff, size, name))
+        )
+        bands = [
+            None,
+            *(
+                band
+                for band in range(_COLOR_SAMPLES.get(page.photometric, 1), page.samplesperpixel)
+                if band != _alpha_of(page)
+            ),
+        ]
+        planes += [
+            Plane(page, mask, depth, band)
+            for depth in range(min(depths, MAX_PLANES // len(bands) + 1))
+            for band in bands
+        ]
+        if len(planes) > MAX_PLANES:
+            break
+    return planes
+
+
+def _images_after_one_directory(tiff: Any, size: int, name: str) -> int:
+    """ImageJ, MetaMorph and tifffile may put a whole stack behind one."""
+    page = tiff.pages.first
+    if not page.is_final or not (tiff.is_imagej or tiff.is_shaped or tiff.is_stk):
+        return 1
+    count = int(tiff.imagej_metadata.get("images", 1) if tiff.is_imagej else tiff.series[0].size // page.size)
+    if page.dataoffsets[0] + count * page.nbytes > size:
+        raise cut_off_error(name)
+    return count
+
+
+def _alpha_of(page: Any) -> int | None:
+    colors, extras = _COLOR_SAMPLES.get(page.photometric, 1), list(page.extrasamples)
+    if not extras:  # Four samples in RGB with no word on the fourth is how OpenCV, for one, writes alpha.
+        return 3 if colors == 3 and page.samplesperpixel > 3 else None
+    found = next((colors + place for place, kind in enumerate(extras) if kind in (_PREMULTIPLIED, _ALPHA)), None)
+    return found if found is not None and found < page.samplesperpixel else None
+
+
+def _check(page: Any, name: str) -> None:
+    check_size(page.imagewidth, page.imagelength, name)
+    if page.is_tiled:
+        check_size(page.tilewidth, page.tilelength, f"A tile of {name}")
+    check_size(page.imagewidth, page.imagelength * page.imagedepth * -(-page.samplesperpixel // 5), name)
+    if page.photometric not in _COLOR_SAMPLES:
+        model = getattr(page.photometric, "name", page.photometric)
+        raise TonescopeError(f"{name} uses the color model {model}, which Tonescope does not read. Save it as RGB.")
+    if page.sampleformat > 4 or not isinstance(page.bitspersample, int):
+        kind = "complex numbers" if page.sampleformat > 4 else f"channels of unequal depth, {page.bitspersample}"
+        raise TonescopeError(f"{name} holds {kind}, which Tonescope does not read. Save it with plain samples.")
+
+
+def _interpreted(samples: Array, plane: Plane, details: Details) -> Image:
+    page, alpha_at = plane.page, _alpha_of(plane.page)
+    # ImageJ's table only colors the display.
+    model = MIN_IS_BLACK if plane.band or (page.photometric == PALETTE and page.parent.is_imagej) else page.photometric
+    first = plane.band or 0
+    color, alpha = (
+        samples[..., first : first + _COLOR_SAMPLES[model]],
+        None if alpha_at is None else samples[..., alpha_at],
+    )
+    if color.shape[2] != _COLOR_SAMPLES[model]:
+        raise ValueError("it has too few channels for its color model")
+    missing, details.bits = _missing(color, plane, details), page.bitspersample
+
+    if model == PALETTE:
+        colormap = page.colormap.T
+        color = (colormap >> 8 if colormap.max() > 255 else colormap).astype(np.uint8)[color[..., 0].astype(np.intp)]
+        details.bits = 8
+    elif samples.dtype.kind in "fi" or samples.dtype.itemsize > 2:
+        color = mapped(color, missing, details)
+        if model == MIN_IS_WHITE:
+            details.notices.append(
+                "It is marked min-is-white, but measured values are not inverted. Add Invert if needed."
+            )
+    else:
+        color = _whole_levels(color, page, details, is_inverted=model == MIN_IS_WHITE)
+    top = depth_of(color) - 1
+    if alpha is not None:
+        full = 1 if alpha.dtype.kind == "f" else (1 << page.bitspersample - (alpha.dtype.kind == "i")) - 1
+        alpha = alpha if full == top else (np.nan_to_num(alpha / full).clip(0, 1) * top + 0.5).astype(color.dtype)
+    if model == CMYK:
+        details.note_cmyk()
+        full = (details.levels or top + 1) - 1
+        paper = (full - color[..., 3]).astype(np.int64)
+        color = interleave(
+            [divide_rounding((full - color[..., ink]) * paper, full).astype(color.dtype) for ink in range(3)]
+        )
+    if alpha is not None and _PREMULTIPLIED in page.extrasamples:
+        details.notices.append("The file's colors are premultiplied by alpha. They were divided by it again.")
+        divided = divide_rounding(color.astype(np.int64) * top, np.maximum(alpha, 1)[..., np.newaxis].astype(np.int64))
+        color = np.minimum(divided, (details.levels or top + 1) - 1).astype(color.dtype)
+    return with_alpha(color[..., 0] if color.shape[2] == 1 else color, cleared(alpha, missing, color))
+
+
+def _whole_levels(color: Array, page: Any, details: Details, *, is_inverted: bool) -> Image:
+    largest = (1 << page.bitspersample) - 1
+    color = color.astype(np.uint16 if largest > 255 else np.uint8, copy=False)
+    color = largest - color if is_inverted else color
+    if largest < 255:
+        return divide_rounding(np.arange(largest + 1) * 255, largest).astype(np.uint8)[color]
+    stated = int(np.max(page.tags.valueof(_MAX_SAMPLE_VALUE, largest)))
+    is_depth = stated in (1023, 4095, 16383) and stated < largest and color.max() <= stated
+    details.declare((stated if is_depth else largest).bit_length())
+    return color
+
+
+def _missing(color: Array, plane: Plane, details: Details) -> Array | None:
+    """NaN, GDAL's no-data value in all channels, and what a mask excludes."""
+    marks, no_data = [], no_data_of(plane.page)
+    if no_data is not None and not np.isnan(no_data):
+        marks.append((f"have the no-data value {no_data:g}", (color == no_data).all(axis=2)))
+    if plane.mask:
+        marks.append(("lie outside the file's mask", samples_in(plane.mask, 0, details)[..., 0] == 0))
+    missing = not_numbers(color, details)
+    for what, marked in marks:
+        if marked.any():
+            details.notices.append(f"{marked.sum():,} pixels {what}: they are transparent, and not counted.")
+            missing = marked if missing is None else missing | marked
+    return missing

@@ -1,0 +1,1 @@
+"""The encoders, and putting their bytes in place."""

@@ -1,0 +1,55 @@
+"""Writing TIFF, a plane at a time."""
+
+from typing import Any, BinaryIO
+
+import tifffile
+
+from ...core.pixels import Image, alpha_of, is_color
+from ...core.units import PLAIN
+from ..picture import Picture
+from ..readers.tiff_metadata import imagej_description
+
+_MAX_SAMPLE_VALUE = 281
+
+
+class StackWriter:
+    """Planes of one shape lie end to end, as ImageJ needs them."""
+
+    def __init__(self, file: BinaryIO, planes: int) -> None:
+        self._tiff, self._planes = tifffile.TiffWriter(file), planes
+        self._last: object = None
+
+    def add(self, picture: Picture) -> None:
+        image, metadata = picture.pixels, picture.metadata
+        is_imagej = metadata.is_calibrated or picture.scale != PLAIN
+        has_unit = metadata.unit in ("inch", "cm")
+        options: dict[str, Any] = {"datetime": metadata.date, "iccprofile": picture.profile}
+        if metadata.density:
+            unit = {"inch": "inch", "cm": "centimeter"}[metadata.unit] if has_unit else "none"
+            options |= {"resolution": metadata.density, "resolutionunit": unit}
+        if picture.levels:
+            options["extratags"] = [(_MAX_SAMPLE_VALUE, "H", 1, picture.levels - 1, False)]
+        if is_imagej and self._last is None:
+            options["description"] = imagej_description(metadata, picture.scale, self._planes)
+        form = image.shape, image.dtype
+        self._tiff.write(
+            image,
+            **_layout(image),
+            **options,
+            contiguous=self._last in (None, form),
+            metadata=None,
+            software="Tonescope",
+            maxworkers=1,
+        )
+        self._last = form
+
+    def close(self) -> None:
+        self._tiff.close()
+
+
+def _layout(image: Image) -> dict[str, Any]:
+    return {
+        "photometric": "rgb" if is_color(image) else "minisblack",
+        "planarconfig": "contig" if image.ndim == 3 else None,
+        "extrasamples": None if alpha_of(image) is None else ["unassalpha"],
+    }

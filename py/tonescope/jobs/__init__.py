@@ -1,0 +1,1 @@
+"""Whole jobs: a recipe on the planes of files, into files."""

@@ -1,0 +1,1 @@
+"""Steps and recipes: checked, stored, fitted to a picture and run."""

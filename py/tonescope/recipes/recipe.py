@@ -1,0 +1,157 @@
+"""A recipe: a validated list of steps, as JSON, as a link and as work on an image."""
+
+import base64
+import binascii
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import TonescopeError, brief, unknown_name
+from ..core.frame import Frame
+from ..core.histogram import Histogram
+from ..core.limits import MAX_RECIPE_BYTES, MAX_STEPS
+from ..core.pixels import Image, ImageLike, checked_image
+from ..core.text import decoded
+from ..core.work import finish
+from ..ops import OPERATIONS
+from ..registry.operations import own_pixels, warn_of
+from .cube import CUBE_SIZE, cubing
+from .pooling import fitting
+from .step import Step, in_step, lowered, running, without_repeats
+
+VERSION = 1
+_MOST_NESTING = 32
+
+
+class Recipe:
+    """Steps to run in order. `Recipe([{"op": "gray"}, {"op": "equalize"}]).apply(pixels)`."""
+
+    def __init__(self, steps: Iterable[Step | Mapping[str, Any]] = ()) -> None:
+        if isinstance(steps, str | bytes | Mapping) or not isinstance(steps, Iterable):
+            raise TonescopeError(f"A recipe's steps must be a list, not {brief(steps)}.")
+        given = list(steps)
+        if len(given) > MAX_STEPS:
+            raise TonescopeError(f"The recipe has {len(given)} steps; the limit is {MAX_STEPS}. Remove some.")
+        checked = []
+        for index, step in enumerate(given):
+            with in_step(index):
+                checked.append(step if isinstance(step, Step) else Step.from_dict(step))
+        self.steps = tuple(checked)
+
+    @classmethod
+    def from_dict(cls, given: object) -> "Recipe":
+        example = '{"version": 1, "steps": [...]}'
+        fields = lowered(given, f"A recipe must be an object such as {example}")
+        version = fields.get("version")
+        if isinstance(version, bool) or not isinstance(version, int | float) or not version >= VERSION:
+            raise TonescopeError(f'A recipe needs a "version" of {VERSION}, as in {example}.')
+        if version != VERSION:
+            raise TonescopeError(
+                f"The recipe has version {brief(version)}, which is newer than this Tonescope reads ({VERSION}). "
+                "Update Tonescope, or reload the page."
+            )
+        for name in sorted(fields.keys() - {"version", "steps"}):
+            raise unknown_name("recipe field", name, ["version", "steps"])
+        if "steps" not in fields:
+            raise TonescopeError(f'The recipe has no "steps". Write it as {example}.')
+        return cls(fields["steps"])
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Recipe":
+        source = decoded(text, "recipe")
+        _check_bulk(source)
+        try:
+            return cls.from_dict(json.loads(source, object_pairs_hook=without_repeats))
+        except json.JSONDecodeError as error:
+            raise TonescopeError(
+                f"The recipe is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
+            ) from None
+        except TonescopeError:
+            raise
+        except ValueError:
+            raise TonescopeError("The recipe is not valid: it holds a huge number.") from None
+
+    @classmethod
+    def from_link(cls, link: str) -> "Recipe":
+        """Read the `#recipe=` part of a link."""
+        found = re.search(r"(?:^|[#&])recipe=([^&]*)", decoded(link, "link").strip())
+        if not found:
+            raise TonescopeError("The link holds no recipe: it has no #recipe= part. Copy the whole link.")
+        code = re.sub(r"(=|%3[dD])+$", "", found[1])
+        try:
+            text = base64.b64decode(code + "=" * (-len(code) % 4), altchars=b"-_", validate=True).decode()
+            _check_bulk(text)
+            json.loads(text)
+        except TonescopeError:
+            raise
+        except (binascii.Error, ValueError):
+            raise TonescopeError("The link is damaged, or was cut off. Ask for the whole link again.") from None
+        return cls.from_json(text)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"version": VERSION, "steps": [step.to_dict() for step in self.steps]}
+
+    def to_json(self) -> str:
+        """With every parameter spelled out, so that a later change of default cannot alter the result."""
+        text = json.dumps(self.to_dict(), separators=(",", ":"))
+        _check_length(text)
+        return text
+
+    def to_link(self, address: str = "") -> str:
+        code = base64.urlsafe_b64encode(self.to_json().encode()).decode().rstrip("=")
+        return f"{address.partition('#')[0]}#recipe={code}"
+
+    def apply(self, image: ImageLike) -> Image:
+        frame = Frame(checked_image(image))
+        result, changes = finish(running(self.steps, frame))
+        for change in filter(None, changes):
+            warn_of(change)
+        return finish(own_pixels(result, frame))
+
+    def fitted(self, images: Iterable[ImageLike | Histogram] | Histogram) -> "Recipe":
+        """The same steps, with all that they measure taken once from these images pooled, and fixed.
+
+        Histograms serve as well, for steps that need only those. A sequence is gone through more than once, so one that
+        reads its images on demand is never in memory whole.
+        """
+        if isinstance(images, np.ndarray) and images.ndim == 2:
+            raise TonescopeError("fitted takes a list of images. For one image, write fitted([image]).")
+        given = [images] if isinstance(images, Histogram) else images
+        return Recipe(finish(fitting(self.steps, given if isinstance(given, Sequence) else list(given))))
+
+    def to_cube(self, image: ImageLike | None = None, *, size: int = CUBE_SIZE) -> str:
+        """As a .cube lookup table, for video and photo editors. Steps that measure an image measure this one."""
+        source = None if image is None else Frame(checked_image(image))
+        return finish(cubing(self.steps, source, getattr(image, "levels", None), size))
+
+    @property
+    def reduces_colors(self) -> bool:
+        """Whether a step aims at a palette, so that the result is best saved as an indexed PNG."""
+        return any(step.enabled and OPERATIONS[step.op].family == "Fewer levels" for step in self.steps)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Recipe) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(tuple(step.op for step in self.steps))
+
+    def __repr__(self) -> str:
+        return f"Recipe({self.to_dict()['steps']!r})"
+
+
+def _check_length(text: str) -> None:
+    size = len(text.encode(errors="replace"))
+    if size > MAX_RECIPE_BYTES:
+        raise TonescopeError(f"The recipe has {size:,} bytes; the limit is 1 MB. Use fewer or smaller targets.")
+
+
+def _check_bulk(text: str) -> None:
+    _check_length(text)
+    # In WebAssembly, the JSON parser would overflow the stack before Python could raise RecursionError.
+    brackets = re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text))
+    if max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0) > _MOST_NESTING:
+        raise TonescopeError("The recipe is not valid: it is nested too deeply. Check that this is the right file.")
