@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core.errors import TonescopeError
 from ..core.pixels import Array, Image, ImageLike, with_alpha
+from ..core.units import PLAIN, Scale
 from ..core.work import row_strips
 from .picture import Details, Picture
 
@@ -11,26 +12,44 @@ _FEW_LEVELS = 256
 _SAMPLED = 1 << 18
 
 
-def mapped(values: Array, missing: Array | None, details: Details) -> Image:
-    """Map (H, W, channels) linearly, from the least to the greatest finite value that is not `missing`."""
-    is_float = values.dtype.kind == "f"
+def composed(scale: Scale, calibration: Scale) -> Scale:
+    """From levels to stored values, and on to true ones."""
+    return calibration[0] + calibration[1] * scale[0], calibration[1] * scale[1]
+
+
+def true_range(low: float, high: float, calibration: Scale) -> tuple[float, float]:
+    ends = [calibration[0] + calibration[1] * end for end in (low, high)]
+    return min(ends), max(ends)
+
+
+def mapped(values: Array, missing: Array | None, details: Details, calibration: Scale = PLAIN) -> Image:
+    """Map (H, W, channels) linearly, from the least to the greatest finite value that is not `missing`.
+
+    `calibration` is what the values stand for.
+    """
+    is_float, (offset, slope) = values.dtype.kind == "f", calibration
     counted = np.isfinite(values) if missing is None else np.isfinite(values) & ~missing[..., np.newaxis]
     known = values.ravel() if counted.all() else values[counted]
     if known.size and not details.span:
-        details.span = float(known.min()), float(known.max())
-    low, high = details.span or (0.0, 0.0)
+        details.span = true_range(float(known.min()), float(known.max()), calibration)
+    span = details.span or (offset, offset)
+    low, high = sorted((end - offset) / slope for end in span)
+    if not is_float and calibration != PLAIN:
+        low, high = round(low, 4), round(high, 4)  # Whole again, so that a calibration moves no level.
     # In halves, because the whole range of float64 overflows.
     half_range = high / 2 - low / 2
-    details.scale = (low, half_range / 32767.5 or 1.0)
+    step = half_range / 32767.5 or 1.0
+    details.scale = composed((low, step), calibration)
     what = "floating-point" if is_float else "signed" if values.dtype.kind == "i" else "wide integer"
-    digits = ".6g" if is_float else ".0f"
-    details.notices.append(
-        f"The file has {what} values from {low:{digits}} to {high:{digits}}, mapped to 16 bits: 0 to 65535."
+    what, digits = what if calibration == PLAIN else "scaled", ".6g" if is_float or calibration != PLAIN else ".0f"
+    details.note_fact(
+        f"The file has {what} values from {span[0]:{digits}} to {span[1]:{digits}}, mapped to 16 bits: 0 to 65535."
     )
     if known.size:
         least, most = np.percentile(known[:: 1 + known.size // _SAMPLED], [2, 98], method="nearest").tolist()
-        left = (most / 2 - least / 2) / details.scale[1] * 2
-        if least < most and left < _FEW_LEVELS and (is_float or details.scale[1] > 1):
+        left = (most / 2 - least / 2) / step * 2
+        if least < most and left < _FEW_LEVELS and (is_float or step > 1):
+            least, most = true_range(least, most, calibration)
             details.notices.append(
                 f"A few outliers leave the rest, from {least:{digits}} to {most:{digits}}, "
                 f"with only {int(left) + 1} of those levels. Clip them, or mark them as no-data, first."
@@ -50,7 +69,7 @@ def not_numbers(values: Array, details: Details) -> Array | None:
     if values.dtype.kind != "f" or np.isfinite(values).all():
         return None
     missing = np.asarray(np.isnan(values).any(axis=2))
-    details.notices.append(
+    details.note_fact(
         f"{missing.sum():,} pixels are NaN: they are transparent, and not counted. Infinite values go to the ends."
     )
     return missing
@@ -93,6 +112,7 @@ def from_values(values: ImageLike, *, low: float | None = None, high: float | No
     missing = not_numbers(array, details)
     levels = mapped(array, missing, details)
     pixels = with_alpha(levels[..., 0] if levels.shape[2] == 1 else levels, cleared(None, missing, levels))
-    return Picture(
-        pixels, [each.replace("The file", "The array") for each in details.notices], "array", scale=details.scale
+    notices, facts = (
+        [each.replace("The file", "The array") for each in said] for said in (details.notices, details.facts)
     )
+    return Picture(pixels, notices, "array", scale=details.scale, facts=facts, is_mapped=True)

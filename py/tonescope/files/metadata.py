@@ -4,16 +4,25 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from PIL import Image as Pillow
+
+from .axes import Axes
 
 Density: TypeAlias = tuple[float, float]
 """Pixels to a unit of length, across and down."""
 
 X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT, DATE, EXIF, CAPTURE_DATE = 282, 283, 296, 306, 0x8769, 0x9003
-_PER_INCH = {"inch": 1, "m": 0.0254, "cm": 2.54, "mm": 25.4, "nm": 25_400_000}
-_PER_INCH |= dict.fromkeys(("um", "µm", "μm", "\\u00b5m", "micron", "microns"), 25_400)
+_PER_INCH = {"inch": 1, "in": 1, "m": 0.0254, "cm": 2.54, "mm": 25.4, "nm": 25.4e6, "å": 25.4e7, "pm": 25.4e9}
+_PER_INCH |= dict.fromkeys(("um", "µm", "μm", "micron", "microns"), 25_400)
+
+
+class Spacing(NamedTuple):
+    """From one plane to the next, along an axis."""
+
+    size: float
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -22,36 +31,60 @@ class Metadata:
     unit: str = "inch"
     """Of `density`."""
     imagej: Mapping[str, str] = field(default_factory=dict)
-    """The rest of ImageJ's calibration, and a hyperstack's shape."""
+    """The rest of ImageJ's calibration: the origin, and the values' unit."""
     date: str | None = None
     """Of capture, as EXIF writes it."""
     png_color: Mapping[bytes, bytes] = field(default_factory=dict)
     """The chunks gAMA, cHRM, cICP and sRGB."""
     dropped: tuple[str, ...] = ()
     """What matters, and cannot be carried."""
+    unit_down: str | None = None
+    """Where it cannot be converted to `unit`, as for a kymograph's seconds."""
+    axes: Axes = ()
+    spacings: Mapping[str, Spacing] = field(default_factory=dict)
+    """Along "slice" and "time"."""
 
     @property
     def resolution(self) -> Density | None:
-        factor = _PER_INCH.get(self.unit.lower())
+        factor = None if self.unit_down else _PER_INCH.get(self.unit.lower())
         return (self.density[0] * factor, self.density[1] * factor) if self.density and factor else None
 
     @property
     def is_calibrated(self) -> bool:
-        return bool(self.imagej) or self.unit not in ("inch", "cm")
+        return bool(self.imagej or self.spacings or self.unit_down) or self.unit not in ("inch", "cm")
+
+    def with_density(self, density: Density | None, unit: str, unit_down: str | None = None) -> "Metadata":
+        across, down = (_PER_INCH.get(each.lower()) for each in (unit, unit_down or unit))
+        if density and across and down:
+            density, unit_down = (density[0], density[1] * (down / across)), None
+        return replace(self, density=density, unit=unit, unit_down=None if unit_down == unit else unit_down)
 
     def moved(self, change: Callable[[Density], Density]) -> "Metadata":
         """After a resize, a turn or a crop."""
         imagej = {name: value for name, value in self.imagej.items() if name not in ("xorigin", "yorigin")}
-        return replace(self, density=self.density and change(self.density), imagej=imagej)
+        moved = replace(self, density=self.density and change(self.density), imagej=imagej)
+        if self.unit_down and change((1, 0))[0] == 0:  # A quarter turn.
+            return replace(moved, unit=self.unit_down, unit_down=self.unit)
+        return moved
+
+
+def _positive(number: Any) -> float | None:
+    """From a number, its text or a fraction, if it makes sense."""
+    try:
+        value = float(number[0]) / float(number[1]) if isinstance(number, tuple) else float(number)
+    except (TypeError, ValueError, ZeroDivisionError):
+        return None
+    return value if math.isfinite(value) and value > 0 else None
 
 
 def density_of(across: Any, down: Any) -> Density | None:
-    """From numbers or fractions, if they make sense."""
-    try:
-        x, y = (each[0] / each[1] if isinstance(each, tuple) else float(each) for each in (across, down))
-    except (TypeError, ValueError, ZeroDivisionError):
-        return None
-    return (x, y) if all(math.isfinite(each) and each > 0 for each in (x, y)) else None
+    x, y = _positive(across), _positive(down)
+    return (x, y) if x and y else None
+
+
+def spacings_of(**along: tuple[Any, str]) -> dict[str, Spacing]:
+    """Those of the sizes, each with its unit, that make sense."""
+    return {axis: Spacing(size, unit) for axis, (given, unit) in along.items() if (size := _positive(given))}
 
 
 def from_tags(tags: Mapping[int, Any], capture_date: object = None) -> Metadata:

@@ -1,7 +1,7 @@
 """What reading a file gives, and the last steps that all formats share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..core.figures import picture_figure
 from ..core.limits import MAX_PLANES
 from ..core.pixels import Image, depth_of, samples_of, simplified
 from ..core.units import PLAIN, Scale, value_text
+from .axes import Axes, fitting
 from .metadata import Density, Metadata
 from .profiles import profile_name, profile_space
 
@@ -35,6 +36,12 @@ class Picture:
     levels: int | None = None
     """Where that depth leaves most of the 16 bits unused: the number of levels, for an operation's `levels`."""
     metadata: Metadata = field(default_factory=Metadata)
+    window: tuple[float, float] | None = None
+    """The true values between which the file asks to be shown, the lower first."""
+    facts: list[str] = field(default_factory=list)
+    """Those of the notices that tell of nothing lost or changed."""
+    is_mapped: bool = False
+    """Whether the levels are rounded from floats, or from signed or wide integers."""
 
     def __post_init__(self) -> None:
         if not self.bits:
@@ -58,6 +65,11 @@ class Picture:
         """Across and down, in dots per inch."""
         return self.metadata.resolution
 
+    @property
+    def axes(self) -> Axes:
+        """Of the planes, the slowest first: "channel", "slice" or "time", else "page" or "frame", and its length."""
+        return fitting(self.metadata.axes, self.planes) or fitting([("page", self.planes)], self.planes)
+
 
 @dataclass
 class Details:
@@ -68,7 +80,7 @@ class Details:
     plane: int | None = None
     """None is the first, with a notice if there are more."""
     span: tuple[float, float] | None = None
-    """The values that become 0 and 65535, if they must be mapped. A reader fills it in if it is not given."""
+    """The true values that become 0 and 65535, if they must be mapped. A reader fills it in if it is not given."""
     kept: dict[str, Any] = field(default_factory=dict)
     """Lasts from one plane of a file to the next."""
     notices: list[str] = field(default_factory=list)
@@ -79,6 +91,10 @@ class Details:
     bits: int = 0
     levels: int | None = None
     metadata: Metadata = field(default_factory=Metadata)
+    window: tuple[float, float] | None = None
+    facts: list[str] = field(default_factory=list)
+    axis: str = "page"
+    """What the planes are, if `metadata` does not say."""
 
     def once(self, key: str, make: Callable[[], T]) -> T:
         if key not in self.kept:
@@ -88,11 +104,11 @@ class Details:
 
     def choose(self, count: int, what: str) -> int:
         """The plane to read, of so many pages, frames or the like."""
-        self.planes = min(count, MAX_PLANES)
+        self.planes, self.axis = min(count, MAX_PLANES), "frame" if what == "frame" else "page"
         if count > MAX_PLANES:
             self.notices.append(f"The file has over {MAX_PLANES:,} {what}s, which is the limit. The rest are left out.")
         if count > 1 and self.plane is None:
-            self.notices.append(f"The file has {self.planes:,} {what}s, as planes. This is the first {what}.")
+            self.note_fact(f"The file has {self.planes:,} {what}s, as planes. This is the first {what}.")
         self.check_plane()
         return self.plane or 0
 
@@ -104,6 +120,11 @@ class Details:
     def declare(self, bits: int) -> None:
         """For values that are kept as they are stored."""
         self.bits, self.levels = bits, 1 << bits if 8 < bits < 16 else None
+
+    def note_fact(self, notice: str) -> None:
+        """A notice that tells of nothing lost or changed."""
+        self.notices.append(notice)
+        self.facts.append(notice)
 
     def note_more(self, what: str) -> None:
         self.notices.append(f"The file has several {what}s. Only the first {what} is used.")
@@ -130,15 +151,22 @@ def assemble(pixels: Image, details: Details, *, is_upright: bool = False) -> Pi
     if details.format in ("AVIF", "HEIC") and pixels.dtype == np.uint8:
         details.note_lost_depth()
     profile = details.profile if details.profile and profile_space(details.profile) in ("RGB", "GRAY") else None
-    notices = list(details.notices)
     if profile and not (name := profile_name(profile)).lower().startswith("srgb"):
-        notices.append(f"Color profile: {name}. The stored values are counted and saved, not converted.")
-    pixels = np.require(simplified(pixels if is_upright else upright(pixels, details.orientation)), requirements="W")
-    metadata = (
-        details.metadata.moved(lambda density: density[::-1])
-        if details.orientation in (5, 6, 7, 8)
-        else details.metadata
-    )
+        details.note_fact(f"Color profile: {name}. The stored values are counted and saved, not converted.")
+    metadata, planes, window = details.metadata, details.planes, details.window
+    if details.orientation in (5, 6, 7, 8):
+        metadata = metadata.moved(lambda density: density[::-1])
     return Picture(
-        pixels, notices, details.format, profile, details.planes, details.scale, details.bits, details.levels, metadata
+        np.require(simplified(pixels if is_upright else upright(pixels, details.orientation)), requirements="W"),
+        details.notices,
+        details.format,
+        profile,
+        planes,
+        details.scale,
+        details.bits,
+        details.levels,
+        replace(metadata, axes=fitting(metadata.axes, planes) or fitting([(details.axis, planes)], planes)),
+        window if window and -np.inf < window[0] < window[1] < np.inf else None,
+        details.facts,
+        is_mapped=details.span is not None,
     )

@@ -3,35 +3,13 @@
 import io
 
 import numpy as np
-import pydicom
 import pytest
-import tifffile
 from images import by_pillow, decoded, noise
+from made_files import dicom, tiff, values_of
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, PngImagePlugin
 
 import tonescope as ts
-
-
-def tiff(array, **options):
-    file = io.BytesIO()
-    tifffile.imwrite(file, array, **options)
-    return file.getvalue()
-
-
-def values_of(picture):
-    return picture.scale[0] + picture.scale[1] * np.atleast_3d(picture.pixels)[..., 0].astype(float)
-
-
-def dicom(stored, **fields):
-    image, file = pydicom.Dataset(), io.BytesIO()
-    image.set_pixel_data(stored, fields.pop("photometric", "MONOCHROME2"), 12)
-    image.update(
-        {"SOPClassUID": pydicom.uid.CTImageStorage, "PatientName": "Secret^Patient", "StudyDate": "19990102", **fields}
-    )
-    image.file_meta.TransferSyntaxUID = pydicom.uid.ExplicitVRLittleEndian
-    image.save_as(file, enforce_file_format=True)
-    return file.getvalue()
 
 
 def test_no_data_is_transparent_and_leaves_the_range_to_the_rest():

@@ -12,9 +12,9 @@ from ...core.errors import TonescopeError
 from ...core.limits import check_size
 from ...core.pixels import Array, Image, with_alpha
 from ..measurements import cleared, mapped, not_numbers
-from ..metadata import Metadata, density_of
 from ..picture import Details
 from ..sniffing import cut_off_error
+from .dicom_metadata import Attributes, note_geometry, window_of
 
 _PIXELS = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
 
@@ -32,9 +32,9 @@ def read_dicom(file: BinaryIO, details: Details) -> Image:
         if not syntax.is_compressed and any(word in str(error) for word in ("less than expected", "reshape", "buffer")):
             raise cut_off_error(details.name) from error
         raise
-    spacing = _attribute(header, frame, "PixelMeasuresSequence", "PixelSpacing", ())
-    density = density_of((1, float(spacing[1])), (1, float(spacing[0]))) if len(spacing) == 2 else None
-    details.metadata = Metadata(density, "mm" if density else "inch")
+    attributes = Attributes(header, frame)
+    note_geometry(header, attributes, details)
+    details.window = window_of(attributes)
     if header.PhotometricInterpretation == "PALETTE COLOR":
         return np.asarray(apply_color_lut(values, header))
     if "ModalityLUTSequence" in header:
@@ -44,9 +44,9 @@ def read_dicom(file: BinaryIO, details: Details) -> Image:
     if header.PhotometricInterpretation == "MONOCHROME1" and pixels.ndim == 2:
         top = (details.levels or 1 << 8 * pixels.itemsize) - 1
         pixels, offset, slope = top - pixels, offset + slope * top, -slope
-        details.notices.append("The file is MONOCHROME1, so its highest values are the darkest levels.")
+        details.note_fact("The file is MONOCHROME1, so its highest values are the darkest levels.")
     intercept, factor = (
-        float(_attribute(header, frame, "PixelValueTransformationSequence", name, default))
+        float(attributes.get("PixelValueTransformation", name) or default)
         for name, default in (("RescaleIntercept", 0), ("RescaleSlope", 1))
     )
     details.scale = (intercept + (factor or 1) * offset, (factor or 1) * slope)
@@ -74,16 +74,6 @@ def _coding_error(name: str, syntax: Any) -> TonescopeError:
         f"{name} is compressed as {syntax.name}, which cannot be decoded here. "
         "Decompress it first, as with gdcmconv --raw; on the desktop, pydicom's plug-ins add more."
     )
-
-
-def _attribute(header: Any, frame: int, group: str, name: str, default: Any) -> Any:
-    """An enhanced file keeps it with the frame, or with all frames."""
-    holders = [
-        *header.get("PerFrameFunctionalGroupsSequence", [])[frame : frame + 1],
-        *header.get("SharedFunctionalGroupsSequence", []),
-    ]
-    items = [*(item for holder in holders for item in holder.get(group, [])), header]
-    return next((item.get(name) for item in items if item.get(name) not in (None, "")), default)
 
 
 def _levels(values: Array, bits: int, details: Details) -> Image:

@@ -117,9 +117,7 @@ def note_container(data: bytes, details: Details, *, is_for_browser: bool = Fals
                 color = {b"cICP": bytes([12, 13, 0, 1])}
             names = [name for name in (_PRIMARIES.get(primaries), _HDR_TRANSFERS.get(transfer)) if name]
             if names:
-                details.notices.append(
-                    f"Color space: {', '.join(names)}. The stored values are counted, not converted."
-                )
+                details.note_fact(f"Color space: {', '.join(names)}. The stored values are counted, not converted.")
     details.metadata = replace(_metadata(data), png_color={} if details.profile else color)
     return None if b"clap" in dict(properties) or b"moov" in boxes else size
 

@@ -45,9 +45,10 @@ def read_netpbm(data: bytes, details: Details) -> Image:
     if largest < 255:
         pixels = divide_rounding(np.arange(largest + 1) * 255, largest).astype(np.uint8)[pixels]
     details.declare(largest.bit_length())
-    if largest not in (1, 255, 65535):
-        outcome = "were scaled to 0 to 255" if largest < 255 else "are kept as they are, in 16 bits"
-        details.notices.append(f"The file's levels run from 0 to {largest}. They {outcome}.")
+    if 1 < largest < 255:
+        details.notices.append(f"The file's levels run from 0 to {largest}. They were scaled to 0 to 255.")
+    elif 255 < largest < 65535:
+        details.note_fact(f"The file's levels run from 0 to {largest}. They are kept as they are, in 16 bits.")
     return pixels.reshape((height, width, channels) if channels > 1 else (height, width))
 
 

@@ -4,6 +4,7 @@ import io
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
@@ -12,10 +13,13 @@ import tifffile
 from ...core.errors import TonescopeError
 from ...core.limits import MAX_PLANES, check_size
 from ...core.pixels import Array, Image, depth_of, divide_rounding, interleave, with_alpha
-from ..measurements import cleared, mapped, not_numbers
+from ...core.units import PLAIN, Scale
+from ..axes import Axes, fitting
+from ..measurements import cleared, composed, mapped, not_numbers, true_range
 from ..picture import Details
 from ..sniffing import cut_off_error, raw_error
-from .tiff_metadata import note_tags
+from .tiff_axes import image_axes
+from .tiff_metadata import calibration_of, display_range, note_tags
 from .tiff_segments import MIN_IS_WHITE, YCBCR, no_data_of, samples_in
 
 MIN_IS_BLACK, RGB, PALETTE, CMYK = 1, 2, 3, 5
@@ -40,11 +44,46 @@ def read_tiff(file: BinaryIO, details: Details) -> Image:
     with _quietly():
         planes: list[Plane] = details.once("planes", lambda: _planes(file, details.name))
         has_bands = len(planes) > 1 and planes[1].band is not None
-        plane = planes[details.choose(len(planes), "channel" if has_bands else "page")]
-        _check(plane.page, details.name)
-        note_tags(plane.page, details)
-        samples = samples_in(plane.page, plane.depth, details)
-        return _interpreted(samples, plane, details)
+        number = details.choose(len(planes), "channel" if has_bands else "page")
+        plane = planes[number]
+        samples = _samples(plane, details)
+        details.metadata = replace(details.metadata, axes=details.once("axes", lambda: _axes(planes)))
+        first = plane.band or 0
+        bands = range(first, first + (3 if plane.page.photometric in (RGB, YCBCR) and not first else 1))
+        calibration = calibration_of(plane.page, bands, details)
+        if window := _chosen_window(planes, number, samples, details):
+            details.window = true_range(*window, calibration)
+        return _interpreted(samples, plane, calibration, details)
+
+
+def _samples(plane: Plane, details: Details) -> Array:
+    _check(plane.page, details.name)
+    note_tags(plane.page, details)
+    return samples_in(plane.page, plane.depth, details)
+
+
+def _axes(planes: list[Plane]) -> Axes:
+    images = sum(plane.band is None for plane in planes)
+    bands = len(planes) // images
+    if any(plane.band is not None for plane in planes[::bands]):
+        return ()
+    axes = image_axes(planes[0].page.parent, images) or (("page", images),)
+    return fitting([*axes, ("channel", bands)], len(planes))
+
+
+def _chosen_window(planes: list[Plane], number: int, samples: Array, details: Details) -> tuple[float, float] | None:
+    """ImageJ saves a display range even if nobody set one. It is then the type's range, or the first plane's."""
+    axes = dict(details.metadata.axes)
+    channel = number % axes["channel"] if list(axes)[-1:] == ["channel"] else 0
+    shown = display_range(planes[number].page, channel, details)
+
+    def is_chosen() -> bool:
+        first = samples if number == channel else _samples(planes[channel], Details(details.name, details.format))
+        own = [np.fmin.reduce(first, axis=None), np.fmax.reduce(first, axis=None)]
+        is_full = first.dtype.kind == "u" and shown == (0, np.iinfo(first.dtype).max)
+        return not (is_full or np.allclose(own, shown or own, rtol=1e-6, atol=0))
+
+    return shown if shown and details.once(f"is chosen for {channel}", is_chosen) else None
 
 
 @contextmanager
@@ -134,7 +173,7 @@ def _check(page: Any, name: str) -> None:
         raise TonescopeError(f"{name} holds {kind}, which Tonescope does not read. Save it with plain samples.")
 
 
-def _interpreted(samples: Array, plane: Plane, details: Details) -> Image:
+def _interpreted(samples: Array, plane: Plane, calibration: Scale, details: Details) -> Image:
     page, alpha_at = plane.page, _alpha_of(plane.page)
     # ImageJ's table only colors the display.
     model = MIN_IS_BLACK if plane.band or (page.photometric == PALETTE and page.parent.is_imagej) else page.photometric
@@ -152,13 +191,13 @@ def _interpreted(samples: Array, plane: Plane, details: Details) -> Image:
         color = (colormap >> 8 if colormap.max() > 255 else colormap).astype(np.uint8)[color[..., 0].astype(np.intp)]
         details.bits = 8
     elif samples.dtype.kind in "fi" or samples.dtype.itemsize > 2:
-        color = mapped(color, missing, details)
+        color = mapped(color, missing, details, calibration)
         if model == MIN_IS_WHITE:
             details.notices.append(
                 "It is marked min-is-white, but measured values are not inverted. Add Invert if needed."
             )
     else:
-        color = _whole_levels(color, page, details, is_inverted=model == MIN_IS_WHITE)
+        color = _whole_levels(color, page, calibration, details, is_inverted=model == MIN_IS_WHITE)
     top = depth_of(color) - 1
     if alpha is not None:
         full = 1 if alpha.dtype.kind == "f" else (1 << page.bitspersample - (alpha.dtype.kind == "i")) - 1
@@ -177,10 +216,16 @@ def _interpreted(samples: Array, plane: Plane, details: Details) -> Image:
     return with_alpha(color[..., 0] if color.shape[2] == 1 else color, cleared(alpha, missing, color))
 
 
-def _whole_levels(color: Array, page: Any, details: Details, *, is_inverted: bool) -> Image:
+def _whole_levels(color: Array, page: Any, calibration: Scale, details: Details, *, is_inverted: bool) -> Image:
     largest = (1 << page.bitspersample) - 1
     color = color.astype(np.uint16 if largest > 255 else np.uint8, copy=False)
     color = largest - color if is_inverted else color
+    # In a scan or a fax, the brightness is the value. To ImageJ, an inverting table is only for the display.
+    if calibration != PLAIN or (is_inverted and page.parent.is_imagej):
+        step = min(largest / 255, 1)
+        details.scale = composed((largest, -step) if is_inverted else (0, step), calibration)
+        if is_inverted:
+            details.note_fact("The file has an inverting table, so its highest stored values are the darkest levels.")
     if largest < 255:
         return divide_rounding(np.arange(largest + 1) * 255, largest).astype(np.uint8)[color]
     stated = int(np.max(page.tags.valueof(_MAX_SAMPLE_VALUE, largest)))
@@ -199,6 +244,6 @@ def _missing(color: Array, plane: Plane, details: Details) -> Array | None:
     missing = not_numbers(color, details)
     for what, marked in marks:
         if marked.any():
-            details.notices.append(f"{marked.sum():,} pixels {what}: they are transparent, and not counted.")
+            details.note_fact(f"{marked.sum():,} pixels {what}: they are transparent, and not counted.")
             missing = marked if missing is None else missing | marked
     return missing
