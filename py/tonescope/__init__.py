@@ -13,8 +13,7 @@ from .files.palettes import read_palette
 from .files.picture import Picture
 from .files.reading import read
 from .files.writing import encode, write
-from .lab.candidate import Candidate
-from .lab.identify import identify
+from .lab import Candidate, identify
 from .ops.adjust_levels import adjust_levels
 from .ops.avheq import avheq
 from .ops.clahe import clahe

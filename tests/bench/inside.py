@@ -12,7 +12,7 @@ import tonescope as ts
 from tonescope.bridge.chain import Chain
 from tonescope.core.frame import Frame
 from tonescope.core.work import finish
-from tonescope.lab.verdict import checking
+from tonescope.lab.checking.verdict import checking
 
 PHOTO = next(iter(globals()["jobs"].images.open.values())).picture.pixels
 kept = {}

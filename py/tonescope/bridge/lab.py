@@ -1,24 +1,23 @@
-"""The lab's requests."""
+"""The lab's requests. What checks a result is slow to load, so each imports it when it is first needed."""
 
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
 from ..core.frame import Frame
 from ..core.pixels import Image, color_of, depth_of, simplified
 from ..core.work import Work, as_part
-from ..lab import marks, student
-from ..lab.difference import difference_map, first_departure
-from ..lab.pairings import pairings
-from ..lab.table import read_table
-from ..lab.trace import TraceWorking, trace_dither
-from ..lab.verdict import Standing, Verdict, checking
-from ..lab.working import Working, show_working
+from ..lab.checking import marks
+from ..lab.showing.trace import TraceWorking, trace_dither
+from ..lab.showing.working import Working, show_working
 from ..recipes.recipe import Recipe
 from .charts import Chart, chart_json, charted
 from .display import Layer, picture, shown_span
 from .images import ArrayJson, Images, array_json
 from .requests import Pair, StepJson, Urgency, request
+
+if TYPE_CHECKING:
+    from ..lab.checking.verdict import Verdict
 
 _PICTURE_SIDE = 768
 _MOST_DRAWN_POINTS = 512
@@ -52,7 +51,7 @@ class Tables(TypedDict):
 
 class Checked(TypedDict):
     mark: marks.Mark
-    standing: Standing | None
+    standing: marks.Standing | None
     against: str
     details: list[tuple[str, str, str]]
     """A number's name, the student's, and the expected one."""
@@ -85,6 +84,8 @@ def portray(images: Images, image: int, levels: int | None) -> Work[Portrait]:
 
 @request(Urgency.BACKGROUND)
 def mark(images: Images, image: int, result: int, steps: list[StepJson]) -> Work[marks.Mark]:
+    from ..lab.checking.verdict import checking
+
     source, theirs = images[image], images[result]
     found, _ = yield from checking(source.picture.pixels, theirs.picture.pixels, source.levels, Recipe(steps))
     return marks.mark_of(theirs.name, found)
@@ -97,6 +98,9 @@ def marks_csv(_images: Images, rows: list[marks.Mark]) -> str:
 
 @request(Urgency.BACKGROUND)
 def check(images: Images, image: int, result: int, steps: list[StepJson]) -> Work[Checked]:
+    from ..lab.checking.difference import difference_map, first_departure
+    from ..lab.checking.verdict import checking
+
     source, actual = images[image], images[result].picture.pixels
     found, candidates = yield from as_part(
         checking(source.picture.pixels, actual, source.levels, Recipe(steps)), 0, 0.9
@@ -135,7 +139,10 @@ def check(images: Images, image: int, result: int, steps: list[StepJson]) -> Wor
     }
 
 
-def _tables(found: Verdict, actual: Image, levels: int | None) -> Tables | None:
+def _tables(found: "Verdict", actual: Image, levels: int | None) -> Tables | None:
+    from ..lab.checking.pairings import pairings
+    from ..lab.checking.tables.table import read_table
+
     def points(result: Image, least_agreement: float) -> list[list[Pair]] | None:
         tables = [
             read_table(pairing) for pairing in pairings(found.original, simplified(color_of(result)), levels, None)
@@ -164,6 +171,8 @@ def _tables(found: Verdict, actual: Image, levels: int | None) -> Tables | None:
 
 @request()
 def run_code(_images: Images, code: str, shape: list[int], dtype: str, data: bytes) -> ArrayJson | None:
+    from ..lab.checking import student
+
     result = student.run_code(code, np.frombuffer(data, dtype).reshape(shape))
     return None if result is None else array_json(result)
 

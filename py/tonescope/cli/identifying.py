@@ -10,8 +10,7 @@ from ..core.work import finish
 from ..files.reading import read
 from ..jobs.batch import standard_input
 from ..jobs.paths import STANDARD, images_in
-from ..lab.marks import mark_of, marks_csv, unreadable
-from ..lab.verdict import checking
+from ..lab.checking.marks import mark_of, marks_csv, unreadable
 from .options import RECIPE_HELP, Commands, add_table_forms, recipe_from
 
 
@@ -30,6 +29,8 @@ def _pixels(path: Path) -> Image:
 
 
 def _identify(options: argparse.Namespace) -> int:
+    from ..lab.checking.verdict import checking  # Slow to load, and no other command needs it.
+
     original, recipe = _pixels(options.original), recipe_from(options.recipe) if options.recipe else None
     marks = []
     for path in images_in(options.results):

@@ -9,8 +9,8 @@ from numpy.testing import assert_array_equal
 from PIL import Image, ImageFilter
 
 import tonescope as ts
-from tonescope.lab.colormaps import VIRIDIS
-from tonescope.lab.verdict import verdict
+from tonescope.lab.checking.colormaps import VIRIDIS
+from tonescope.lab.checking.verdict import verdict
 
 GRAY = photo("camera.png")[::5, ::5]
 COLOR = photo("coffee.png")[::8, ::8]

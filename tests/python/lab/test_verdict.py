@@ -10,7 +10,7 @@ from programs import PROGRAMS, through
 
 import tonescope as ts
 from tonescope.core.work import finish
-from tonescope.lab.verdict import checking
+from tonescope.lab.checking.verdict import checking
 
 PHOTOS = [photo(name) for name in ("camera.png", "coins.png", "page.png", "brick.png", "text.png")]
 GRAY = photo("coins.png")[::3, ::3]

@@ -5,8 +5,8 @@ from images import THREE_BIT, noise, photo
 
 from tonescope.core.frame import Frame
 from tonescope.core.work import finish
-from tonescope.lab.student import run_code
-from tonescope.lab.working import show_working
+from tonescope.lab.checking.student import run_code
+from tonescope.lab.showing.working import show_working
 from tonescope.recipes.step import Step
 
 

@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.pixels import Array, Image, color_keys, color_of, planes_of
-from ..core.work import Work
-from ..methods.kernels import KERNELS
-from ..methods.ordered import MATRICES
-from ..recipes.recipe import Recipe
-from .candidate import Finding, Slip, StepJson
-from .dither_guesses import ARITHMETICS, EDGES, KERNEL_GUESSES, catalog
-from .pairings import Pairing
+from ....core.pixels import Array, Image, color_keys, color_of, planes_of
+from ....core.work import Work
+from ....methods.kernels import KERNELS
+from ....methods.ordered import MATRICES
+from ....recipes.recipe import Recipe
+from ..candidate import Finding, Slip, StepJson
+from ..pairings import Pairing
+from ..tables.table import Table, read_table
+from .guesses import ARITHMETICS, EDGES, KERNEL_GUESSES, catalog
 from .palettes import Chosen, maxima_of, palette_of
 from .replay import SLACK, Exercise, Guesses, follow
-from .table import Table, read_table
 
 _ARITHMETIC_WORDS = {"precise": "precise", "truncate": "truncating 8-bit", "floor": "flooring 8-bit"}
 _BY_COLUMNS = Slip("the image scanned column by column")

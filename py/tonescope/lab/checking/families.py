@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..core.frame import Frame
-from ..core.work import finish
-from ..recipes.step import Step
+from ...core.frame import Frame
+from ...core.work import finish
+from ...recipes.step import Step
 from .candidate import Family
 
 _FAMILIES: dict[str, Family] = {

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.pixels import Array, Image, color_keys, colors_of_keys
-from ..core.presets import PRESETS
-from ..core.tables import count_levels
-from ..core.work import finish
-from ..methods.maxima import find_maxima
-from ..methods.palettes import Palette
-from .candidate import StepJson
-from .staircases import listed, windows_to_try
-from .table import Table
-from .trace import step_palette
+from ....core.pixels import Array, Image, color_keys, colors_of_keys
+from ....core.presets import PRESETS
+from ....core.tables import count_levels
+from ....core.work import finish
+from ....methods.maxima import find_maxima
+from ....methods.palettes import Palette
+from ...showing.trace import step_palette
+from ..candidate import StepJson
+from ..tables.staircases import listed, windows_to_try
+from ..tables.table import Table
 
 _MOST_LEVELS = 130
 

@@ -7,7 +7,7 @@ at each pixel, the right guess finds every choice to be the nearest level, and a
 import math
 from typing import NamedTuple
 
-from ..wasm import Fixed, Floats, Ints, loop
+from ....wasm import Fixed, Floats, Ints, loop
 
 # What is rounded, and how.
 EXACT, SHARE_TRUNCATED, SHARE_FLOORED, SHARE_HALF_UP, SHARE_HALF_EVEN, SHARE_HALF_AWAY = range(6)

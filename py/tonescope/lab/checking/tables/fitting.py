@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.errors import TonescopeError
-from ..core.pixels import Array, round_half_up
-from ..recipes.step import Step
-from .candidate import TRUNCATED, WRAPS, Finding, Slip, StepJson
-from .colormaps import READ_BACK, saved
-from .families import family_of, parameters_of
+from ....core.errors import TonescopeError
+from ....core.pixels import Array, round_half_up
+from ....recipes.step import Step
+from ..candidate import TRUNCATED, WRAPS, Finding, Slip, StepJson
+from ..colormaps import READ_BACK, saved
+from ..families import family_of, parameters_of
 from .formulas import Formula, planned, tone_formulas
 from .staircases import staircase_formulas
 from .table import NEARLY_ALL, Table

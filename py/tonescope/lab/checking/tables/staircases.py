@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import TonescopeError
-from ..core.pixels import Array, divide_rounding
-from ..methods.imagej_thresholds import IMAGEJ_RULES
-from ..methods.maxima import find_maxima
-from ..ops.threshold import METHODS, find_thresholds
-from .candidate import Slip
+from ....core.errors import TonescopeError
+from ....core.pixels import Array, divide_rounding
+from ....methods.imagej_thresholds import IMAGEJ_RULES
+from ....methods.maxima import find_maxima
+from ....ops.threshold import METHODS, find_thresholds
+from ..candidate import Slip
 from .formulas import Formula, modes_of, step_for
 from .table import NEARLY_ALL, Table
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.pixels import Array
-from ..methods.kernels import KERNELS, Tap
+from ....core.pixels import Array
+from ....methods.kernels import KERNELS, Tap
+from ..candidate import WRAPS, Slip
 from . import replay as r
-from .candidate import WRAPS, Slip
 from .replay import TAPS, Guesses, Kernels
 
 _FS = KERNELS["floyd-steinberg"]

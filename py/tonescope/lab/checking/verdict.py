@@ -1,20 +1,19 @@
 """What to tell a student about their result: first whether it is right, then why."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.errors import TonescopeError
-from ..core.frame import Frame
-from ..core.pixels import Image, color_of, simplified
-from ..core.work import Work
-from ..recipes.recipe import Recipe
+from ...core.errors import TonescopeError
+from ...core.frame import Frame
+from ...core.pixels import Image, color_of, simplified
+from ...core.work import Work
+from ...recipes.recipe import Recipe
 from .candidate import JPEG, Candidate
 from .difference import Difference, difference
 from .families import NOUNS, family_of, parameters_of
 from .identify import identifying
-
-Standing = Literal["right", "convention", "wrong", "unsure"]
+from .marks import Standing
 
 _ROUNDING_RULES = ("textbook", "truncate", "opencv", "cdf-min", "minus-one", "pillow", "histeq")
 _BRIGHTNESS = ("luma", "ycrcb", "hsv", "lab")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.pixels import Array, Image, color_of, depth_of, planes_of
+from ...core.pixels import Array, Image, color_of, depth_of, planes_of
 
 
 @dataclass(frozen=True)

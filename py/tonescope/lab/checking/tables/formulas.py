@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.color import to_gray
-from ..core.errors import TonescopeError
-from ..core.histogram import level_at
-from ..core.pixels import Array, Counts
-from ..core.tables import count_levels
-from ..core.work import finish
-from ..methods.ramps import peak_limits, percentile_limits
-from ..ops.equalize import RULES
-from ..ops.match import SHAPES
-from ..recipes.step import Step
-from .candidate import Family, Slip, StepJson
+from ....core.color import to_gray
+from ....core.errors import TonescopeError
+from ....core.histogram import level_at
+from ....core.pixels import Array, Counts
+from ....core.tables import count_levels
+from ....core.work import finish
+from ....methods.ramps import peak_limits, percentile_limits
+from ....ops.equalize import RULES
+from ....ops.match import SHAPES
+from ....recipes.step import Step
+from ..candidate import Family, Slip, StepJson
 from .table import Table
 
 RULE_WORDS = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.pixels import Array, Image, color_keys
+from ...core.pixels import Array, Image, color_keys
 
 # The viridis colormap, by Nathaniel Smith, Stéfan van der Walt and Eric Firing (CC0), as the bytes that are saved.
 VIRIDIS = np.frombuffer(

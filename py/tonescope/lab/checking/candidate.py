@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from ..core.pixels import Image
-from ..recipes.recipe import Recipe
+from ...core.pixels import Image
+from ...recipes.recipe import Recipe
 from .difference import Difference
 
 Family: TypeAlias = Literal[

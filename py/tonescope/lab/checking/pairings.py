@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from ..core.color import to_gray
-from ..core.frame import Frame
-from ..core.histogram import RGB
-from ..core.pixels import Image, alpha_of, color_of, planes_of, to_8_bits, with_alpha
-from ..core.spaces import SPACES
-from ..core.work import finish
-from ..ops.gray import GRAY_METHODS
-from ..recipes.recipe import Recipe
-from ..recipes.step import Step
+from ...core.color import to_gray
+from ...core.frame import Frame
+from ...core.histogram import RGB
+from ...core.pixels import Image, alpha_of, color_of, planes_of, to_8_bits, with_alpha
+from ...core.spaces import SPACES
+from ...core.work import finish
+from ...ops.gray import GRAY_METHODS
+from ...recipes.recipe import Recipe
+from ...recipes.step import Step
 from .candidate import SWAPPED, Slip, StepJson
 from .colormaps import VIRIDIS, from_viridis
 

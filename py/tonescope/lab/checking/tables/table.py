@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.frame import Scope
-from ..core.histogram import RGB
-from ..core.pixels import Array, Counts, Image, interleave, planes_of
-from ..core.tables import count_levels, look_up, table_for
-from ..core.work import finish
-from .candidate import StepJson
-from .pairings import Pairing
+from ....core.frame import Scope
+from ....core.histogram import RGB
+from ....core.pixels import Array, Counts, Image, interleave, planes_of
+from ....core.tables import count_levels, look_up, table_for
+from ....core.work import finish
+from ..candidate import StepJson
+from ..pairings import Pairing
 
 _MOST_POINTS = 256
 NEARLY_ALL = 0.97

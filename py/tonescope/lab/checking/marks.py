@@ -1,10 +1,14 @@
 """A class's results as a table."""
 
 from collections.abc import Iterable
-from typing import Literal, TypedDict
+from typing import TYPE_CHECKING, Literal, TypedDict
 
-from ..text.reports import csv_text
-from .verdict import Standing, Verdict
+from ...text.reports import csv_text
+
+if TYPE_CHECKING:
+    from .verdict import Verdict
+
+Standing = Literal["right", "convention", "wrong", "unsure"]
 
 
 class Mark(TypedDict):
@@ -16,7 +20,7 @@ class Mark(TypedDict):
     explanation: str
 
 
-def mark_of(file: str, found: Verdict) -> Mark:
+def mark_of(file: str, found: "Verdict") -> Mark:
     return Mark(
         file=file,
         verdict=found.standing or "",

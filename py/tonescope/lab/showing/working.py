@@ -4,17 +4,17 @@ from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
 
-from ..core.change import Change
-from ..core.frame import Frame
-from ..core.histogram import RGB
-from ..core.pixels import Array, Counts
-from ..core.tables import counts_through
-from ..core.work import Work
-from ..methods.maxima import slide_window
-from ..methods.thresholds import class_means
-from ..ops.equalize import RULES
-from ..ops.match import target_rows
-from ..recipes.step import Step
+from ...core.change import Change
+from ...core.frame import Frame
+from ...core.histogram import RGB
+from ...core.pixels import Array, Counts
+from ...core.tables import counts_through
+from ...core.work import Work
+from ...methods.maxima import slide_window
+from ...methods.thresholds import class_means
+from ...ops.equalize import RULES
+from ...ops.match import target_rows
+from ...recipes.step import Step
 from .trace import TraceWorking, trace_dither
 
 _ROUND = r"\operatorname{round}\left(%s\right)"

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..core.pixels import Image, color_of
-from ..recipes.recipe import Recipe
+from ...core.pixels import Image, color_of
+from ...recipes.recipe import Recipe
 from .candidate import JPEG, Candidate, Finding, Slip, StepJson
 from .difference import difference
 from .pairings import Pairing

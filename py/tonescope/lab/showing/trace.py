@@ -6,16 +6,16 @@ from typing import Literal, TypedDict
 
 import numpy as np
 
-from ..core.frame import Frame, Scope
-from ..core.histogram import RGB
-from ..core.pixels import Array, planes_of
-from ..core.work import Work
-from ..methods.diffusion import MARGIN, Diffusion, scan, visit
-from ..methods.kernels import KERNELS
-from ..methods.palettes import Palette
-from ..ops.dither import in_reach, light, moves
-from ..ops.quantize import palette_for, ready_for
-from ..recipes.step import Step
+from ...core.frame import Frame, Scope
+from ...core.histogram import RGB
+from ...core.pixels import Array, planes_of
+from ...core.work import Work
+from ...methods.diffusion import MARGIN, Diffusion, scan, visit
+from ...methods.kernels import KERNELS
+from ...methods.palettes import Palette
+from ...ops.dither import in_reach, light, moves
+from ...ops.quantize import palette_for, ready_for
+from ...recipes.step import Step
 
 _COLUMNS, _ROWS = 12, 8
 

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from PIL import Image as Pillow
 
-from ..core.color import to_gray
-from ..core.pixels import Array, Image, color_of, planes_of
-from ..core.tables import count_levels
-from ..core.work import Work
-from ..recipes.recipe import Recipe
+from ...core.color import to_gray
+from ...core.pixels import Array, Image, color_of, planes_of
+from ...core.tables import count_levels
+from ...core.work import Work
+from ...recipes.recipe import Recipe
 from .candidate import Finding
 from .difference import difference
-from .table import Table
+from .tables.table import Table
 
 _CLIP_LIMITS = (2, 3, 4, 1, 40, 1.5, 2.5, 5, 8, 10, 20, 0.5, 0)
 _GRIDS = (8, 4, 16, 2, 6, 10, 12)

@@ -5,21 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.errors import TonescopeError
-from ..core.frame import Frame
-from ..core.pixels import Image, checked_image, color_of, simplified
-from ..core.work import Work, as_part, finish
-from ..recipes.recipe import Recipe
-from ..registry.parameters import number_in
+from ...core.errors import TonescopeError
+from ...core.frame import Frame
+from ...core.pixels import Image, checked_image, color_of, simplified
+from ...core.work import Work, as_part, finish
+from ...recipes.recipe import Recipe
+from ...registry.parameters import number_in
 from .candidate import Candidate, Finding
 from .difference import difference
-from .dithers import dither_finding
-from .fitting import curve_finding, table_findings
+from .dithers.diffusion import dither_finding
+from .dithers.palettes import palette_of
 from .likeness import clahe_findings, is_coarse, is_dither, is_threshold, jpeg_losses, likely_clahe
 from .naming import Named, Namer
 from .pairings import Pairing, pairings
-from .palettes import palette_of
-from .table import NEARLY_ALL, Table, read_table
+from .tables.fitting import curve_finding, table_findings
+from .tables.table import NEARLY_ALL, Table, read_table
 
 _KEPT = 8
 # Below this many pixels, statistics cannot tell a dither, and a dither may by chance be a table too.

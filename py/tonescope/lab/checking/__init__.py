@@ -1,0 +1,1 @@
+"""Checking a result: what it is, and whether it is right."""

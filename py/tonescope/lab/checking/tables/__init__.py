@@ -1,0 +1,1 @@
+"""Results in which each level became one level."""

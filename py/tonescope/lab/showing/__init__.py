@@ -1,0 +1,1 @@
+"""Showing the working of a step."""
