@@ -18,7 +18,11 @@ const BUNDLED = [
   "temml",
   "codemirror",
   "@codemirror/lang-python",
+  "@cornerstonejs/codec-charls",
 ];
+
+/** What the decoders of JPEG, JPEG-LS and JPEG 2000 are built from. ImageMagick's package has these licenses. */
+const IN_DECODERS = ["brotli", "highway", "jpeg-turbo", "jpeg-xl", "lcms", "openjpeg", "openjph"];
 
 /** @param {...string} parts */
 const modules = (...parts) => join(ROOT, "node_modules", ...parts);
@@ -35,6 +39,23 @@ function npmLicenses() {
     if (!file) throw new Error(`${name} has no license file`);
     return [`${name} ${readJson(modules(name, "package.json")).version}`, readFileSync(modules(name, file), "utf8")];
   });
+}
+
+function decoderLicenses() {
+  const notices = readFileSync(modules("@imagemagick/magick-wasm", "NOTICE"), "utf8").split(/^(?=\[ )/m);
+  return [
+    ["dcmjs-codecs", readFileSync(modules("dcmjs-codecs", "LICENSE.txt"), "utf8")],
+    // That package has no license file; its sister's is the same, by the same author.
+    ["@cornerstonejs/codec-openjpeg", readFileSync(modules("@cornerstonejs/codec-charls", "LICENSE"), "utf8")],
+    [
+      "The libraries that those, and @cornerstonejs/codec-charls, are built with",
+      [
+        "This software is based in part on the work of the Independent JPEG Group.",
+        "CharLS: copyright Jan de Vaan and Victor Derks, under the same three-clause BSD license as jpeg-xl below.",
+        ...notices.filter((notice) => IN_DECODERS.some((name) => notice.startsWith(`[ ${name} `))),
+      ].join("\n\n"),
+    ],
+  ];
 }
 
 /** @param {string} wheel */
@@ -74,6 +95,7 @@ export function licenseText(wheels, samples) {
       "libheif and libde265, as the replaceable file libheif.js. Source: https://github.com/catdad-experiments/libheif-js",
       readFileSync(modules("libheif-js", "libheif-wasm", "LICENSE"), "utf8"),
     ],
+    ...decoderLicenses(),
     ...npmLicenses(),
   ];
   return `\ufeff${sections.map(([title, text]) => `${"=".repeat(78)}\n${title}\n${"=".repeat(78)}\n\n${text?.trim()}\n`).join("\n")}`;
