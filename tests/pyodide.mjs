@@ -10,6 +10,7 @@ const PORTABLE = [
   "promises/test_version_1.py",
   "lab/test_working.py",
   "lab/test_identify.py",
+  "files/test_calibration.py",
   "files/test_devices.py",
   "files/test_measurements.py",
   "wasm/test_hosts.py",
@@ -17,7 +18,7 @@ const PORTABLE = [
   "interfaces/test_recipe.py",
 ];
 
-const python = await sitePython(["lab", "tiff", "dicom"]);
+const python = await sitePython();
 const desktopPackages = execFileSync(PYTHON, ["-c", "import sysconfig; print(sysconfig.get_path('purelib'))"], {
   encoding: "utf8",
 });

@@ -4,6 +4,8 @@ Results are `uint8` or `uint16` NumPy arrays. A function takes the image first a
 keyword, and never changes its input. Bad input raises `TonescopeError`.
 """
 
+from typing import TYPE_CHECKING
+
 from .core.comparison import Comparison, compare
 from .core.errors import TonescopeError, TonescopeWarning
 from .core.histogram import Histogram
@@ -13,7 +15,6 @@ from .files.palettes import read_palette
 from .files.picture import Picture
 from .files.reading import read
 from .files.writing import encode, write
-from .lab import Candidate, identify
 from .ops.adjust_levels import adjust_levels
 from .ops.avheq import avheq
 from .ops.clahe import clahe
@@ -39,6 +40,22 @@ from .ops.threshold_hue import threshold_hue
 from .recipes.recipe import Recipe
 from .text.matrix import read_matrix
 from .text.target import read_target
+
+if TYPE_CHECKING:
+    from .lab import Candidate, identify
+else:
+
+    def __getattr__(name: str) -> object:
+        """The lab takes as long to import as all the rest, so it waits until it is wanted."""
+        if name not in ("Candidate", "identify"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from . import lab
+
+        return getattr(lab, name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __version__ = "1.0.0"
 __all__ = [

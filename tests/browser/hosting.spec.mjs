@@ -7,7 +7,7 @@ import { expect, test } from "./support/fixtures.mjs";
 import { startHost } from "./support/host.mjs";
 
 test.describe("with the service worker", () => {
-  test.use({ serviceWorkers: "allow" });
+  test.use({ serviceWorkers: "allow", isFirstVisit: true });
 
   async function firstVisit(app) {
     await app.visit([{ op: "invert" }]);
@@ -36,7 +36,8 @@ test.describe("with the service worker", () => {
     await app.open(await py("SPECIMENS['deflate.tif'].data"));
     expect(await py("differing(pixels_of(data), 65535 - COLOR_16)", { data: await app.download() })).toBe(0);
     await app.button("Lab").click();
-    await expect(app.button("Your own Python")).toBeVisible();
+    const code = "import sqlite3, xml.dom.minidom\ndef process(image): print(np.fft.fft([1, 1]).real); return image";
+    await expect(await app.runCode(code)).toHaveText("[2. 0.]");
   });
 
   test("an update is taken whole or not at all", async ({ app, page, host }) => {
@@ -95,7 +96,7 @@ test.describe("with the service worker", () => {
     await expect(other.button("Your own Python")).toBeVisible();
     await other.page
       .workers()
-      .find((each) => each.url().includes("worker"))
+      .find((each) => each.url().includes("assets/worker"))
       .evaluate(() => void setTimeout(() => self.close()));
     await expect(other.notice("restarted")).toBeVisible();
     expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await other.download() })).toBe(0);

@@ -5,6 +5,7 @@ import { fragment } from "./support/host.mjs";
 import { OTHER_BROWSERS } from "./support/other-browsers.mjs";
 
 const PATIENTLY = { timeout: 120_000, intervals: [100] };
+const STEPS = [{ op: "equalize", method: "opencv" }, { op: "dither" }];
 
 /** Runs in the page: the file that Download hands to the browser. */
 async function downloaded() {
@@ -17,8 +18,28 @@ async function downloaded() {
   return new Uint8Array(await blob.arrayBuffer()).toBase64();
 }
 
+/** Runs in the page. */
+async function saidWhileStarting() {
+  let said = "";
+  while (document.documentElement.dataset.state === "booting") {
+    said += document.body.textContent;
+    await new Promise((next) => setTimeout(next, 20));
+  }
+  return said;
+}
+
+/** Runs in the page. */
+function chooseFormat(format) {
+  const list = document.querySelector("select:has([value=png])");
+  list.value = format;
+  list.dispatchEvent(new Event("change", { bubbles: true }));
+}
+
 for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
-  test(`the main job, the formats and links work in ${name}`, async ({ host, py }) => {
+  test(`the main job, a start from the snapshot offline, the formats and links work in ${name}`, async ({
+    host,
+    py,
+  }) => {
     test.skip(!launch, `${name} is not installed`);
     test.slow();
     const folder = test.info().outputPath("downloads");
@@ -38,7 +59,7 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
       return (await state()) === "error" ? null : download();
     }
     try {
-      await browser.goto(host.address + fragment([{ op: "equalize", method: "opencv" }, { op: "dither" }]));
+      await browser.goto(host.address + fragment(STEPS));
       for (const kind of ["png", "jpeg"]) {
         const file = await py("by_pillow(photo('camera.png')[::2, ::2], kind)", { kind });
         const expected = "loops.dither(cv2.equalizeHist(decoded(file)), [(0,), (255,)])";
@@ -49,7 +70,24 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
         }
       }
 
-      await browser.goto(host.address + fragment([]));
+      // From here on Python comes from the snapshot, and the site from the service worker.
+      const isStored = async () => Boolean(navigator.serviceWorker.controller && (await caches.match("snapshot")));
+      await expect.poll(() => browser.run(isStored), PATIENTLY).toBe(true);
+      host.tamper = () => null;
+      // Only a plain start says that it installs.
+      await browser.goto(`${host.address}?again${fragment(STEPS, "&sample=camera")}`);
+      const said = await browser.run(saidWhileStarting);
+      expect(said).toContain("Starting Python");
+      expect(said).not.toMatch(/Installing|NumPy/);
+      const restored = "loops.dither(cv2.equalizeHist(photo('camera.png')), [(0,), (255,)])";
+      expect(await py(`differing(pixels_of(data), ${restored})`, { data: await download() })).toBe(0);
+      for (const kind of ["tiff", "webp"]) {
+        await browser.run(chooseFormat, kind);
+        expect(await py("decoded(data, 'L').shape", { data: await download() }), kind).toEqual([512, 512]);
+      }
+      await browser.run(chooseFormat, "png");
+
+      await browser.goto(`${host.address}?again${fragment([])}`);
       for (const name of ["turned6.jpg", "turned2.jpg", "rgba.png", "deflate.tif"]) {
         const data = await converted(name, await py("SPECIMENS[name].data", { name }));
         expect(await py("differing(pixels_of(data), SPECIMENS[name].pixels)", { name, data }), name).toBe(0);
@@ -89,7 +127,7 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
       const slack = (await text("[role=status]")).includes("rounds the colors") ? 4 : 0;
       expect(Math.max(...drawn.map((value, at) => Math.abs(value - [204, 51, 51, 51][at])))).toBeLessThanOrEqual(slack);
 
-      await browser.goto(host.address + fragment([{ op: "invert" }], "&sample=coffee"));
+      await browser.goto(`${host.address}?again${fragment([{ op: "invert" }], "&sample=coffee")}`);
       await expect.poll(() => text(".file-facts"), PATIENTLY).toContain("coffee");
       expect(await py("differing(pixels_of(data), 255 - photo('coffee.png'))", { data: await download() })).toBe(0);
 

@@ -11,10 +11,9 @@ import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { chromium } from "@playwright/test";
 import { PIP, PYTHON } from "../../web/build/python.mjs";
-import { ourWheel } from "../../web/build/runtime.mjs";
 import { packageCommand, ROOT } from "../../web/build/shell.mjs";
 import { obtainAll, WHEELS } from "../../web/build/wheels.mjs";
-import { barePython } from "../../web/pyodide/node.mjs";
+import { barePython, ourWheel } from "../../web/pyodide/node.mjs";
 import { App } from "../browser/support/app.mjs";
 
 const SCRATCH = mkdtempSync(join(tmpdir(), "tonescope install "));

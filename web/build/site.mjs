@@ -6,7 +6,7 @@ import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
 import { VitePWA } from "vite-plugin-pwa";
-import { sitePython } from "../pyodide/node.mjs";
+import { PACKS, sitePython } from "../pyodide/node.mjs";
 import { LOCK, SITE_PACKAGES } from "../pyodide/versions.mjs";
 import { licenseText } from "./licenses.mjs";
 import { PYTHON } from "./python.mjs";
@@ -112,6 +112,7 @@ export async function buildSite() {
         ),
         lock: LOCK.info,
         sitePackages: SITE_PACKAGES,
+        snapshot: readJson(join(PACKS, "snapshot.json")),
       };
       await build({
         configFile: false,

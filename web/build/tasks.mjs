@@ -120,7 +120,7 @@ try {
   if (!chosen) throw new SetupError(`Choose a task: ${Object.keys(TASKS).join(", ")}.`);
   await chosen();
 } catch (error) {
-  if (!(error instanceof SetupError)) throw error;
-  console.error(`\n${error.message}`);
+  // Not thrown on: Node would quote the line that failed, and in Pyodide that is a megabyte long.
+  console.error(error instanceof SetupError ? `\n${error.message}` : error);
   process.exitCode = 1;
 }

@@ -3,21 +3,33 @@
 import type { PyodideAPI } from "pyodide";
 
 /**
- * Runs `load`, in which Pyodide fetches its own files and compiles itself. If either fails, it would only log that and
- * wait forever. So it is handed downloads that we watch, by address, and a failure to compile is passed on.
+ * Runs `load`, in which Pyodide would fetch its library and compile itself. If either failed, it would only log that
+ * and wait forever. So it is handed both, which also lets them begin sooner, and a failure is passed on.
  */
-export async function watched<T>(begun: Map<string, Response>, load: () => Promise<T>): Promise<T> {
+export async function supplied<T>(
+  stdlib: Promise<Uint8Array<ArrayBuffer>>,
+  compiled: Promise<WebAssembly.Module>,
+  load: (stdLibURL: string) => Promise<T>,
+): Promise<T> {
   const [networkFetch, instantiate] = [globalThis.fetch, WebAssembly.instantiateStreaming];
-  globalThis.fetch = async (address, options) => begun.get(String(address)) ?? networkFetch(address, options);
+  const stdLibURL = new URL("/supplied/stdlib.zip", location.href).href;
+  globalThis.fetch = async (address, options) => {
+    if (String(address) === stdLibURL) return new Response(await stdlib.catch(() => new Promise<never>(() => {})));
+    return String(address).endsWith("/pyodide.asm.wasm") ? new Response() : networkFetch(address, options);
+  };
   const failed = new Promise<never>((_, reject) => {
-    WebAssembly.instantiateStreaming = (...given) => {
-      const result = instantiate(...given);
+    stdlib.catch(reject);
+    WebAssembly.instantiateStreaming = (_, imports) => {
+      const result = compiled.then(async (module) => ({
+        module,
+        instance: await WebAssembly.instantiate(module, imports),
+      }));
       result.catch(reject);
       return result;
     };
   });
   try {
-    return await Promise.race([load(), failed]);
+    return await Promise.race([load(stdLibURL), failed]);
   } finally {
     globalThis.fetch = networkFetch;
     WebAssembly.instantiateStreaming = instantiate;

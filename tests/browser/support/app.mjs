@@ -98,6 +98,15 @@ export class App {
     return read();
   }
 
+  /** In the lab, which is open. Gives what it prints. */
+  async runCode(code) {
+    await this.button("Your own Python").click();
+    await this.field("Python code").press("ControlOrMeta+A");
+    await this.page.keyboard.insertText(code);
+    await this.button("Run").click();
+    return this.page.getByRole("log");
+  }
+
   /** The steps in the address. */
   async steps() {
     const hash = await this.page.evaluate(() => location.hash);

@@ -4,6 +4,7 @@ import { test as base, expect } from "@playwright/test";
 import { App } from "./app.mjs";
 import { startHost } from "./host.mjs";
 import { startOracle } from "./oracle.mjs";
+import { plantSnapshot, sharedSnapshot } from "./snapshot.mjs";
 
 const closing =
   (start) =>
@@ -17,8 +18,12 @@ const closing =
 export const test = base.extend({
   py: [closing(startOracle), { scope: "worker" }],
   host: closing(startHost),
+  snapshot: [({ browser }, use) => sharedSnapshot(browser).then(use), { scope: "worker", timeout: 180_000 }],
+  /** Otherwise the device has a snapshot already, so Python starts sooner, and no other is made during the test. */
+  isFirstVisit: [false, { option: true }],
   /** Every test also holds that no error goes uncaught, and that no request leaves the origin. */
-  async app({ page, context, host }, use) {
+  async app({ page, context, host, snapshot, isFirstVisit }, use) {
+    if (!isFirstVisit) await plantSnapshot(page, host, snapshot);
     const faults = [];
     page.on("pageerror", (error) => faults.push(error.message));
     context.on("request", (request) => {

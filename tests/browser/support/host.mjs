@@ -9,18 +9,23 @@ import { ROOT } from "../../../web/build/shell.mjs";
 const PREFIX = "/some/sub%20path/";
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
 
-/** Set `tamper(path, data)` on the result to delay or change an answer, or to drop it by returning nothing. */
+/**
+ * Set `tamper(path, data)` on the result to delay or change an answer, or to drop it by returning nothing.
+ * `extras` are further files, by path.
+ */
 export async function startHost() {
-  const host = { tamper: (_path, data) => data, paths: [] };
+  const host = { tamper: (_path, data) => data, paths: [], extras: { "blank.html": "<!doctype html>" } };
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url, "http://host");
     const path = pathname.slice(PREFIX.length) || "index.html";
+    const headers = { "Content-Type": TYPES[extname(path)] ?? "application/octet-stream" };
+    if (path in host.extras) return response.writeHead(200, headers).end(host.extras[path]);
     const stored = pathname.startsWith(PREFIX) && (await readFile(join(ROOT, "dist", path)).catch(() => null));
     if (!stored) return response.writeHead(404).end();
     host.paths.push(path);
     const data = await host.tamper(path, stored);
     if (!data) return response.destroy();
-    response.writeHead(200, { "Content-Type": TYPES[extname(path)] ?? "application/octet-stream" }).end(data);
+    response.writeHead(200, headers).end(data);
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
   const address = `http://127.0.0.1:${server.address().port}${PREFIX}`;

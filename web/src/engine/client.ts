@@ -1,6 +1,7 @@
 /** The page's end of one worker: requests, cancellation, and noticing its death. */
 
 import { type Remote, transfer, wrap } from "comlink";
+import type { HeadStart } from "./boot";
 import {
   type ArgumentsOf,
   type Ask,
@@ -11,12 +12,18 @@ import {
   type Listeners,
   type Method,
   type Options,
+  OUT_OF_MEMORY,
   Refusal,
   type ResultOf,
 } from "./protocol";
 import { site } from "./site";
+import { discardSnapshot } from "./snapshot-store";
 import { openSvg } from "./svg";
 import type { WorkerApi, WorkerEvent } from "./worker";
+
+const headStart: HeadStart = { mayRestore: true };
+/** False, until the page is loaded again, once a Python that came from the snapshot has crashed. */
+export const trustsSnapshot = () => headStart.mayRestore;
 
 export class WorkerEngine implements Engine {
   readonly ready: Promise<void>;
@@ -24,6 +31,7 @@ export class WorkerEngine implements Engine {
   private readonly remote: Remote<WorkerApi> = wrap(this.worker);
   private readonly pending = new Map<number, Options & { drop: () => void }>();
   private isAlive = true;
+  private isRestored = false;
 
   constructor(private readonly listeners: Listeners) {
     const lock = `tonescope-${Math.random()}`;
@@ -31,7 +39,10 @@ export class WorkerEngine implements Engine {
     port1.onmessage = ({ data }: MessageEvent<WorkerEvent>) => this.hear(data);
     this.worker.onerror = (event) =>
       this.die(event.message ?? "Its script could not be downloaded. Check the connection.");
-    this.ready = this.remote.start(lock, transfer(port2, [port2]));
+    this.ready = this.remote.start(lock, headStart, transfer(port2, [port2])).then(({ isRestored, interpreter }) => {
+      headStart.interpreter = interpreter;
+      this.isRestored = isRestored;
+    });
     this.ready.then(
       () => navigator.locks?.request(lock, () => this.die("The browser ended it.")).catch(() => {}),
       (error: Error) => this.die(error.message),
@@ -67,6 +78,10 @@ export class WorkerEngine implements Engine {
   private die(reason: string): void {
     if (!this.isAlive) return;
     this.stop();
+    if (this.isRestored && reason !== OUT_OF_MEMORY) {
+      headStart.mayRestore = false;
+      discardSnapshot();
+    }
     this.listeners.onDeath?.(reason);
   }
 

@@ -58,6 +58,8 @@ export class Fatal extends Error {
   override name = "Fatal";
 }
 
+export const OUT_OF_MEMORY = "It ran out of memory.";
+
 /** The request was cancelled, or its worker is gone. Whoever caused that has told the person. */
 export class Dropped extends Error {}
 

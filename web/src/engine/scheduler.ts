@@ -3,7 +3,7 @@
 import type { PyodideAPI } from "pyodide";
 import type { PyProxy } from "pyodide/ffi";
 import { heapBytes } from "../../pyodide/workarounds";
-import { type Bytes, Fatal, type Method, Refusal } from "./protocol";
+import { type Bytes, Fatal, type Method, OUT_OF_MEMORY, Refusal } from "./protocol";
 import { site } from "./site";
 
 interface Job {
@@ -84,7 +84,7 @@ function guarded<T>(call: () => T): T {
     return call();
   } catch (error) {
     const { message } = error as Error;
-    if (/MemoryError|out of memory|allocation failed/i.test(message)) throw new Fatal("It ran out of memory.");
+    if (/MemoryError|out of memory|allocation failed/i.test(message)) throw new Fatal(OUT_OF_MEMORY);
     console.error(error);
     throw new Fatal(String(message).trim().split("\n").pop());
   }

@@ -57,8 +57,9 @@ export interface Operation {
 }
 
 export type Sample = Record<"name" | "file" | "title" | "credit" | "path" | "thumbnail", string>;
-export type Pack = "lab" | "tiff" | "dicom";
-export type RuntimeFile = Pack | "loader" | "module" | "wasm" | "stdlib" | "packages" | "wheel" | "heif";
+/** Python's files that come only when they are wanted. */
+export type Pack = "more" | "lab" | "tiff" | "dicom";
+export type RuntimeFile = Pack | "loader" | "module" | "wasm" | "stdlib" | "packages" | "bytecode" | "wheel" | "heif";
 
 declare const __SITE__: {
   operations: Operation[];
@@ -67,6 +68,8 @@ declare const __SITE__: {
   runtime: Record<RuntimeFile, { path: string; size: number }>;
   lock: object;
   sitePackages: string;
+  /** What the main job imports, and the compiled extensions among that. */
+  snapshot: { modules: string[]; extensions: string[] };
   urgencies: Record<Method, number>;
   /** A file of one pixel, of gray 100. */
   avifOfAlpha40: number[];
@@ -79,3 +82,5 @@ export function siteUrl(path: string): string {
   const here = import.meta.url;
   return new URL(`../${path}`, here).href;
 }
+
+export const runtimeUrl = (role: RuntimeFile) => siteUrl(site.runtime[role].path);

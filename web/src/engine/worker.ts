@@ -1,12 +1,12 @@
 /** The worker in which Python lives. */
 
 import { expose, transfer } from "comlink";
-import type { PyodideAPI } from "pyodide";
-import { boot, installPack } from "./boot";
+import { boot, type HeadStart } from "./boot";
+import { offerCodecs, withCodecs } from "./codecs";
+import { LatePacks } from "./late-packs";
 import { openFile } from "./opening";
 import { type ArgumentsOf, type Ask, type BootProgress, type Method, Refusal } from "./protocol";
 import { Scheduler } from "./scheduler";
-import type { Pack } from "./site";
 
 export type WorkerEvent =
   ({ kind: "boot" } & BootProgress) | { kind: "progress"; id: number; share: number } | { kind: "print"; text: string };
@@ -15,17 +15,11 @@ export type WorkerEvent =
 const MOST_PRINTS = 2000;
 const MOST_PRINTED_AT_ONCE = 20_000;
 
-let python: PyodideAPI;
+let packs: LatePacks;
 let scheduler: Scheduler;
 let prints = 0;
-const packs = new Set<Pack>();
 /** Requests that have begun and were not cancelled. */
 const wanted = new Set<number>();
-
-async function need(pack: Pack): Promise<void> {
-  if (!packs.has(pack)) await installPack(python, pack);
-  packs.add(pack);
-}
 
 function buffersIn(value: unknown): ArrayBuffer[] {
   if (value instanceof Uint8Array) return [value.buffer as ArrayBuffer];
@@ -33,10 +27,11 @@ function buffersIn(value: unknown): ArrayBuffer[] {
 }
 
 async function request<T>(id: number, work: (ask: Ask) => Promise<T>): Promise<T> {
-  const ask = async (method: Method, args: object) => {
-    if (!wanted.has(id)) throw new Refusal("Cancelled.");
-    return scheduler.run(id, method, args);
-  };
+  const ask = (method: Method, args: object) =>
+    withCodecs(async () => {
+      if (!wanted.has(id)) throw new Refusal("Cancelled.");
+      return scheduler.run(id, method, args);
+    });
   wanted.add(id);
   try {
     const result = await work(ask as Ask);
@@ -64,36 +59,30 @@ function printer(emit: (event: WorkerEvent) => void, isError: boolean) {
 
 const api = {
   /** `lock` is held for as long as this worker lives, which lets the page notice even a silent death. */
-  async start(lock: string, events: MessagePort): Promise<void> {
+  async start(lock: string, headStart: HeadStart, events: MessagePort) {
     await new Promise<void>((held) => {
       if (!navigator.locks) return held();
       navigator.locks.request(lock, () => new Promise(() => held())).catch(() => held());
     });
     const emit = (event: WorkerEvent) => events.postMessage(event);
-    python = await boot((progress) => emit({ kind: "boot", ...progress }));
+    const { python, ...started } = await boot(headStart, (progress) => emit({ kind: "boot", ...progress }));
+    packs = new LatePacks(python);
+    offerCodecs(python);
     python.setStdout(printer(emit, false));
     python.setStderr(printer(emit, true));
     scheduler = new Scheduler(python, (id, share) => emit({ kind: "progress", id, share }));
     // For the benchmark, and for anyone who wants to look inside from the console.
     Object.assign(globalThis, { pyodide: python });
+    return started;
   },
 
   ask<M extends Method>(id: number, method: M, args: ArgumentsOf<M>): Promise<unknown> {
-    return request(id, async (ask) => {
-      if (method === "run_code") {
-        await Promise.all([need("lab"), need("tiff")]);
-        prints = 0;
-      }
-      if (method === "export_stack" || ("format" in args && args.format === "tiff")) await need("tiff");
-      // A palette may be an image of swatches. Only a TIFF starts with II or MM.
-      if (method === "read_palette" && "data" in args && /^(73,73|77,77)$/.test(args.data.subarray(0, 2).join()))
-        await need("tiff");
-      return ask(method, args);
-    });
+    if (method === "run_code") prints = 0;
+    return request(id, (ask) => ask(method, args));
   },
 
   openFile: (id: number, image: number, name: string, file: Blob) =>
-    request(id, (ask) => openFile(ask, image, name, file, need)),
+    request(id, (ask) => openFile(ask, image, name, file, (pack) => packs.fetch(pack))),
 
   cancel(id: number): void {
     if (wanted.delete(id)) scheduler.cancel(id);

@@ -1,7 +1,7 @@
 /** Keeping one Python alive. */
 
 import { computed, effect, signal } from "@preact/signals";
-import { type BootProgress, Dropped, type Engine, type Listeners, Refusal } from "../engine/protocol";
+import { type BootProgress, Dropped, type Engine, type Listeners, OUT_OF_MEMORY, Refusal } from "../engine/protocol";
 
 export type PythonState = ({ name: "booting" } & BootProgress) | { name: "up" } | { name: "failed"; reason: string };
 export type Launch = (listeners: Listeners) => Engine;
@@ -12,6 +12,7 @@ const PATIENCE_MS = 1000;
 export class Supervisor {
   private readonly current = signal<{ engine: Engine; state: PythonState } | null>(null);
   private lastDeath = "";
+  hasRunOutOfMemory = false;
   readonly state = computed(() => this.current.value?.state ?? STARTING);
   /** The engine that is up or on its way. It takes requests either way. */
   readonly engine = computed(() => this.current.value?.engine);
@@ -32,6 +33,7 @@ export class Supervisor {
       onDeath: (reason) => {
         if (this.state.peek().name !== "up") return enter({ name: "failed", reason });
         this.lastDeath = reason;
+        this.hasRunOutOfMemory ||= reason === OUT_OF_MEMORY;
         this.onDeath(reason);
       },
     });

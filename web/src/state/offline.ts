@@ -3,12 +3,14 @@
 import { signal } from "@preact/signals";
 import { siteUrl } from "../engine/site";
 import { bench } from "./bench";
+import { prepareSnapshot } from "./snapshot";
 
 /** Set when a new release has been downloaded: calling it reloads into that release. */
 export const update = signal<(() => void) | null>(null);
 
 export async function prepareOffline(): Promise<void> {
   await bench.python.up(); // Not before: it would compete with the first visit's own downloads.
+  prepareSnapshot();
   const workers = navigator.serviceWorker;
   const registration = await workers?.register(siteUrl("sw.js")).catch(() => undefined);
   if (!registration) return;
