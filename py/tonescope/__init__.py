@@ -15,6 +15,7 @@ from .files.palettes import read_palette
 from .files.picture import Picture
 from .files.reading import read
 from .files.writing import encode, write
+from .jobs.job import Job
 from .ops.adjust_levels import adjust_levels
 from .ops.avheq import avheq
 from .ops.clahe import clahe
@@ -62,6 +63,7 @@ __all__ = [
     "Candidate",
     "Comparison",
     "Histogram",
+    "Job",
     "Picture",
     "Recipe",
     "TonescopeError",

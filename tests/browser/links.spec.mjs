@@ -25,7 +25,7 @@ test("a link to a sample gives the same bytes in another browser context", async
 test("a bad link says what is wrong, runs nothing, and leaves the steps", async ({ app, page }) => {
   await app.visit([{ op: "invert" }], "&sample=camera");
   await app.reach();
-  const newer = Buffer.from('{"version": 2, "steps": []}').toString("base64url");
+  const newer = Buffer.from('{"version": 3, "steps": []}').toString("base64url");
   for (const [link, message] of [
     [fragment([{ op: "equalize" }]).slice(0, -9), /damaged|cut/],
     [`#recipe=${newer}`, /newer/],

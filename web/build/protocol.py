@@ -4,7 +4,7 @@ import inspect
 import json
 from collections.abc import Generator
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, NotRequired, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -18,6 +18,8 @@ def written(hint: Any) -> str:
     origin, parts = get_origin(hint), get_args(hint)
     if origin is Annotated:
         return f"({parts[1]})"
+    if origin is NotRequired:
+        return written(parts[0])
     if origin is Generator:
         return written(parts[2])
     if origin is Literal:
@@ -39,7 +41,8 @@ def interface(shape: Any) -> str:
     """Of a `TypedDict`."""
     members = ""
     for name, hint in get_type_hints(shape, include_extras=True).items():
-        members += f"  {name}: {written(hint)};\n"
+        is_optional = name in shape.__optional_keys__
+        members += f"  {name}{'?' * is_optional}: {written(hint)};\n"
     title = str(shape.__name__)
     if interfaces.setdefault(title, (shape, members))[0] is not shape:
         raise TypeError(f"Two types that cross to the page are named {title}.")

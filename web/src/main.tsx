@@ -1,6 +1,6 @@
 import { effect } from "@preact/signals";
 import { render } from "preact";
-import { bench } from "./state/bench";
+import { bench, followJob } from "./state/bench";
 import { followAddress } from "./state/link";
 import { prepareOffline } from "./state/offline";
 import { App } from "./views/App";
@@ -10,6 +10,7 @@ import { Toolbar } from "./views/shell/Toolbar";
 const element = (id: string) => document.getElementById(id) as HTMLElement;
 
 bench.start();
+followJob();
 followAddress();
 listenForFiles(element("open") as HTMLInputElement);
 listenForKeys();

@@ -28,7 +28,9 @@ def keys_of(steps: Sequence[Step]) -> list[Key]:
     """For the original and then each step: the steps that have acted so far."""
     keys: list[Key] = [()]
     for step in steps:
-        keys.append((*keys[-1], json.dumps([step.op, step.parameters])) if step.enabled else keys[-1])
+        keys.append(
+            (*keys[-1], json.dumps([step.op, step.parameters, repr(step.set_on)])) if step.enabled else keys[-1]
+        )
     return keys
 
 
@@ -49,12 +51,19 @@ class Chain:
         """The full-size stages that are at hand, from the original on."""
         return [self._full.get(key) for key in keys_of(steps)]
 
-    def changes(self, steps: Sequence[Step]) -> list[Change | None]:
-        """What each step did, once `full` has run them."""
-        return [
-            self._changes.get(key) if step.enabled else None
-            for step, key in zip(steps, keys_of(steps)[1:], strict=True)
-        ]
+    def running(self, steps: Sequence[Step]) -> Work[tuple[Frame, list[Change | None]]]:
+        """The result, and what each step did."""
+        frame, keys = (yield from self.full(steps)).frame, keys_of(steps)[1:]
+        return frame, [self._changes.get(key) if step.enabled else None for step, key in zip(steps, keys, strict=True)]
+
+    def in_levels(self, steps: Sequence[Step]) -> Work[list[Step]]:
+        """Each step in whole levels of what it is given."""
+        found = []
+        for index, step in enumerate(steps):
+            frame = (yield from self.full(steps[:index])).frame if step.set_on else None
+            with in_step(index):
+                found.append((yield from step.in_levels(frame)) if frame else step)
+        return found
 
     def full(self, steps: Sequence[Step]) -> Work[Stage]:
         keys = keys_of(steps)

@@ -6,11 +6,13 @@ from typing import Literal, TypedDict
 import numpy as np
 
 from ..core.change import Axis, Change
-from ..core.frame import Box, Frame, Scope
+from ..core.frame import Frame
 from ..core.histogram import Histogram, Statistic, measure
-from ..core.units import PLAIN, Scale
+from ..core.measurable import Scope
+from ..core.placement import Box
+from ..core.units import Scale
 from ..core.work import Work
-from .requests import Pair, Portion
+from .requests import Pair
 
 _DEFAULT_BINS = 256
 _CURVE_POINTS = 1024
@@ -21,7 +23,8 @@ class ChartSettings(TypedDict):
     bins: int | None
     zoom: bool | None
     """Whether to span only the levels in use. If not said: for more than 12 bits."""
-    region: Portion | None
+    region: Box | None
+    """In pixels of the original."""
     span: Pair | None
     """The levels that are zoomed in on."""
 
@@ -47,21 +50,19 @@ class Overlay(TypedDict):
     marks: list[list[int]]
 
 
-def region_box(region: Portion | None, size: tuple[int, int]) -> Box | None:
-    if region is None:
-        return None
-    left, top, right, bottom = (round(share * side) for share, side in zip(region, size * 2, strict=True))
-    left, top = min(left, size[0] - 1), min(top, size[1] - 1)
-    return left, top, max(1, right - left), max(1, bottom - top)
+def marked_scope(frame: Frame, region: Box | None) -> Scope | None:
+    """The same pixels of the original, wherever steps have moved them. None if they are cut away."""
+    box = region and frame.placement.box(region, frame.size)
+    return Scope(box) if box or not region else None
 
 
-def charted(frame: Frame, settings: ChartSettings, levels: int | None, scale: Scale = PLAIN) -> Work[Histogram]:
-    counts = (
-        histogram := (yield from measure(frame, settings["channel"], Scope(region_box(settings["region"], frame.size))))
-    ).level_counts
+def charted(frame: Frame, settings: ChartSettings, levels: int | None = None) -> Work[Histogram]:
+    scope, levels = marked_scope(frame, settings["region"]), levels or frame.meaning.levels
+    histogram = yield from measure(frame, settings["channel"], scope or Scope())
+    counts = histogram.level_counts * bool(scope)
     if frame.is_draft:  # Scaled up, so that the axis does not jump when the true counts arrive.
         counts = np.rint(counts * (frame.size[0] * frame.size[1] / (frame.width * frame.height))).astype(np.int64)
-    if levels is not None and settings["channel"] != "hue" and not counts[..., levels:].any():
+    if settings["channel"] != "hue" and not counts[..., levels:].any():
         counts = counts[..., :levels]
     occupied = np.flatnonzero(np.atleast_2d(counts).any(axis=0))
     zoom = counts.shape[-1] > 4096 if settings["zoom"] is None else settings["zoom"]
@@ -76,7 +77,6 @@ def charted(frame: Frame, settings: ChartSettings, levels: int | None, scale: Sc
         level_counts=counts,
         bins=min(bins, spanned),
         span=(first, last),
-        scale=PLAIN if settings["channel"] == "hue" else scale,
     )
 
 

@@ -8,7 +8,6 @@ from ..core.frame import Frame
 from ..core.units import value_text
 from ..core.work import Work
 from ..recipes.recipe import Recipe
-from ..registry.operations import OPERATIONS
 from .display import Layer, picture
 from .images import Images
 from .requests import Pair, StepJson, Urgency, request
@@ -33,10 +32,12 @@ def proof(images: Images, view: View, step: StepJson, room: Pair) -> Work[Proof]
     seen, (trial,) = Scene(images, view), Recipe([step]).steps
     whole = yield from seen.frame("before")
     change = yield from trial.plan(whole)
-    has_dots = OPERATIONS[trial.op].reach == "surroundings" and Recipe([trial]).reduces_colors
+    has_dots = trial.operation.reach == "surroundings" and trial.operation.reduces_colors
     if has_dots:
         left, top = (max(0, (side - space) // 2) for side, space in zip(whole.size, room, strict=True))
-        small = Frame(np.ascontiguousarray(whole.read(slice(top, top + room[1]), slice(left, left + room[0]))))
+        small = Frame(
+            np.ascontiguousarray(whole.read(slice(top, top + room[1]), slice(left, left + room[0])))
+        ).made_from(whole)
     else:
         small = yield from whole.remembered(("proof", *room), _sample(whole, room))
     result = yield from change.apply(small)
@@ -44,5 +45,5 @@ def proof(images: Images, view: View, step: StepJson, room: Pair) -> Work[Proof]
     layer = yield from picture(result, (yield from seen.span(result)), scale, look=seen.look(result, change))
     marks = {each.marks for each in change.transfers}
     levels = marks.pop() if len(marks) == 1 and change.colors is None else ()
-    caption = ", ".join(value_text(level, seen.scale("before")) for level in levels[:8])
+    caption = ", ".join(value_text(level, whole.meaning.scale) for level in levels[:8])
     return {"picture": layer, "caption": caption, "isActualSize": has_dots}

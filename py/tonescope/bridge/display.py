@@ -1,7 +1,7 @@
 """Frames as RGBA for the page's canvases."""
 
 import math
-from typing import TypedDict
+from typing import TypeAlias, TypedDict
 
 import numpy as np
 from PIL import Image as Pillow
@@ -13,15 +13,18 @@ from ..core.hue import to_hue
 from ..core.pixels import Array, Image, alpha_of, color_of, interleave, is_color, planes_of, to_8_bits, with_alpha
 from ..core.resample import resample
 from ..core.tables import look_up
+from ..core.units import Meaning
 from ..core.work import Work
-from ..methods.ramps import ramp
+from ..methods.ramps import ramp, window_limits
 from .requests import Pair, Portion
 from .screen_colors import Look, Screen
 
 EVERYTHING = (0.0, 0.0, 1.0, 1.0)
 PLAIN_LOOK = Look()
-# Sixteen-bit data narrower than this share of its range would look black, or flat.
-_FAINT_SHARE = 1 / 8
+# Deep data that is narrower than this share of its range would look black, or flat. A step's result, or a color
+# photo, may well be meant to be dark.
+_FAINT_DATA, _FAINT_PICTURE = 1 / 2, 1 / 8
+Span: TypeAlias = tuple[float, float]
 
 
 class Layer(TypedDict):
@@ -32,14 +35,18 @@ class Layer(TypedDict):
     screen: Screen
 
 
-def shown_span(frame: Frame, levels: int | None, *, brighten: bool) -> Work[Pair]:
+def shown_span(frame: Frame, levels: int | None = None, *, brighten: bool) -> Work[Span]:
     """The levels that the screen's black and white stand for."""
-    if levels is not None or (brighten and frame.depth > 256):
-        occupied = np.flatnonzero((yield from frame.counts()).any(axis=0)).tolist() or [0]
-        count = levels if levels is not None and occupied[-1] < levels <= frame.depth else frame.depth
-        is_faint = brighten and count > 256 and 0 < occupied[-1] - occupied[0] < count * _FAINT_SHARE
-        return (occupied[0], occupied[-1]) if is_faint else (0, count - 1)
-    return 0, frame.depth - 1
+    frame = frame.made_from(frame, Meaning(levels)) if levels else frame
+    meaning, count = frame.meaning, (yield from frame.own_levels())
+    if not brighten or (count <= 256 and not meaning.window):
+        return 0, count - 1
+    if meaning.is_measured:
+        low, high = window_limits((yield from frame.counts()), meaning)
+    else:
+        low, high = yield from frame.occupied()
+    faint = _FAINT_DATA if meaning.is_measured and not frame.is_color else _FAINT_PICTURE
+    return (low, high) if meaning.window or 0 < high - low < count * faint else (0, count - 1)
 
 
 def _window(frame: Frame, portion: Portion) -> tuple[slice, slice]:
@@ -67,7 +74,7 @@ def _fitted(window: tuple[slice, slice], scale: float) -> tuple[int, int]:
 
 
 def picture(
-    frame: Frame, span: Pair, scale: float = 1, portion: Portion = EVERYTHING, look: Look = PLAIN_LOOK
+    frame: Frame, span: Span, scale: float = 1, portion: Portion = EVERYTHING, look: Look = PLAIN_LOOK
 ) -> Work[Layer]:
     """Part of a frame, at no more than `scale` screen pixels per pixel."""
     rows, columns = window = _window(frame, portion)

@@ -1,7 +1,8 @@
 """Requests about one pixel: reading it, and the eyedroppers."""
 
 import math
-from typing import Any, Literal, TypeAlias, TypedDict
+from itertools import takewhile
+from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
 
@@ -10,13 +11,13 @@ from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.histogram import RGB
 from ..core.pixels import Image, alpha_of, color_of, is_color
-from ..core.units import PLAIN, value_text
+from ..core.units import PLAIN, rounded_value, value_text
 from ..core.work import Work
 from ..recipes.recipe import Recipe
-from ..registry.operations import OPERATIONS
+from ..recipes.step import Step
 from .images import Images
 from .requests import StepJson, request
-from .scene import Scene, View
+from .scene import Scene, View, is_aligned
 
 Pane: TypeAlias = Literal["original", "after"]
 
@@ -38,6 +39,14 @@ class Readings(TypedDict):
     after: Reading | None
 
 
+class Picked(TypedDict):
+    value: float | None
+    """For the open step's handle."""
+    balance: list[StepJson]
+    """Steps that make a gray point neutral. They follow the open one, in place of `replaced` steps."""
+    replaced: int
+
+
 def _pixel(frame: Frame, x: float, y: float) -> tuple[int, int, Image]:
     column, row = min(int(x * frame.width), frame.width - 1), min(int(y * frame.height), frame.height - 1)
     return column, row, frame.read(slice(row, row + 1), slice(column, column + 1))
@@ -55,11 +64,11 @@ def probe(images: Images, view: View, pane: Pane, x: float, y: float) -> Reading
     seen = Scene(images, view)
 
     def reading(side: str) -> Reading | None:
-        stage = seen.chain.known(seen.steps_to[side])[-1]
-        if stage is None or not seen.is_aligned(pane, side):
+        pointed, stage = (seen.chain.known(seen.steps_to[each])[-1] for each in (pane, side))
+        if stage is None or pointed is None or not is_aligned(pointed.frame, stage.frame):
             return None
         column, row, pixel = _pixel(stage.frame, x, y)
-        alpha, scale = alpha_of(pixel), seen.scale(side)
+        alpha, scale = alpha_of(pixel), stage.frame.meaning.scale
         text = [value_text(level, scale) for level in _levels(pixel, "all")] + (
             [] if alpha is None else [str(alpha[0, 0])]
         )
@@ -70,28 +79,43 @@ def probe(images: Images, view: View, pane: Pane, x: float, y: float) -> Reading
 
 
 @request()
-def pick(images: Images, view: View, name: str, pane: Pane, x: float, y: float) -> Work[list[StepJson]]:
-    """The open step, with its handle `name` set from a pixel; then any steps that make a gray point neutral."""
+def pick(images: Images, view: View, name: str, pane: Pane, x: float, y: float) -> Work[Picked]:
+    """Set the open step's handle `name` from a pixel."""
     seen = Scene(images, view)
-    if not seen.is_aligned(pane, "before"):
-        raise TonescopeError("A crop or a turn lies between that picture and this step. Pick in the other picture.")
     frame, step = (yield from seen.frame("before")), seen.steps[len(seen.earlier)]
-    pixel, settings = _pixel(frame, x, y)[2], step.to_dict()
+    pointed = yield from seen.frame(pane)
+    at = pointed.placement.undone().then(frame.placement).point(x * pointed.size[0], y * pointed.size[1])
+    x, y = (place / side for place, side in zip(at, frame.size, strict=True))
+    if not (0 <= x < 1 and 0 <= y < 1):
+        raise TonescopeError("That point is not in the picture that this step is given. Pick another.")
+    pixel = _pixel(frame, x, y)[2]
     if (alpha := alpha_of(pixel)) is not None and not alpha.any():
         raise TonescopeError("That pixel is transparent. Pick one that shows.")
-    handle = OPERATIONS[step.op].signature.parameters[name][0].description["handle"]
+    plain = yield from step.in_levels(frame)
+    settings, handle = plain.parameters, step.operation.signature.parameters[name][0].description["handle"]
     channel = str(settings.get("channels")) if settings.get("channels") in RGB else "luma"
     (level,), top = _levels(pixel, channel), (yield from frame.levels(settings.get("levels"))) - 1
     if "between" not in handle:
-        return [settings | {name: level}]
+        return {"value": rounded_value(level, frame.meaning.scale), "balance": [], "replaced": 0}
     if not is_color(pixel) or channel != "luma":
         low, high = (settings[end] for end in handle["between"])
-        return [settings | {name: _gamma((level - low) / ((top if high is None else high) - low), 0.5)}]
-    leaving = Recipe([step]).apply(pixel)
+        gamma = _gamma((level - low) / ((top if high is None else high) - low), 0.5)
+        return {"value": gamma, "balance": [], "replaced": 0}
+    leaving = Recipe([plain]).apply(pixel)
     gray = _levels(leaving, "luma")[0] / top
     gammas = {each: _gamma(value / top, gray) for each, value in zip(RGB, _levels(leaving, "all"), strict=True)}
-    more: dict[str, Any] = {"op": step.op, "levels": settings.get("levels")}
-    return [settings, *(more | {"channels": each, name: gamma} for each, gamma in gammas.items() if gamma != 1)]
+
+    def balancing(channel: str, gamma: float) -> StepJson:
+        return {"op": step.op, "levels": step.parameters.get("levels"), "channels": channel, name: gamma}
+
+    def is_of_last_pick(later: Step) -> bool:
+        own = later.parameters
+        is_single = later.op == step.op and own.get("channels") in RGB
+        return is_single and own == Step.from_dict(balancing(own["channels"], own[name])).parameters
+
+    last = takewhile(is_of_last_pick, seen.all_steps[len(seen.earlier) + 1 :][: len(RGB)])
+    balance = [balancing(each, gamma) for each, gamma in gammas.items() if gamma != 1]
+    return {"value": None, "balance": balance, "replaced": len([*last])}
 
 
 def _gamma(share: float, wanted: float) -> float:

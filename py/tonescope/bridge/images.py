@@ -3,24 +3,36 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypeAlias, TypedDict
 
 import numpy as np
 
+from ..core.arrays import frame_of
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.pixels import Array, color_of
-from ..core.units import PLAIN, Scale
+from ..core.units import Meaning
 from ..core.work import Work
 from ..files.colorimetry import Colorimetry, colorimetry_of
 from ..files.for_browser import Survey
 from ..files.picture import Picture
 from ..files.profiles import profile_name
 from ..files.reading import Planes
-from ..jobs.stacks import with_bits
+from ..jobs.saving import Chosen, choosing
+from ..jobs.stack import Stack, holds_raw_counts
+from ..registry.set_on import SetOn
 from ..text.matrix import read_counts_as_image, read_matrix
 from .chain import Chain
-from .requests import request
+from .requests import Pair, request
+
+PlacementJson: TypeAlias = tuple[float, float, float, float, float, float]
+
+
+class SetOnJson(TypedDict):
+    levels: int
+    values: NotRequired[tuple[float, float]]
+    size: NotRequired[Pair]
+    placement: NotRequired[PlacementJson]
 
 
 class Shape(TypedDict):
@@ -29,23 +41,25 @@ class Shape(TypedDict):
     depth: int
     isColor: bool
     hasAlpha: bool
+    setOn: SetOnJson
+    """What a step notes that is set on this image."""
 
 
 class ImageInfo(Shape):
     name: str
     format: str
     notices: list[str]
+    """Of what was lost or changed."""
+    facts: list[str]
     profile: str | None
     levels: int | None
     """Of a typed exercise."""
     bits: int
-    declaredLevels: int | None
-    """Where those bits leave most of 16 unused."""
     leastBits: int | None
-    """If a person may say how many it has: the fewest that hold its pixels."""
+    """If a person may say how many it has: the fewest that hold the pixels of all planes."""
     planes: int
     plane: int
-    scale: Scale
+    planeName: str
 
 
 class ArrayJson(TypedDict):
@@ -56,22 +70,23 @@ class ArrayJson(TypedDict):
 
 @dataclass(frozen=True)
 class OpenImage:
-    name: str
-    picture: Picture
+    chosen: Chosen
     chain: Chain
     levels: int | None
     """Of a typed exercise, if not its type's own."""
-    file: Planes | None = None
-    """Kept if it has more planes."""
+
+    @property
+    def name(self) -> str:
+        return self.chosen.stack.name
+
+    @property
+    def picture(self) -> Picture:
+        return self.chosen.picture
 
     @cached_property
     def colorimetry(self) -> dict[bool, Colorimetry | None]:
         """By whether a result is in color."""
         return {is_color: colorimetry_of(self.picture, is_color) for is_color in (False, True)}
-
-    @property
-    def shown_levels(self) -> int | None:
-        return self.levels or self.picture.levels
 
 
 @dataclass
@@ -94,38 +109,39 @@ class Images:
             raise TonescopeError("The image is no longer open. Open it again.")
         return self.open[image]
 
-    def keep(
-        self,
-        image: int,
-        name: str,
-        picture: Picture,
-        levels: int | None = None,
-        file: Planes | None = None,
-        plane: int = 0,
-    ) -> ImageInfo:
-        frame = Frame(picture.pixels)
+    def keep(self, image: int, name: str, picture: Picture, levels: int | None = None) -> ImageInfo:
+        return self.keep_chosen(image, Chosen(Stack(picture, name), 0, None, picture), levels)
+
+    def keep_chosen(self, image: int, chosen: Chosen, levels: int | None = None) -> ImageInfo:
+        stack, picture, frame = chosen.stack, chosen.picture, frame_of(chosen.picture)
+        if levels:
+            frame.meaning = Meaning(levels)
         self.arriving.pop(image, None)
-        self.open[image] = OpenImage(name, picture, Chain(frame), None if levels == frame.depth else levels, file)
-        is_raw = frame.depth > 256 and picture.scale == PLAIN and levels is None
+        self.open[image] = OpenImage(chosen, Chain(frame), None if levels == frame.depth else levels)
+        is_raw = bool(chosen.bits) or (holds_raw_counts(picture) and not levels)
         return {
-            "name": name,
+            "name": stack.name,
             "format": picture.format,
-            "notices": picture.notices,
+            "notices": [notice for notice in picture.notices if notice not in picture.facts],
+            "facts": picture.facts,
             "profile": profile_name(picture.profile) if picture.profile else None,
             "levels": self.open[image].levels,
             "bits": picture.bits,
-            "declaredLevels": picture.levels,
-            "leastBits": max(8, int(color_of(picture.pixels).max()).bit_length()) if is_raw else None,
-            "planes": file.count if file else 1,
-            "plane": plane,
-            "scale": picture.scale,
-            **shape_of(frame),
+            "leastBits": max(8, (stack.highest or int(color_of(picture.pixels).max())).bit_length())
+            if is_raw
+            else None,
+            "planes": stack.count,
+            "plane": chosen.plane,
+            "planeName": stack.name_of(chosen.plane),
+            **shape_of(frame, frame.meaning.levels),
         }
 
 
-def shape_of(frame: Frame) -> Shape:
-    width, height = frame.size
-    return Shape(width=width, height=height, depth=frame.depth, isColor=frame.is_color, hasAlpha=frame.has_alpha)
+def shape_of(frame: Frame, levels: int) -> Shape:
+    (width, height), set_on = frame.size, SetOn.of(frame, levels).to_json()
+    return Shape(
+        width=width, height=height, depth=frame.depth, isColor=frame.is_color, hasAlpha=frame.has_alpha, setOn=set_on
+    )
 
 
 def array_json(pixels: Array) -> ArrayJson:
@@ -134,23 +150,19 @@ def array_json(pixels: Array) -> ArrayJson:
 
 @request()
 def open_bytes(images: Images, image: int, name: str, data: bytes) -> Work[ImageInfo]:
-    file = Planes(data, name)
-    picture = file.read()
-    if file.count > 1 and file.is_mapped:  # So that a level stands for the same value in every plane.
-        with suppress(TonescopeError):
-            yield from file.surveying()
-            picture = file.read()
-    return images.keep(image, name, picture, file=file if file.count > 1 else None)
+    stack = Stack(Planes(data, name), is_kept=False)
+    if stack.is_deep and stack.count > 1:
+        with suppress(TonescopeError):  # The depth is guessed from all planes, if they can be read.
+            yield from stack.surveying()
+    return images.keep_chosen(image, (yield from choosing(stack, None, None)))
 
 
 @request()
-def open_plane(images: Images, image: int, of: int, plane: int, bits: int | None) -> ImageInfo | None:
+def open_plane(images: Images, image: int, of: int, plane: int, bits: int | None) -> Work[ImageInfo | None]:
     """Another plane or depth of an image, if that is still open."""
-    held = images.open.get(of)
-    if held is None:
+    if of not in images.open:
         return None
-    picture = with_bits(held.file.read(plane) if held.file else held.picture, bits)
-    return images.keep(image, held.name, picture, file=held.file, plane=plane)
+    return images.keep_chosen(image, (yield from choosing(images[of].chosen.stack, plane, bits)))
 
 
 @request()

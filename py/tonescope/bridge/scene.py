@@ -1,21 +1,20 @@
 """What the person is looking at: which image, after which steps, and how."""
 
+import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Literal, TypeAlias, TypedDict
 
 from ..core.change import Change
 from ..core.frame import Frame
 from ..core.histogram import Histogram
-from ..core.units import Scale
 from ..core.work import Work
-from ..jobs.stacks import last_palette, scale_after
 from ..recipes.recipe import Recipe
+from ..recipes.step import last_palette
 from .chain import Stage
 from .charts import ChartSettings, charted
-from .display import shown_span
+from .display import Span, shown_span
 from .images import Images
-from .requests import Pair, StepJson
+from .requests import StepJson
 from .screen_colors import Look, Screen, in_inks
 
 Side: TypeAlias = Literal["before", "after"]
@@ -52,25 +51,19 @@ class Scene:
     def frame(self, side: str) -> Work[Frame]:
         return (yield from self.chain.full(self.steps_to[side])).frame
 
-    def scale(self, side: str) -> Scale:
-        return scale_after(self.source.picture.scale, self.steps_to[side])
-
-    def span(self, frame: Frame) -> Work[Pair]:
-        return shown_span(frame, self.source.shown_levels, brighten=self.view["brighten"] and not self.source.levels)
-
-    def top(self, frame: Frame) -> Work[int]:
-        return (yield from shown_span(frame, self.source.shown_levels, brighten=False))[1]
+    def span(self, frame: Frame) -> Work[Span]:
+        return shown_span(frame, brighten=self.view["brighten"] and not self.source.levels)
 
     def settings(self, side: str) -> ChartSettings:
         if side != "before":
             return self.chart | {"span": None}
         # A threshold's handle means something only over the brightness that it splits.
         opened = self.steps[len(self.earlier) :][: self.view["opened"] is not None]
-        splits = any(step.enabled and step.op == "threshold" for step in opened)
+        splits = any(step.enabled and step.operation.splits_brightness for step in opened)
         return self.chart | {"channel": "luma"} if splits and self.chart["channel"] == "all" else self.chart
 
     def histogram(self, frame: Frame, side: str) -> Work[Histogram]:
-        return charted(frame, self.settings(side), self.source.shown_levels, self.scale(side))
+        return charted(frame, self.settings(side))
 
     def palette(self, side: str, stages: Sequence[Stage | None] | None = None) -> Change | None:
         steps = self.steps_to[side]
@@ -84,13 +77,15 @@ class Scene:
         colorimetry = self.source.colorimetry[frame.is_color]
         return Look(None, colorimetry, self.view["screen"] if colorimetry else "srgb")
 
-    def is_aligned(self, one: str, other: str) -> bool:
-        """Whether a point of the one picture is the same point of the other."""
-        start, end = sorted(len(self.steps_to[side]) for side in (one, other))
-        stages = self.chain.known(self.steps)[start : end + 1]
-        sizes = [stage.frame.size for stage in stages if stage]
-        is_moved = any(
-            step.enabled and (step.op == "rotate" or (step.op == "crop" and step.parameters["region"]))
-            for step in self.steps[start:end]
-        )
-        return not is_moved and all(abs(a * d - b * c) <= max(a, b, c, d) for (a, b), (c, d) in pairwise(sizes))
+
+def is_aligned(one: Frame, other: Frame) -> bool:
+    """Whether a point of the one picture is the same point of the other, to within a resize's rounding."""
+    move = one.placement.undone().then(other.placement)
+    zoom = abs(move.xx + move.xy)
+    slack = 1e-6 if math.isclose(zoom, 1) else max(1, zoom)
+    corners = ((0, 0), (1, 0), (1, 1))
+    return all(
+        abs(found - share * side) <= slack
+        for x, y in corners
+        for found, share, side in zip(move.point(x * one.size[0], y * one.size[1]), (x, y), other.size, strict=True)
+    )

@@ -1,43 +1,83 @@
-"""A recipe as a Python script."""
+"""A job as a Python script. Names are only ever written through `repr`."""
+
+from dataclasses import fields
+from typing import Any
 
 from ..core.presets import hex_of
-from ..files.formats import EXTENSIONS, Output
-from ..jobs.stacks import palette_step
-from ..ops import OPERATIONS
-from ..ops.quantize import FITTED
-from ..recipes.recipe import Recipe
+from ..core.work import Work
+from ..files.formats import EXTENSIONS
+from ..jobs.job import Job
+from ..recipes.step import Step, last_palette
+from .images import OpenImage
+
+_INDEXED = ("png", "gif", "bmp", "pnm", "raw", "c")
 
 
-def python_script(recipe: Recipe, source: str | list[list[int]], depth: int, output: Output, plane: int = 0) -> str:
-    """`source` is the image's file name, or a typed matrix. Names are only ever written through `repr`."""
-    kind, options = output.format, [f"quality={output.quality}"] if output.quality is not None else []
-    options += ["indexed=True"] if kind == "png" and recipe.reduces_colors else []
-    options += ["one_is_black=True"] if output.one_is_black else []
-    last = palette_step(recipe.steps)
-    palette = None if last is None else recipe.steps[last].parameters.get("palette")
-    if palette in FITTED:  # Its colors are those of this image alone, so they are named only where a file needs them.
-        palette = hex_of(output.palette) if output.palette is not None and kind in ("raw", "c") else None
-    if palette and kind in ("png", "gif", "bmp", "pnm", "raw", "c"):
-        options.append(f"palette={palette!r}")
-    if isinstance(source, str):
-        lines = [
-            "import tonescope as ts",
-            "",
-            f"picture = ts.read({source!r}{f', plane={plane}' if plane else ''})",
-            "image = picture.pixels",
-        ]
-        options.append("like=picture")
+def python_script(job: Job, source: OpenImage | None) -> Work[str]:
+    """One call to a step where that says it all, since that is how the library is learnt. Otherwise the job itself."""
+    name, extension = source.name if source else "photo.png", EXTENSIONS[job.format or "png"]
+    target = f"{'tonescope-' * (name == f'result.{extension}')}result.{extension}"
+    steps = [step for step in job.recipe.steps if step.enabled]
+    is_plain = not (job.plane or job.bits or any(_set_settings(step) for step in steps))
+    if source and (source.picture.format == "typed" or (is_plain and not source.chain.source.meaning.is_measured)):
+        lines = yield from _calls(job, source, target)
     else:
-        dtype = "uint8" if depth == 256 else "uint16"
-        lines = ["import numpy as np", "import tonescope as ts", "", f"image = np.array({source!r}, np.{dtype})"]
-    for step in (step for step in recipe.steps if step.enabled):
-        declared = OPERATIONS[step.op].signature.parameters
-        arguments = [
-            f"{name}={value!r}"
-            for name, value in step.parameters.items()
-            if value is not None and declared[name][0].matters(step.parameters)
-        ]
-        lines.append(f"image = ts.{step.op}({', '.join(['image', *arguments])})")
-    name = f"{'tonescope-' if source == f'result.{EXTENSIONS[kind]}' else ''}result.{EXTENSIONS[kind]}"
-    lines.append(f"ts.write({', '.join([repr(name), 'image', *options])})")
+        lines = _whole_job(job, steps, name, target)
     return "\n".join(lines) + "\n"
+
+
+def _settings(step: Step) -> dict[str, Any]:
+    kinds = step.operation.signature.parameters
+    return {
+        name: value
+        for name, value in step.parameters.items()
+        if value is not None and kinds[name][0].matters(step.parameters)
+    }
+
+
+def _set_settings(step: Step) -> bool:
+    """Whether it has any that would be fitted to another picture."""
+    kinds = step.operation.signature.parameters
+    return bool(step.set_on) and any(
+        kinds[name][0].depends_on_picture and value != kinds[name][1] for name, value in _settings(step).items()
+    )
+
+
+def _whole_job(job: Job, steps: list[Step], name: str, target: str) -> list[str]:
+    listed = [
+        {"op": step.op, **_settings(step)} | ({"set_on": step.set_on.to_json()} if step.set_on else {})
+        for step in steps
+    ]
+    options = [f"{each.name}={value!r}" for each in fields(job)[1:] if (value := getattr(job, each.name))]
+    return [
+        "import tonescope as ts",
+        "",
+        "steps = [",
+        *(f"    {step!r}," for step in listed),
+        "]",
+        f"job = ts.Job({', '.join(['ts.Recipe(steps)', *options])})",
+        f'print(*job.run({name!r}, {target!r}), sep="\\n")',
+    ]
+
+
+def _calls(job: Job, source: OpenImage, target: str) -> Work[list[str]]:
+    kind, picture = job.format or "png", source.picture
+    options = [f"format={kind!r}"] * (kind != EXTENSIONS[kind] == "png") + [f"quality={job.quality}"] * bool(
+        job.quality
+    )
+    options += ["indexed=True"] * (kind == "png" and job.recipe.reduces_colors) + [
+        "one_is_black=True"
+    ] * job.one_is_black
+    if kind in _INDEXED and job.recipe.reduces_colors:
+        palette = last_palette(job.recipe.steps, (yield from source.chain.running(job.recipe.steps))[1])
+        options += [f"palette={hex_of(palette.colors)!r}"] if palette and palette.colors is not None else []
+    if picture.format == "typed":
+        array = f"np.array({picture.pixels.tolist()!r}, np.{picture.pixels.dtype.name})"
+        lines = ["import numpy as np", "import tonescope as ts", "", f"image = {array}"]
+    else:
+        lines = ["import tonescope as ts", "", f"picture = ts.read({source.name!r})", "image = picture.pixels"]
+        options.append("like=picture")
+    for step in (yield from source.chain.in_levels(job.recipe.steps)):
+        arguments = [f"{name}={value!r}" for name, value in _settings(step).items()]
+        lines += [f"image = ts.{step.op}({', '.join(['image', *arguments])})"] * step.enabled
+    return [*lines, f"ts.write({', '.join([repr(target), 'image', *options])})"]

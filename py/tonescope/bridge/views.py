@@ -1,21 +1,23 @@
 """Requests for what the workbench shows."""
 
-from typing import Literal, TypedDict
+from contextlib import suppress
+from dataclasses import replace
+from typing import Literal, TypedDict, cast
 
 import numpy as np
 
-from ..core.frame import Frame, Scope, without_pixels
+from ..core.errors import TonescopeError
+from ..core.frame import Frame, without_pixels
 from ..core.presets import hex_of
 from ..core.units import Scale
 from ..core.work import Work, as_part
-from ..jobs.stacks import scale_after, summary_of
 from ..recipes.recipe import Recipe
 from .chain import DRAFT_PIXELS, Stage
-from .charts import Chart, Overlay, chart_json, overlay_json, region_box
-from .display import Layer, clipping, picture, spotlight
-from .images import Images, Shape, shape_of
-from .requests import Pair, Portion, Urgency, request
-from .scene import Scene, Side, View
+from .charts import Chart, Overlay, chart_json, marked_scope, overlay_json
+from .display import Layer, Span, clipping, picture, spotlight
+from .images import Images, PlacementJson, Shape, shape_of
+from .requests import Pair, Portion, StepJson, Urgency, request
+from .scene import Scene, Side, View, is_aligned
 from .swatches import Swatch, swatches_of
 
 
@@ -23,13 +25,16 @@ class Picture(Layer):
     """A layer of a whole image, with that image's true size, and the levels shown as black and white."""
 
     size: Pair
-    span: Pair
+    span: Span
     top: int
     scale: Scale
+    isMeasured: bool
+    placement: PlacementJson
 
 
 class StageInfo(Shape):
-    scale: Scale
+    restated: StepJson | None
+    """Those settings of the next step that read otherwise on this image."""
     colors: list[str] | None
     inks: list[str] | None
     marks: list[int]
@@ -63,38 +68,47 @@ def _measures(seen: Scene, stages: list[Stage | None], before: Frame, after: Fra
         and (seen.view["opened"] is not None or len(seen.steps) == 1)
     )
     acted, swatches = stages[index + 1] if is_acting else None, None
-    if seen.chart["channel"] == "all" and not seen.source.levels and Recipe(seen.steps).reduces_colors:
-        scope = Scope(region_box(seen.chart["region"], after.size))
+    scope = marked_scope(after, seen.chart["region"])
+    if scope and seen.chart["channel"] == "all" and not seen.source.levels and Recipe(seen.steps).reduces_colors:
         swatches = yield from swatches_of(after, scope, leaving.levels - 1, palette.colors if palette else None)
+    original, infos = stages[len(seen.steps_to["original"])], list[StageInfo | None]()
+    for place, stage in enumerate(stages):
+        infos.append((yield from _stage_info(seen, stage, place)) if stage else None)
     return {
         "before": chart_json(entering),
         "after": chart_json(leaving),
         "overlay": overlay_json(acted.change if acted else None, entering),
         "swatches": swatches,
         "hasInks": bool(palette and palette.inks is not None),
-        "isAligned": seen.is_aligned("original", "after"),
-        "stages": [_stage_info(seen, stage, place) if stage else None for place, stage in enumerate(stages)],
+        "isAligned": is_aligned(original.frame if original else before, after),
+        "stages": infos,
     }
 
 
-def _stage_info(seen: Scene, stage: Stage, place: int) -> StageInfo:
-    steps, scale = seen.all_steps[:place], seen.source.picture.scale
-    change = stage.change if steps and steps[-1].enabled else None
+def _stage_info(seen: Scene, stage: Stage, place: int) -> Work[StageInfo]:
+    change = stage.change if place and seen.all_steps[place - 1].enabled else None
     marks = [transfer.marks for transfer in change.transfers] if change else []
-    summary = change and not stage.is_guess and summary_of(steps[-1], change, scale_after(scale, steps[:-1]))
+    finding = change.finding if change and not stage.is_guess else None
+    shape, restated = shape_of(stage.frame, (yield from stage.frame.own_levels())), None
+    for step in seen.all_steps[place : place + 1]:
+        with suppress(TonescopeError):  # Running the step says what is wrong.
+            here = yield from step.restated(stage.frame)
+            changed = {name: value for name, value in here.parameters.items() if value != step.parameters[name]}
+            restated = replace(here, parameters=changed).to_dict()
     return {
-        **shape_of(stage.frame),
-        "scale": scale_after(scale, steps),
+        **shape,
+        "restated": restated,
         "colors": None if not change or change.colors is None else hex_of(change.colors),
         "inks": None if not change or change.inks is None else hex_of(change.inks),
         "marks": [int(sorted(each)[len(each) // 2]) for each in zip(*marks, strict=False)],
-        "notes": [*(change.notices if change else ()), *([summary] if summary else [])],
+        "notes": [*(change.notices if change else ()), *([finding] if finding else [])],
     }
 
 
-def _whole(seen: Scene, side: str, layer: Layer, frame: Frame, span: Pair) -> Picture:
-    top = without_pixels(seen.top(frame)) or frame.depth - 1
-    return {**layer, "size": frame.size, "span": span, "top": top, "scale": seen.scale(side)}
+def _whole(layer: Layer, frame: Frame, span: Span) -> Picture:
+    meaning, top = frame.meaning, (without_pixels(frame.own_levels()) or frame.depth) - 1
+    facts = {"scale": meaning.scale, "isMeasured": meaning.is_measured, "placement": frame.placement}
+    return cast(Picture, {**layer, "size": frame.size, "span": span, "top": top, **facts})
 
 
 @request()
@@ -115,7 +129,7 @@ def draft(images: Images, view: View, with_original: bool = False) -> Work[Repor
         small = drafts[len(seen.steps_to[side])].frame.draft(3 * DRAFT_PIXELS)
         span = without_pixels(seen.span(best(side))) or (yield from seen.span(small))
         layer = yield from picture(small, span, look=seen.look(small, seen.palette(side, drafts)))
-        return _whole(seen, side, layer, best(side), span)
+        return _whole(layer, best(side), span)
 
     after = best("after")
     # Counting colors is a pass over the pixels, which a draft must not make at full size.
@@ -136,9 +150,7 @@ def render(images: Images, view: View, room: Pair) -> Work[Report]:
         span, look = (yield from as_part(seen.span(frame), 0, 0)), seen.look(frame, seen.palette(side))
         scale = min(1, room[0] / frame.width, room[1] / frame.height)
         key = span, scale, look.screen, bool(look.inked)
-        return _whole(
-            seen, side, (yield from frame.remembered(key, picture(frame, span, scale, look=look))), frame, span
-        )
+        return _whole((yield from frame.remembered(key, picture(frame, span, scale, look=look))), frame, span)
 
     share = 0.7 * len(seen.earlier) / max(len(seen.steps), 1)
     before = yield from as_part(seen.frame("before"), 0, share)
@@ -173,7 +185,7 @@ def clipped(images: Images, view: View, portion: Portion, width: int) -> Work[La
     """The result's pixels at black or white. While a handle is dragged, the draft's."""
     seen = Scene(images, view)
     frame = (seen.chain.known(seen.steps)[-1] or (yield from seen.chain.drafts(seen.steps))[-1]).frame
-    top = yield from seen.top(frame)
+    top = (yield from frame.own_levels()) - 1
     return clipping(frame, top, width / frame.width, portion)
 
 

@@ -3,20 +3,23 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core.errors import TonescopeError
-from ..core.histogram import CHANNELS, Histogram
+from ..core.histogram import CHANNELS, Histogram, measure
+from ..core.measurable import Scope
 from ..core.plot import plot_histogram
-from ..files.reading import Planes
+from ..core.work import finish
 from ..files.writing import write
-from ..jobs.batch import on_one_scale, planes_at
-from ..jobs.paths import images_in, same_file
-from ..jobs.stacks import with_bits
+from ..jobs.batch import stack_at
+from ..jobs.paths import check_outputs, images_in
+from ..jobs.stack import Stack, channels_of, with_bits
 from ..ops.histogram import histogram
+from ..recipes.pool import Images
+from ..registry.parameters import number_in
 from ..text.reports import csv_text, histogram_csv, histogram_json
 from .options import Commands, add_images, add_table_forms
 from .terminal import summary, table_text
@@ -33,57 +36,75 @@ class Measured(NamedTuple):
 
 
 def add_commands(commands: Commands) -> None:
-    measure = commands.add_parser("histogram", help="print an image's statistics or counts, or a table of many")
-    measure.set_defaults(command=_histogram)
-    add_images(measure)
-    add_table_forms(measure)
-    measure.add_argument("--plot", type=Path, metavar="FILE", help="also draw the histogram into an image file")
-    measure.add_argument("--bins", type=int, help="the number of bins (default: one per level)")
-    measure.add_argument("--channel", choices=CHANNELS, default="all")
-    measure.add_argument("--pooled", action="store_true", help="one histogram of all images and planes together")
+    command = commands.add_parser("histogram", help="print an image's statistics or counts, or a table of many")
+    command.set_defaults(command=_histogram)
+    add_images(command)
+    add_table_forms(command)
+    command.add_argument("--plot", type=Path, metavar="FILE", help="also draw the histogram into an image file")
+    command.add_argument("--bins", type=int, help="the number of bins (default: one per level)")
+    command.add_argument("--channel", choices=CHANNELS, default="all")
+    command.add_argument(
+        "--pooled",
+        action="store_true",
+        help="one histogram of all images and planes together, for each channel of a stack",
+    )
 
 
-def _of_file(planes: Planes, name: str, options: argparse.Namespace) -> Iterator[Measured]:
-    takes_all = options.plane == "all" or (options.pooled and options.plane is None)
-    plane, said = 0 if takes_all else options.plane, set[str]()
-    while True:
-        picture = with_bits(planes.read_alike(plane or 0) if options.pooled else planes.read(plane), options.bits)
-        for notice in picture.notices:
-            if notice not in said:
-                print(f"{planes.name}: {notice}", file=sys.stderr)
-        said.update(picture.notices)
-        result = histogram(picture, bins=options.bins, channel=options.channel)
-        title = f"{name}, plane {plane}" if takes_all and picture.planes > 1 else name
-        yield Measured(title, result, picture.pixels.shape[1::-1], picture.notices)
-        if not takes_all or (plane := plane + 1) == picture.planes:
-            return
+def _say(stack: Stack, notices: list[str], said: set[str]) -> None:
+    for notice in notices:
+        if notice not in said:
+            print(f"{stack.name}: {notice}", file=sys.stderr)
+    said.update(notices)
 
 
-def _pooled(paths: list[Path], options: argparse.Namespace) -> Measured:
-    with on_one_scale(paths) as files:
-        total = None
-        for file in files:
-            with closing(file):
-                for each in _of_file(file, "", options):
-                    total = each.histogram if total is None else total + each.histogram
-    assert total is not None
-    return Measured("pooled", total, None, [])
+def _of_file(path: Path, options: argparse.Namespace) -> Iterator[Measured]:
+    with closing(stack_at(path)) as stack:
+        said = set[str]()
+        for plane in range(stack.count) if options.plane == "all" else [options.plane]:
+            picture = with_bits(stack.read(plane), options.bits)
+            _say(stack, picture.notices, said)
+            title = f"{path}, plane {plane}" if options.plane == "all" and stack.count > 1 else str(path)
+            result = histogram(picture, bins=options.bins, channel=options.channel)
+            yield Measured(title, result, picture.pixels.shape[1::-1], picture.notices)
+
+
+def _pooled(paths: list[Path], options: argparse.Namespace) -> list[Measured]:
+    """One for each channel."""
+    bits: dict[Stack, int | None] = {}
+    plane, found = None if options.plane == "all" else options.plane, []
+    if options.bins is not None:
+        number_in("bins", options.bins, 1, 65536, whole=True)
+    try:
+        for path in paths:
+            with closing(stack_at(path)) as stack:
+                _say(stack, stack.read(plane or 0).notices, set())
+                bits[stack] = options.bits
+        channels = finish(channels_of(bits, plane))
+        for channel, planes in channels.items():
+            pool = finish(Images(planes).pool_after([]))
+            result = finish(measure(pool, options.channel, Scope(levels=pool.meaning.levels), options.bins))
+            found.append(
+                Measured(f"pooled, channel {channel + 1}" if len(channels) > 1 else "pooled", result, None, [])
+            )
+    finally:
+        for stack in bits:
+            stack.close()
+    return found
 
 
 def _histogram(options: argparse.Namespace) -> int:
-    paths = images_in(options.images)
-    is_table = not options.pooled and (paths != options.images or len(paths) > 1 or options.plane == "all")
-    if is_table:
-        if options.plot:
-            raise TonescopeError("--plot draws one histogram. Give one image, or add --pooled.")
-        return _table(paths, options)
-    if options.plot and any(same_file(options.plot, path) for path in paths):
-        raise TonescopeError(f"The plot would overwrite the input {options.plot}. Choose another name.")
+    paths = images_in(options.images, is_recursive=options.recursive)
+    check_outputs([options.plot] if options.plot else [], paths)
     if options.pooled:
         found = _pooled(paths, options)
-    else:
-        with closing(planes_at(paths[0])) as planes:
-            (found,) = _of_file(planes, str(paths[0]), options)
+        return _print_one(found[0], options) if len(found) == 1 else _print_table([iter(found)], options)
+    if paths != options.images or len(paths) > 1 or options.plane == "all":
+        return _print_table((_of_file(path, options) for path in paths), options)
+    (only,) = _of_file(paths[0], options)
+    return _print_one(only, options)
+
+
+def _print_one(found: Measured, options: argparse.Namespace) -> int:
     if options.plot:
         write(options.plot, plot_histogram(found.histogram))
     if options.json:
@@ -93,15 +114,16 @@ def _histogram(options: argparse.Namespace) -> int:
     return 0
 
 
-def _table(paths: list[Path], options: argparse.Namespace) -> int:
+def _print_table(files: Iterable[Iterator[Measured]], options: argparse.Namespace) -> int:
     """A row for each file and channel. A bad file does not stop the others."""
+    if options.plot:
+        raise TonescopeError("--plot draws one histogram. Give one image, or --pooled and planes of one channel.")
     rows: list[dict[str, Any]] = []
     has_failed = False
-    for path in paths:
+    for file in files:
         try:
-            with closing(planes_at(path)) as planes:
-                for each in _of_file(planes, str(path), options):
-                    rows += [{"file": each.name} | each.json()] if options.json else _rows(each)
+            for each in file:
+                rows += [{"file": each.name} | each.json()] if options.json else _rows(each)
         except TonescopeError as error:
             print(f"tonescope: {error}", file=sys.stderr)
             has_failed = True

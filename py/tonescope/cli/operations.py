@@ -9,15 +9,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from ..core.arrays import frame_of
 from ..core.errors import TonescopeError, brief
-from ..core.frame import Frame
-from ..core.pixels import depth_of
 from ..core.presets import MEASURED_INKS, PRESETS
-from ..core.units import PLAIN
 from ..core.work import finish
 from ..files.palettes import is_image, read_palette
-from ..files.picture import Picture
 from ..files.reading import load_bytes, read
+from ..jobs.job import Job
 from ..ops import OPERATIONS
 from ..ops.match import target_of
 from ..ops.quantize import FITTED
@@ -74,11 +72,14 @@ def add_commands(commands: Commands) -> None:
             group.add_argument(
                 f"--{_flag(name)}", help=f"{help_of(kind)} {facts and f'({facts})'}".replace("%", "%%"), **how
             )
+            for choice in getattr(kind, "as_flags", ()):
+                about = f"The same as --{_flag(name)} {choice}."
+                group.add_argument(f"--{choice}", dest=name, action="store_const", const=choice, help=about)
         add_batch_arguments(command)
 
 
 def with_lists_joined(arguments: Sequence[str]) -> list[str]:
-    """`--tiles 4 4` becomes `--tiles 4,4`. With `nargs`, the flag would swallow the image's name too."""
+    """`--tiles 4 4` becomes `--tiles=4,4`. With `nargs`, the flag would swallow the image's name too."""
     flags = {
         f"--{_flag(name)}"
         for each in OPERATIONS.values()
@@ -87,8 +88,9 @@ def with_lists_joined(arguments: Sequence[str]) -> list[str]:
     }
     joined: list[str] = []
     for word in arguments:
-        if len(joined) > 1 and joined[-2] in flags and re.fullmatch(r"-?\d[\d.,:-]*", word):
-            joined[-1] += f",{word}"
+        flag, has_value, _ = joined[-1].partition("=") if joined else ("", "", "")
+        if flag in flags and re.fullmatch(r"-?\d[\d.,:-]*", word):
+            joined[-1] += f",{word}" if has_value else f"={word}"
         else:
             joined.append(word)
     return joined
@@ -111,7 +113,7 @@ def _colors(text: str, names: Sequence[str]) -> object:
 def _target(text: str) -> object:
     content = _content(text)
     if isinstance(content, bytes) and is_image(content):
-        return finish(target_of(Frame(read(content).pixels)))
+        return finish(target_of(frame_of(read(content))))
     return text if isinstance(content, str) and text.isalpha() else read_target(content)
 
 
@@ -127,7 +129,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "color": lambda text: colors[0] if len(colors := read_palette(text)) == 1 else colors,
     "target": _target,
     "tables": lambda text: json.loads(_content(text)),
-    "": lambda text: read(text).pixels,
+    "": lambda text: read(text),
 }
 
 
@@ -146,28 +148,7 @@ def _run(operation: Operation, options: argparse.Namespace) -> int:
         for other, values in operation.signature.parameters[name][0].description["when"].items():
             if operation.signature.parameters[other][1] not in values:
                 given.setdefault(other, values[0])
-    kinds = operation.signature.parameters
-    Step.from_dict(
-        {"op": operation.name} | {name: value for name, value in given.items() if "level" not in kinds[name][0].control}
-    )
-    return run_batch(partial(_recipe_for, operation.name, given), options)
-
-
-def _recipe_for(op: str, given: dict[str, Any], picture: Picture) -> Recipe:
-    """Levels are given in the file's own values, and the step works at the file's own depth."""
-    kinds, (offset, slope) = OPERATIONS[op].signature.parameters, picture.scale
-    top = (picture.levels or depth_of(picture.pixels)) - 1
-
-    def level(value: Any) -> Any:
-        return [*map(level, value)] if isinstance(value, list) else min(max(round((value - offset) / slope), 0), top)
-
-    step: dict[str, Any] = {"op": op, **({"levels": picture.levels} if "levels" in kinds else {}), **given}
-    for name, value in given.items():
-        kind = kinds[name][0]
-        if (
-            picture.scale != PLAIN
-            and kind.control in ("level", "levels")
-            and not kind.description["handle"].get("isOutput")
-        ):
-            step[name] = level(value)
-    return Recipe([step])
+    # Levels are given in each file's own values, and the step works at the file's own depth.
+    step = Step.from_dict({"op": operation.name, **given, "set_on": "values"})
+    texts = [text for name in given if isinstance(text := getattr(options, name, None), str)]
+    return run_batch(Job(Recipe([step])), options, texts)

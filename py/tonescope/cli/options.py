@@ -28,6 +28,7 @@ def add_images(command: argparse.ArgumentParser) -> None:
         metavar="IMAGE",
         help="files, folders, patterns such as *.jpg, or - for standard input",
     )
+    command.add_argument("--recursive", action="store_true", help="take a folder's subfolders too")
     command.add_argument("--plane", type=_plane, metavar="N|all", help="of a stack, from 0 on (default: the first)")
     command.add_argument("--bits", type=int, choices=range(8, 17), metavar="N", help="what a 16-bit file really holds")
 
@@ -38,11 +39,17 @@ def add_table_forms(command: argparse.ArgumentParser) -> None:
     form.add_argument("--csv", action="store_true", help="print CSV")
 
 
+def is_link(given: str) -> bool:
+    return ("recipe=" in given or "://" in given) and not _is_json(given)
+
+
+def _is_json(given: str) -> bool:
+    return given.lstrip("\ufeff \t\r\n").startswith(("{", "[")) and not os.path.exists(given)
+
+
 def recipe_from(given: str) -> Recipe:
     if given == "-":
         return Recipe.from_json(standard_input())
-    if given.lstrip("\ufeff \t\r\n").startswith(("{", "[")) and not os.path.exists(given):
-        return Recipe.from_json(given)
-    if "recipe=" in given or "://" in given:
+    if is_link(given):
         return Recipe.from_link(given)
-    return Recipe.from_json(load_bytes(given)[0])
+    return Recipe.from_json(given if _is_json(given) else load_bytes(given)[0])

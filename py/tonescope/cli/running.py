@@ -4,15 +4,18 @@ import argparse
 import os
 import sys
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
-from urllib.parse import parse_qsl
 
 from ..core.errors import TonescopeError
+from ..core.work import finish
 from ..files.formats import FORMATS
-from ..jobs.batch import Settings, Steps, planes_at, pooled, run_all, writing_to
-from ..jobs.paths import STANDARD, plan_outputs, same_file
+from ..jobs.batch import Batch, pooled_batch, run_all, stack_at, writing_to
+from ..jobs.job import Job
+from ..jobs.paths import STANDARD, check_outputs, find_images, make_folders, plan_routes
+from ..jobs.saving import choosing
 from ..recipes.cube import CUBE_SIZE
-from .options import RECIPE_HELP, Commands, add_images, recipe_from
+from .options import RECIPE_HELP, Commands, add_images, is_link, recipe_from
 
 
 def add_commands(commands: Commands) -> None:
@@ -26,7 +29,12 @@ def add_commands(commands: Commands) -> None:
     cube.add_argument("recipe", metavar="RECIPE", help=RECIPE_HELP)
     cube.add_argument("image", type=Path, nargs="?", metavar="IMAGE", help="for steps that measure one")
     cube.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
-    cube.add_argument("--size", type=int, default=CUBE_SIZE, help="points along each side (default: %(default)s)")
+    cube.add_argument(
+        "--size",
+        type=int,
+        default=CUBE_SIZE,
+        help="points along each side; some loaders take 33 at most (default: %(default)s)",
+    )
 
 
 def add_batch_arguments(command: argparse.ArgumentParser) -> None:
@@ -40,41 +48,47 @@ def add_batch_arguments(command: argparse.ArgumentParser) -> None:
 
 
 def _run(options: argparse.Namespace) -> int:
-    linked = dict(parse_qsl(options.recipe.partition("#")[2])) if "recipe=" in options.recipe else {}
-    options.one_is_black |= linked.get("one") == "black"
-    return run_batch(recipe_from(options.recipe), options, linked.get("format", "png"))
+    if is_link(options.recipe):
+        return run_batch(Job.from_link(options.recipe), options, [], is_linked=True)
+    return run_batch(Job(recipe_from(options.recipe)), options, [options.recipe])
 
 
-def run_batch(steps: Steps, options: argparse.Namespace, usual_format: str = "png") -> int:
-    jobs = plan_outputs(
-        options.images, options.output, options.format, "tiff" if options.plane == "all" else usual_format
-    )
-    if jobs[0].target == STANDARD and sys.stdout.isatty() and jobs[0].format != "c":
+def run_batch(job: Job, options: argparse.Namespace, also_read: list[str], *, is_linked: bool = False) -> int:
+    """Flags win over what the job says. `also_read` are arguments that may name other input files."""
+    flags = {name: value for name in ("plane", "bits", "quality") if (value := getattr(options, name)) is not None}
+    job = replace(job, **flags, one_is_black=job.one_is_black or options.one_is_black)
+    found = find_images(options.images, is_recursive=options.recursive, output=Path(options.output))
+    usual = "tiff" if job.plane == "all" else job.format or "png"
+    routes, kind = plan_routes(found, options.output, options.format, usual)
+    check_outputs((route.target for route in routes), [*(source for source, _ in found), *_files_among(also_read)])
+    if routes[0].target == STANDARD and sys.stdout.isatty() and kind != "c":
         raise TonescopeError("An image would garble the terminal. Pipe it on, or give a file after -o.")
-    settings = Settings(options.quality, options.plane, options.bits, options.one_is_black)
-    if options.pooled:
-        steps, settings = pooled(steps, jobs, settings)
-        if settings.plane is None and jobs[0].format == "tiff":
-            settings = settings._replace(plane="all")
+    takes_all = options.pooled and job.plane is None and kind == "tiff"
+    batch = Batch(replace(job, format=kind, plane="all" if takes_all else job.plane), is_linked, tuple(flags))
+    batch = pooled_batch(batch, routes) if options.pooled else batch
+    make_folders(routes)
     failed = []
-    for done, outcome in enumerate(run_all(steps, jobs, settings, options.jobs), 1):
-        ending = f"failed: {outcome.error}" if outcome.error else f"-> {outcome.job.target}"
-        print(f"[{done}/{len(jobs)}] {outcome.job.source} {ending}", *outcome.notices, sep="\n  ", file=sys.stderr)
-        if outcome.error:
-            failed.append(str(outcome.job.source))
+    for done, (route, notices, error) in enumerate(run_all(batch, routes, options.jobs), 1):
+        ending = f"failed: {error}" if error else f"-> {route.target}"
+        print(f"[{done}/{len(routes)}] {route.source} {ending}", *notices, sep="\n  ", file=sys.stderr)
+        if error:
+            failed.append(str(route.source))
     if failed:
-        print(f"tonescope: {len(failed)} of {len(jobs)} failed: {', '.join(failed)}", file=sys.stderr)
+        print(f"tonescope: {len(failed)} of {len(routes)} failed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0
 
 
+def _files_among(arguments: list[str]) -> list[Path]:
+    return [Path(each) for each in arguments if os.path.isfile(each)]
+
+
 def _cube(options: argparse.Namespace) -> int:
-    recipe, picture = recipe_from(options.recipe), None
+    check_outputs([options.output], _files_among([options.recipe, str(options.image or "")]))
+    job, picture = Job.from_link(options.recipe) if is_link(options.recipe) else Job(recipe_from(options.recipe)), None
     if options.image:
-        if options.output != STANDARD and same_file(options.output, options.image):
-            raise TonescopeError(f"The table would overwrite the input {options.image}. Choose another name.")
-        with closing(planes_at(options.image)) as planes:
-            picture = planes.read()
-    table = recipe.to_cube(picture, size=options.size)
+        with closing(stack_at(options.image)) as stack:
+            picture = finish(choosing(stack, job.plane, job.bits)).picture
+    table = job.recipe.to_cube(picture, size=options.size)
     with writing_to(options.output) as file:
         file.write(table.encode())
     return 0

@@ -10,9 +10,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .frame import Frame, Scope
+from .frame import Frame
 from .histogram import RGB
+from .measurable import Measurable, Scope
 from .pixels import Array, Counts, color_of
+from .placement import Placement
 from .spaces import SPACES
 from .tables import look_up, table_for
 from .work import Work, at_once
@@ -46,8 +48,9 @@ class Change:
     effort: int = 1
     """How many times smaller a draft must be for this change to be quick on it."""
     notices: tuple[str, ...] = ()
-    density: Callable[[tuple[float, float]], tuple[float, float]] | None = None
-    """If it moves pixels: what becomes of their number to a unit of length, across and down."""
+    finding: str | None = None
+    """What it measured, in words."""
+    move: Placement | None = None
 
 
 Plan: TypeAlias = Work[Change]
@@ -58,7 +61,7 @@ def unchanged(levels: int, marks: tuple[int, ...] = ()) -> Transfer:
     return Transfer(np.arange(levels), np.arange(levels, dtype=np.float64), marks)
 
 
-def counts_for(frame: Frame, channels: str, scope: Scope) -> Work[Counts]:
+def counts_for(frame: Measurable, channels: str, scope: Scope) -> Work[Counts]:
     """The histograms that tables are fitted to: three for "each" on color, else one."""
     if channels in SPACES:
         frame = yield from frame.brightness(channels, (yield from frame.levels(scope.levels)))
@@ -71,13 +74,13 @@ def fit(rule: Rule, counts: Counts) -> list[Transfer]:
     return [rule(row) if row.any() else unchanged(len(row)) for row in counts]
 
 
-def by_rule(frame: Frame, rule: Rule, channels: str, scope: Scope) -> Plan:
+def by_rule(frame: Measurable, rule: Rule, channels: str, scope: Scope) -> Plan:
     """The change that fits `rule` to the frame's histograms."""
     counts = yield from counts_for(frame, channels, scope)
     return by_tables(frame, fit(rule, counts), channels, counts)
 
 
-def by_tables(frame: Frame, transfers: list[Transfer], channels: str, counts: Counts | None = None) -> Change:
+def by_tables(frame: Measurable, transfers: list[Transfer], channels: str, counts: Counts | None = None) -> Change:
     """The change that sends channels, or luma, through given tables."""
     tables = [transfer.table for transfer in transfers]
     if channels not in SPACES or not frame.is_color:

@@ -1,16 +1,17 @@
-"""An image on its way through a recipe: pixels, tables not yet applied, and what has been measured."""
+"""An image on its way through a recipe: pixels, what they mean, tables not yet applied, and what has been measured."""
 
+import copy
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from .color import to_gray
 from .errors import TonescopeError
 from .hue import to_hue
+from .measurable import WHOLE, Measurable, Scope
 from .pixels import (
     Array,
     Counts,
@@ -21,31 +22,20 @@ from .pixels import (
     depth_of,
     interleave,
     is_color,
+    round_half_up,
     to_8_bits,
     with_alpha,
 )
+from .placement import Box, Placement, Size
 from .spaces import SPACES
 from .tables import apply_tables, count_levels, counts_through, table_for
+from .units import Meaning
 from .work import STRIP_PIXELS, WIDE_STRIP_PIXELS, Work, at_once, finish, row_strips
 
+__all__ = ["WHOLE", "Box", "Frame", "Scope", "size_within", "without_pixels"]
+
 T = TypeVar("T")
-Box = tuple[int, int, int, int]
-"""x, y, width, height."""
-
-_MEASURES_KEPT = 12
 _SAMPLED_PIXELS = 1 << 18
-
-
-@dataclass(frozen=True)
-class Scope:
-    """Which pixels are counted, and on how many levels."""
-
-    region: Box | None = None
-    mask: Array | None = None
-    levels: int | None = None
-
-
-WHOLE = Scope()
 _may_read_pixels = ContextVar("may_read_pixels", default=True)
 
 
@@ -64,21 +54,33 @@ def without_pixels(work: Work[T]) -> T | None:
         _may_read_pixels.reset(before)
 
 
-class Frame:
+class Frame(Measurable):
     """An immutable image. Tables compose on it, and its counts follow, without a pixel being touched.
 
     A draft is a small frame that stands for a larger one: `size` is then the larger one's.
     """
 
-    def __init__(self, base: Image, size: tuple[int, int] | None = None) -> None:
+    def __init__(self, base: Image, size: Size | None = None, meaning: Meaning | None = None) -> None:
         self.base = base
         self.height, self.width = base.shape[:2]
-        self.size = size or (self.width, self.height)
-        self.depth = depth_of(base)
-        self.is_color = is_color(base)
+        super().__init__(size or (self.width, self.height), depth_of(base), is_color=is_color(base), meaning=meaning)
         self.has_alpha = alpha_of(base) is not None
         self._pending: tuple[Frame, Array] | None = None
-        self._measures: dict[Hashable, Any] = {}
+
+    def made_from(self, source: Measurable, meaning: Meaning | None = None, move: Placement | None = None) -> "Frame":
+        """The same pixels, with the meaning and the place of `source`, but for what is given."""
+        frame = copy.copy(self)
+        frame.meaning, frame.original_size = meaning or source.meaning, source.original_size
+        frame.placement = source.placement.then(move) if move else source.placement
+        return frame
+
+    def rescaled(self, meaning: Meaning) -> "Frame":
+        """Each value at its nearest level of another scale."""
+        if meaning.scale == self.meaning.scale:
+            return self.made_from(self, meaning)
+        (offset, slope), (new_offset, new_slope) = self.meaning.scale, meaning.scale
+        levels = (offset - new_offset + slope * np.arange(self.depth)) / new_slope
+        return self.mapped([round_half_up(levels.clip(0, meaning.levels - 1))]).made_from(self, meaning)
 
     @property
     def is_draft(self) -> bool:
@@ -138,21 +140,12 @@ class Frame:
             return self.read(slice(None))  # So quick that gathering strips would double its time.
         return (yield from self.build(self.read, WIDE_STRIP_PIXELS)).base
 
-    def remembered(self, key: Hashable, work: Work[T]) -> Work[T]:
-        """Do `work` only if its result is not known under `key` yet."""
-        result: T = self._measures.pop(key) if key in self._measures else (yield from work)
-        self._measures[key] = result
-        if len(self._measures) > _MEASURES_KEPT:
-            del self._measures[next(iter(self._measures))]
-        return result
-
     def gray(self) -> Work["Frame"]:
         if not self.is_color:
             return at_once(self)
         return self.remembered("gray", self.recolored(lambda color, _: to_gray(color)))
 
     def brightness(self, space: str, levels: int) -> Work["Frame"]:
-        """The channel of brightness in one of `SPACES`. A gray image is its own."""
         if space == "luma" or not self.is_color:
             return self.gray()
         return self.remembered(
@@ -160,7 +153,6 @@ class Frame:
         )
 
     def in_8_bits(self, levels: int | None = None) -> Work["Frame"]:
-        """`levels` is as for `to_8_bits`."""
         if self.depth == 256:
             return self
         levels = (yield from self.levels(levels)) if levels and levels > 256 else self.depth
@@ -172,8 +164,6 @@ class Frame:
         return at_once(self) if self.is_color else self.recolored(lambda gray, _: interleave([gray] * 3))
 
     def hue(self) -> Work["Frame"]:
-        """Hues from 0 to 255, transparent wherever a pixel is gray or transparent."""
-
         def strip(rows: slice) -> Image:
             part = to_8_bits(self.read(rows))
             if not self.is_color:
@@ -194,44 +184,20 @@ class Frame:
             (2 * np.arange(few, dtype=np.int64) + 1) * many // (2 * few)
             for few, many in ((height, self.height), (width, self.width))
         )
-        return Frame(np.ascontiguousarray(self.read(rows, columns)), self.size)
+        return Frame(np.ascontiguousarray(self.read(rows, columns)), self.size).made_from(self)
 
-    def levels(self, asked: int | None) -> Work[int]:
-        """L: the type's number of levels, or the number asked for once the pixels are known to fit it."""
-        if asked is None or asked == self.depth:
-            return self.depth
-        if asked > self.depth:
-            raise TonescopeError(f"levels is {asked}, but an 8-bit image has only 256. Use uint16, or fewer levels.")
-        occupied = np.flatnonzero((yield from self.counts()).any(axis=0))
-        if len(occupied) and occupied[-1] >= asked:
-            raise TonescopeError(
-                f"The image has a pixel of level {occupied[-1]}, but levels={asked} allows only 0 to {asked - 1}. "
-                "Raise levels, or leave it out."
-            )
-        return asked
-
-    def counts(self, scope: Scope = WHOLE) -> Work[Counts]:
-        """Pixels per level, as (channels, L)."""
-        levels = yield from self.levels(scope.levels)
+    def all_counts(self, region: Box | None, mask: Array | None) -> Work[Counts]:
         if self._pending:
             source, tables = self._pending
-            before = yield from source.counts(Scope(scope.region, scope.mask))
-            counts = np.array([counts_through(*pair) for pair in zip(before, tables, strict=True)])
-        elif scope.mask is None:
-            counts = yield from self.remembered(("counts", scope.region), self._count(scope))
-        else:
-            counts = yield from self._count(scope)
-        return counts[:, :levels]
+            before = yield from source.all_counts(region, mask)
+            return np.array([counts_through(*pair) for pair in zip(before, tables, strict=True)])
+        counting = self._count(Scope(region, mask))
+        return (yield from self.remembered(("counts", region), counting) if mask is None else counting)
 
     def window(self, scope: Scope) -> tuple[slice, slice]:
         """The rows and columns of a scope's region, once it and the mask are known to fit."""
         width, height = self.size
-        x, y, across, down = scope.region or (0, 0, width, height)
-        if x + across > width or y + down > height:
-            raise TonescopeError(
-                f"The region ({x}, {y}, {across}, {down}) reaches outside the {width}×{height} image. "
-                "Give x, y, width and height inside it."
-            )
+        x, y, across, down = self.checked_region(scope.region)
         rows = slice(y * self.height // height, -(-(y + down) * self.height // height))
         columns = slice(x * self.width // width, -(-(x + across) * self.width // width))
         if scope.mask is not None:
@@ -244,7 +210,6 @@ class Frame:
         return rows, columns
 
     def sampled_colors(self, scope: Scope = WHOLE) -> Work[tuple[Array, Array]]:
-        """The distinct colors in an even sample of the counted 8-bit pixels, as 0xRRGGBB, and how often each occurs."""
         yield 0
         rows, columns = self.window(scope)
         pixels = self._counted(rows, columns, scope.mask)
@@ -255,7 +220,6 @@ class Frame:
         return keys, weights.astype(np.int64)
 
     def all_colors(self, most: int, scope: Scope = WHOLE) -> Work[Array]:
-        """Those of all counted 8-bit pixels. The search stops once it has found more than `most`."""
         rows, columns = self.window(scope)
         is_seen, seen = np.zeros(1 << 24, np.bool_), np.zeros(0, np.int32)
         for strip in row_strips(rows.stop - rows.start, columns.stop - columns.start):

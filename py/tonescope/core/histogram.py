@@ -11,7 +11,7 @@ import numpy as np
 
 from .errors import TonescopeError, brief
 from .figures import histogram_figure
-from .frame import Frame, Scope
+from .measurable import Measurable, Scope
 from .pixels import Array, Counts
 from .units import PLAIN, Scale
 from .work import Work
@@ -30,6 +30,15 @@ def level_at(counts: Counts, percent: float) -> int:
     """The first occupied level with C ≥ N·percent/100."""
     running = counts.cumsum()
     return int(running.searchsorted(max(1, math.ceil(percent_of(running[-1], percent)))))
+
+
+def usual_range(counts: Counts) -> tuple[int, int]:
+    """The levels in use in any channel, less a few outliers: 0.2% at each end, and one pixel even of a small image."""
+    summed = np.atleast_2d(counts).sum(axis=0)
+    running = summed.cumsum()
+    strays = max(int(running[-1]) // 500, len(np.atleast_2d(counts)) * (running[-1] >= 100))
+    low, high = running.searchsorted([strays + 1, running[-1] - strays]).tolist()
+    return (low, high) if low < high else (level_at(summed, 0), level_at(summed, 100)) if running[-1] else (0, 0)
 
 
 def level_sum(counts: Counts) -> int:
@@ -189,21 +198,18 @@ class Histogram:
         return found | {"std": [abs(slope) * deviation for deviation in found["std"]]}
 
 
-def channel_source(frame: Frame, channel: str) -> Work[Frame]:
-    """The frame whose levels are those of a named channel."""
-    if channel == "hue":
-        return (yield from frame.hue())
-    return (yield from frame.gray()) if channel == "luma" else frame
-
-
-def measure(frame: Frame, channel: str, scope: Scope, bins: int | None = None) -> Work[Histogram]:
+def measure(image: Measurable, channel: str, scope: Scope, bins: int | None = None) -> Work[Histogram]:
     """The histogram of one of `CHANNELS`. A gray image is its own red, green, blue and luma."""
-    source = yield from channel_source(frame, channel)
-    counts = yield from source.counts(Scope(scope.region, scope.mask) if channel == "hue" else scope)
+    if channel == "hue":
+        counts, scale = (yield from (yield from image.hue()).counts(Scope(scope.region, scope.mask))), PLAIN
+    else:
+        source = (yield from image.gray()) if channel == "luma" else image
+        counts, scale = (yield from source.counts(scope)), image.meaning.scale
     levels = counts.shape[1]
     if bins is not None and bins > levels:
         raise TonescopeError(f"bins is {bins}, but there are only {levels} levels. Use 1 to {levels} bins.")
-    if channel == "all" and frame.is_color:
-        return Histogram(counts, bins or levels, RGB)
-    row = RGB.index(channel) if channel in RGB and frame.is_color else 0
-    return Histogram(counts[row], bins or levels, (channel if frame.is_color or channel == "hue" else "gray",))
+    if channel == "all" and image.is_color:
+        return Histogram(counts, bins or levels, RGB, scale=scale)
+    row = RGB.index(channel) if channel in RGB and image.is_color else 0
+    name = channel if image.is_color or channel == "hue" else "gray"
+    return Histogram(counts[row], bins or levels, (name,), scale=scale)

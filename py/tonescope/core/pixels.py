@@ -20,8 +20,15 @@ ImageLike: TypeAlias = ArrayLike | Pillow.Image
 """What `checked_image` takes."""
 
 
+def has_masked_pixels(image: object) -> bool:
+    """Asked without `np.ma`, which is slow to import."""
+    return isinstance(image, np.ndarray) and bool(np.any(getattr(image, "mask", False)))
+
+
 def checked_image(image: object, name: str = "image") -> Image:
     """A caller's image as a contiguous array of 8 or 16 bits, if it has one plain meaning."""
+    if has_masked_pixels(image):
+        return _masked_as_clear(image, name)
     array = _as_array(image, name)
     array = array[..., 0] if array.shape[2:] == (1,) else array
     if not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (2, 3, 4))):
@@ -41,6 +48,14 @@ def checked_image(image: object, name: str = "image") -> Image:
         f"The {name} has type {array.dtype}{reach}, but must be uint8 or uint16, or fit them. "
         "Use tonescope.from_values(array), which maps any numbers to 16 bits and keeps their scale."
     )
+
+
+def _masked_as_clear(image: Any, name: str) -> Image:
+    """So that every operation leaves masked pixels out, as it does transparent ones."""
+    pixels = checked_image(image.filled(0), name)
+    alpha = alpha_of(pixels)
+    shown = np.full(pixels.shape[:2], depth_of(pixels) - 1, pixels.dtype) if alpha is None else alpha
+    return with_alpha(color_of(pixels), shown * ~np.atleast_3d(image.mask).any(axis=2))
 
 
 def _as_array(image: object, name: str) -> Array:
@@ -116,7 +131,7 @@ def colors_of_keys(keys: Array) -> Array:
     return np.asarray(keys[..., np.newaxis] >> np.array([16, 8, 0], np.int32) & 255, np.uint8)
 
 
-def divide_rounding(numerator: Array, denominator: Array | int) -> Array:
+def divide_rounding(numerator: Array, denominator: Array | float) -> Array:
     """Divide by a positive number and round half up, in exact integers."""
     return (2 * numerator + denominator) // (2 * denominator)
 

@@ -6,9 +6,8 @@ import numpy as np
 from PIL import Image as Pillow
 
 from .pixels import Image, alpha_of, interleave, planes_of
+from .placement import Size
 from .work import WIDE_STRIP_PIXELS, Work, row_strips
-
-Size = tuple[int, int]
 
 
 def resample(

@@ -1,15 +1,48 @@
 """The values that levels stand for."""
 
 import math
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 Scale: TypeAlias = tuple[float, float]
 """Offset and slope: level g stands for offset + slope·g."""
 PLAIN: Scale = (0, 1)
 
 
-def value_text(level: float, scale: Scale) -> str:
+class Meaning(NamedTuple):
+    """What an image's levels mean."""
+
+    levels: int
+    """How many there are. A step that was stored without a `set_on` may leave them: see `Measurable.own_levels`."""
+    scale: Scale = PLAIN
+    is_measured: bool = False
+    """Whether they are an instrument's values. Otherwise they are only shares of the range, as in a photo."""
+    is_mapped: bool = False
+    """Whether each stands for all the values that round to it, as with floats."""
+    window: tuple[float, float] | None = None
+    """The values between which the file asks to be shown."""
+
+    def value_at(self, level: float) -> float:
+        return self.scale[0] + self.scale[1] * level
+
+    def level_of(self, value: float) -> float:
+        """It may lie between levels, or beyond them."""
+        return min(max((value - self.scale[0]) / self.scale[1], -1e12), 1e12)
+
+
+def meaning_of(image: object, depth: int) -> Meaning:
+    """A `Picture` says it. Of an array, only the depth is known."""
+    levels, scale = getattr(image, "levels", None) or depth, getattr(image, "scale", PLAIN)
+    if levels <= 256 and scale == PLAIN:
+        return Meaning(levels)
+    return Meaning(levels, scale, True, getattr(image, "is_mapped", False), getattr(image, "window", None))
+
+
+def rounded_value(level: float, scale: Scale) -> float:
     """With just enough digits to tell one level from the next."""
     offset, slope = scale
     decimals = 0 if offset % 1 == slope % 1 == 0 else 1 - math.floor(math.log10(abs(slope) or 1))
-    return f"{round(offset + slope * level, decimals) + 0:.12g}"
+    return round(offset + slope * level, decimals) + 0
+
+
+def value_text(level: float, scale: Scale) -> str:
+    return f"{rounded_value(level, scale):.12g}"

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple, TypeAlias
 from ..core.errors import unknown_name
 from ..core.pixels import Array
 
-Format: TypeAlias = Literal["png", "jpeg", "webp", "tiff", "bmp", "gif", "pnm", "raw", "c"]
+Format: TypeAlias = Literal["png", "gray-png", "jpeg", "webp", "tiff", "bmp", "gif", "pnm", "raw", "c"]
 EXTENSIONS = {name: name for name in ("png", "webp", "bmp", "gif", "pnm", "pbm", "pgm", "ppm", "raw", "c")}
-EXTENSIONS |= {"jpeg": "jpg", "tiff": "tif"}
+EXTENSIONS |= {"jpeg": "jpg", "tiff": "tif", "gray-png": "png"}
 FORMATS = {name: name for name in EXTENSIONS} | {"jpg": "jpeg", "tif": "tiff", "bin": "raw", "h": "c"}
 
 

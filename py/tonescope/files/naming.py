@@ -7,7 +7,9 @@ import unicodedata
 def output_name(source: str, extension: str, taken: set[str], suffix: str = "") -> str:
     """A plain file name after `source` that is not yet in `taken`, to which it is added."""
     base = re.sub(r"[/\\\x00-\x1f]", "_", source)
-    stem = (base.rpartition(".")[0] or base).lstrip(".") or "image"
+    before, _, ending = base.rpartition(".")
+    # DICOM files are named like 1.2.840.99.1, and slices like scan.001: the last number is no extension.
+    stem = (before if before and not ending.isdecimal() else base).lstrip(".") or "image"
     name, number = f"{stem}{suffix}.{extension}", 1
     while folded(name) in taken:
         number += 1

@@ -8,11 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.arrays import frame_of, origin_of
 from ..core.backgrounds import laid_on, levels_of_color
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
-from ..core.pixels import Image, ImageLike, checked_image, color_of, is_color
-from ..core.units import PLAIN
+from ..core.histogram import usual_range
+from ..core.pixels import ImageLike, is_color
+from ..core.placement import UNMOVED, Placement, Size
+from ..core.units import PLAIN, Meaning
 from ..core.work import Work, as_part, finish
 from ..registry.palette_choice import listed_colors
 from ..registry.parameters import number_in
@@ -25,8 +28,9 @@ from .writers.replacing import replacing
 
 _LONGEST_SIDE = {"jpeg": 65500, "webp": 16383, "gif": 65535}
 _DEEP = ("png", "tiff", "pnm", "pgm", "ppm")
+_FLAT_SPAN = 48
 _WITH_ALPHA = ("png", "tiff", "webp", "gif")
-_WITH_METADATA = ("png", "tiff", "jpeg", "webp")
+_WITH_METADATA = ("png", "gray-png", "tiff", "jpeg", "webp")
 
 
 def encode(
@@ -41,14 +45,15 @@ def encode(
     profile: bytes | None = None,
     like: Picture | None = None,
 ) -> Encoded:
-    """Encode an image as png, jpeg, webp, tiff, bmp, gif, pnm, raw (a device's packed bytes) or c (those, as an array).
+    """Encode an image as png, gray-png, jpeg, webp, tiff, bmp, gif, pnm, raw or c.
 
+    gray-png is plain 8-bit gray. raw is a device's packed bytes, and c those as an array.
     `quality` (1 to 100) is 95 for JPEG if not given; WebP is lossless without it, and at 100.
     `indexed` writes a PNG of at most 256 colors with a palette. So does `palette`, which also sets its order, and the
     codes of raw and c. `one_is_black` is for 1-bit raw and c, and `name` names the C array.
     `like` is the picture that the image was made from: its profile, resolution, calibration and date are kept.
     """
-    picture, assumed = _made_from(like or (image if isinstance(image, Picture) else None), checked_image(image))
+    picture, assumed = _made_from(like or (image if isinstance(image, Picture) else None), image)
     colors = None if palette is None else listed_colors(palette)
     output = Output(format_named(format), quality, indexed or colors is not None, colors, one_is_black, name)
     encoded = finish(encoding(replace(picture, profile=profile or picture.profile), output))
@@ -86,28 +91,49 @@ def write(
     return encoded.notices
 
 
-def _made_from(like: Picture | None, image: Image) -> tuple[Picture, list[str]]:
-    """Only the sizes tell what was done, so a notice says what they were taken to mean."""
+def picture_of(frame: Frame, like: Picture, *, is_scale_missed: bool = True) -> Work[Picture]:
+    """A result, with as much as still holds of what its original's file said."""
+    meaning, metadata = frame.meaning, like.metadata
+    if frame.placement != UNMOVED:
+        metadata = metadata.moved(frame.placement.density)
+    if is_scale_missed and like.scale != PLAIN and not meaning.is_measured:
+        metadata = replace(
+            metadata, dropped=(*metadata.dropped, "scale of values, which the new levels no longer follow,")
+        )
+    levels = like.levels if like.levels and like.levels == (yield from frame.own_levels()) else None
+    pixels = yield from frame.pixels()
+    return replace(like, pixels=pixels, scale=meaning.scale, levels=levels, window=meaning.window, metadata=metadata)
+
+
+def _made_from(like: Picture | None, image: ImageLike) -> tuple[Picture, list[str]]:
+    frame, notices = frame_of(image), list[str]()
     if like is None:
-        return Picture(image, [], "array"), []
+        return Picture(frame.base, [], "array"), notices
     if not isinstance(like, Picture):
         raise TonescopeError(f"like must be what tonescope.read returned, not a {type(like).__name__}.")
-    picture = replace(like, pixels=image, scale=like.scale if np.array_equal(image, like.pixels) else PLAIN)
-    (height, width), (down, across) = image.shape[:2], like.pixels.shape[:2]
-    if not like.metadata.density or (height, width) == (down, across):
-        return picture, []
-    for way, (old_width, old_height) in (("resized", (across, down)), ("turned", (down, across))):
-        if abs(width * old_height - height * old_width) <= max(old_width, old_height):
-            x, y = like.metadata.density[:: 1 if way == "resized" else -1]
-            density = (x * width / old_width, y * height / old_height)
-            notice = (
-                f"The resolution was adjusted, because the image seems {way} from {across}×{down} to {width}×{height}."
-            )
-            return replace(picture, metadata=like.metadata.moved(lambda _, new=density: new)), [notice]  # type: ignore[misc]
-    notice = (
-        f"The resolution was kept, because the image seems cropped or padded from {across}×{down} to {width}×{height}."
-    )
-    return replace(picture, metadata=like.metadata.moved(lambda density: density)), [notice]
+    original, origin = frame_of(like), origin_of(image) if isinstance(image, np.ndarray) else None
+    if origin and origin.source() is like.pixels:
+        is_kept = origin.checksum is not None
+    else:
+        is_view = frame.depth == original.depth and np.may_share_memory(np.asarray(image), like.pixels)
+        is_kept = is_view or np.array_equal(frame.base, like.pixels)
+        frame.placement, notices = _guessed_move(original.size, frame.size) if like.metadata.density else (UNMOVED, [])
+    frame.meaning = original.meaning if is_kept else Meaning(min(original.meaning.levels, frame.depth))
+    return finish(picture_of(frame, like)), notices
+
+
+def _guessed_move(before: Size, after: Size) -> tuple[Placement, list[str]]:
+    """For an array that was made elsewhere. Only the sizes tell what was done, so a notice says how they were read."""
+    (width, height), sizes = after, "from {}×{} to {}×{}".format(*before, *after)
+    if after == before:
+        return UNMOVED, []
+    for way, (across, down) in (("resized", before), ("turned", before[::-1])):
+        if abs(width * down - height * across) <= max(across, down):
+            x, y = width / across, height / down
+            move = Placement(xx=x, yy=y) if way == "resized" else Placement(0, x, 0, y, 0, 0)
+            return move, [f"The resolution was adjusted, because the image seems {way} {sizes}."]
+    # By how much is not known, and only matters in that the file's origin no longer holds.
+    return Placement(left=1), [f"The resolution was kept, because the image seems cropped or padded {sizes}."]
 
 
 def lost_notices(picture: Picture, kind: str, *, is_indexed: bool = False) -> tuple[Picture, list[str]]:
@@ -115,7 +141,7 @@ def lost_notices(picture: Picture, kind: str, *, is_indexed: bool = False) -> tu
     image, profile, metadata = picture.pixels, picture.profile, picture.metadata
     notices = [f"The original's {what} is not in this file." for what in metadata.dropped]
     # Gray in a palette or in WebP is stored as RGB, so neither kind of profile describes it.
-    space = "RGB" if is_color(image) else None if is_indexed or kind == "webp" else "GRAY"
+    space = "RGB" if is_color(image) and kind != "gray-png" else None if is_indexed or kind == "webp" else "GRAY"
     if profile and (profile_space(profile) != space or kind not in _WITH_METADATA):
         if not profile_name(profile).lower().startswith("srgb"):
             why = "no longer applies" if kind in _WITH_METADATA else f"has no place in {kind.upper()}"
@@ -123,10 +149,22 @@ def lost_notices(picture: Picture, kind: str, *, is_indexed: bool = False) -> tu
         profile = None
     if kind != "tiff" and (metadata.is_calibrated or picture.scale != PLAIN):
         notices.append(f"{kind.upper()} does not keep the calibration. TIFF does.")
-    if kind != "png" and (int.from_bytes(metadata.png_color.get(b"gAMA", b"")) or 45455) not in range(45000, 46000):
+    if not kind.endswith("png") and (int.from_bytes(metadata.png_color.get(b"gAMA", b"")) or 45455) not in range(
+        45000, 46000
+    ):
         notices.append(f"{kind.upper()} does not keep the original's gamma, so it may look different. PNG does.")
-    has_levels = picture.levels and image.dtype == np.uint16 and color_of(image).max() < picture.levels
-    return replace(picture, profile=profile, levels=picture.levels if has_levels else None), notices
+    return replace(picture, profile=profile), notices
+
+
+def _flatness_notices(frame: Frame, levels: int) -> Work[list[str]]:
+    low, high = (round(255 * level / (levels - 1)) for level in usual_range((yield from frame.counts())))
+    first, last = yield from frame.occupied()
+    if first == last or high - low >= _FLAT_SPAN:
+        return []
+    return [
+        f"In 8 bits it spans only about {low} to {high}, so it will look nearly flat. Stretch its window first: "
+        "with “Make it a step” on the page, or tonescope stretch --window."
+    ]
 
 
 def encoding(picture: Picture, output: Output) -> Work[Encoded]:
@@ -144,10 +182,17 @@ def encoding(picture: Picture, output: Output) -> Work[Encoded]:
     if frame.depth > 256 and kind not in _DEEP:
         bits = (picture.levels or 65536).bit_length() - 1
         notices.append(f"{kind.upper()} holds 8 bits, so the {bits}-bit depth was lost. PNG and TIFF keep it.")
+        notices += yield from as_part(_flatness_notices(frame, picture.levels or frame.depth), 0, 0)
         frame, picture = (yield from as_part(frame.in_8_bits(picture.levels), 0, 0.2)), replace(picture, levels=None)
     if frame.has_alpha and kind not in _WITH_ALPHA:
         notices.append(f"{kind.upper()} has no transparency, so white was put behind the image.")
         pixels, white = frame.base, levels_of_color("#ffffff", picture.levels or frame.depth)
         frame = yield from as_part(frame.build(lambda rows: laid_on(pixels[rows], white)), 0.2, 0.4)
+    if kind == "gray-png":
+        notices += ["The colors became their grays."] * frame.is_color
+        gray = yield from as_part(frame.gray(), 0.4, 0.4)
+        return Encoded(
+            (yield from as_part(encode_png(gray.base, None, picture.profile, picture.metadata), 0.4, 1)), notices
+        )
     data, more = yield from as_part(ENCODERS[kind](replace(picture, pixels=frame.base), output), 0.4, 1)
     return Encoded(data, notices + more)

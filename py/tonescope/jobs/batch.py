@@ -1,44 +1,38 @@
-"""Running a recipe over many files, on all cores."""
+"""Running a job over many files, on all cores."""
 
 import io
 import sys
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
-from typing import BinaryIO, Literal, NamedTuple, TypeAlias
+from typing import BinaryIO, NamedTuple
 
 from ..core.errors import TonescopeError
 from ..core.work import finish
-from ..files.formats import Output
-from ..files.picture import Picture
-from ..files.reading import Planes, joined_span, load_bytes
+from ..files.reading import Planes, load_bytes
 from ..files.writers.replacing import replacing
-from ..files.writing import encoding
-from ..recipes.pooling import check_freezable
-from ..recipes.recipe import Recipe
-from .paths import STANDARD, Job
-from .stacks import PlanePixels, output_for, result_of, with_bits, writing_stack
-
-Steps: TypeAlias = Recipe | Callable[[Picture], Recipe]
-"""A command's own step depends on each file's depth and units."""
+from .job import Job
+from .paths import STANDARD, Route
+from .saving import Chosen, Pooled, choosing, pooled_over, saving
+from .stack import Spans, Stack, with_bits
 
 
 class Outcome(NamedTuple):
-    job: Job
+    route: Route
     notices: list[str]
     error: str | None = None
 
 
-class Settings(NamedTuple):
-    quality: int | None = None
-    plane: int | Literal["all"] | None = None
-    bits: int | None = None
-    one_is_black: bool = False
-    span: tuple[float, float] | None = None
-    """A range of values that all files are mapped from."""
+class Batch(NamedTuple):
+    job: Job
+    is_linked: bool = False
+    """A link's plane is read as the page reads it, on its stack's scale. Any other stands alone, as in `read`."""
+    typed: tuple[str, ...] = ()
+    """Of "plane" and "bits", those that were given as flags. A file that does not suit them fails."""
+    spans: Spans | None = None
+    pooled: Pooled | None = None
+    """With `spans`: what all files together were found to need."""
 
 
 @cache
@@ -46,8 +40,8 @@ def standard_input() -> bytes:
     return load_bytes(sys.stdin.buffer)[0]
 
 
-def planes_at(path: Path) -> Planes:
-    return Planes(standard_input(), "Standard input") if path == STANDARD else Planes(path)
+def stack_at(path: Path, spans: Spans | None = None) -> Stack:
+    return Stack(Planes(standard_input(), "Standard input") if path == STANDARD else Planes(path), spans=spans)
 
 
 @contextmanager
@@ -61,77 +55,61 @@ def writing_to(path: Path) -> Iterator[BinaryIO]:
         sys.stdout.buffer.flush()
 
 
-def run_one(steps: Steps, job: Job, settings: Settings) -> Outcome:
+def _chosen(batch: Batch, stack: Stack) -> Chosen:
+    job = batch.job
+    plane = 0 if job.plane == "all" else job.plane
+    if "plane" in batch.typed:
+        stack.read(plane)
+    if not batch.is_linked and job.plane != "all":
+        return Chosen(stack, plane or 0, job.bits, with_bits(stack.read(plane), job.bits))
+    chosen = finish(choosing(stack, job.plane, None if "bits" in batch.typed else job.bits))
+    return (
+        chosen._replace(bits=job.bits, picture=with_bits(chosen.picture, job.bits)) if "bits" in batch.typed else chosen
+    )
+
+
+def run_one(batch: Batch, route: Route) -> Outcome:
     try:
-        with closing(planes_at(job.source)) as planes:
-            return Outcome(job, _run(planes, steps, job, settings))
+        with closing(stack_at(route.source, batch.spans)) as stack:
+            chosen = _chosen(batch, stack)
+            with writing_to(route.target) as file:
+                saved = finish(saving(batch.job, chosen, route.target.name, file, batch.pooled))
+                file.write(saved.data)
     except TonescopeError as error:
-        return Outcome(job, [], str(error))
+        return Outcome(route, [], str(error))
     except MemoryError:
-        return Outcome(job, [], "There was not enough memory. Try a lower --jobs.")
-
-
-def _run(planes: Planes, steps: Steps, job: Job, settings: Settings) -> list[str]:
-    planes.span = settings.span
-    picture = planes.read(0 if settings.plane == "all" else settings.plane)
-    is_stack = settings.plane == "all" and picture.planes > 1
-    if is_stack:
-        if job.format != "tiff":
-            raise TonescopeError(
-                f"It has {picture.planes} planes, which only a TIFF holds. Use --format tiff, or pick a --plane."
-            )
-        finish(planes.surveying())
-        planes.span = settings.span or planes.span
-        picture = planes.read(0)
-    picture = with_bits(picture, settings.bits)
-    recipe = steps if isinstance(steps, Recipe) else steps(picture)
-    if is_stack:
-        with writing_to(job.target) as file:
-            return picture.notices + finish(writing_stack(planes, recipe, file, settings.bits))
-    result, changes = finish(result_of(picture, recipe))
-    output = Output(job.format, settings.quality, one_is_black=settings.one_is_black, name=job.target.name)
-    data, lost = finish(encoding(result, output_for(output, recipe, changes)))
-    with writing_to(job.target) as file:
-        file.write(data)
-    has_more = picture.planes > 1 and settings.plane is None
+        return Outcome(route, [], "There was not enough memory. Try a lower --jobs.")
+    has_more = stack.count > 1 and batch.job.plane is None
     more = ["Use --plane to pick another, or --plane all for a TIFF stack."] if has_more else []
-    return picture.notices + more + result.notices + lost
+    return Outcome(route, chosen.picture.notices + more + saved.notices + saved.findings)
 
 
-@contextmanager
-def on_one_scale(paths: list[Path]) -> Iterator[list[Planes]]:
-    """Where their values must be mapped, all files are mapped from one range."""
-    files = [planes_at(path) for path in paths]
+def pooled_batch(batch: Batch, routes: list[Route]) -> Batch:
+    """Measured once, over every plane of every file."""
+    bits: dict[Stack, int | None] = {}
     try:
-        for file in files:
-            finish(file.surveying())
-            file.close()
-        span = joined_span(file.span for file in files)
-        for file in files:
-            file.span = span
-        yield files
+        for route in routes:
+            with closing(stack_at(route.source)) as stack:
+                bits[stack] = _chosen(batch, stack).bits
+        pooled = finish(pooled_over(batch.job.recipe, bits))
+        return batch._replace(spans=next(iter(bits)).spans or None, pooled=pooled)
     finally:
-        for file in files:
-            file.close()
+        for stack in bits:
+            stack.close()
 
 
-def pooled(steps: Steps, jobs: list[Job], settings: Settings) -> tuple[Recipe, Settings]:
-    """The recipe fitted to every plane of every file."""
-    if isinstance(steps, Recipe):
-        check_freezable(steps.steps)
-    with on_one_scale([job.source for job in jobs]) as files:
-        recipe = steps if isinstance(steps, Recipe) else steps(with_bits(files[0].read(0), settings.bits))
-        return recipe.fitted(PlanePixels(files)), settings._replace(span=files[0].span)
-
-
-def run_all(steps: Steps, jobs: list[Job], settings: Settings, workers: int) -> Iterator[Outcome]:
+def run_all(batch: Batch, routes: list[Route], workers: int) -> Iterator[Outcome]:
     """Outcomes as they come. A bad file does not stop the others."""
-    if min(workers, len(jobs)) <= 1 or any(job.source == STANDARD for job in jobs):
-        yield from (run_one(steps, job, settings) for job in jobs)
+    if min(workers, len(routes)) <= 1 or any(route.source == STANDARD for route in routes):
+        yield from (run_one(batch, route) for route in routes)
         return
-    pool = ProcessPoolExecutor(min(workers, len(jobs), 61))  # Windows allows no more.
+    # Slow to import, and one file does not need them.
+    from concurrent.futures import ProcessPoolExecutor, as_completed
+    from concurrent.futures.process import BrokenProcessPool
+
+    pool = ProcessPoolExecutor(min(workers, len(routes), 61))  # Windows allows no more.
     try:
-        running = {pool.submit(run_one, steps, job, settings): job for job in jobs}
+        running = {pool.submit(run_one, batch, route): route for route in routes}
         for future in as_completed(running):
             try:
                 yield future.result()

@@ -2,6 +2,9 @@
 
 import glob
 import os
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,17 +13,24 @@ from ..files.formats import EXTENSIONS, FORMATS, format_named
 from ..files.naming import output_name
 from ..files.sniffing import sniff
 
-_IMAGE_EXTENSIONS = {*FORMATS.keys() - {"raw", "bin", "c", "h"}, "pam", "avif", "heic", "heif", "dcm"}
+_IMAGE_EXTENSIONS = {
+    *FORMATS.keys() - {"raw", "bin", "c", "h", "gray-png"},
+    "pam",
+    "avif",
+    "heic",
+    "heif",
+    "dcm",
+    "jp2",
+}
 
 
 STANDARD = Path("-")
 """Standard input, or standard output."""
 
 
-class Job(NamedTuple):
+class Route(NamedTuple):
     source: Path
     target: Path
-    format: str
 
 
 def _identity(path: Path) -> object:
@@ -32,8 +42,11 @@ def _identity(path: Path) -> object:
     return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
 
 
-def same_file(one: Path, other: Path) -> bool:
-    return _identity(one) == _identity(other)
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    protected = {_identity(path) for path in inputs if path != STANDARD}
+    for output in outputs:
+        if output != STANDARD and _identity(output) in protected:
+            raise TonescopeError(f"The output {output} would overwrite an input. Choose another folder or name.")
 
 
 def _is_meant_as_image(path: Path) -> bool:
@@ -59,43 +72,72 @@ def _expanded(path: Path) -> list[Path]:
     return [Path(each) for each in found if not Path(each).is_dir() or "**" not in str(path)]
 
 
-def images_in(inputs: list[Path]) -> list[Path]:
-    """Files stand for themselves, folders for their images, and patterns for what a shell would make of them."""
-    sources = [
-        file
-        for given in inputs
-        for path in _expanded(given)
-        for file in (filter(_is_meant_as_image, sorted(path.iterdir())) if path.is_dir() else [path])
+def _subfolders(folder: Path) -> list[Path]:
+    """A link may lead back up, so none is followed."""
+    return [
+        each for each in sorted(folder.iterdir()) if each.is_dir() and not each.is_symlink() and each.name[0] != "."
     ]
-    if not sources:
-        raise TonescopeError(f"There are no images in {', '.join(map(str, inputs))}.")
-    return sources
 
 
-def plan_outputs(inputs: list[Path], output: str, format_name: str | None, usual: str = "png") -> list[Job]:
-    """Pair each input with an output of its own. Nothing is written if any output is an input.
+def _tree(folder: Path, left_out: Path | None) -> Iterator[Path]:
+    yield folder
+    for each in _subfolders(folder):
+        if left_out is None or _identity(each) != _identity(left_out):
+            yield from _tree(each, left_out)
 
-    `usual` is the format where neither `format_name` nor an extension names one.
+
+def find_images(
+    inputs: list[Path], *, is_recursive: bool = False, output: Path | None = None
+) -> list[tuple[Path, Path]]:
+    """Each with the subfolder that it was found in.
+
+    Files stand for themselves, folders for their images, and patterns for what a shell would make of them.
     """
-    sources, target = images_in(inputs), Path(output)
-    if target == STANDARD:
-        if len(sources) > 1:
-            raise TonescopeError(f"{len(sources)} images cannot all go to standard output. Give a folder.")
-        return [Job(sources[0], target, format_named(format_name or usual))]
+    found: list[tuple[Path, Path]] = []
+    for path in (path for given in inputs for path in _expanded(given)):
+        if not path.is_dir():
+            found.append((path, Path()))
+            continue
+        folders = list(islice(_tree(path, output), None if is_recursive else 2))
+        if len(folders) > 1 and not is_recursive:
+            print(f"tonescope: The subfolders of {path} are left out. --recursive takes them too.", file=sys.stderr)
+        for folder in folders if is_recursive else [path]:
+            found += [(file, folder.relative_to(path)) for file in sorted(folder.iterdir()) if _is_meant_as_image(file)]
+    if not found:
+        raise TonescopeError(f"There are no images in {', '.join(map(str, inputs))}.")
+    return found
+
+
+def images_in(inputs: list[Path], *, is_recursive: bool = False) -> list[Path]:
+    return [path for path, _ in find_images(inputs, is_recursive=is_recursive)]
+
+
+def plan_routes(found: list[tuple[Path, Path]], output: str, named: str | None, usual: str) -> tuple[list[Route], str]:
+    """Pair each input with an output of its own, and give their format.
+
+    `usual` is the format where none is `named`, and no extension names another.
+    """
+    (first, _), target = found[0], Path(output)
     is_folder = target.is_dir() or output.endswith(("/", os.sep)) or not target.suffix
-    if is_folder or (len(sources) > 1 and target.suffix[1:].lower() not in {*FORMATS, *_IMAGE_EXTENSIONS}):
-        kind, taken = format_named(format_name or usual), set[str]()
-        jobs = [Job(source, target / output_name(source.name, EXTENSIONS[kind], taken), kind) for source in sources]
-    elif len(sources) > 1:
-        raise TonescopeError(f"{len(sources)} images cannot all be written to the one file {output}. Give a folder.")
-    else:
-        jobs = [Job(sources[0], target, format_named(format_name or target.suffix))]
-    protected = set(map(_identity, sources))
-    for job in jobs:
-        if _identity(job.target) in protected:
-            raise TonescopeError(f"The output {job.target} would overwrite an input. Choose another folder or name.")
-    try:
-        jobs[0].target.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise TonescopeError(f"Cannot make the folder {jobs[0].target.parent}: {error.strerror}.") from error
-    return jobs
+    is_folder |= len(found) > 1 and target.suffix[1:].lower() not in {*FORMATS, *_IMAGE_EXTENSIONS}
+    if len(found) > 1 and (target == STANDARD or not is_folder):
+        where = "go to standard output" if target == STANDARD else f"be written to the one file {output}"
+        raise TonescopeError(f"{len(found)} images cannot all {where}. Give a folder.")
+    if target == STANDARD:
+        return [Route(first, target)], format_named(named or usual)
+    if not is_folder:
+        is_usual = target.suffix[1:].lower() == EXTENSIONS[usual]
+        return [Route(first, target)], format_named(named or (usual if is_usual else target.suffix))
+    kind, taken = format_named(named or usual), dict[Path, set[str]]()
+    return [
+        Route(source, target / folder / output_name(source.name, EXTENSIONS[kind], taken.setdefault(folder, set())))
+        for source, folder in found
+    ], kind
+
+
+def make_folders(routes: list[Route]) -> None:
+    for folder in dict.fromkeys(route.target.parent for route in routes):
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise TonescopeError(f"Cannot make the folder {folder}: {error.strerror}.") from error

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from ..core.change import Transfer, unchanged
-from ..core.histogram import level_at, percent_of
+from ..core.histogram import level_at, percent_of, usual_range
 from ..core.pixels import Counts, divide_rounding
+from ..core.units import Meaning
 
 
 def percentile_limits(counts: Counts, low: float, high: float) -> tuple[int, int]:
@@ -26,9 +27,19 @@ def peak_limits(counts: Counts, cutoff: float) -> tuple[int, int]:
     return int(occupied[first]), int(occupied[last])
 
 
-def ramp(levels: int, dark: int, bright: int, out_low: int, out_high: int) -> Transfer:
-    """Map [dark, bright] linearly onto [out_low, out_high], and clamp."""
+def window_limits(counts: Counts, meaning: Meaning) -> tuple[float, float]:
+    """The levels of the file's own window; or, if it has none, those in use but for a few outliers."""
+    if meaning.window is None:
+        return usual_range(counts)
+    low, high = sorted(map(meaning.level_of, meaning.window))
+    return low, high
+
+
+def ramp(levels: int, dark: float, bright: float, out_low: int, out_high: int) -> Transfer:
+    """Map [dark, bright] linearly onto [out_low, out_high], and clamp. The ends may lie between levels, or beyond."""
+    marks = round(dark), round(bright)
     if bright <= dark:
-        return unchanged(levels, (dark, bright))
+        return unchanged(levels, marks)
     rise = (np.clip(np.arange(levels, dtype=np.int64), dark, bright) - dark) * (out_high - out_low)
-    return Transfer(out_low + divide_rounding(rise, bright - dark), out_low + rise / (bright - dark), (dark, bright))
+    table = out_low + divide_rounding(rise, bright - dark).astype(np.int64)
+    return Transfer(table, out_low + rise / (bright - dark), marks)

@@ -9,15 +9,18 @@ from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.pixels import round_half_up
 from ..methods.ramps import ramp
+from ..registry.levels import Level, OutHigh, OutLow
 from ..registry.operations import operation
-from ..registry.parameters import Level, Levels, ManualChannels, Number, OutHigh, OutLow, level_within
+from ..registry.parameters import Levels, ManualChannels, Number
 
 
-@operation("Levels", "Tone")
+@operation("Levels", "Tone", needs_tones=True)
 def adjust_levels(
     image: Frame,
     *,
-    black: Annotated[int, Level("Black point", "This level and all below become black.", handle={"tone": "black"})] = 0,
+    black: Annotated[
+        int, Level("Black point", "This level and all below become black.", below="white", handle={"tone": "black"})
+    ] = 0,
     white: Annotated[
         int | None, Level("White point", "This level and all above become white.", unset=1, handle={"tone": "white"})
     ] = None,
@@ -46,8 +49,8 @@ def adjust_levels(
     [[0, 180, 255]]
     """
     count = yield from image.levels(levels)
-    dark, bright = level_within("black", black, count), level_within("white", white, count)
-    bottom, top = level_within("out_low", out_low, count), level_within("out_high", out_high, count)
+    dark, bright = black, count - 1 if white is None else white
+    bottom, top = out_low, count - 1 if out_high is None else out_high
     if dark >= bright:
         raise TonescopeError(f"black ({dark}) must be below white ({bright}). Lower the one or raise the other.")
     transfer = ramp(count, dark, bright, bottom, top)

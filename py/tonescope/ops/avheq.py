@@ -17,7 +17,7 @@ from ..registry.parameters import Levels, Mask, Number, Region
 _STRAY_PERCENT = 0.1
 
 
-@operation("Auto tone (after AVHEQ)", "Tone")
+@operation("Auto tone (after AVHEQ)", "Tone", needs_tones=True, measures=True)
 def avheq(
     image: Frame,
     *,

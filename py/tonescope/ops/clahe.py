@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core.change import Change, Plan, relit
 from ..core.frame import Frame
+from ..core.histogram import usual_range
 from ..core.pixels import Array, Counts, Image, color_of, depth_of, mirrored, planes_of, samples_of
 from ..core.spaces import SPACES
 from ..core.tables import count_levels
@@ -141,7 +142,7 @@ def _clipped_table(counts: Counts, clip_limit: float) -> Array:
     return table
 
 
-@operation("CLAHE", "Tone", reach="surroundings")
+@operation("CLAHE", "Tone", reach="surroundings", needs_tones=True, measures=True)
 def clahe(
     image: Frame,
     *,
@@ -181,18 +182,31 @@ def clahe(
         pixels = yield from source.pixels()
         rule = partial(_clipped_table, clip_limit=clip_limit)
         if bins is not None:
-            occupied = np.flatnonzero((yield from source.counts()).any(axis=0)).tolist()
-            if len(occupied) < 2:
+            span = yield from source.occupied()
+            if span[0] == span[1]:
                 return frame
-            rule = partial(_binned_table, clip_limit=clip_limit, span=(occupied[0], occupied[-1]), bins=bins)
+            rule = partial(_binned_table, clip_limit=clip_limit, span=span, bins=bins)
         tiled = equalize_tiles(pixels, rule, (tiles[0], tiles[1]), count, linked=channels == "linked")
         if not by_luma:
             return Frame((yield from tiled), frame.size)
         luma = color_of((yield from as_part(tiled, 0.1, 0.5)))
         return (yield from as_part(relit(frame, channels, source, lambda _, rows: luma[rows], count), 0.5, 1))
 
-    is_sparse = (
-        bins is None and clip_limit and count > 256 and image.size[0] * image.size[1] < count * tiles[0] * tiles[1]
+    return Change(apply, notices=(yield from _notices(image, count, clip_limit, tiles[0] * tiles[1], bins)))
+
+
+def _notices(image: Frame, levels: int, clip_limit: float, tiles: int, bins: int | None) -> Work[tuple[str, ...]]:
+    if bins is None:
+        is_sparse = clip_limit and levels > 256 and image.size[0] * image.size[1] < levels * tiles
+        notice = (
+            f"A tile has fewer pixels than the {levels:,} levels, so OpenCV's rule distorts the tones. Set bins=256."
+        )
+        return (notice,) if is_sparse else ()
+    (first, last), (low, high) = (yield from image.occupied()), usual_range((yield from image.counts()))
+    if 4 * (high - low) >= last - first:
+        return ()
+    used = 1 + min(bins, last - first + 1) * (high - low) // (last - first + 1)
+    return (
+        f"A few outliers leave all other pixels only {used} of the bins, so the result is dark or flat. "
+        'Stretch first, by percentiles or with method="window".',
     )
-    notice = f"A tile has fewer pixels than the {count:,} levels, so OpenCV's rule distorts the tones. Set bins=256."
-    return Change(apply, notices=(notice,) if is_sparse else ())

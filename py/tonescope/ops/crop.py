@@ -5,13 +5,15 @@ from typing import Annotated
 import numpy as np
 
 from ..core.change import Change, Plan
-from ..core.frame import Box, Frame, Scope
+from ..core.frame import Frame
+from ..core.measurable import Scope
+from ..core.placement import Box, Placement
 from ..core.work import Work, at_once
 from ..registry.operations import operation
 from ..registry.parameters import Rectangle
 
 
-@operation("Crop", "Basics", reach="place")
+@operation("Crop", "Basics", reach="place", keeps_values=True, keeps_colors=True)
 def crop(
     image: Frame,
     *,
@@ -26,7 +28,7 @@ def crop(
     >>> ts.crop([[1, 2, 3], [4, 5, 6]], region=(1, 0, 2, 1)).tolist()
     [[2, 3]]
     """
-    image.window(Scope(region))
+    x, y, _, _ = image.checked_region(region)
 
     def apply(frame: Frame) -> Work[Frame]:
         if region is None:
@@ -34,4 +36,4 @@ def crop(
         yield 0
         return Frame(np.ascontiguousarray(frame.read(*frame.window(Scope(region)))), (region[2], region[3]))
 
-    return at_once(Change(apply, density=(lambda density: density) if region else None))
+    return at_once(Change(apply, move=Placement(left=-x, top=-y)))

@@ -8,11 +8,12 @@ import numpy as np
 from ..core.change import Plan, Transfer, by_hand
 from ..core.frame import Frame
 from ..core.pixels import Array, round_half_up
+from ..registry.levels import Points
 from ..registry.operations import operation
-from ..registry.parameters import Levels, ManualChannels, Points, level_within
+from ..registry.parameters import Levels, ManualChannels
 
 
-@operation("Curve", "Tone")
+@operation("Curve", "Tone", needs_tones=True)
 def curve(
     image: Frame,
     *,
@@ -29,9 +30,8 @@ def curve(
     """
     count = yield from image.levels(levels)
     knots = np.array(points or ((0, 0), (count - 1, count - 1)), np.float64)
-    level_within("A level in points", int(knots.max()), count)
     exact = monotone_cubic(knots[:, 0], knots[:, 1], np.arange(count))
-    return by_hand(image, Transfer(round_half_up(exact), exact), channels)
+    return by_hand(image, Transfer(round_half_up(exact).clip(0, count - 1), exact), channels)
 
 
 def monotone_cubic(x: Array, y: Array, at: Array) -> Array:

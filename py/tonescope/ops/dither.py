@@ -7,7 +7,8 @@ import numpy as np
 
 from ..core.change import Plan
 from ..core.color import linear_light
-from ..core.frame import Frame, Scope
+from ..core.frame import Frame
+from ..core.measurable import Measurable, Scope
 from ..core.pixels import Array, Image, interleave, planes_of
 from ..core.tables import look_up
 from ..core.work import Work, as_part, at_once
@@ -29,6 +30,7 @@ from .quantize import (
     Refine,
     onto,
     palette_for,
+    with_found_palette,
 )
 
 KernelName = Literal[
@@ -41,9 +43,16 @@ GAMUTS = {"clip": "Leave them", "nearest": "Take the nearest mix", "compress": "
 ARITHMETICS = {"precise": "Precise", "truncate": "8-bit, truncated (C)", "floor": "8-bit, floored (Python)"}
 
 
-@operation("Dither", "Fewer levels", reach="surroundings")
+@operation(
+    "Dither",
+    "Fewer levels",
+    reach="surroundings",
+    reduces_colors=True,
+    measures={"palette": FITTED},
+    freeze=with_found_palette("dither"),
+)
 def dither(
-    image: Frame,
+    image: Measurable,
     *,
     palette: PaletteName = "bw",
     colors: Colors = 16,
@@ -51,7 +60,7 @@ def dither(
     half_window: MaximaHalfWindow = 5,
     threshold: MaximaThreshold = 0.0003,
     kernel: Annotated[
-        KernelName | str, Choice("Kernel", "How the error is shared out.", KERNEL_TITLES)
+        KernelName | str, Choice("Kernel", "How the error is shared out.", KERNEL_TITLES, is_method=True)
     ] = "floyd-steinberg",
     arithmetic: Annotated[
         Literal["precise", "truncate", "floor"] | str,

@@ -5,11 +5,12 @@ from typing import Annotated, Literal
 import numpy as np
 
 from ..core.change import Plan, Rule, Transfer, by_rule, unchanged
-from ..core.frame import Frame, Scope
 from ..core.histogram import level_at, level_sum
+from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts, divide_rounding, round_half_up
 from ..registry.operations import operation
 from ..registry.parameters import Choice, Levels, Mask, Region, SpaceChannels
+from .lookup import as_lookup
 
 RuleName = Literal[
     "textbook", "truncate", "minus-one", "opencv", "pillow", "imagej", "bbhe", "dsihe", "cdf-min", "histeq",
@@ -108,9 +109,9 @@ RULES: dict[str, tuple[str, Rule]] = {
 RULE_TITLES = {name: title for name, (title, _) in RULES.items()}
 
 
-@operation("Equalize", "Tone")
+@operation("Equalize", "Tone", needs_tones=True, measures=True, freeze=as_lookup)
 def equalize(
-    image: Frame,
+    image: Measurable,
     *,
     method: Annotated[
         RuleName | str, Choice("Rule", "Courses and libraries round differently.", RULE_TITLES)

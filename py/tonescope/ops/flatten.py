@@ -12,7 +12,7 @@ from ..registry.palette_choice import Color
 from ..registry.parameters import Levels
 
 
-@operation("Flatten", "Basics")
+@operation("Flatten", "Basics", keeps_colors=True)
 def flatten(
     image: Frame,
     *,

@@ -12,7 +12,7 @@ from ..registry.parameters import Choice
 GRAY_METHODS = {"opencv": "BT.601, as OpenCV", "pillow": "BT.601, as Pillow", "average": "Average", "bt709": "BT.709"}
 
 
-@operation("Gray", "Basics")
+@operation("Gray", "Basics", keeps_values=True)
 def gray(
     image: Frame,
     *,

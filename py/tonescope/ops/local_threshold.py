@@ -7,6 +7,7 @@ from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.work import Work, as_part
 from ..methods.windows import by_mean_and_deviation, by_midrange
+from ..registry.levels import Distance
 from ..registry.operations import operation
 from ..registry.parameters import Choice, Levels, Number
 
@@ -14,7 +15,7 @@ METHODS = {name: name.title() for name in ("sauvola", "niblack", "phansalkar", "
 _USUAL_K = {"sauvola": 0.2, "niblack": 0.2, "phansalkar": 0.25}
 
 
-@operation("Local threshold", "Fewer levels", reach="surroundings")
+@operation("Local threshold", "Fewer levels", reach="surroundings", reduces_colors=True, measures=True)
 def local_threshold(
     image: Frame,
     *,
@@ -34,7 +35,7 @@ def local_threshold(
     ] = None,
     offset: Annotated[
         float,
-        Number(
+        Distance(
             "Offset", "Levels taken off the threshold, so that more turns white.", -65535, 65535, 0.5, slider=(-30, 30)
         ),
     ] = 0,

@@ -2,12 +2,12 @@
 
 import base64
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 import numpy as np
 
-from ..core.change import Plan, Transfer, after, by_tables, unchanged
+from ..core.change import Change, Plan, Transfer, after, by_tables, unchanged
 from ..core.errors import TonescopeError, brief
 from ..core.frame import Frame
 from ..core.pixels import Array
@@ -33,6 +33,7 @@ def rows_of(tables: Sequence[Any]) -> Array:
 
 class Tables(Kind):
     control = "tables"
+    depends_on_picture = needs_its_scale = True
 
     def check(self, name: str, value: Any) -> tuple[Any, ...]:
         try:
@@ -56,7 +57,13 @@ class Tables(Kind):
         )
 
 
-@operation("Lookup table", "Fixed")
+def as_lookup(settings: Mapping[str, Any], change: Change) -> dict[str, Any]:
+    """Freezes a step that fits tables."""
+    tables = [each.table for each in change.transfers]
+    return {"op": "lookup", "tables": tables, "channels": settings["channels"], "levels": settings["levels"]}
+
+
+@operation("Lookup table", "Tone", is_offered=False)
 def lookup(
     image: Frame,
     *,

@@ -8,11 +8,14 @@ import numpy as np
 
 from ..core.change import Plan, Transfer, by_tables, counts_for, unchanged
 from ..core.errors import TonescopeError, brief
-from ..core.frame import Frame, Scope
+from ..core.frame import Frame
+from ..core.measurable import Measurable, Scope
 from ..core.pixels import Array, Counts, Image, divide_rounding
 from ..core.work import Work
 from ..registry.operations import operation
 from ..registry.parameters import Channels, Choice, Levels, Mask, Number, OtherImage, Region
+from ..registry.set_on import Restating
+from .lookup import as_lookup
 
 # Densities over x = g / (L − 1), from a center and a spread.
 SHAPES: dict[str, Callable[[Array, float, float], Array]] = {
@@ -29,6 +32,7 @@ class Target(Choice):
     """A named shape, a weight per level, or rows of weights for R, G, B and optionally luma."""
 
     control = "target"
+    depends_on_picture = True
 
     def check(self, name: str, value: object) -> Any:
         if isinstance(value, str):
@@ -48,15 +52,26 @@ class Target(Choice):
             raise TonescopeError(f"{name} is empty: all its weights are 0. Give at least one level a weight.")
         return weights.tolist()
 
+    def restated(self, value: Any, restating: Restating) -> Any:
+        """A deep histogram keeps its levels on a deep picture that has room for them; any other keeps its shares."""
+        given, levels = 0 if isinstance(value, str) else np.shape(value)[-1], restating.new.levels or 0
+        if given == levels or not (given == restating.old.levels or (given >= 256 and given.bit_count() == 1)):
+            return value
+        weights = np.atleast_2d(np.asarray(value, np.float64))
+        if min(given, levels) > 256 and not weights[:, levels:].any():
+            return np.pad(weights[:, :levels], ((0, 0), (0, max(0, levels - given)))).tolist()
+        return _spread(weights, levels).tolist()
+
 
 def target_of(reference: Frame) -> Work[Counts]:
     """The histogram that stands for a reference image: one row for gray; R, G, B and luma for color."""
-    counts = yield from reference.counts()
+    scope = Scope(levels=(yield from reference.own_levels()))
+    counts = yield from reference.counts(scope)
     if not counts.any():
         raise TonescopeError("The reference image is wholly transparent, so it has no histogram. Use another.")
     if not reference.is_color:
         return counts
-    return np.concatenate([counts, (yield from counts_for(reference, "luma", Scope()))])
+    return np.concatenate([counts, (yield from counts_for(reference, "luma", scope))])
 
 
 def nearest_share(counts: Counts, weights: Array) -> Transfer:
@@ -86,13 +101,18 @@ def target_rows(
     return np.broadcast_to(_on_levels(weights, levels), (rows, levels))
 
 
+def _spread(weights: Array, levels: int) -> Array:
+    given = weights.shape[1]
+    scaled = divide_rounding(np.arange(given, dtype=np.int64) * (levels - 1), given - 1).astype(np.intp)
+    return np.array([np.bincount(scaled, weights=row, minlength=levels) for row in weights])
+
+
 def _on_levels(weights: Array, levels: int) -> Array:
     given = weights.shape[1]
     if given == levels:
         return weights
     if {given, levels} == {256, 65536}:
-        scaled = divide_rounding(np.arange(given, dtype=np.int64) * (levels - 1), given - 1).astype(np.intp)
-        return np.array([np.bincount(scaled, weights=row, minlength=levels) for row in weights])
+        return _spread(weights, levels)
     if given in (256, 65536) and given > levels and not weights[:, levels:].any():
         return weights[:, :levels]
     raise TonescopeError(
@@ -100,9 +120,9 @@ def _on_levels(weights: Array, levels: int) -> Array:
     )
 
 
-@operation("Match", "Tone")
+@operation("Match", "Tone", needs_tones=True, measures=True, freeze=as_lookup)
 def match(
-    image: Frame,
+    image: Measurable,
     *,
     reference: Annotated[Image | None, OtherImage("Reference", "An image whose histogram is the target.")] = None,
     target: Annotated[

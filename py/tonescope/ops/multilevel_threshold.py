@@ -3,13 +3,14 @@
 from typing import Annotated, Literal
 
 from ..core.change import Plan, Transfer, after, by_rule
-from ..core.frame import Frame, Scope
 from ..core.histogram import measure
+from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts
 from ..core.work import Work
 from ..methods.maxima import find_maxima, to_nearest
 from ..registry.operations import on_arrays, operation
 from ..registry.parameters import Channels, Choice, Levels, Mask, Number, Region
+from .lookup import as_lookup
 
 HALF_WINDOW = ("Half window", "A maximum is the tallest within this many levels each way.", 1, 127, 1)
 THRESHOLD = ("Threshold", "How far a maximum's share must rise above the window's mean.", 0, 1, 0.0001)
@@ -17,13 +18,13 @@ HalfWindow = Annotated[int, Number(*HALF_WINDOW, slider=(1, 40))]
 Threshold = Annotated[float, Number(*THRESHOLD, slider=(0, 0.005))]
 
 
-def _of_8_bits(image: Frame, levels: int | None) -> int | None:
+def _of_8_bits(image: Measurable, levels: int | None) -> int | None:
     return levels and (min(levels, 256) if image.depth > 256 else levels)
 
 
 @on_arrays
 def histogram_maxima(
-    image: Frame,
+    image: Measurable,
     *,
     half_window: HalfWindow = 5,
     threshold: Threshold = 0.0003,
@@ -46,9 +47,9 @@ def histogram_maxima(
     return find_maxima(histogram.level_counts, half_window, threshold)
 
 
-@operation("Multilevel threshold", "Fewer levels")
+@operation("Multilevel threshold", "Fewer levels", reduces_colors=True, measures=True, freeze=as_lookup)
 def multilevel_threshold(
-    image: Frame,
+    image: Measurable,
     *,
     half_window: HalfWindow = 5,
     threshold: Threshold = 0.0003,

@@ -1,13 +1,14 @@
 """The nearest color of a palette, and how the palette is chosen."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from ..core.change import Change, Plan
 from ..core.errors import TonescopeError
-from ..core.frame import Frame, Scope
+from ..core.frame import Frame
 from ..core.limits import MAX_COLORS
+from ..core.measurable import Measurable, Scope
 from ..core.pixels import colors_of_keys
 from ..core.presets import rgb_of
 from ..core.work import Work, as_part, at_once
@@ -16,7 +17,7 @@ from ..methods.maxima import find_maxima, to_nearest
 from ..methods.median_cut import MedianCut
 from ..methods.nearest import AS_STORED, choices_of, to_nearest_colors
 from ..methods.palettes import Palette
-from ..registry.operations import operation
+from ..registry.operations import Freeze, operation
 from ..registry.palette_choice import Inks, PaletteChoice
 from ..registry.parameters import Levels, Mask, Number, Region
 from .multilevel_threshold import HALF_WINDOW, THRESHOLD
@@ -51,12 +52,13 @@ Refine = Annotated[
     ),
 ]
 InkColors = Annotated[
-    str | Sequence[str | int] | None, Inks("Inks", "How each color really looks on the device, in the palette's order.")
+    str | Sequence[str | int] | None,
+    Inks("Inks", "How each color really looks on the device, in the palette's order.", belongs_to="palette"),
 ]
 
 
 def palette_for(
-    frame: Frame,
+    frame: Measurable,
     palette: str | Sequence[str | int],
     colors: int,
     refine: int,
@@ -65,7 +67,9 @@ def palette_for(
     *,
     scope: Scope,
 ) -> Work[Palette]:
-    frame.window(scope)
+    frame.checked_region(scope.region)
+    if isinstance(frame, Frame):
+        frame.window(scope)  # A mask is checked even where it is not needed.
     if palette not in FITTED:
         return Palette.of_entries(palette)
     frame, scope = (yield from frame.in_8_bits(scope.levels)), Scope(scope.region, scope.mask)
@@ -122,9 +126,21 @@ def ready_for(palette: Palette, frame: Frame, levels: int | None = None) -> Work
     return (yield from as_part(frame.gray() if palette.is_gray else frame.in_color(), 0, 0.1))
 
 
-@operation("Quantize", "Fewer levels")
+def with_found_palette(op: str) -> Freeze:
+    def freeze(settings: Mapping[str, Any], change: Change) -> dict[str, Any]:
+        if change.colors is None:
+            raise TonescopeError("It found over 256 colors, which no fixed palette holds, so it cannot be frozen.")
+        gamut = {"gamut": "clip"} if settings.get("gamut") == "compress" else {}  # As it is for a fitted palette.
+        return {"op": op, **settings, **gamut, "palette": change.colors.tolist(), "region": None}
+
+    return freeze
+
+
+@operation(
+    "Quantize", "Fewer levels", reduces_colors=True, measures={"palette": FITTED}, freeze=with_found_palette("quantize")
+)
 def quantize(
-    image: Frame,
+    image: Measurable,
     *,
     palette: PaletteName = "bw",
     colors: Colors = 16,

@@ -11,8 +11,9 @@ from ..core.errors import TonescopeError
 from ..core.frame import Frame, size_within
 from ..core.limits import MAX_PIXELS, check_size
 from ..core.pixels import color_of
-from ..core.resample import Size, resample
-from ..core.work import Work, at_once, row_strips
+from ..core.placement import Placement, Size
+from ..core.resample import resample
+from ..core.work import Work, row_strips
 from ..registry.operations import operation
 from ..registry.palette_choice import Color
 from ..registry.parameters import Choice, Number
@@ -25,12 +26,12 @@ FITS = {
 _LARGEST_DRAFT = 1_000_000
 
 
-@operation("Resize", "Basics", reach="place")
+@operation("Resize", "Basics", reach="place", keeps_values=True, keeps_colors=True)
 def resize(
     image: Frame,
     *,
-    width: Annotated[int | None, Number("Width", "", 1, MAX_PIXELS, 1)] = None,
-    height: Annotated[int | None, Number("Height", "", 1, MAX_PIXELS, 1)] = None,
+    width: Annotated[int | None, Number("Width", "", 1, MAX_PIXELS, 1, shapes="width")] = None,
+    height: Annotated[int | None, Number("Height", "", 1, MAX_PIXELS, 1, shapes="height")] = None,
     fit: Annotated[
         Literal["cover", "contain", "pad"] | str, Choice("With both given", "The shape is kept either way.", FITS)
     ] = "cover",
@@ -59,27 +60,31 @@ def resize(
     else:
         size = (_in_proportion(across, height, down), height) if height else (across * factor, down * factor)
     check_size(*(padded or size), "The resized image", "Choose a smaller size.")
+    levels = yield from image.own_levels()
 
     def apply(frame: Frame) -> Work[Frame]:
         frame = yield from scaled(frame)
-        return frame if padded in (None, size) else (yield from _padded(frame, padded or size, str(background)))
+        return frame if padded in (None, size) else (yield from _padded(frame, padded or size, str(background), levels))
 
     def scaled(frame: Frame) -> Work[Frame]:
         if size == frame.size:
             return frame
         actual = size_within(*size, _LARGEST_DRAFT) if frame.is_draft else size
         scaling = _repeated(frame, actual) if factor > 1 else _smoothly(frame, actual, crop=bool(width and height))
-        return Frame((yield from scaling), size)
+        pixels = yield from scaling
+        if levels < frame.depth:  # The filter overshoots at an edge.
+            pixels = pixels.copy()
+            color_of(pixels).clip(0, levels - 1, out=color_of(pixels))
+        return Frame(pixels, size)
 
-    zoom = [
-        new / old
-        for new, old in zip(size, _kept_part(image.size, size) if width and height else image.size, strict=True)
-    ]
-    return at_once(Change(apply, density=lambda density: (density[0] * zoom[0], density[1] * zoom[1])))
+    kept, whole = _kept_part(image.size, size) if width and height else image.size, padded or size
+    cut = Placement(left=-((across - kept[0]) // 2), top=-((down - kept[1]) // 2))
+    zoom = Placement(size[0] / kept[0], 0, (whole[0] - size[0]) // 2, 0, size[1] / kept[1], (whole[1] - size[1]) // 2)
+    return Change(apply, move=cut.then(zoom))
 
 
-def _padded(frame: Frame, size: Size, background: str) -> Work[Frame]:
-    color = levels_of_color(background, frame.depth)
+def _padded(frame: Frame, size: Size, background: str, levels: int) -> Work[Frame]:
+    color = levels_of_color(background, levels)
     frame = (yield from frame.in_color()) if len(color) == 3 else frame
     if frame.is_draft and size[0] * size[1] > _LARGEST_DRAFT:
         frame = frame.draft(max(1, _LARGEST_DRAFT * frame.size[0] * frame.size[1] // (size[0] * size[1])))

@@ -31,7 +31,7 @@ def _spread(rgb: Ints, grays: Ints, amount: float, top: int) -> None:
             rgb[3 * at + channel] = int(gray + factor * offsets[channel] + 0.5)
 
 
-@operation("Saturate", "Basics")
+@operation("Saturate", "Basics", needs_tones=True)
 def saturate(
     image: Frame,
     *,

@@ -4,29 +4,38 @@ from typing import Annotated, Literal
 
 from ..core.change import Plan, Transfer, by_rule
 from ..core.errors import TonescopeError
-from ..core.frame import Frame, Scope
+from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts
-from ..methods.ramps import peak_limits, percentile_limits, ramp
+from ..methods.ramps import peak_limits, percentile_limits, ramp, window_limits
+from ..registry.levels import Level, OutHigh, OutLow
 from ..registry.operations import operation
-from ..registry.parameters import Channels, Choice, Level, Levels, Mask, Number, OutHigh, OutLow, Region, level_within
+from ..registry.parameters import Channels, Choice, Levels, Mask, Number, Region
+from .lookup import as_lookup
 
 LIMIT_METHODS = {
     "minmax": "Darkest to brightest",
     "percentile": "Percentiles",
     "peak": "Peak cut-off",
     "manual": "Manual",
+    "window": "The file's window",
 }
 MANUAL = {"method": ["manual"]}
 PERCENTILE = {"method": ["percentile"]}
 
 
-@operation("Stretch", "Tone")
+@operation(
+    "Stretch",
+    "Tone",
+    needs_tones=True,
+    measures={"method": ["minmax", "percentile", "peak", "window"]},
+    freeze=as_lookup,
+)
 def stretch(
-    image: Frame,
+    image: Measurable,
     *,
     method: Annotated[
-        Literal["minmax", "percentile", "peak", "manual"] | str,
-        Choice("Limits", "How the range to spread out is found.", LIMIT_METHODS),
+        Literal["minmax", "percentile", "peak", "manual", "window"] | str,
+        Choice("Limits", "How the range to spread out is found.", LIMIT_METHODS, as_flags=["window"]),
     ] = "minmax",
     low: Annotated[float, Number("Low %", "The share that turns black.", 0, 100, 0.1, when=PERCENTILE)] = 5,
     high: Annotated[float, Number("High %", "The share below white.", 0, 100, 0.1, when=PERCENTILE)] = 95,
@@ -34,7 +43,14 @@ def stretch(
         float, Number("Cut-off %", "Stop at levels this low, against the peak.", 0, 100, 0.1, when={"method": ["peak"]})
     ] = 5,
     low_limit: Annotated[
-        int, Level("Low limit", "The level that turns black.", when=MANUAL, handle={"tone": "black", "mark": 0})
+        int,
+        Level(
+            "Low limit",
+            "The level that turns black.",
+            below="high_limit",
+            when=MANUAL,
+            handle={"tone": "black", "mark": 0},
+        ),
     ] = 0,
     high_limit: Annotated[
         int | None,
@@ -57,16 +73,18 @@ def stretch(
     if method == "percentile" and low > high:
         raise TonescopeError(f"low ({low:g}) is above high ({high:g}). Lower the one or raise the other.")
     count = yield from image.levels(levels)
-    bottom, top = level_within("out_low", out_low, count), level_within("out_high", out_high, count)
+    bottom, top = out_low, count - 1 if out_high is None else out_high
     if bottom > top:
         raise TonescopeError(f"out_low ({bottom}) is above out_high ({top}). Swap them; use invert for a negative.")
 
     def rule(counts: Counts) -> Transfer:
         if method == "manual":
-            limits = level_within("low_limit", low_limit, count), level_within("high_limit", high_limit, count)
+            limits = low_limit, count - 1 if high_limit is None else high_limit
             if limits[0] >= limits[1]:
                 raise TonescopeError(f"low_limit ({limits[0]}) must be below high_limit ({limits[1]}).")
             return ramp(count, *limits, bottom, top)
+        if method == "window":
+            return ramp(count, *window_limits(counts, image.meaning), bottom, top)
         if method == "peak":
             return ramp(count, *peak_limits(counts, cutoff), bottom, top)
         return ramp(count, *percentile_limits(counts, *((0, 100) if method == "minmax" else (low, high))), bottom, top)

@@ -1,19 +1,24 @@
 """Splitting an image into a few classes of brightness."""
 
-from collections.abc import Sequence
-from typing import Annotated, Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ..core.change import Plan, Transfer, after, by_tables, counts_for
+from ..core.change import Change, Plan, Transfer, after, by_tables, counts_for
 from ..core.errors import TonescopeError
-from ..core.frame import Frame, Scope
+from ..core.frame import Frame
+from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts, divide_rounding
+from ..core.units import Scale, value_text
 from ..core.work import Work
 from ..methods.imagej_thresholds import IMAGEJ_RULES, by_imagej
 from ..methods.thresholds import RULES, multi_otsu
+from ..registry.levels import Cuts, Level
 from ..registry.operations import on_arrays, operation
-from ..registry.parameters import Choice, Level, LevelList, Levels, Mask, Number, Region, level_within
+from ..registry.parameters import Choice, Levels, Mask, Number, Region
 
 MethodName = Literal[
     "otsu", "multi-otsu", "triangle", "li", "yen", "isodata", "iterative", "mean", "imagej", "huang", "intermodes",
@@ -32,11 +37,18 @@ Method = Annotated[MethodName | str, Choice("Method", "How the split is found.",
 Classes = Annotated[int, Number("Classes", "How many shades remain.", 2, 8, 1, when={"method": ["multi-otsu"]})]
 Manual = Annotated[
     int | None,
-    Level("Level", "The brightest level that turns black.", unset=0.5, when={"method": ["manual"]}, handle={"mark": 0}),
+    Level(
+        "Level",
+        "The brightest level that turns black.",
+        unset=0.5,
+        is_cut=True,
+        when={"method": ["manual"]},
+        handle={"mark": 0},
+    ),
 ]
 Further = Annotated[
     Sequence[int] | None,
-    LevelList(
+    Cuts(
         "Further levels",
         "More thresholds, with grays between them.",
         when={"method": ["manual"]},
@@ -52,7 +64,7 @@ def find_thresholds(
     occupied = np.flatnonzero(counts).tolist()
     if method == "manual" or not occupied:
         chosen = [(len(counts) - 1) // 2 if level is None else level, *(further or () if method == "manual" else ())]
-        return sorted(level_within("level", each, len(counts)) for each in chosen)
+        return sorted(chosen)
     first, last = occupied[0], occupied[-1]
     if first == last:
         return [first - (2 * first >= len(counts))]  # It goes to the nearer of black and white.
@@ -70,7 +82,7 @@ def find_thresholds(
 
 @on_arrays
 def thresholds(
-    image: Frame,
+    image: Measurable,
     *,
     method: Method = "otsu",
     classes: Classes = 3,
@@ -89,9 +101,34 @@ def thresholds(
     return find_thresholds(counts[0], method, classes, level, further_levels)
 
 
-@operation("Threshold", "Fewer levels")
+def _finding(splits: list[int], counts: Counts, scale: Scale) -> str:
+    """The thresholds, and the pixels in each class."""
+    classes = [
+        int(counts[max(low + 1, 0) : max(high + 1, 0)].sum()) for low, high in pairwise([-1, *splits, len(counts)])
+    ]
+    names = ["black", *(f"gray {place}" for place in range(1, len(splits))), "white"]
+    shares = (
+        f"{name} {count:,} ({count / max(sum(classes), 1):.2%})" for name, count in zip(names, classes, strict=True)
+    )
+    return f"Threshold {', '.join(value_text(split, scale) for split in splits)}: {', '.join(shares)}."
+
+
+def _as_manual(settings: Mapping[str, Any], change: Change) -> dict[str, Any]:
+    level, *further = change.transfers[0].marks
+    manual = {"method": "manual", "level": level, "further_levels": further or None}
+    return {"op": "threshold", **manual, "levels": settings["levels"]}
+
+
+@operation(
+    "Threshold",
+    "Fewer levels",
+    reduces_colors=True,
+    splits_brightness=True,
+    measures={"method": [name for name in METHODS if name != "manual"]},
+    freeze=_as_manual,
+)
 def threshold(
-    image: Frame,
+    image: Measurable,
     *,
     method: Method = "otsu",
     classes: Classes = 3,
@@ -114,4 +151,5 @@ def threshold(
     count = counts.shape[1]
     class_of = np.searchsorted(splits, np.arange(count)).astype(np.int64)
     transfer = Transfer(divide_rounding(class_of * (count - 1), len(splits)), marks=tuple(splits))
-    return after(Frame.gray, by_tables(image, [transfer], "linked", counts), axis="luma")
+    change = after(Frame.gray, by_tables(image, [transfer], "linked", counts), axis="luma")
+    return replace(change, finding=_finding(splits, counts[0], image.meaning.scale))

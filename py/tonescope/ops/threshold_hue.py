@@ -17,7 +17,7 @@ from .multilevel_threshold import HalfWindow, Threshold
 SATURATION_VALUE = {"keep": "Keep", "max": "Set to the maximum"}
 
 
-@operation("Hue threshold", "Fewer levels")
+@operation("Hue threshold", "Fewer levels", reduces_colors=True, measures=True)
 def threshold_hue(
     image: Frame,
     *,

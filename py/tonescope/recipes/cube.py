@@ -8,7 +8,6 @@ from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.pixels import Image, divide_rounding
 from ..core.work import Work, as_part
-from ..ops import OPERATIONS
 from ..registry.parameters import number_in
 from .step import Step, in_step
 
@@ -16,7 +15,7 @@ CUBE_SIZE = 65
 
 
 def _check_for_cube(step: Step, *, has_image: bool) -> None:
-    operation = OPERATIONS[step.op]
+    operation = step.operation
     named = f"{step.op} ({operation.title})"
     if operation.reach != "pixel":
         raise TonescopeError(f"{named} depends on a pixel's position, which a .cube table cannot hold. Switch it off.")
@@ -24,9 +23,9 @@ def _check_for_cube(step: Step, *, has_image: bool) -> None:
         raise TonescopeError(f"{named} measures an image. Give the one that the table is to be made from.")
 
 
-def _lattice(size: int, top: int) -> Frame:
+def _lattice(size: int, top: int, depth: int) -> Frame:
     """Red changes fastest, then green, then blue."""
-    levels = divide_rounding(np.arange(size) * top, size - 1).astype(np.uint8 if top < 256 else np.uint16)
+    levels = divide_rounding(np.arange(size) * top, size - 1).astype(np.uint8 if depth == 256 else np.uint16)
     return Frame(np.stack(np.meshgrid(levels, levels, levels, indexing="ij")[::-1], axis=-1).reshape(-1, size, 3))
 
 
@@ -38,18 +37,20 @@ def _cube_text(colors: Image, top: int) -> str:
     return f'TITLE "Tonescope"\nLUT_3D_SIZE {colors.shape[1]}\n{lines.tobytes().decode()}'
 
 
-def cubing(all_steps: Sequence[Step], image: Frame | None, levels: int | None, size: int = CUBE_SIZE) -> Work[str]:
+def cubing(all_steps: Sequence[Step], image: Frame | None, size: int = CUBE_SIZE) -> Work[str]:
     steps = [(index, step) for index, step in enumerate(all_steps) if step.enabled]
     for index, step in steps:
         with in_step(index):
             _check_for_cube(step, has_image=image is not None)
-    top = (levels or (image.depth if image else 256)) - 1
-    colors = _lattice(number_in("size", size, 2, 129, whole=True), top)
+    top = ((yield from image.own_levels()) if image else 256) - 1
+    colors = _lattice(number_in("size", size, 2, 129, whole=True), top, image.depth if image else 256)
+    colors = colors.made_from(image or colors)
     frame = image or colors
     for index, step in steps:
         with in_step(index):
+            given = yield from step.in_levels(frame)
             frame, change = yield from as_part(step.run(frame), index / len(all_steps), (index + 1) / len(all_steps))
         colors = yield from change.apply(colors)
-        top = (step.parameters.get("levels") or colors.depth) - 1 if "levels" in step.parameters else top
-        top = min(top, colors.depth - 1)
+        # The step's own L says what white is, whether or not any pixel reaches it.
+        top = min((given.parameters.get("levels", top + 1) or colors.depth), colors.depth) - 1
     return _cube_text((yield from (yield from colors.in_color()).pixels()), top)

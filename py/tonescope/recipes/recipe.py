@@ -5,25 +5,28 @@ import binascii
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
+from ..core.arrays import array_of, frame_of
 from ..core.errors import TonescopeError, brief, unknown_name
-from ..core.frame import Frame
 from ..core.histogram import Histogram
 from ..core.limits import MAX_RECIPE_BYTES, MAX_STEPS
-from ..core.pixels import Image, ImageLike, checked_image
+from ..core.pixels import Image, ImageLike
 from ..core.text import decoded
 from ..core.work import finish
-from ..ops import OPERATIONS
-from ..registry.operations import own_pixels, warn_of
+from ..registry.operations import warn_of
+from ..registry.parameters import number_in
+from ..registry.set_on import SetOn
 from .cube import CUBE_SIZE, cubing
-from .pooling import fitting
-from .step import Step, in_step, lowered, running, without_repeats
+from .pooling import pooling
+from .step import Step, in_step, keeps_values, lowered, running, without_repeats
 
-VERSION = 1
+VERSION = 2
+"""It adds `set_on` to a step, and is written only for a recipe that has one."""
 _MOST_NESTING = 32
 
 
@@ -47,9 +50,9 @@ class Recipe:
         example = '{"version": 1, "steps": [...]}'
         fields = lowered(given, f"A recipe must be an object such as {example}")
         version = fields.get("version")
-        if isinstance(version, bool) or not isinstance(version, int | float) or not version >= VERSION:
-            raise TonescopeError(f'A recipe needs a "version" of {VERSION}, as in {example}.')
-        if version != VERSION:
+        if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
+            raise TonescopeError(f'A recipe needs a "version" of 1 or {VERSION}, as in {example}.')
+        if version not in range(1, VERSION + 1):
             raise TonescopeError(
                 f"The recipe has version {brief(version)}, which is newer than this Tonescope reads ({VERSION}). "
                 "Update Tonescope, or reload the page."
@@ -77,8 +80,9 @@ class Recipe:
 
     @classmethod
     def from_link(cls, link: str) -> "Recipe":
-        """Read the `#recipe=` part of a link."""
-        found = re.search(r"(?:^|[#&])recipe=([^&]*)", decoded(link, "link").strip())
+        """Read the `#recipe=` part of a link. Its `set_on=` is the number of levels that all steps were set on."""
+        link = decoded(link, "link").strip()
+        found = re.search(r"(?:^|[#&])recipe=([^&]*)", link)
         if not found:
             raise TonescopeError("The link holds no recipe: it has no #recipe= part. Copy the whole link.")
         code = re.sub(r"(=|%3[dD])+$", "", found[1])
@@ -90,10 +94,18 @@ class Recipe:
             raise
         except (binascii.Error, ValueError):
             raise TonescopeError("The link is damaged, or was cut off. Ask for the whole link again.") from None
-        return cls.from_json(text)
+        recipe = cls.from_json(text)
+        if shared := re.search(r"[#&]set_on=([^&]*)", link):
+            levels = int(shared[1]) if re.fullmatch(r"\d{1,9}", shared[1]) else shared[1]
+            set_on = SetOn(number_in("The link's set_on", levels, 2, 65536, whole=True))
+            return cls(replace(step, set_on=step.set_on or set_on) for step in recipe.steps)
+        return recipe
 
     def to_dict(self) -> dict[str, Any]:
-        return {"version": VERSION, "steps": [step.to_dict() for step in self.steps]}
+        return {
+            "version": 2 if any(step.set_on for step in self.steps) else 1,
+            "steps": [step.to_dict() for step in self.steps],
+        }
 
     def to_json(self) -> str:
         """With every parameter spelled out, so that a later change of default cannot alter the result."""
@@ -106,11 +118,11 @@ class Recipe:
         return f"{address.partition('#')[0]}#recipe={code}"
 
     def apply(self, image: ImageLike) -> Image:
-        frame = Frame(checked_image(image))
+        frame = frame_of(image)
         result, changes = finish(running(self.steps, frame))
         for change in filter(None, changes):
             warn_of(change)
-        return finish(own_pixels(result, frame))
+        return finish(array_of(result, image, frame, keeps_values=keeps_values(self.steps)))
 
     def fitted(self, images: Iterable[ImageLike | Histogram] | Histogram) -> "Recipe":
         """The same steps, with all that they measure taken once from these images pooled, and fixed.
@@ -121,17 +133,16 @@ class Recipe:
         if isinstance(images, np.ndarray) and images.ndim == 2:
             raise TonescopeError("fitted takes a list of images. For one image, write fitted([image]).")
         given = [images] if isinstance(images, Histogram) else images
-        return Recipe(finish(fitting(self.steps, given if isinstance(given, Sequence) else list(given))))
+        return Recipe(finish(pooling(self.steps, given if isinstance(given, Sequence) else list(given))))
 
     def to_cube(self, image: ImageLike | None = None, *, size: int = CUBE_SIZE) -> str:
         """As a .cube lookup table, for video and photo editors. Steps that measure an image measure this one."""
-        source = None if image is None else Frame(checked_image(image))
-        return finish(cubing(self.steps, source, getattr(image, "levels", None), size))
+        return finish(cubing(self.steps, None if image is None else frame_of(image), size))
 
     @property
     def reduces_colors(self) -> bool:
         """Whether a step aims at a palette, so that the result is best saved as an indexed PNG."""
-        return any(step.enabled and OPERATIONS[step.op].family == "Fewer levels" for step in self.steps)
+        return any(step.enabled and step.operation.reduces_colors for step in self.steps)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Recipe) and self.to_dict() == other.to_dict()

@@ -3,18 +3,22 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from ..core.change import Change, Plan
+from ..core.arrays import frame_of
+from ..core.change import Change, Plan, after
 from ..core.errors import TonescopeError, brief, unknown_name
 from ..core.frame import Frame
-from ..core.pixels import checked_image
-from ..core.work import Work, as_part, finish
-from ..ops import OPERATIONS
+from ..core.measurable import Measurable
+from ..core.placement import UNMOVED, Placement
+from ..core.units import Meaning
+from ..core.work import Work, as_part, at_once, finish
+from ..ops import OPERATIONS, Operation
 from ..ops.match import target_of
-from ..ops.quantize import FITTED
-from ..registry.parameters import Switch
+from ..registry.fitting import fitted, restated
+from ..registry.parameters import Switch, items_of, number_in
+from ..registry.set_on import IN_VALUES, SetOn
 
 _ENABLED = Switch("Enabled", "A step that is switched off is kept, but not run.")
 
@@ -24,6 +28,8 @@ class Step:
     op: str
     parameters: Mapping[str, Any]
     enabled: bool = True
+    set_on: SetOn | None = None
+    """Without it, levels and rectangles are taken as they stand, on any picture."""
 
     @classmethod
     def from_dict(cls, given: object) -> "Step":
@@ -35,35 +41,87 @@ class Step:
             raise unknown_name("operation", op, OPERATIONS)
         operation = OPERATIONS[op.strip().lower()]
         enabled = _ENABLED.check("enabled", fields.pop("enabled", True))
+        set_on = _set_on(fields.pop("set_on", None))
         if operation.name == "match" and fields.get("reference") is not None and "target" not in fields:
-            fields["target"] = finish(target_of(Frame(checked_image(fields.pop("reference"), "reference"))))
-        values = operation.signature.checked(fields)
+            reference = frame_of(fields.pop("reference"), "reference")
+            fields["target"] = finish(target_of(reference if set_on else Frame(reference.base)))
+        values = operation.signature.checked(fields, in_values=bool(set_on and set_on.is_in_values))
         for name, (kind, _) in operation.signature.parameters.items():
             if not kind.in_recipes and values.pop(name) is not None:
                 raise TonescopeError(f"A recipe cannot hold a {name}. Call tonescope.{operation.name} directly.")
-        return cls(operation.name, values, enabled)
+        return cls(operation.name, values, enabled, set_on)
 
     def to_dict(self) -> dict[str, Any]:
         plain: dict[str, Any] = json.loads(json.dumps({"op": self.op, **self.parameters}))
+        plain |= {"set_on": self.set_on.to_json()} if self.set_on else {}
         return plain if self.enabled else plain | {"enabled": False}
 
-    def plan(self, frame: Frame) -> Plan:
-        return OPERATIONS[self.op].plan(frame, **self.parameters)
+    @property
+    def operation(self) -> Operation:
+        return OPERATIONS[self.op]
+
+    @property
+    def measures(self) -> bool:
+        """Whether it adapts to the image."""
+        when = self.operation.measures
+        return when if isinstance(when, bool) else all(self.parameters[name] in when[name] for name in when)
+
+    def plan(self, image: Measurable) -> Plan:
+        """Fit it to the image, and measure that."""
+        if isinstance(image, Frame) and (meaning := self._needed_meaning(image)):
+            bare = replace(self, parameters={**self.parameters, "levels": meaning.levels}, set_on=None)
+            change = yield from bare.plan(image.rescaled(meaning))
+            return after(lambda frame: at_once(frame.rescaled(meaning)), change)
+        settings, notices = yield from fitted(self.operation.signature, self.parameters, self.set_on, image)
+        change = yield from self.operation.planning(image, settings)
+        return replace(change, notices=(*notices, *change.notices))
 
     def run(self, frame: Frame) -> Work[tuple[Frame, Change]]:
         change = yield from as_part(self.plan(frame), 0, 0.2)
         return (yield from as_part(change.apply(frame), 0.2, 1)), change
 
-    @property
-    def measures(self) -> bool:
-        """Whether it fits its tables or its palette to the whole image."""
-        if "palette" in self.parameters:
-            return self.parameters["palette"] in FITTED
-        return "mask" in OPERATIONS[self.op].signature.parameters and self.parameters.get("method") != "manual"
+    def restated(self, image: Measurable) -> Work["Step"]:
+        """The step that does the same, as if it had been set on this image."""
+        found = yield from restated(self.operation.signature, self.parameters, self.set_on, image)
+        return replace(self, parameters=found.settings, set_on=found.set_on)
 
-    @property
-    def keeps_values(self) -> bool:
-        return not self.enabled or self.op == "gray" or OPERATIONS[self.op].reach == "place"
+    def in_levels(self, image: Measurable) -> Work["Step"]:
+        """The nearest step that has only whole levels of this image, and no `set_on`."""
+        signature = self.operation.signature
+        settings, _ = yield from fitted(signature, self.parameters, self.set_on, image, is_exact=False)
+        return replace(self, parameters=settings, set_on=None)
+
+    def _needed_meaning(self, frame: Frame) -> Meaning | None:
+        """If the frame must first be brought to the scale of the step's tables."""
+        set_on, kinds = self.set_on, self.operation.signature.parameters.values()
+        if not (set_on and set_on.levels and any(kind.needs_its_scale for kind, _ in kinds)):
+            return None
+        wanted = Meaning(set_on.levels, set_on.scale, set_on.is_in_values)
+        is_alike = wanted.is_measured == frame.meaning.is_measured and (wanted.levels > 256) == (frame.depth > 256)
+        return wanted if is_alike else None
+
+
+def _set_on(given: object) -> SetOn | None:
+    if given is None:
+        return None
+    if isinstance(given, str) and given.strip().lower() == "values":
+        return IN_VALUES
+    fields = lowered(given, 'set_on must be "values", or an object such as {"levels": 256}')
+    lengths = {"values": 2, "size": 2, "placement": 6}
+    for name in sorted(fields.keys() - {"levels", *lengths}):
+        raise unknown_name("field of set_on", name, ["levels", *lengths])
+
+    def numbers(name: str, low: float, high: float, *, whole: bool = False) -> Any:
+        if fields.get(name) is None:
+            return None
+        items = items_of(f"set_on's {name}", fields[name], f"{lengths[name]} numbers", lengths[name], lengths[name])
+        return tuple(number_in(f"Each of set_on's {name}", each, low, high, whole=whole) for each in items)
+
+    levels = number_in("set_on's levels", fields.get("levels"), 2, 65536, whole=True)
+    values, placement = numbers("values", -1e300, 1e300), Placement(*numbers("placement", -1e12, 1e12) or UNMOVED)
+    if (values and values[0] == values[1]) or placement.xx * placement.yy == placement.xy * placement.yx:
+        raise TonescopeError("set_on has an empty range of values, or a placement that leaves no area. Remove it.")
+    return SetOn(levels, values, numbers("size", 1, 1e9, whole=True), placement)
 
 
 @contextmanager
@@ -85,6 +143,29 @@ def running(steps: Sequence[Step], frame: Frame) -> Work[tuple[Frame, list[Chang
                     step.run(frame), index / len(steps), (index + 1) / len(steps)
                 )
     return frame, changes
+
+
+def in_levels(steps: Sequence[Step], frame: Frame) -> Work[list[Step]]:
+    """Each step in whole levels of what it is given. Earlier steps are run only as far as that needs."""
+    found, last = list(steps), max((index for index, step in enumerate(steps) if step.set_on), default=-1)
+    for index, step in enumerate(steps[: last + 1]):
+        with in_step(index):
+            found[index] = yield from step.in_levels(frame)
+            if step.enabled and index < last:
+                frame, _ = yield from step.run(frame)
+    return found
+
+
+def keeps_values(steps: Sequence[Step]) -> bool:
+    return all(step.operation.keeps_values for step in steps if step.enabled)
+
+
+def last_palette(steps: Sequence[Step], changes: Sequence[Change | None]) -> Change | None:
+    """The change whose palette still describes the result, if any."""
+    made = [
+        change for step, change in zip(steps, changes, strict=False) if step.enabled and not step.operation.keeps_colors
+    ]
+    return made[-1] if made and made[-1] and made[-1].colors is not None else None
 
 
 def without_repeats(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:

@@ -2,55 +2,47 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, wraps
-from typing import Any, Concatenate, Literal, ParamSpec, Protocol, TypeAlias, TypeVar
+from functools import wraps
+from typing import Any, Concatenate, Literal, ParamSpec, Protocol, TypeAlias, TypedDict, TypeVar, Unpack
 
 import numpy as np
 
+from ..core.arrays import array_of, frame_of
 from ..core.change import Change, Plan
-from ..core.errors import TonescopeWarning, unknown_name
+from ..core.errors import TonescopeWarning
 from ..core.frame import Frame
-from ..core.histogram import Histogram
-from ..core.pixels import Image, ImageLike, checked_image
-from ..core.units import PLAIN
+from ..core.measurable import Measurable
+from ..core.pixels import Image, ImageLike
+from ..core.units import Meaning
 from ..core.work import Work, finish
 from .describing import documented
-from .parameters import Kind
+from .signature import Signature
 
 P = ParamSpec("P")
 T = TypeVar("T")
 Result_co = TypeVar("Result_co", covariant=True)
 Reach: TypeAlias = Literal["pixel", "surroundings", "place"]
-"""What decides a new pixel: its own value; also those around it; or only its place, which keeps its meaning."""
+Freeze: TypeAlias = Callable[[Mapping[str, Any], Change], dict[str, Any]]
 
 
 class OnArray(Protocol[P, Result_co]):
     def __call__(self, image: ImageLike, *args: P.args, **kwargs: P.kwargs) -> Result_co: ...
 
 
-@dataclass(frozen=True)
-class Signature:
-    """The keyword parameters of a function, each annotated with its `Kind`."""
+class Facts(TypedDict, total=False):
+    """As in `Operation`."""
 
-    function: Callable[..., Any]
-
-    @cached_property
-    def parameters(self) -> dict[str, tuple[Kind, Any]]:
-        """Kind and default, by name."""
-        keywords = list(inspect.signature(self.function).parameters.values())[1:]
-        return {keyword.name: (keyword.annotation.__metadata__[0], keyword.default) for keyword in keywords}
-
-    def checked(self, given: Mapping[str, object]) -> dict[str, Any]:
-        """Every parameter, valid and in its plain form."""
-        for name in given:
-            if name not in self.parameters:
-                raise unknown_name(f"{self.function.__name__} parameter", name, self.parameters)
-        return {
-            name: kind.checked(name, given.get(name, default), optional=default is None)
-            for name, (kind, default) in self.parameters.items()
-        }
+    reach: Reach
+    keeps_values: bool
+    keeps_colors: bool
+    reduces_colors: bool
+    needs_tones: bool
+    splits_brightness: bool
+    is_offered: bool
+    measures: bool | Mapping[str, Sequence[str]]
+    freeze: Freeze
 
 
 @dataclass(frozen=True)
@@ -58,14 +50,43 @@ class Operation:
     name: str
     title: str
     family: str
+    """Its heading in the page's menu, and no more."""
     plan: Callable[..., Plan]
     signature: Signature
-    reach: Reach
+    reach: Reach = "pixel"
+    """What decides a new pixel: its own value; also those around it; or only its place."""
+    keeps_values: bool = False
+    """Whether a level of the result stands for what it did before."""
+    keeps_colors: bool = False
+    """Whether an earlier step's palette still describes the result."""
+    reduces_colors: bool = False
+    needs_tones: bool = False
+    """Whether it has no effect worth having once colors are reduced."""
+    splits_brightness: bool = False
+    """Whether its levels are those of a color image's gray."""
+    is_offered: bool = True
+    """In the page's menu."""
+    measures: bool | Mapping[str, Sequence[str]] = False
+    """Whether it adapts to the image: always, or under these settings."""
+    freeze: Freeze | None = None
+    """From its settings and what it measured, the step that does the same to any image. Its `plan` must then take any
+    `Measurable`."""
 
     @property
     def explanation(self) -> str:
         """The first paragraph of the docstring."""
         return " ".join((self.plan.__doc__ or "").split("\n\n")[0].split())
+
+    def planning(self, image: Measurable, settings: Mapping[str, Any]) -> Plan:
+        """The change, whose results know what their levels mean and where they lie."""
+        change = yield from self.plan(image, **settings)
+
+        def apply(frame: Frame) -> Work[Frame]:
+            result = yield from change.apply(frame)
+            meaning = frame.meaning if self.keeps_values else Meaning(min(frame.meaning.levels, result.depth))
+            return result.made_from(frame, meaning, change.move)
+
+        return replace(change, apply=apply)
 
     def describe(self) -> dict[str, Any]:
         """What the page needs to build this operation's controls."""
@@ -79,6 +100,10 @@ class Operation:
             "title": self.title,
             "family": self.family,
             "explanation": self.explanation,
+            "keepsColors": self.keeps_colors,
+            "reducesColors": self.reduces_colors,
+            "needsTones": self.needs_tones,
+            "isOffered": self.is_offered,
             "parameters": parameters,
         }
 
@@ -87,22 +112,29 @@ OPERATIONS: dict[str, Operation] = {}
 
 
 def operation(
-    title: str, family: str, reach: Reach = "pixel"
+    title: str, family: str, **facts: Unpack[Facts]
 ) -> Callable[[Callable[Concatenate[Frame, P], Plan]], OnArray[P, Image]]:
     """Register a function from a frame to a `Plan`, and turn it into one from an array to an array."""
 
     def register(plan: Callable[Concatenate[Frame, P], Plan]) -> OnArray[P, Image]:
-        OPERATIONS[plan.__name__] = Operation(plan.__name__, title, family, plan, Signature(plan), reach)
+        declared = OPERATIONS[plan.__name__] = Operation(plan.__name__, title, family, plan, Signature(plan), **facts)
 
-        @wraps(plan)
-        def run(frame: Frame, /, *args: P.args, **kwargs: P.kwargs) -> Work[Image]:
-            change = yield from plan(frame, *args, **kwargs)
+        def run(image: ImageLike, frame: Frame, settings: Mapping[str, Any]) -> Work[Image]:
+            change = yield from declared.planning(frame, settings)
             warn_of(change)
-            return (yield from own_pixels((yield from change.apply(frame)), frame))
+            result = yield from change.apply(frame)
+            return (yield from array_of(result, image, frame, keeps_values=declared.keeps_values))
 
-        return on_arrays(run, returns=np.ndarray)
+        return _public(plan, run, np.ndarray)
 
     return register
+
+
+def on_arrays(function: Callable[Concatenate[Frame, P], Work[T]]) -> OnArray[P, T]:
+    """The public form of a function that measures a frame."""
+    work: Callable[..., Work[T]] = function
+    result = inspect.signature(function).return_annotation.__args__[-1]
+    return _public(function, lambda _, frame, settings: work(frame, **settings), result)
 
 
 def warn_of(change: Change) -> None:
@@ -110,33 +142,26 @@ def warn_of(change: Change) -> None:
         warnings.warn(notice, TonescopeWarning, stacklevel=5)
 
 
-def own_pixels(result: Frame, source: Frame) -> Work[Image]:
-    """A result's pixels, as an array that the caller may write to without touching the source."""
-    pixels = yield from result.pixels()
-    return pixels.copy() if np.may_share_memory(pixels, source.base) or not pixels.flags.writeable else pixels
-
-
-def on_arrays(function: Callable[Concatenate[Frame, P], Work[T]], returns: object = None) -> OnArray[P, T]:
-    """The public form of a function on frames: it takes an array, checks all it is given, and runs to the end."""
+def _public(
+    function: Callable[Concatenate[Frame, P], object],
+    run: Callable[[ImageLike, Frame, Mapping[str, Any]], Work[T]],
+    returns: object,
+) -> OnArray[P, T]:
+    """It takes an array, checks all it is given, and runs to the end."""
     signature = Signature(function)
 
     @wraps(function)
     def public(image: ImageLike, **given: object) -> T:
-        work: Callable[..., Work[T]] = function
-        # A `Picture` knows its depth, and what its levels stand for.
         if "levels" in signature.parameters and given.get("levels") is None:
-            given["levels"] = getattr(image, "levels", None)
-        result = finish(work(Frame(checked_image(image)), **signature.checked(given)))
-        has_scale = isinstance(result, Histogram) and result.channels != ("hue",)
-        return replace(result, scale=getattr(image, "scale", PLAIN)) if has_scale else result  # type: ignore[type-var]
+            given["levels"] = getattr(image, "levels", None)  # A `Picture` knows its depth.
+        frame = frame_of(image)
+        return finish(run(image, frame, finish(signature.within(signature.checked(given), frame))))
 
     public.__doc__ = documented(function.__doc__ or "", signature.parameters)
-
     declared = inspect.signature(function)
     shown = [
         parameter.replace(annotation=getattr(parameter.annotation, "__origin__", np.ndarray))
         for parameter in declared.parameters.values()
     ]
-    result = returns or declared.return_annotation.__args__[-1]
-    public.__signature__ = declared.replace(parameters=shown, return_annotation=result)  # type: ignore[attr-defined]
+    public.__signature__ = declared.replace(parameters=shown, return_annotation=returns)  # type: ignore[attr-defined]
     return public  # type: ignore[return-value]

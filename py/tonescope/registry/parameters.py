@@ -6,10 +6,12 @@ from typing import Annotated, Any, Literal, TypedDict
 import numpy as np
 
 from ..core.errors import TonescopeError, brief, unknown_name
-from ..core.frame import Box
 from ..core.histogram import RGB
 from ..core.limits import MAX_PIXELS
 from ..core.pixels import Array, checked_image
+from ..core.placement import Box
+from ..core.units import Meaning
+from .set_on import Restating
 
 
 class Handle(TypedDict, total=False):
@@ -29,11 +31,18 @@ class Kind:
 
     A default never changes, so that stored recipes keep their results. Where another value is what a person would
     want, it is `suggested`: a step that is added on the page starts from it. One that is `deep_only` is offered
-    only for images of more than 8 bits.
+    only for images of more than 8 bits, and one that is `color_only` only for color.
+
+    `shapes` says what it does to the result's shape, for a crop frame before it. One that `belongs_to` another
+    parameter is unset when that changes. The contact sheet opens on the choice that `is_method`.
     """
 
     control = ""
     in_recipes = True
+    depends_on_picture = False
+    """Whether a value means something only beside the picture that it was set on."""
+    needs_its_scale = False
+    """Whether it cannot be restated, so that a picture must be brought to the scale that it was set on."""
 
     def __init__(
         self,
@@ -44,8 +53,13 @@ class Kind:
         advanced: bool = False,
         suggested: object = None,
         deep_only: bool = False,
+        color_only: bool = False,
         handle: Handle | None = None,
+        shapes: Literal["width", "height", "turn"] | None = None,
+        belongs_to: str | None = None,
+        is_method: bool = False,
     ) -> None:
+        self.depends_on_picture |= deep_only
         self.description: dict[str, Any] = {
             "label": label,
             "about": about,
@@ -53,21 +67,36 @@ class Kind:
             "advanced": advanced,
             "suggested": suggested,
             "deepOnly": deep_only,
+            "colorOnly": color_only,
             "handle": handle,
+            "shapes": shapes,
+            "belongsTo": belongs_to,
+            "isMethod": is_method,
         }
-
-    def checked(self, name: str, value: object, *, optional: bool) -> Any:
-        return None if value is None and optional else self.check(name, value)
 
     def check(self, name: str, value: object) -> Any:
         """The value in its plain form, or a `TonescopeError`."""
         raise NotImplementedError
 
+    def check_in_values(self, name: str, value: object) -> Any:
+        """The same, where levels are given as true values."""
+        return self.check(name, value)
+
+    def check_within(self, name: str, value: Any, levels: int) -> None:
+        """Once L is known."""
+
+    def restated(self, value: Any, restating: Restating) -> Any:
+        return value
+
+    def in_levels(self, value: Any, meaning: Meaning, *, is_exact: bool) -> Any:
+        """From true values. If `is_exact`, a level may lie between the image's own, or beyond them."""
+        return value
+
     def matters(self, settings: Mapping[str, Any]) -> bool:
         return all(settings[other] in values for other, values in self.description["when"].items())
 
     def describe(self) -> dict[str, Any]:
-        return {"control": self.control, **self.description}
+        return {"control": self.control, "dependsOnPicture": self.depends_on_picture, **self.description}
 
 
 def number_in(name: str, value: object, low: float, high: float, *, whole: bool) -> Any:
@@ -101,34 +130,12 @@ class Number(Kind):
         return number_in(name, value, self.low, self.high, whole=self.whole)
 
 
-class Level(Number):
-    """A level of the image. `unset` is the share of the range that None stands for."""
-
-    control = "level"
-
-    def __init__(self, label: str, about: str, unset: float = 0, **options: Any) -> None:
-        super().__init__(label, about, 0, 65535, 1, **{"handle": Handle(), **options})
-        self.description["unset"] = unset
-
-
-class LevelList(Kind):
-    control = "levels"
-
-    def check(self, name: str, value: object) -> tuple[int, ...]:
-        given = items_of(name, value, "a list of up to 6 levels", 0, 6)
-        return tuple(number_in(f"Each of {name}", level, 0, 65535, whole=True) for level in given)
-
-
-def level_within(name: str, level: int | None, levels: int) -> int:
-    """A `Level` once L is known. None is the brightest."""
-    return levels - 1 if level is None else int(number_in(name, level, 0, levels - 1, whole=True))
-
-
 class Choice(Kind):
     control = "choice"
 
     def __init__(self, label: str, about: str, choices: Mapping[str, str], **options: Any) -> None:
-        """`choices` maps each value to its title."""
+        """`choices` maps each value to its title. Those in `as_flags` are flags of the command too."""
+        self.as_flags: Sequence[str] = options.pop("as_flags", ())
         super().__init__(label, about, **options)
         self.choices = self.description["choices"] = dict(choices)
 
@@ -159,24 +166,11 @@ class Grid(Kind):
         return {**super().describe(), "min": 1, "max": self.most}
 
 
-class Points(Kind):
-    control = "points"
-
-    def check(self, name: str, value: object) -> tuple[tuple[int, ...], ...]:
-        pairs = [
-            items_of(f"Each of {name}", point, "a pair: input level, output level", 2, 2)
-            for point in items_of(name, value, "a list of 2 to 256 (input, output) pairs", 2, 256)
-        ]
-        points = sorted(tuple(number_in(f"A level in {name}", v, 0, 65535, whole=True) for v in pair) for pair in pairs)
-        if len({x for x, _ in points}) < len(points):
-            raise TonescopeError(f"Two of the {name} have the same input level. Move or remove one.")
-        return tuple(points)
-
-
 class Rectangle(Kind):
     """One that `is_frame` is dragged on the picture."""
 
     control = "region"
+    depends_on_picture = True
 
     def __init__(self, label: str, about: str, *, is_frame: bool = False, **options: Any) -> None:
         super().__init__(label, about, **options)
@@ -188,6 +182,11 @@ class Rectangle(Kind):
         if 0 in box[2:]:
             raise TonescopeError(f"The {name} {box} is empty. Its width and height must be at least 1.")
         return box
+
+    def restated(self, value: Box, restating: Restating) -> Box | None:
+        if self.description["isFrame"]:
+            return restating.box(value, "frame", "this one starts from a fresh frame")
+        return restating.box(value, "region", "the whole image is counted")
 
 
 class BooleanArray(Kind):
@@ -215,7 +214,8 @@ CHANNEL_MODES = {
 }
 
 Channels = Annotated[
-    Literal["each", "linked", "luma"] | str, Choice("Color", "How a color image is treated.", CHANNEL_MODES)
+    Literal["each", "linked", "luma"] | str,
+    Choice("Color", "How a color image is treated.", CHANNEL_MODES, color_only=True),
 ]
 SpaceChannels = Annotated[
     Literal["each", "linked", "luma", "ycrcb", "hsv", "lab"] | str,
@@ -223,6 +223,7 @@ SpaceChannels = Annotated[
         "Color",
         "How a color image is treated.",
         CHANNEL_MODES | {"ycrcb": "Y of YCrCb", "hsv": "V of HSV", "lab": "L of Lab"},
+        color_only=True,
     ),
 ]
 Region = Annotated[
@@ -234,23 +235,12 @@ Levels = Annotated[
     Number("Levels", "The number of levels, if not the image's own: 8 for 3 bits.", 2, 65536, 1, advanced=True),
 ]
 
-OutLow = Annotated[
-    int,
-    Level(
-        "Output black", "The darkest level of the result.", advanced=True, handle={"tone": "black", "isOutput": True}
-    ),
-]
-OutHigh = Annotated[
-    int | None,
-    Level(
-        "Output white",
-        "The brightest level of the result.",
-        unset=1,
-        advanced=True,
-        handle={"tone": "white", "isOutput": True},
-    ),
-]
 ManualChannels = Annotated[
     Literal["each", "linked", "luma", "red", "green", "blue"] | str,
-    Choice("Color", "How a color image is treated.", CHANNEL_MODES | {name: f"Only {name}" for name in RGB}),
+    Choice(
+        "Color",
+        "How a color image is treated.",
+        CHANNEL_MODES | {name: f"Only {name}" for name in RGB},
+        color_only=True,
+    ),
 ]

@@ -59,7 +59,7 @@ def test_drafts_never_leak_into_the_full_result(jobs):
     for count in range(len(steps) + 1):
         finish(jobs.session.draft(view(*steps[:count])))
     assert_array_equal(
-        decoded(finish(jobs.session.export(1, steps, "png", None))["data"]), ts.Recipe(steps).apply(IMAGE)
+        decoded(finish(jobs.session.export(1, ts.Recipe(steps).to_link()))["data"]), ts.Recipe(steps).apply(IMAGE)
     )
 
 
@@ -74,7 +74,7 @@ def test_a_selected_step_shows_its_own_input_and_output(jobs):
 def test_long_work_pauses_and_others_go_between(jobs):
     jobs.start(1, "render", json.dumps({"view": view({"op": "dither"}), "room": [50, 50]}))
     assert isinstance(jobs.advance(1, 0), float)
-    jobs.start(2, "read_link", '{"link": "#recipe=x"}')
+    jobs.start(2, "read_link", '{"link": "#recipe=x", "has_recipe": true}')
     assert "damaged" in json.loads(jobs.advance(2, 0))["error"]
     result = json.loads(jobs.advance(1, 60))["value"]["result"]
     assert (result["width"], result["rgba"]["$bytes"][1]) == (50, 50 * 44 * 4)
@@ -128,8 +128,10 @@ def test_the_script_reproduces_the_export(kind, palette, jobs, tmp_path, monkeyp
     ]
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(ts, "read", lambda name, read=ts.read: read(by_pillow(IMAGE, "bmp"), name=name))
-    exec(finish(jobs.session.script(1, steps, kind, None)), {})
-    assert (tmp_path / f"result.{kind}").read_bytes() == finish(jobs.session.export(1, steps, kind, None))["data"]
+    link = f"{ts.Recipe(steps).to_link()}&format={kind}"
+    exec(script := finish(jobs.session.script(1, link)), {})
+    assert "image = ts.curve(image, points=" in script
+    assert (tmp_path / f"result.{kind}").read_bytes() == finish(jobs.session.export(1, link))["data"]
 
 
 def test_a_range_is_counted_per_channel_and_may_pass_the_last_level(jobs):
@@ -153,10 +155,19 @@ def test_few_colors_are_counted_and_shown_in_their_inks(jobs):
     )
 
 
-def test_the_gray_eyedropper_makes_its_pixel_neutral(jobs):
-    finish(jobs.session.open_bytes(1, "a.png", by_pillow(np.uint8([[[150, 120, 70]]]), "png")))
-    steps = finish(jobs.session.pick(view({"op": "adjust_levels"}, opened=0), "gamma", "original", 0.5, 0.5))
-    assert np.ptp(ts.Recipe(steps).apply([[[150, 120, 70]]])) <= 1
+def test_the_gray_eyedropper_makes_its_pixel_neutral_and_a_new_pick_replaces_the_last(jobs):
+    pixels, steps = np.uint8([[[150, 120, 70], [60, 90, 130]]]), [{"op": "adjust_levels"}, {"op": "invert"}]
+    finish(jobs.session.open_bytes(1, "a.png", by_pillow(pixels, "png")))
+    for x in (0, 0, 1):
+        picked = finish(jobs.session.pick(view(*steps, opened=0), "gamma", "original", x / 2, 0.5))
+        steps[1 : 1 + picked["replaced"]] = picked["balance"]
+        assert (np.ptp(ts.Recipe(steps).apply(pixels)[0, x]) <= 1, len(steps) <= 5) == (True, True)
+
+
+def test_a_pixel_is_picked_across_a_turn(jobs):
+    steps = [{"op": "rotate"}, {"op": "gray"}, {"op": "adjust_levels"}]
+    picked = finish(jobs.session.pick(view(*steps, opened=2), "black", "original", 100.5 / 900, 30.5 / 800))
+    assert picked["value"] == ts.gray(IMAGE)[30, 100]
 
 
 def test_a_point_is_not_read_across_a_turn(jobs):

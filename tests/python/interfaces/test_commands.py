@@ -154,3 +154,39 @@ def test_a_link_brings_its_format_and_its_palettes_order():
     Image.fromarray(noise(4, 8) // 128 * 255).save("dots.png")
     assert run(f"run {link}&format=raw dots.png -o out/") == 0
     assert Path("out/dots.raw").read_bytes() == np.packbits(noise(4, 8) < 128).tobytes()
+
+
+def test_subfolders_are_named_or_taken_with_their_tree(capsys):
+    for name in ("scans/1.2.840.99.1", "scans/1.2.840.99.2", "scans/day/a.png", "scans/day/late/a.png"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_bytes(by_pillow(IMAGE, "png"))
+    assert (run("invert scans -o flat"), "--recursive" in capsys.readouterr().err) == (0, True)
+    assert sorted(path.name for path in Path("flat").iterdir()) == ["1.2.840.99.1.png", "1.2.840.99.2.png"]
+    for _ in range(2):
+        assert run("invert scans --recursive --jobs 1 -o scans/done") == 0
+    made = sorted(path.relative_to("scans/done").as_posix() for path in Path("scans/done").rglob("*.png"))
+    assert made == ["1.2.840.99.1.png", "1.2.840.99.2.png", "day/a.png", "day/late/a.png"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "cube r.json -o r.json",
+        "run r.json in.png --format png -o r.json",
+        "match in.png --reference ref.png -o ref.png",
+        "match in.png --target ref.png -o ./ref.png",
+        "histogram in.png --plot in.png",
+    ],
+)
+def test_no_input_of_any_kind_is_overwritten(line, capsys):
+    Path("r.json").write_text(ts.Recipe([{"op": "invert"}]).to_json())
+    Image.fromarray(255 - IMAGE).save("ref.png")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    assert (run(line), "overwrite an input" in capsys.readouterr().err) == (1, True)
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_dither_can_be_saved_as_plain_gray():
+    assert run("dither in.png --palette gray16 --format gray-png -o out.png") == 0
+    assert Path("out.png").read_bytes()[24:26] == bytes([8, 0])  # The header's depth and color type.
+    assert_array_equal(decoded(Path("out.png").read_bytes()), ts.dither(IMAGE, palette="gray16"))

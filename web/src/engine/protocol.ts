@@ -1,6 +1,6 @@
 /** How the page talks to Python. The requests themselves are declared there, and `requests.ts` is built from that. */
 
-import type { ChartSettings, ImageInfo, Layer, Requests, View } from "./requests";
+import type { ChartSettings, ImageInfo, Layer, Picture, Requests, View } from "./requests";
 
 export type * from "./requests";
 
@@ -13,8 +13,9 @@ export type Pair = [number, number];
 export type Portion = Layer["portion"];
 export type StepJson = View["steps"][number];
 export type Channel = ChartSettings["channel"];
-export type Format = ArgumentsOf<"export">["format"];
-export type Scale = ImageInfo["scale"];
+export type Format = ArgumentsOf<"output_names">["format"];
+export type Scale = Picture["scale"];
+export type Shape = Pick<ImageInfo, "width" | "height" | "depth" | "isColor" | "setOn">;
 export type Side = ArgumentsOf<"lit">["side"];
 
 export interface Options {

@@ -36,6 +36,11 @@ export interface Parameter {
   when: Record<string, string[]>;
   advanced: boolean;
   deepOnly: boolean;
+  colorOnly: boolean;
+  dependsOnPicture: boolean;
+  shapes: "width" | "height" | "turn" | null;
+  belongsTo: string | null;
+  isMethod: boolean;
   handle: Handle | null;
   isFrame?: boolean;
   min?: number;
@@ -53,6 +58,10 @@ export interface Operation {
   title: string;
   family: string;
   explanation: string;
+  keepsColors: boolean;
+  reducesColors: boolean;
+  needsTones: boolean;
+  isOffered: boolean;
   parameters: Parameter[];
 }
 

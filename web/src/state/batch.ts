@@ -1,11 +1,13 @@
-/** Several files through the recipe, into one ZIP. */
+/** Several files through the job, into one ZIP. */
 
 import { computed, signal } from "@preact/signals";
 import type { Task } from "../machine/tasks";
 import { withFile } from "../machine/workbench";
 import { bench } from "./bench";
+import { job } from "./job";
+import { jobLink } from "./link";
 import { clearMessages } from "./messages";
-import { outputSettings, saveBlob } from "./saving";
+import { saveBlob } from "./saving";
 
 export interface Batch {
   files: File[];
@@ -26,12 +28,8 @@ export function runBatch(files: File[]): void {
   bench.tasks.start("Preparing the ZIP", async (task) => {
     zipping.value = task;
     const { Zip, ZipPassThrough } = await import("fflate");
-    const settings = await bench.onceSettled(task, async () => outputSettings());
-    const names = await bench.ask(
-      "output_names",
-      { names: files.map(({ name }) => name), format: settings.format },
-      task,
-    );
+    const { link, format } = await bench.onceSettled(task, async () => ({ ...job.peek(), link: jobLink() }));
+    const names = await bench.ask("output_names", { names: files.map(({ name }) => name), format }, task);
     // As Blobs, which a browser can keep on disk.
     const parts: Blob[] = [];
     const zip = new Zip((_, chunk) => parts.push(new Blob([chunk as BlobPart])));
@@ -47,7 +45,7 @@ export function runBatch(files: File[]): void {
       try {
         const { data, notices } = await bench.python.despiteRestart(task.signal, (engine) =>
           withFile(engine, file, options, async (image, info) => {
-            const saved = await engine.ask("export", { image, ...settings }, options);
+            const saved = await engine.ask("export", { image, link }, options);
             return { ...saved, notices: [...info.notices, ...saved.notices] };
           }),
         );

@@ -1,13 +1,21 @@
 /** The page's workbench, wired to a real worker and to the page's own choices. `main.tsx` starts it. */
 
-import { batch, computed, signal } from "@preact/signals";
+import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import { checkFileSize, WorkerEngine } from "../engine/client";
 import { Workbench } from "../machine/workbench";
 import { brighten, chart, resetDisplay, room, screen, showsInks } from "./display";
 import { firstLookAt } from "./first-look";
+import { job, reviseEverywhere } from "./job";
 import { clearMessages, problem, remarks } from "./messages";
-import { adoptImage, isFraming, openedIndex, selectedIndex, stepsJson } from "./recipe";
-import { fileOf, isFileSource, load, type Source } from "./sources";
+import { adoptExercise, isFraming, openedIndex, selectedIndex, stepsJson } from "./recipe";
+import { fileOf, isFileSource, load, originOf, type Source } from "./sources";
+
+/** A plane and a depth are chosen for one file. Those of a link are for the next that is opened. */
+let isLinkWaiting = false;
+
+export function keepPlaneForNextImage(): void {
+  isLinkWaiting = true;
+}
 
 export const bench = new Workbench<Source>({
   launch: (listeners) => new WorkerEngine(listeners),
@@ -24,9 +32,11 @@ export const bench = new Workbench<Source>({
   })),
   room: () => room.peek(),
   onOpen(info, source) {
-    const isAnotherPicture = !(isFileSource(source) && source.pick);
-    adoptImage(info, isAnotherPicture);
-    if (isAnotherPicture) resetDisplay(info);
+    if (isFileSource(source) && source.pick) return;
+    if (!isLinkWaiting) reviseEverywhere((each) => ({ ...each, plane: 0, bits: null }));
+    isLinkWaiting = false;
+    adoptExercise(info);
+    resetDisplay(info);
   },
   problem,
   remarks,
@@ -37,11 +47,21 @@ export const { shown } = bench.result;
 /** The browser's own quick picture of the first image, while Python is still starting. */
 export const firstLook = signal<ImageBitmap | null>(null);
 
-/** Another plane of the open file, or the same at another depth. */
-export function repick(change: { plane?: number; bits?: number }): void {
-  const [opened, source] = [image.peek(), arriving.peek() ?? image.peek()?.source];
-  if (!opened || !source || !isFileSource(source)) return;
-  openSource({ ...source, pick: { plane: 0, bits: null, ...source.pick, ...change, of: opened.id } });
+/** Keeps the open file at the job's plane and depth. */
+export function followJob(): void {
+  let tried: unknown[] = [];
+  effect(() => {
+    const [{ plane, bits }, opened] = [job.value, image.value];
+    const source = arriving.value ?? opened?.source;
+    if (!opened || !source || !isFileSource(source) || originOf(source) !== originOf(opened.source)) return;
+    if (arriving.value && !source.pick) return;
+    const wanted = [opened.id, plane, bits];
+    const isThere = (source.pick?.plane ?? 0) === plane && (source.pick?.bits ?? null) === bits;
+    // What has failed or was cancelled is not tried again by itself.
+    const isTried = wanted.every((each, index) => each === tried[index]);
+    tried = wanted;
+    if (!isThere && !isTried) untracked(() => openSource({ ...source, pick: { plane, bits, of: opened.id } }));
+  });
 }
 
 export function openSource(source: Source, onRefusal?: (message: string) => void): void {

@@ -2,22 +2,25 @@
 
 import { computed, signal } from "@preact/signals";
 import type { Pair } from "../engine/protocol";
-import { top } from "./handles";
-import { openedStep, setValue } from "./recipe";
+import { gripped, top } from "./handles";
+import { openedStep } from "./recipe";
+import { setValue } from "./settings";
+import { levelAtValue, valueAtLevel } from "./values";
 
 const MOST_POINTS = 256;
 
 const name = computed(() => openedStep.value?.operation.parameters.find(({ control }) => control === "points")?.name);
 const wanted = signal(0);
 
+const scale = computed<Pair>(() => gripped.value?.range.scale ?? [0, 1]);
+const stored = computed(() => gripped.value?.values[name.value ?? ""] as Pair[] | null | undefined);
+const levelOf = ([x]: Pair) => levelAtValue(x, scale.value);
+
+/** In levels. */
 export const points = computed<Pair[]>(() => {
-  if (!name.value || !openedStep.value?.enabled) return [];
-  return (
-    (openedStep.value.values[name.value] as Pair[] | null) ?? [
-      [0, 0],
-      [top.value, top.value],
-    ]
-  );
+  if (!name.value || !gripped.value) return [];
+  const given = stored.value?.map((point): Pair => [levelOf(point), point[1]]).sort((a, b) => a[0] - b[0]);
+  return given ?? [0, top.value].map((level) => [level, level]);
 });
 export const chosen = computed(() => Math.min(wanted.value, points.value.length - 1));
 
@@ -27,7 +30,14 @@ export function choose(index: number): void {
 
 function set(list: Pair[], isGesture: boolean): void {
   const step = openedStep.peek();
-  if (step && name.value) setValue(step.id, name.value, list, isGesture);
+  if (step && name.value) {
+    // A point that stays keeps its true value, which may lie between levels.
+    const written = list.map(([x, y]) => [
+      stored.value?.find((point) => levelOf(point) === x)?.[0] ?? valueAtLevel(x, scale.value),
+      y,
+    ]);
+    setValue(step.id, name.value, written, isGesture);
+  }
 }
 
 /** A point stays between its neighbors. */

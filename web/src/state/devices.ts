@@ -1,9 +1,7 @@
 /** Panels and printers: the steps and the format that each needs. */
 
-import { batch } from "@preact/signals";
 import type { Format, StepJson } from "../engine/protocol";
 import { site } from "../engine/site";
-import { isOneBlack, setFormat } from "./output";
 import { startFrom } from "./recipe";
 
 export interface Screen {
@@ -56,9 +54,5 @@ export function stepsFor({ palette, size, isUpright, isPadded }: Screen): StepJs
 
 export function setUpFor(device: Device): void {
   const steps = stepsFor(device);
-  batch(() => {
-    startFrom(steps, steps[0]?.op === "crop" ? 0 : -1);
-    setFormat(device.format);
-    isOneBlack.value = device.size[1] === null;
-  });
+  startFrom(steps, steps[0]?.op === "crop" ? 0 : -1, { format: device.format, one_is_black: device.size[1] === null });
 }

@@ -17,8 +17,6 @@ export const brighten = signal(true);
 export const room = signal<Pair>([1000, 800]);
 export const showsInks = signal(true);
 export const marksClipping = signal(false);
-/** The parameter of the open step that the next click on the picture sets. */
-export const picking = signal<string | null>(null);
 /** The levels of the pixel under the pointer. */
 export const pointedLevels = signal<Record<Side, number[]> | null>(null);
 

@@ -1,22 +1,28 @@
 /** The frame of the open crop step, and the proportions that it is locked to. */
 
 import { computed, signal } from "@preact/signals";
-import type { Pair } from "../engine/protocol";
+import type { Parameter } from "../engine/site";
 import { shown } from "./bench";
-import { isFraming, openedIndex, openedStep, setValue, steps } from "./recipe";
+import { isFraming, openedIndex, openedStep, steps } from "./recipe";
+import type { Box } from "./regions";
+import { restated, setValue } from "./settings";
+import type { Step } from "./step";
 
-export type Box = [x: number, y: number, width: number, height: number];
 export const SHAPES = ["1:1", "4:3", "3:4", "3:2", "2:3", "16:9"];
 
 export const proportions = signal("screen");
 const name = computed(() => openedStep.value?.operation.parameters.find((each) => each.isFrame)?.name ?? "");
 
+function shaping(step: Step | undefined, what: Parameter["shapes"]): number {
+  return Number(step?.values[step.operation.parameters.find(({ shapes }) => shapes === what)?.name ?? ""] ?? 0);
+}
+
 /** The size that a later step makes, before any turn in between. */
 export const screenAhead = computed(() => {
   const later = steps.value.slice((openedIndex.value ?? 0) + 1).filter((step) => step.enabled);
-  const at = later.findIndex(({ values }) => values.width && values.height);
-  const [width, height] = [later[at]?.values.width, later[at]?.values.height] as Pair;
-  const turns = later.slice(0, at).reduce((sum, { values }) => sum + Number(values.degrees ?? 0), 0);
+  const at = later.findIndex((step) => shaping(step, "width") && shaping(step, "height"));
+  const [width, height] = [shaping(later[at], "width"), shaping(later[at], "height")];
+  const turns = later.slice(0, at).reduce((sum, step) => sum + shaping(step, "turn"), 0);
   return at < 0 ? null : turns % 180 ? { width: height, height: width } : { width, height };
 });
 
@@ -43,13 +49,14 @@ function shaped([x, y, width, height]: Box): Box {
 
 export const frame = computed(() => {
   const size = isFraming.value && shown.value?.view.isFraming ? shown.value.original.size : null;
-  if (!size) return null;
+  if (!size || !openedStep.value) return null;
   // With no frame set, the middle is what a later resize keeps.
   const whole: Box = [0, 0, ...size];
   return {
     size,
     box:
-      (openedStep.value?.values[name.value] as Box | null) ?? (proportions.value === "screen" ? shaped(whole) : whole),
+      (restated(openedStep.value).values[name.value] as Box | null) ??
+      (proportions.value === "screen" ? shaped(whole) : whole),
   };
 });
 

@@ -8,8 +8,8 @@ import { withFile } from "../machine/workbench";
 import { fileBatch } from "./batch";
 import { bench, image, openSource } from "./bench";
 import { clearMessages, remarks } from "./messages";
-import { setSteps, setValue } from "./recipe";
-import { exerciseLevels } from "./step";
+import { exerciseLevels, setSteps } from "./recipe";
+import { setValue } from "./settings";
 
 async function textBytes(text: Blob | string): Promise<Bytes> {
   const blob = new Blob([text]);

@@ -1,12 +1,14 @@
 /** Starting points: a recipe for each common goal. */
 
 import { batch } from "@preact/signals";
-import type { StepJson } from "../engine/protocol";
+import type { ImageInfo, Picture, StepJson } from "../engine/protocol";
 import { openSource } from "./bench";
 import { stepsFor } from "./devices";
+import { isPacked, job } from "./job";
 import { hasChosenSteps } from "./link";
-import { startFrom, steps } from "./recipe";
+import { insertStep, startFrom, steps, suggestedStep } from "./recipe";
 import type { Step } from "./step";
+import { valueAtLevel } from "./values";
 
 const trim = { op: "stretch", method: "percentile", low: 0.5, high: 99.5 };
 
@@ -37,13 +39,25 @@ const FOR_SAMPLE: Record<string, StepJson[]> = {
   rocket: [{ op: "clahe" }],
 };
 
+/** A device's bytes need that device's steps, which a goal replaces. */
+export const startFromGoal = (goal: StepJson[]) =>
+  startFrom(goal, 0, isPacked(job.peek().format) ? { format: "png" } : {});
+
+/** What only the screen has done to deep data, as a first step. */
+export function stretchAsShown({ span, scale }: Picture, { setOn: { levels, values } }: ImageInfo): void {
+  const [low_limit, high_limit] = span
+    .map((level) => (level % 1 ? Number((scale[0] + scale[1] * level).toPrecision(10)) : valueAtLevel(level, scale)))
+    .sort((a, b) => a - b);
+  insertStep(suggestedStep({ op: "stretch", method: "manual", low_limit, high_limit, set_on: { levels, values } }), 0);
+}
+
 let suggested: Step[] | undefined;
 
 /** A sample brings a fitting recipe, so one click shows a result; but never in place of the person's own steps. */
 export function trySample(name: string): void {
   batch(() => {
     if (!hasChosenSteps() || steps.value === suggested) {
-      startFrom(FOR_SAMPLE[name] ?? [{ op: "equalize" }]);
+      startFromGoal(FOR_SAMPLE[name] ?? [{ op: "equalize" }]);
       suggested = steps.value;
     }
     openSource({ kind: "sample", name });

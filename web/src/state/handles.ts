@@ -1,11 +1,14 @@
-/** The open step's parameters as places on the histogram, and the eyedroppers. The registry says which they are. */
+/** The open step's parameters as places on the histogram. The registry says which they are. */
 
 import { batch, computed } from "@preact/signals";
 import type { Pair } from "../engine/protocol";
 import { type Operation, type Parameter, site } from "../engine/site";
-import { bench, image, shown } from "./bench";
-import { isLabOpen, picking } from "./display";
-import { addStep, insertSteps, openedIndex, openedStep, setValues, steps } from "./recipe";
+import { shown } from "./bench";
+import { isLabOpen } from "./display";
+import { addStep, openedIndex, openedStep, steps } from "./recipe";
+import { inputAt, isInputLevel, matters, rangeOf, restated, setValues, stepRange } from "./settings";
+import { fromJson, type Values } from "./step";
+import { levelAtValue, valueAtLevel } from "./values";
 
 export interface Grip {
   key: string;
@@ -19,38 +22,44 @@ export interface Grip {
   bounds: Pair;
 }
 
-type Values = Record<string, unknown>;
-
-const droppersOf = ({ parameters }: Operation) => parameters.filter(({ handle }) => handle?.tone && !handle.isOutput);
+export const droppersOf = ({ parameters }: Operation) =>
+  parameters.filter(({ handle }) => handle?.tone && !handle.isOutput);
 /** Before there is any step, its handles are there to be grabbed; and an eyedropper adds it where needed. */
-const STARTER = site.operations.find((each) => droppersOf(each).length === 3) as Operation;
-const STARTING = Object.fromEntries(STARTER.parameters.map((each) => [each.name, each.default]));
+export const STARTER = site.operations.find((each) => droppersOf(each).length === 3) as Operation;
+const STARTING = fromJson({ op: STARTER.name }).values;
 
-export const matters = ({ when }: Parameter, values: Values) =>
-  Object.entries(when).every(([other, choices]) => choices.includes(values[other] as string));
-
-const held = computed(() => {
-  if (!steps.value.length && !isLabOpen.value) return { operation: STARTER, values: STARTING };
-  return openedStep.value?.enabled ? openedStep.value : null;
+/** The step whose handles show, as it reads on its input. */
+export const gripped = computed(() => {
+  if (openedStep.value?.enabled) {
+    const step = restated(openedStep.value);
+    return { ...step, range: stepRange(step) };
+  }
+  if (steps.value.length || isLabOpen.value) return null;
+  const range = rangeOf(inputAt(0)?.setOn ?? { levels: 256 });
+  const unset = STARTER.parameters.filter(isInputLevel).map(({ name }) => [name, null]);
+  return { operation: STARTER, values: { ...STARTING, ...Object.fromEntries(unset) } as Values, range };
 });
 
 /** The last level of the open step. */
-export const top = computed(() => {
-  const input = shown.value?.stages[openedIndex.value ?? 0] ?? image.value?.info;
-  const own = openedStep.value
-    ? openedStep.value.values.levels
-    : (image.value?.info.levels ?? image.value?.info.declaredLevels);
-  return ((own as number | null) ?? input?.depth ?? 256) - 1;
-});
+export const top = computed(() => gripped.value?.range.top ?? 255);
+
+/** A grip's level, as its step writes it. */
+export function written(parameter: Parameter, level: number): number {
+  const range = gripped.peek()?.range;
+  return range && isInputLevel(parameter) ? valueAtLevel(level, range.scale) : level;
+}
 
 export const grips = computed<Grip[]>(() => {
-  if (!held.value) return [];
-  const { operation, values } = held.value;
+  if (!gripped.value) return [];
+  const { operation, values, range } = gripped.value;
   const marks = shown.value?.stages[(openedIndex.value ?? 0) + 1]?.marks ?? [];
   const levelsOf = (parameter: Parameter): number[] => {
     const { name, control, handle, unset = 0 } = parameter;
-    if (matters(parameter, values))
-      return [values[name] ?? (control === "levels" ? [] : Math.floor(unset * top.value))].flat() as number[];
+    if (matters(parameter, values)) {
+      if (values[name] === null) return control === "levels" ? [] : [Math.floor(unset * top.value)];
+      const given = [values[name]].flat() as number[];
+      return isInputLevel(parameter) ? given.map((value) => levelAtValue(value, range.scale)) : given;
+    }
     return handle?.mark === undefined
       ? []
       : marks.slice(handle.mark, control === "levels" ? undefined : handle.mark + 1).map((mark) => Math.max(0, mark));
@@ -102,16 +111,16 @@ export function valueAt({ parameter, bounds: [low, high] }: Grip, level: number)
 }
 
 /** A step that finds its levels by itself becomes manual, and its other levels stay where they were. */
-function takenOver(parameter: Parameter, values: Values): Values {
+export function takenOver(parameter: Parameter, values: Values): Values {
   if (matters(parameter, values)) return {};
-  const pinned = held
+  const pinned = gripped
     .peek()
     ?.operation.parameters.filter(({ handle }) => handle?.mark !== undefined)
     .map(({ name, control }) => {
       const levels = grips
         .peek()
         .filter((grip) => grip.parameter.name === name)
-        .map((grip) => grip.level);
+        .map((grip) => written(grip.parameter, grip.level));
       return [name, control === "levels" && levels.length ? levels : (levels[0] ?? null)];
     });
   return Object.fromEntries([
@@ -126,51 +135,12 @@ export function moveGrip({ parameter, item, bounds, value: old }: Grip, wanted: 
   const value = Number(Math.min(high, Math.max(low, wanted)).toFixed(isGamma ? 2 : 0));
   if (value === old) return;
   batch(() => {
-    if (!steps.peek().length) addStep(STARTER.name, false, 0, "handle");
+    if (!steps.peek().length) addStep(STARTER.name, false, "handle");
     const step = openedStep.peek();
     if (!step) return;
     const values = takenOver(parameter, step.values);
-    const list = (values[parameter.name] ?? step.values[parameter.name]) as number[];
-    setValues(step.id, { ...values, [parameter.name]: item === undefined ? value : list.with(item, value) }, true);
+    const list = (values[parameter.name] ?? gripped.peek()?.values[parameter.name]) as number[];
+    const given = written(parameter, value);
+    setValues(step.id, { ...values, [parameter.name]: item === undefined ? given : list.with(item, given) }, true);
   });
-}
-
-export const TONES = ["black", "gray", "white"] as const;
-
-export function startPicking(tone: (typeof TONES)[number]): void {
-  const dropper = () =>
-    held.peek() && droppersOf(openedStep.peek()?.operation ?? STARTER).find(({ handle }) => handle?.tone === tone);
-  batch(() => {
-    if (!steps.peek().length || !dropper()) {
-      const reducing = steps.peek().findIndex(({ operation }) => operation.family === "Fewer levels");
-      addStep(STARTER.name, false, reducing < 0 ? undefined : reducing);
-    }
-    picking.value = dropper()?.name ?? null;
-  });
-}
-
-export const pickedTone = computed(
-  () => openedStep.value?.operation.parameters.find(({ name }) => name === picking.value)?.handle?.tone,
-);
-
-export function pickAt(pane: "original" | "after", [x, y]: Pair): void {
-  const [step, name] = [openedStep.peek(), picking.peek()];
-  const parameter = step?.operation.parameters.find((each) => each.name === name);
-  picking.value = null;
-  if (!step || !name || !parameter) return;
-  const manual = takenOver(parameter, step.values);
-  bench.tasks.start(
-    "Picking",
-    async (task) => {
-      const [own, ...more] = await bench.python.despiteRestart(task.signal, async (engine) => {
-        const view = bench.view.peek();
-        return view ? engine.ask("pick", { view, name, pane, x, y }, task) : [];
-      });
-      batch(() => {
-        if (more.length) insertSteps(more, steps.peek().findIndex(({ id }) => id === step.id) + 1);
-        else if (own) setValues(step.id, { ...manual, [name]: own[name] });
-      });
-    },
-    true,
-  );
 }

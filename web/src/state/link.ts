@@ -1,14 +1,15 @@
-/** The address holds the recipe: read on arrival and on every change of it, and written as the recipe changes. */
+/** The address holds the job: read on arrival and on every change of it, and written as the job changes. */
 
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
-import type { Format } from "../engine/protocol";
+import type { Linked, StepJson } from "../engine/protocol";
 import type { Task } from "../machine/tasks";
-import { arriving, bench, image, openSource } from "./bench";
+import { arriving, bench, image, keepPlaneForNextImage, openSource } from "./bench";
 import { isLabOpen } from "./display";
+import { changeJob, FRESH_JOB, isLossy, isPacked, type Job, job } from "./job";
 import { clearMessages, problem } from "./messages";
-import { FORMATS, format, isOneBlack, isPacked, setFormat } from "./output";
-import { recipeText, setSteps, steps } from "./recipe";
+import { jsonOf, setSteps, steps } from "./recipe";
 import type { Source } from "./sources";
+import { recipeText } from "./step";
 
 // Safari refuses more than about three changes of address a second.
 const WRITE_EVERY_MS = 350;
@@ -18,7 +19,7 @@ const SURELY_SHORT = 60_000;
 export const isTooLongForAddress = signal(false);
 
 /** The steps under a link that is unread, or unreadable. Until they change, that link stays in the address. */
-const heldBack = signal<unknown>(null);
+const unreadUnder = signal<unknown>(null);
 let reading: Task | undefined;
 
 /** A link that is still being read counts as a choice. */
@@ -29,17 +30,40 @@ export const linkedSource = computed(() => {
   return source?.kind === "file" ? undefined : source;
 });
 
+/** If all steps were set on the same plain levels, the link says so once, and its recipe stays in version 1. */
+function sharedSetOn(steps: StepJson[]): string | undefined {
+  const all = new Set(steps.map((step) => JSON.stringify(step.set_on ?? null)));
+  return all.size === 1 ? /^\{"levels":(\d+)\}$/.exec([...all].join())?.[1] : undefined;
+}
+
+function fieldsOf({ steps, plane, planes, bits, format, quality, one_is_black }: Job): URLSearchParams {
+  const json = steps.map(jsonOf);
+  const set_on = sharedSetOn(json);
+  const text = recipeText(set_on ? json.map(({ set_on: _, ...step }) => step) : json);
+  const fields = {
+    recipe: btoa(text).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", ""),
+    set_on,
+    plane,
+    planes: planes !== "one" && planes,
+    bits,
+    format: format !== "png" && format,
+    quality: isLossy(format) && quality,
+    one: isPacked(format) && one_is_black && "black",
+  };
+  return new URLSearchParams(Object.entries(fields).flatMap(([name, value]) => (value ? [[name, `${value}`]] : [])));
+}
+
+/** The job as Python takes it. */
+export const jobLink = (change: Partial<Job> = {}) => `#${fieldsOf({ ...job.peek(), ...change })}`;
+
 const fragment = computed(() => {
-  const recipe = btoa(recipeText()).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
-  const fields = new URLSearchParams({ recipe });
+  const fields = fieldsOf(job.value);
   const source = linkedSource.value;
   if (source?.kind === "sample") fields.set("sample", source.name);
   else if (source) {
     fields.set(source.kind, source.text);
     fields.set("levels", String(source.levels));
   }
-  if (format.value !== "png") fields.set("format", format.value);
-  if (isPacked(format.value) && isOneBlack.value) fields.set("one", "black");
   if (isLabOpen.value) fields.set("view", "lab");
   return `#${fields}`;
 });
@@ -61,32 +85,26 @@ function readAddress(link: string): void {
     clearMessages();
     isLabOpen.value = fields.get("view") === "lab";
     if (source) openSource(source);
-    if (fields.has("format")) adoptFormat(fields);
-    if (!fields.has("recipe")) return;
-    const before = steps.peek();
-    heldBack.value = before;
-    const work = async (task: Task) => {
-      const linked = await bench.ask("read_link", { link }, task);
-      // Steps that the person chose in the meantime win.
-      if (steps.peek().every(({ id }, index) => id === before[index]?.id)) adopt(linked);
-    };
+    const has_recipe = fields.has("recipe");
+    if (!has_recipe && ![...fields.keys()].some((name) => name in FRESH_JOB)) return;
+    const before = job.peek();
+    unreadUnder.value = before.steps;
+    keepPlaneForNextImage();
+    const work = async (task: Task) => adopt(await bench.ask("read_link", { link, has_recipe }, task), before);
     reading = bench.tasks.start("Reading the link", work, true);
   });
 }
 
-function adoptFormat(fields: URLSearchParams): void {
-  const name = fields.get("format") ?? "";
-  isOneBlack.value = fields.get("one") === "black";
-  if (Object.hasOwn(FORMATS, name)) setFormat(name as Format);
-  else
-    problem.value = `The link asks for the format "${name.slice(0, 20)}". Choose from: ${Object.keys(FORMATS).join(", ")}.`;
-}
-
-function adopt(linked: Parameters<typeof setSteps>[0]): void {
+/** A link with a recipe is a whole job. What the person chose while it was being read wins. */
+function adopt({ steps: linked, ...settings }: Linked, before: Job): void {
   // A sample that could not be opened has just said so, and that must stay on screen.
-  const said = problem.peek();
+  const [said, now] = [problem.peek(), job.peek()];
+  const chosen = Object.entries(now).filter(([name, value]) => value !== before[name as keyof Job]);
+  const wanted = { ...(linked && FRESH_JOB), ...settings, ...Object.fromEntries(chosen) };
   batch(() => {
-    setSteps(linked);
+    if (!linked) changeJob(wanted);
+    else if (now.steps.every(({ id }, index) => id === before.steps[index]?.id)) setSteps(linked, wanted);
+    unreadUnder.value = null;
     problem.value ??= said;
   });
 }
@@ -116,7 +134,7 @@ export function followAddress(): void {
     clearTimeout(timer);
     const isUntouched = !location.hash && !steps.value.length && !linkedSource.value && !isLabOpen.value;
     if (
-      heldBack.value === steps.value ||
+      unreadUnder.value === steps.value ||
       (isUntouched && !isTooLongForAddress.peek()) ||
       fragment.value === location.hash
     )

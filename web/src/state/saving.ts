@@ -1,25 +1,17 @@
 /** Everything that leaves the page: files and the clipboard. */
 
-import { type Engine, type Format, Refusal, type SavedFile, type Side, type View } from "../engine/protocol";
+import { type Engine, Refusal, type SavedFile, type Side, type View } from "../engine/protocol";
 import type { Task } from "../machine/tasks";
 import { bench, image } from "./bench";
-import { currentLink, linkedSource } from "./link";
+import type { Job } from "./job";
+import { currentLink, jobLink, linkedSource } from "./link";
 import { clearMessages, remarks } from "./messages";
-import { format, isLossy, isOneBlack, isPacked, quality, savedPlanes } from "./output";
-import { recipeText, stepsJson } from "./recipe";
+import { stepsJson } from "./recipe";
+import { recipeText } from "./step";
 
 // Chromium silently drops the eleventh download within a second, which a script can reach.
 const SAVE_EVERY_MS = 125;
 let lastSaveAt = -SAVE_EVERY_MS;
-
-export function outputSettings(kind: Format = format.peek()) {
-  return {
-    steps: stepsJson.peek(),
-    format: kind,
-    quality: isLossy(kind) ? quality.peek() : null,
-    one_is_black: isPacked(kind) && isOneBlack.peek(),
-  };
-}
 
 export function saveBlob(name: string, parts: BlobPart[]): void {
   const link = Object.assign(document.createElement("a"), { download: name });
@@ -43,14 +35,8 @@ function saved(task: Task, make: (engine: Engine, view: View) => Promise<SavedFi
   });
 }
 
-function exported(task: Task, kind?: Format): Promise<SavedFile> {
-  return saved(task, (engine, { image: id, steps }) => {
-    const planes = kind || image.peek()?.info.planes === 1 ? "one" : savedPlanes.peek();
-    return planes === "one"
-      ? engine.ask("export", { image: id, ...outputSettings(kind) }, task)
-      : engine.ask("export_stack", { image: id, steps, is_pooled: planes === "pooled" }, task);
-  });
-}
+const exported = (task: Task, change?: Partial<Job>) =>
+  saved(task, (engine, view) => engine.ask("export", { image: view.image, link: jobLink(change) }, task));
 
 export function download(): void {
   clearMessages();
@@ -63,18 +49,18 @@ export function saveHistogram(side: Side, kind: "csv" | "png"): void {
   });
 }
 
-export function saveCube(): void {
+export function saveCube(size: number): void {
   clearMessages();
   bench.tasks.start("Saving the lookup table", async (task) => {
     const make = (engine: Engine, view: View | null) =>
-      engine.ask("cube", { image: view?.image ?? null, steps: stepsJson.peek() }, task);
+      engine.ask("cube", { image: view?.image ?? null, steps: stepsJson.peek(), size }, task);
     save(await bench.onceSettled(task, make));
   });
 }
 
 export function saveRecipe(): void {
   // One step to a line: full indentation would put each count of a target on its own, and could pass the size limit.
-  saveBlob("recipe.json", [`${recipeText().replaceAll('{"op"', '\n{"op"')}\n`]);
+  saveBlob("recipe.json", [`${recipeText(stepsJson.peek()).replaceAll('{"op"', '\n{"op"')}\n`]);
 }
 
 /** The clipboard is claimed within the click, as Safari demands; the content may follow later. */
@@ -93,7 +79,11 @@ export function copy(type: string, make: (task: Task) => Promise<BlobPart> | Blo
 }
 
 export function copyImage(): void {
-  copy("image/png", async (task) => (await exported(task, "png")).data, "The full-size result is on the clipboard.");
+  copy(
+    "image/png",
+    async (task) => (await exported(task, { format: "png", planes: "one" })).data,
+    "The full-size result is on the clipboard.",
+  );
 }
 
 export function copyLink(): void {
@@ -106,7 +96,7 @@ export function copyLink(): void {
 export function copyPython(): void {
   const script = (task: Task) =>
     bench.onceSettled(task, (engine, view) =>
-      engine.ask("script", { image: view?.image ?? null, plane: image.peek()?.info.plane, ...outputSettings() }, task),
+      engine.ask("script", { image: view?.image ?? null, link: jobLink() }, task),
     );
   const isTyped = image.peek()?.info.format === "typed";
   copy("text/plain", script, `Python script copied.${isTyped ? "" : " Run it in the folder that holds the image."}`);

@@ -1,11 +1,14 @@
 """Writing TIFF, a plane at a time."""
 
+from dataclasses import replace
 from typing import Any, BinaryIO
 
+import numpy as np
 import tifffile
 
-from ...core.pixels import Image, alpha_of, is_color
+from ...core.pixels import Array, Image, alpha_of, color_of, is_color
 from ...core.units import PLAIN
+from ..axes import NAMED
 from ..picture import Picture
 from ..readers.tiff_metadata import imagej_description
 
@@ -15,14 +18,17 @@ _MAX_SAMPLE_VALUE = 281
 class StackWriter:
     """Planes of one shape lie end to end, as ImageJ needs them."""
 
-    def __init__(self, file: BinaryIO, planes: int) -> None:
-        self._tiff, self._planes = tifffile.TiffWriter(file), planes
+    def __init__(self, file: BinaryIO, planes: int, *, as_floats: bool = False) -> None:
+        self._tiff, self._planes, self._as_floats = tifffile.TiffWriter(file), planes, as_floats
         self._last: object = None
 
     def add(self, picture: Picture) -> None:
+        if self._as_floats:
+            picture = replace(picture, pixels=_true_values(picture), scale=PLAIN, levels=None)
         image, metadata = picture.pixels, picture.metadata
-        is_imagej = metadata.is_calibrated or picture.scale != PLAIN
-        has_unit = metadata.unit in ("inch", "cm")
+        has_shape = self._planes > 1 and any(name in NAMED for name, _ in metadata.axes)
+        is_imagej = metadata.is_calibrated or picture.scale != PLAIN or has_shape
+        has_unit = metadata.unit in ("inch", "cm") and not metadata.unit_down
         options: dict[str, Any] = {"datetime": metadata.date, "iccprofile": picture.profile}
         if metadata.density:
             unit = {"inch": "inch", "cm": "centimeter"}[metadata.unit] if has_unit else "none"
@@ -45,6 +51,15 @@ class StackWriter:
 
     def close(self) -> None:
         self._tiff.close()
+
+
+def _true_values(picture: Picture) -> Array:
+    """NaN where there is no data."""
+    (offset, slope), alpha = picture.scale, alpha_of(picture.pixels)
+    values: Array = (offset + slope * color_of(picture.pixels).astype(np.float64)).astype(np.float32)
+    if alpha is not None:
+        values[alpha == 0] = np.nan
+    return values
 
 
 def _layout(image: Image) -> dict[str, Any]:

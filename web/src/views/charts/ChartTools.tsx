@@ -1,7 +1,7 @@
 import type { Channel, Chart } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { chart, isLogarithmic, marksClipping, measure, picking, range, setChart } from "../../state/display";
-import { pickedTone, startPicking, TONES } from "../../state/handles";
+import { chart, isLogarithmic, marksClipping, measure, range, setChart } from "../../state/display";
+import { pickedTone, picking, startPicking, TONES } from "../../state/eyedropper";
 import { IconButton } from "../parts/buttons";
 import { Check, Select } from "../parts/fields";
 import { ceilingOf } from "./plot";

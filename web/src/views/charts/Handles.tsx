@@ -1,7 +1,8 @@
 import type { Chart } from "../../engine/protocol";
 import { type Grip, grips, moveGrip, valueAt } from "../../state/handles";
 import { steps } from "../../state/recipe";
-import { clamp, valueAtLevel } from "../parts/format";
+import { valueAtLevel } from "../../state/values";
+import { clamp } from "../parts/format";
 import { drag } from "../parts/hooks";
 import { levelAtShare, shareOf } from "./Histogram";
 

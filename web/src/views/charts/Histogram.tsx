@@ -3,7 +3,8 @@ import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type uPlot from "uplot";
 import type { Chart, Overlay, Pair, Scale } from "../../engine/protocol";
 import { isLogarithmic, measure, mediaSignal } from "../../state/display";
-import { clamp, count, isPlain, percent, valueAtLevel } from "../parts/format";
+import { isPlain, valueAtLevel } from "../../state/values";
+import { clamp, count, percent } from "../parts/format";
 import { drag, useSize } from "../parts/hooks";
 import { ceilingOf, createPlot, type Drawing, MARGINS, plotData } from "./plot";
 

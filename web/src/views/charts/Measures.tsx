@@ -21,7 +21,7 @@ export function Measures() {
     <section class="measures panel stack" aria-label="Measures">
       {current && info && (
         <>
-          <RegionFields size={current.original.size} />
+          <RegionFields size={[info.width, info.height]} />
           <details onToggle={(event) => setOpen(event.currentTarget.open)}>
             <summary>
               Statistics and data <span class="hint file-facts">{facts(info)}</span>
@@ -96,7 +96,9 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
       <button
         type="button"
         title="Or drag over the picture"
-        onClick={() => setChart({ region: [0.25, 0.25, 0.75, 0.75] })}
+        onClick={() =>
+          setChart({ region: [info.width >> 2, info.height >> 2, (info.width + 1) >> 1, (info.height + 1) >> 1] })
+        }
       >
         Count a region
       </button>

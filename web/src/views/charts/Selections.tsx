@@ -1,10 +1,10 @@
 /** The range of levels and the region, as numbers: for exactness, and for the keyboard. */
 
-import type { Pair, Portion, Side } from "../../engine/protocol";
+import type { Pair, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { settledView } from "../../state/bench";
 import { chart, range, setChart } from "../../state/display";
-import type { Box } from "../../state/framing";
+import type { Box } from "../../state/regions";
 import { IconButton } from "../parts/buttons";
 import { LevelField, NumberField, Select } from "../parts/fields";
 import { count, percent } from "../parts/format";
@@ -60,11 +60,6 @@ export function LevelRange({ shown }: { shown: Shown }) {
   );
 }
 
-export function boxOf([left, top, right, bottom]: Portion, [width, height]: Pair): Box {
-  const [x, y] = [Math.min(Math.round(left * width), width - 1), Math.min(Math.round(top * height), height - 1)];
-  return [x, y, Math.max(1, Math.round(right * width) - x), Math.max(1, Math.round(bottom * height) - y)];
-}
-
 /** Moving the corner shrinks the box as far as it must, to stay inside `size`. */
 export function BoxFields({ box, size, onBox }: { box: Box; size: Pair; onBox: (box: Box) => void }) {
   const most = [size[0] - 1, size[1] - 1, size[0] - box[0], size[1] - box[1]];
@@ -93,15 +88,13 @@ export function BoxFields({ box, size, onBox }: { box: Box; size: Pair; onBox: (
 export function RegionFields({ size }: { size: Pair }) {
   const { region } = chart.value;
   if (!region) return null;
-  const set = ([x, y, width, height]: Box) =>
-    setChart({ region: [x / size[0], y / size[1], (x + width) / size[0], (y + height) / size[1]] });
   return (
     <fieldset class="selection" aria-label="Counted region">
       <div class="row">
         <span class="grow">Counting only in the region</span>
         <IconButton icon="close" label="Clear the region" onClick={() => setChart({ region: null })} />
       </div>
-      <BoxFields box={boxOf(region, size)} size={size} onBox={set} />
+      <BoxFields box={region} size={size} onBox={(region) => setChart({ region })} />
     </fieldset>
   );
 }

@@ -1,6 +1,7 @@
 import type { Chart } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { capital, count, isPlain, percent, signed } from "../parts/format";
+import { isPlain } from "../../state/values";
+import { capital, count, percent, signed } from "../parts/format";
 import { Scroller } from "../parts/Scroller";
 
 type Statistic = keyof Chart["statistics"];

@@ -5,7 +5,7 @@ import "uplot/dist/uPlot.min.css";
 import uPlot from "uplot";
 import type { Chart, Overlay, Pair, Scale } from "../../engine/protocol";
 import type { Measure } from "../../state/display";
-import { isPlain, valueAtLevel } from "../parts/format";
+import { isPlain, valueAtLevel } from "../../state/values";
 
 export interface Drawing {
   chart: Chart;

@@ -1,6 +1,7 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Scale } from "../../engine/protocol";
-import { clamp, isPlain, valueAtLevel } from "./format";
+import { isPlain, levelAtValue, valueAtLevel } from "../../state/values";
+import { clamp } from "./format";
 
 interface NumberFieldProps {
   value: number | null;
@@ -27,7 +28,9 @@ export function NumberField({ value, min, max, step = 1, whole = true, onValue, 
     setWrong(false);
   }, [value]);
   const read = (isFinal: boolean) => {
-    const { valueAsNumber: typed, value: text, validity } = input.current as HTMLInputElement;
+    // A field that is removed while it has the focus reports a last change.
+    if (!input.current) return;
+    const { valueAsNumber: typed, value: text, validity } = input.current;
     const isValid = typed >= min && typed <= max && (!whole || Number.isInteger(typed));
     const isLeftEmpty = onEmpty !== undefined && text === "" && !validity.badInput;
     setWrong(!isValid && !isLeftEmpty && (isFinal || typed > max));
@@ -46,7 +49,8 @@ export function NumberField({ value, min, max, step = 1, whole = true, onValue, 
       />
       {isWrong && (
         <span class="wrong" role="alert">
-          Use {whole ? "a whole" : "a"} number from {min} to {max}. {value ?? "The default"} is still in use.
+          Use {whole ? "a whole" : "a"} number{max < 1e300 && ` from ${min} to ${max}`}. {value ?? "The default"} is
+          still in use.
         </span>
       )}
     </>
@@ -59,7 +63,7 @@ type LevelFieldProps = Omit<NumberFieldProps, "step" | "whole"> & { scale: Scale
 export function LevelField({ scale, value, min, max, onValue, placeholder, ...rest }: LevelFieldProps) {
   const [typed, setTyped] = useState(Number.NaN);
   if (isPlain(scale)) return <NumberField {...{ value, min, max, onValue, placeholder, ...rest }} />;
-  const levelOf = (given: number) => clamp(Math.round((given - scale[0]) / scale[1]), min, max);
+  const levelOf = (given: number) => clamp(levelAtValue(given, scale), min, max);
   const ends = [min, max].map((level) => valueAtLevel(level, scale));
   return (
     <NumberField

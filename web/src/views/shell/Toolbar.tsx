@@ -5,7 +5,7 @@ import { siteUrl } from "../../engine/site";
 import { arriving, image, shown } from "../../state/bench";
 import { isLabOpen, isNarrow } from "../../state/display";
 import { openRecipe } from "../../state/given-files";
-import { FORMATS, format, isLossy, isOneBlack, isPacked, quality, setFormat } from "../../state/output";
+import { changeJob, FORMATS, isLossy, isPacked, job } from "../../state/job";
 import { copyImage, copyLink, copyPython, download, saveCube, saveRecipe } from "../../state/saving";
 import { FileButton } from "../parts/buttons";
 import { Dialog } from "../parts/Dialog";
@@ -52,8 +52,11 @@ export function Toolbar() {
           <button type="button" onClick={copyPython}>
             Copy as Python
           </button>
-          <button type="button" onClick={saveCube}>
+          <button type="button" onClick={() => saveCube(65)}>
             Save as .cube lookup table
+          </button>
+          <button type="button" title="Some programs refuse the finer table, of 65" onClick={() => saveCube(33)}>
+            Save a 33-point .cube
           </button>
           <button type="button" onClick={saveRecipe}>
             Save recipe
@@ -81,31 +84,24 @@ export function Toolbar() {
 }
 
 function FormatFields() {
+  const { format, quality, one_is_black } = job.value;
   return (
     <>
-      <Select aria-label="Format" value={format.value} choices={FORMATS} onValue={setFormat} />
-      {isLossy(format.value) && (
+      <Select aria-label="Format" value={format} choices={FORMATS} onValue={(format) => changeJob({ format })} />
+      {isLossy(format) && (
         <span class="row" title="WebP is lossless at 100.">
           <label for="quality">Quality</label>
           <NumberField
             id="quality"
-            value={quality.value}
+            value={quality}
             min={1}
             max={100}
-            onValue={(typed) => {
-              quality.value = typed;
-            }}
+            onValue={(quality) => changeJob({ quality }, "quality")}
           />
         </span>
       )}
-      {isPacked(format.value) && (shown.value?.swatches?.length ?? 0) <= 3 && (
-        <Check
-          label="1 is black"
-          value={isOneBlack.value}
-          onValue={(on) => {
-            isOneBlack.value = on;
-          }}
-        />
+      {isPacked(format) && (shown.value?.swatches?.length ?? 0) <= 3 && (
+        <Check label="1 is black" value={one_is_black} onValue={(one_is_black) => changeJob({ one_is_black })} />
       )}
     </>
   );

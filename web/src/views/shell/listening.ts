@@ -1,8 +1,9 @@
 /** What the whole page answers to: files from anywhere, and undo. */
 
-import { picking } from "../../state/display";
+import { picking } from "../../state/eyedropper";
 import { receive } from "../../state/given-files";
-import { holdGesture, redo, undo } from "../../state/recipe";
+import { setPressed } from "../../state/job";
+import { redo, undo } from "../../state/recipe";
 
 const hasFiles = (event: DragEvent) => event.dataTransfer?.types.includes("Files");
 const isTyping = ({ target }: Event) =>
@@ -46,7 +47,7 @@ export function listenForFiles(input: HTMLInputElement): void {
 
 export function listenForKeys(): void {
   for (const type of ["pointerdown", "pointerup", "pointercancel"])
-    addEventListener(type, () => holdGesture(type === "pointerdown"), true);
+    addEventListener(type, () => setPressed(type === "pointerdown"), true);
   addEventListener("keydown", ({ key }) => {
     if (key === "Escape") picking.value = null;
   });

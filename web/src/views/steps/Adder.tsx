@@ -1,12 +1,11 @@
 import { useState } from "preact/hooks";
 import { site } from "../../engine/site";
 import { isLabOpen } from "../../state/display";
-import { GOALS } from "../../state/goals";
-import { addStep, startFrom } from "../../state/recipe";
+import { GOALS, startFromGoal } from "../../state/goals";
+import { addStep } from "../../state/recipe";
 import { Dialog } from "../parts/Dialog";
 
-/** A fixed table comes from a fitted recipe, and cannot be typed in. */
-const OFFERED = site.operations.filter(({ family }) => family !== "Fixed");
+const OFFERED = site.operations.filter(({ isOffered }) => isOffered);
 const FAMILIES = [...new Set(OFFERED.map(({ family }) => family))];
 
 export function Goals({
@@ -25,7 +24,7 @@ export function Goals({
           key={title}
           type="button"
           onClick={() => {
-            startFrom(recipe);
+            startFromGoal(recipe);
             onChosen?.();
           }}
         >

@@ -2,8 +2,9 @@ import { useState } from "preact/hooks";
 import type { Pair, View } from "../../engine/protocol";
 import type { Parameter } from "../../engine/site";
 import { view } from "../../state/bench";
-import { setValue } from "../../state/recipe";
-import { type Step, toJson } from "../../state/step";
+import { jsonOf } from "../../state/recipe";
+import { setValue, withValues } from "../../state/settings";
+import type { Step } from "../../state/step";
 import { Dialog } from "../parts/Dialog";
 import { Select } from "../parts/fields";
 import { useAnswer } from "../parts/hooks";
@@ -14,9 +15,7 @@ const PROOF: Pair = [220, 165];
 
 /** The person's own image under each value of one of a step's choices. */
 export function ContactSheet({ step, choices, onClose }: { step: Step; choices: Parameter[]; onClose: () => void }) {
-  const [name, setName] = useState(
-    (choices.find((each) => ["method", "kernel"].includes(each.name)) ?? choices[0])?.name ?? "",
-  );
+  const [name, setName] = useState((choices.find((each) => each.isMethod) ?? choices[0])?.name ?? "");
   const current = view.value;
   const tools = choices.length > 1 && (
     <Select
@@ -56,11 +55,7 @@ function Proof({
   title,
   view,
 }: Record<"name" | "value" | "title", string> & { step: Step; view: View }) {
-  const [trial] = useState(() => ({
-    ...toJson(step),
-    ...(name === "palette" && value !== step.values.palette && { inks: null }),
-    [name]: value,
-  }));
+  const [trial] = useState(() => jsonOf(value === step.values[name] ? step : withValues(step, { [name]: value })));
   const room = PROOF.map((side) => Math.round(side * devicePixelRatio)) as Pair;
   const { value: proof, error } = useAnswer("proof", { view, step: trial, room }) ?? {};
   const size = proof?.isActualSize

@@ -3,9 +3,10 @@
 import type { FunctionComponent } from "preact";
 import type { Pair } from "../../engine/protocol";
 import type { Control as Kind } from "../../engine/site";
-import { setValue } from "../../state/recipe";
+import { isInputLevel, type Range, setValue, stepRange } from "../../state/settings";
+import { isPlain, levelAtValue, valueAtLevel } from "../../state/values";
 import { IconButton } from "../parts/buttons";
-import { LevelField, NumberField, Select } from "../parts/fields";
+import { NumberField, Select } from "../parts/fields";
 import { CurveControl } from "./CurveControl";
 import type { ControlProps, Given } from "./control-props";
 import { InksControl } from "./InksControl";
@@ -17,7 +18,7 @@ import { TargetControl } from "./TargetControl";
 const MOST_SLIDER_STOPS = 5000;
 
 export function Control(given: Given) {
-  const { step, parameter, input } = given;
+  const { step, parameter } = given;
   const id = `step-${step.id}-${parameter.name}`;
   const Fields = CONTROLS[parameter.control];
   return (
@@ -26,7 +27,7 @@ export function Control(given: Given) {
       <Fields
         {...given}
         value={step.values[parameter.name]}
-        levels={(step.values.levels as number | null) ?? input?.depth ?? 256}
+        range={stepRange(step)}
         set={(value, isGesture) => setValue(step.id, parameter.name, value, isGesture)}
         field={{ id, "aria-describedby": `${id}-about` }}
       />
@@ -37,26 +38,28 @@ export function Control(given: Given) {
   );
 }
 
-function NumberControl({ parameter, value, levels, input, set, field }: ControlProps) {
+/** A true value may lie outside this picture's range, and still means the same. */
+function valueLimits({ top, scale, isMeasured }: Range) {
+  if (isPlain(scale)) return { min: 0, max: isMeasured ? 65535 : top };
+  return { min: -1e300, max: 1e300, whole: false, step: "any" } as const;
+}
+
+function NumberControl({ parameter, value, range, set, field }: ControlProps) {
   const { min = 0, step = 1, whole = false, unset, label } = parameter;
-  const isLevel = parameter.control === "level";
-  const max = isLevel ? levels - 1 : (parameter.max ?? 0);
-  const [low, high] = isLevel ? [0, max] : (parameter.slider ?? [min, max]);
-  const standIn = unset === undefined ? undefined : Math.floor(unset * max);
-  const shared = {
-    ...{ min, max, ...field },
-    value: value as number | null,
-    placeholder: String(standIn ?? "auto"),
-    onValue: (typed: number) => set(typed, true),
-    onEmpty: parameter.default === null ? () => set(null, true) : undefined,
-  };
+  const max = parameter.control === "level" ? range.top : (parameter.max ?? 0);
+  const [low, high] = parameter.slider ?? [min, max];
+  const isValue = isInputLevel(parameter);
+  const standIn =
+    unset === undefined ? undefined : valueAtLevel(Math.floor(unset * max), isValue ? range.scale : [0, 1]);
   return (
     <div class="row number">
-      {isLevel && input && !parameter.handle?.isOutput ? (
-        <LevelField {...shared} scale={input.scale} />
-      ) : (
-        <NumberField {...{ step, whole, ...shared }} />
-      )}
+      <NumberField
+        {...{ min, max, step, whole, ...(isValue && valueLimits(range)), ...field }}
+        value={value as number | null}
+        placeholder={String(standIn ?? "auto")}
+        onValue={(typed) => set(typed, true)}
+        onEmpty={parameter.default === null || (isValue && range.isMeasured) ? () => set(null, true) : undefined}
+      />
       {!parameter.handle && (high - low) / step <= MOST_SLIDER_STOPS && (
         <input
           type="range"
@@ -72,18 +75,17 @@ function NumberControl({ parameter, value, levels, input, set, field }: ControlP
   );
 }
 
-function LevelsControl({ parameter, value, levels, input, set }: ControlProps) {
+function LevelsControl({ parameter, value, range, set }: ControlProps) {
   const list = (value as number[] | null) ?? [];
+  const last = list.length ? levelAtValue(list.at(-1) as number, range.scale) : (range.top + 1) / 2;
   return (
     <div class="row">
       {list.map((level, index) => (
-        <LevelField
+        <NumberField
           key={index}
           aria-label={`${parameter.label} ${index + 1}`}
-          scale={input?.scale ?? [0, 1]}
+          {...valueLimits(range)}
           value={level}
-          min={0}
-          max={levels - 1}
           onValue={(typed) => set(list.with(index, typed), true)}
         />
       ))}
@@ -91,7 +93,7 @@ function LevelsControl({ parameter, value, levels, input, set }: ControlProps) {
         icon="plus"
         label="Add a level"
         disabled={list.length >= 6}
-        onClick={() => set([...list, ((list.at(-1) ?? levels / 2) + levels - 1) >> 1])}
+        onClick={() => set([...list, valueAtLevel((last + range.top) >> 1, range.scale)])}
       />
       <IconButton
         icon="minus"

@@ -15,7 +15,7 @@ function addInWidestGap(): void {
 }
 
 /** The points are dragged on the histogram. These are their numbers. */
-export function CurveControl({ value, levels, input, set, field }: ControlProps) {
+export function CurveControl({ value, range, set, field }: ControlProps) {
   const index = chosen.value;
   const [x = 0, y = 0] = points.value[index] ?? [];
   const [min, max] = boundsOf(index);
@@ -23,7 +23,7 @@ export function CurveControl({ value, levels, input, set, field }: ControlProps)
     <div class="row">
       <LevelField
         {...{ min, max, ...field }}
-        scale={input?.scale ?? [0, 1]}
+        scale={range.scale}
         aria-label="Point input"
         value={x}
         onValue={(typed) => placePoint(index, [typed, y])}
@@ -33,7 +33,7 @@ export function CurveControl({ value, levels, input, set, field }: ControlProps)
         aria-label="Point output"
         value={y}
         min={0}
-        max={levels - 1}
+        max={range.top}
         onValue={(typed) => placePoint(index, [x, typed])}
       />
       <button type="button" onClick={addInWidestGap}>

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import { DEVICES, type Device, ditherParameter, setUpFor } from "../../state/devices";
-import { FORMATS } from "../../state/output";
+import { FORMATS } from "../../state/job";
 import { Dialog } from "../parts/Dialog";
 import { Check, NumberField, Select } from "../parts/fields";
 

@@ -1,8 +1,9 @@
 import type { Pair } from "../../engine/protocol";
 import { site } from "../../engine/site";
 import { chart } from "../../state/display";
-import { type Box, frame, lockProportions, proportions, SHAPES, screenAhead } from "../../state/framing";
-import { BoxFields, boxOf } from "../charts/Selections";
+import { frame, lockProportions, proportions, SHAPES, screenAhead } from "../../state/framing";
+import { type Box, moved, UNMOVED } from "../../state/regions";
+import { BoxFields } from "../charts/Selections";
 import { Select } from "../parts/fields";
 import type { ControlProps } from "./control-props";
 
@@ -33,13 +34,13 @@ function FrameControl({ value, set }: ControlProps) {
 }
 
 function ScopeControl({ value, input, set }: ControlProps) {
-  const { region } = chart.value;
   const size: Pair = input ? [input.width, input.height] : [site.limits.pixels, site.limits.pixels];
+  const region = chart.value.region && moved(chart.value.region, input?.setOn.placement ?? UNMOVED, size);
   return (
     <div class="row">
       {value !== null && <BoxFields box={value as Box} size={size} onBox={(box) => set(box, true)} />}
       <div class="row">
-        <button type="button" disabled={!region} onClick={() => region && set(boxOf(region, size))}>
+        <button type="button" disabled={!region} onClick={() => set(region)}>
           Use the marked region
         </button>
         {value !== null && (

@@ -1,9 +1,7 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Scale } from "../../engine/protocol";
 import type { Parameter } from "../../engine/site";
 import { image, shown } from "../../state/bench";
 import { chart, isLabOpen } from "../../state/display";
-import { matters } from "../../state/handles";
 import {
   moveStep,
   openedStep,
@@ -14,25 +12,26 @@ import {
   steps,
   toggleStep,
 } from "../../state/recipe";
+import { matters, restated } from "../../state/settings";
 import type { Step } from "../../state/step";
 import { IconButton } from "../parts/buttons";
-import { valueAtLevel } from "../parts/format";
 import { ContactSheet } from "./ContactSheet";
 import { Control } from "./Control";
 
 const STEP_TYPE = "application/x-tonescope-step";
 
 /** Its first choice, and whatever is not at its default. */
-function settingsLine({ values }: Step, parameters: Parameter[], scale: Scale): string {
+function settingsLine({ values }: Step, parameters: Parameter[]): string {
   const first = parameters.find((each) => each.choices);
   const said = parameters.filter(
-    (each) => each === first || JSON.stringify(values[each.name]) !== JSON.stringify(each.default),
+    (each) =>
+      each === first ||
+      (values[each.name] !== null && JSON.stringify(values[each.name]) !== JSON.stringify(each.default)),
   );
   return said
-    .map(({ name, label, control, choices, handle }) => {
+    .map(({ name, label, control, choices }) => {
       const value = values[name];
       if (typeof value === "string" && choices) return choices[value];
-      if (control === "level" && !handle?.isOutput) return `${label} ${valueAtLevel(value as number, scale)}`;
       if (control === "palette") return `${(value as unknown[]).length} colors`;
       if (control === "grid" || control === "region") return `${label} ${(value as number[]).slice(-2).join("×")}`;
       if (control === "points") return `${(value as unknown[]).length} points`;
@@ -41,7 +40,8 @@ function settingsLine({ values }: Step, parameters: Parameter[], scale: Scale): 
     .join(" · ");
 }
 
-export function StepCard({ step, index }: { step: Step; index: number }) {
+export function StepCard({ step: stored, index }: { step: Step; index: number }) {
+  const step = restated(stored);
   const { id, operation, values, enabled } = step;
   const card = useRef<HTMLLIElement>(null);
   const [isComparing, setComparing] = useState(false);
@@ -57,14 +57,12 @@ export function StepCard({ step, index }: { step: Step; index: number }) {
   const offered = operation.parameters.filter(
     (each) =>
       matters(each, values) &&
-      (each.name !== "channels" || input?.isColor !== false) &&
+      (!each.colorOnly || input?.isColor !== false) &&
       (!each.deepOnly || input?.depth !== 256 || values[each.name] !== null),
   );
   const isTucked = ({ advanced, control, name }: Parameter) =>
     advanced &&
-    !(control === "region"
-      ? chart.value.region || values.region
-      : ["inks", "levels"].includes(control) && values[name]);
+    !(control === "region" ? chart.value.region || values[name] : ["inks", "levels"].includes(control) && values[name]);
   const controls = (tucked: boolean) =>
     offered
       .filter((each) => isTucked(each) === tucked)
@@ -105,9 +103,7 @@ export function StepCard({ step, index }: { step: Step; index: number }) {
           onClick={toggle}
         >
           {index + 1}. {operation.title}
-          <span class="hint">
-            {isOpen ? operation.explanation : settingsLine(step, offered, input?.scale ?? [0, 1])}
-          </span>
+          <span class="hint">{isOpen ? operation.explanation : settingsLine(step, offered)}</span>
         </button>
         {isOpen && index < steps.value.length - 1 && (
           <IconButton
@@ -156,7 +152,7 @@ export function StepCard({ step, index }: { step: Step; index: number }) {
             </p>
           ))}
       </div>
-      {isComparing && <ContactSheet {...{ step, choices }} onClose={() => setComparing(false)} />}
+      {isComparing && <ContactSheet step={stored} choices={choices} onClose={() => setComparing(false)} />}
     </li>
   );
 }

@@ -1,7 +1,8 @@
 import "./steps.css";
 import "./dialogs.css";
 import { useState } from "preact/hooks";
-import { canRedo, canUndo, redo, selectedIndex, selectStep, steps, undo } from "../../state/recipe";
+import { canRedo, canUndo } from "../../state/job";
+import { redo, selectedIndex, selectStep, steps, undo } from "../../state/recipe";
 import { IconButton } from "../parts/buttons";
 import { Adder, Goals } from "./Adder";
 import { DevicePicker } from "./DevicePicker";

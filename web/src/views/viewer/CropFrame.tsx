@@ -1,5 +1,6 @@
 import type { Pair } from "../../engine/protocol";
-import { type Box, frame, ratio, setFrame } from "../../state/framing";
+import { frame, ratio, setFrame } from "../../state/framing";
+import type { Box } from "../../state/regions";
 import { clamp } from "../parts/format";
 import { drag } from "../parts/hooks";
 import type { Placement } from "./viewport";

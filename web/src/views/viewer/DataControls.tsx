@@ -1,5 +1,5 @@
-import { arriving, image, repick } from "../../state/bench";
-import { savedPlanes, setFormat } from "../../state/output";
+import { image } from "../../state/bench";
+import { changeJob, job } from "../../state/job";
 import { isFileSource } from "../../state/sources";
 import { NumberField, Select } from "../parts/fields";
 
@@ -11,9 +11,9 @@ export function DataControls() {
   const { info, source } = image.value ?? {};
   if (!info || !source || !isFileSource(source)) return null;
   const { planes, bits, leastBits } = info;
-  const plane = (arriving.value && isFileSource(arriving.value) ? arriving.value.pick?.plane : undefined) ?? info.plane;
+  const plane = job.value.plane < planes ? job.value.plane : 0;
   const guess = leastBits === null ? 16 : (USUAL_BITS.find((each) => each >= leastBits) ?? 16);
-  const hasBits = leastBits !== null && (guess < 16 || Boolean(source.pick?.bits));
+  const hasBits = leastBits !== null && (guess < 16 || Boolean(job.value.bits));
   const depths = Array.from({ length: 9 }, (_, index) => index + 8).filter(
     (each) => each >= (leastBits ?? 0) || each === bits,
   );
@@ -23,7 +23,13 @@ export function DataControls() {
       {planes > 1 && (
         <>
           <label for="plane">Plane</label>
-          <NumberField id="plane" value={plane} min={0} max={planes - 1} onValue={(plane) => repick({ plane })} />
+          <NumberField
+            id="plane"
+            value={plane}
+            min={0}
+            max={planes - 1}
+            onValue={(plane) => changeJob({ plane }, "plane")}
+          />
           <input
             type="range"
             class="grow"
@@ -31,16 +37,14 @@ export function DataControls() {
             min={0}
             max={planes - 1}
             value={plane}
-            onInput={(event) => repick({ plane: event.currentTarget.valueAsNumber })}
+            onInput={(event) => changeJob({ plane: event.currentTarget.valueAsNumber }, "plane")}
           />
+          <span class="hint plane-name">{info.planeName}</span>
           <Select
             aria-label="What to save"
-            value={savedPlanes.value}
+            value={job.value.planes}
             choices={SAVED}
-            onValue={(chosen) => {
-              savedPlanes.value = chosen;
-              if (chosen !== "one") setFormat("tiff");
-            }}
+            onValue={(chosen) => changeJob({ planes: chosen, ...(chosen !== "one" && { format: "tiff" }) })}
           />
         </>
       )}
@@ -49,11 +53,11 @@ export function DataControls() {
           aria-label="Bit depth"
           value={String(bits)}
           choices={Object.fromEntries(depths.map((each) => [each, `${each} bits`]))}
-          onValue={(chosen) => repick({ bits: Number(chosen) })}
+          onValue={(chosen) => changeJob({ bits: Number(chosen) })}
         />
       )}
       {hasBits && bits === 16 && guess < 16 && (
-        <button type="button" onClick={() => repick({ bits: guess })}>
+        <button type="button" onClick={() => changeJob({ bits: guess })}>
           Looks like {guess} bits: use that
         </button>
       )}

@@ -1,9 +1,10 @@
 import type { ComponentChildren, CSSProperties } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Portion } from "../../engine/protocol";
+import type { Pair, Portion } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { settledView } from "../../state/bench";
 import { chart, marksClipping, range } from "../../state/display";
+import { type Box, moved } from "../../state/regions";
 import { useAnswer } from "../parts/hooks";
 import { LayerCanvas } from "../parts/LayerCanvas";
 import { CropFrame } from "./CropFrame";
@@ -34,6 +35,13 @@ function box(place: Placement, [left, top, right, bottom]: Portion = [0, 0, 1, 1
   };
 }
 
+const portionOf = ([x, y, width, height]: Box, [across, down]: Pair): Portion => [
+  x / across,
+  y / down,
+  (x + width) / across,
+  (y + height) / down,
+];
+
 /** One picture: the whole of it at screen size, and over that the visible part at the zoom's own resolution. */
 export function Pane({ side, shown, name, style, children }: Props) {
   const picture = shown[side];
@@ -57,7 +65,8 @@ export function Pane({ side, shown, name, style, children }: Props) {
   const drawn = useMemo(() => ({ ...shown.view }), [shown]);
   const clipped = useAnswer("clipped", marks ? { view: drawn, portion, width: place.width } : null);
 
-  const region = draggedRegion.value ?? chart.value.region;
+  const marked = draggedRegion.value ?? chart.value.region;
+  const region = marked && moved(marked, picture.placement, picture.size);
   const isCrisp = place.scale >= 2;
   return (
     <div class={`pane ${side}`} style={style}>
@@ -81,7 +90,7 @@ export function Pane({ side, shown, name, style, children }: Props) {
         <LayerCanvas layer={clipped.value} class="clipped crisp" style={box(place, clipped.value.portion)} />
       )}
       {side === "original" && <CropFrame place={place} />}
-      {region && <div class="region" style={box(place, region)} />}
+      {region && <div class="region" style={box(place, portionOf(region, picture.size))} />}
       <p class="badge">{children}</p>
     </div>
   );

@@ -4,10 +4,11 @@ import type { Picture, Reading } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { firstLook, image, settledView, shown, view } from "../../state/bench";
 import { pointedLevels, room, showsInks } from "../../state/display";
-import { pickedTone } from "../../state/handles";
+import { pickedTone } from "../../state/eyedropper";
+import { stretchAsShown } from "../../state/goals";
+import { valueAtLevel } from "../../state/values";
 import { IconButton } from "../parts/buttons";
 import { Check, Select } from "../parts/fields";
-import { valueAtLevel } from "../parts/format";
 import { useAnswer, useSize } from "../parts/hooks";
 import { LayerCanvas } from "../parts/LayerCanvas";
 import { DataControls } from "./DataControls";
@@ -56,7 +57,7 @@ function FirstLook() {
 }
 
 function stretched({ span, top, scale }: Picture): string {
-  return span[0] > 0 || span[1] < top
+  return span[0] !== 0 || span[1] !== top
     ? ` · shown from ${span.map((level) => valueAtLevel(level, scale)).join(" to ")}`
     : "";
 }
@@ -107,6 +108,7 @@ function Probe() {
 }
 
 function ViewControls() {
+  const [current, info] = [shown.value, image.value?.info];
   const layouts = { ...(canSplit.value && { split: "Split" }), side: "Side by side", result: "Result only" };
   return (
     <div class="row view-controls">
@@ -128,6 +130,15 @@ function ViewControls() {
       >
         Region
       </button>
+      {current && info && current.result.isMeasured && stretched(current.result) && (
+        <button
+          type="button"
+          title="Only the screen is stretched so far"
+          onClick={() => stretchAsShown(current.result, info)}
+        >
+          Make it a step
+        </button>
+      )}
       {shown.value?.hasInks && (
         <Check
           label="Show inks"

@@ -1,16 +1,17 @@
 /** Wheel, pinch, drag and keys on the viewer. */
 
 import { signal } from "@preact/signals";
-import type { Pair, Portion } from "../../engine/protocol";
-import { shown } from "../../state/bench";
+import type { Pair } from "../../engine/protocol";
+import { image, shown } from "../../state/bench";
 import { chart, setChart } from "../../state/display";
-import { pickAt, pickedTone } from "../../state/handles";
+import { pickAt, pickedTone } from "../../state/eyedropper";
+import { type Box, moved, undone } from "../../state/regions";
 import { clamp } from "../parts/format";
 import { canPan, fit, middle, move, resultSize, scale, shareAt, showActualSize, zoomByStop } from "./viewport";
 
 export const isSelecting = signal(false);
 /** The region while it is being dragged. */
-export const draggedRegion = signal<Portion | null>(null);
+export const draggedRegion = signal<Box | null>(null);
 /** The point whose values are shown, as shares of the image. */
 export const pointed = signal<{ pane: "original" | "after"; at: Pair } | null>(null);
 
@@ -39,15 +40,16 @@ function pointAt(point: Pair): void {
   pointed.value = isInside ? { pane: pane?.matches(".original") ? "original" : "after", at: share } : null;
 }
 
-/** Whole pixels, from the one under `a` to the one under `b`. */
-function regionBetween(a: Pair, b: Pair): Portion {
+/** Whole pixels, from the one under `a` to the one under `b`, as they lie in the original. */
+function regionBetween(a: Pair, b: Pair): Box | null {
   const size = sizeInPane();
   const along = (axis: 0 | 1): Pair => {
     const ends = [a, b].map((point) => clamp(Math.floor(shareAt(point, size)[axis] * size[axis]), 0, size[axis] - 1));
-    return [Math.min(...ends) / size[axis], (Math.max(...ends) + 1) / size[axis]];
+    return [Math.min(...ends), Math.max(...ends) + 1 - Math.min(...ends)];
   };
-  const [[left, right], [top, bottom]] = [along(0), along(1)];
-  return [left, top, right, bottom];
+  const [[x, width], [y, height], info] = [along(0), along(1), image.value?.info];
+  const picture = shown.value?.[pane?.matches(".original") ? "original" : "result"];
+  return picture && info ? moved([x, y, width, height], undone(picture.placement), [info.width, info.height]) : null;
 }
 
 function pickAtPoint(point: Pair): void {

@@ -1,0 +1,85 @@
+"""A job: all that decides what is saved. The page's Download and ZIP, `tonescope run` and the copied script run one."""
+
+import os
+import re
+from contextlib import closing
+from dataclasses import KW_ONLY, dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+from urllib.parse import parse_qsl
+
+from ..core.errors import TonescopeError, brief, unknown_name
+from ..core.limits import MAX_PLANES
+from ..core.work import finish
+from ..files.formats import format_named
+from ..files.reading import Planes, Source
+from ..files.writers.replacing import replacing
+from ..recipes.recipe import Recipe
+from ..registry.parameters import number_in
+from .stack import Stack
+
+_RANGES = {"plane": (0, MAX_PLANES - 1), "bits": (8, 16), "quality": (1, 100)}
+_ALL_PLANES = ("each", "pooled")
+
+
+@dataclass(frozen=True)
+class Job:
+    """A recipe, with the planes and the depth that it works on, and the kind of file that it makes.
+
+    `plane` is a number, or "all" for a TIFF stack. With `pooled`, steps measure all planes of a channel together.
+    `bits` is what a 16-bit file really holds. A job is made for many files, so one that lacks that plane, or does not
+    fit that depth, gets a notice and no error.
+    """
+
+    recipe: Recipe
+    _: KW_ONLY
+    plane: int | Literal["all"] | None = None
+    pooled: bool = False
+    bits: int | None = None
+    format: str | None = None
+    quality: int | None = None
+    one_is_black: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.recipe, Recipe):
+            raise TonescopeError(f"A job takes a tonescope.Recipe, not {brief(self.recipe)}.")
+        for name, (low, high) in _RANGES.items():
+            if (value := getattr(self, name)) is not None and (name, value) != ("plane", "all"):
+                object.__setattr__(self, name, number_in(name, value, low, high, whole=True))
+        if self.format is not None:
+            object.__setattr__(self, "format", format_named(self.format))
+
+    @classmethod
+    def from_link(cls, link: str) -> "Job":
+        """All that a link from the page holds."""
+        recipe, settings = Recipe.from_link(link), settings_in(link)
+        if planes := settings.pop("planes", None):
+            settings |= {"plane": "all", "pooled": planes == "pooled"}
+        return cls(recipe, **settings)
+
+    def run(self, source: Source, target: str | os.PathLike[str]) -> list[str]:
+        """Read a file, and save the result: in `format`, or else by the target's extension. Returns the notices."""
+        from .saving import choosing, saving  # They take a job.
+
+        job, path = replace(self, format=self.format or Path(target).suffix), Path(target)
+        with closing(Stack(Planes(source))) as stack, replacing(path) as file:
+            chosen = finish(choosing(stack, job.plane, job.bits))
+            saved = finish(saving(job, chosen, path.name, file))
+            file.write(saved.data)
+        return chosen.picture.notices + saved.notices + saved.findings
+
+
+def settings_in(link: str) -> dict[str, Any]:
+    """What a link says besides its recipe."""
+    fields, settings = dict(parse_qsl(link.strip().rpartition("#")[2])), dict[str, Any]()
+    for name, (low, high) in _RANGES.items():
+        if (text := fields.get(name)) is not None:
+            number = int(text) if re.fullmatch(r"[0-9]{1,9}", text) else text
+            settings[name] = number_in(f"The link's {name}", number, low, high, whole=True)
+    if "planes" in fields:
+        if fields["planes"] not in _ALL_PLANES:
+            raise unknown_name("value of planes", fields["planes"], _ALL_PLANES)
+        settings |= {"planes": fields["planes"], "format": "tiff"}
+    if "format" in fields:
+        settings["format"] = format_named(fields["format"])
+    return settings | ({"one_is_black": True} if fields.get("one") == "black" else {})

@@ -1,0 +1,155 @@
+"""Doing a job on one file."""
+
+import io
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple, TypeAlias
+
+from ..core.arrays import frame_of
+from ..core.change import Change
+from ..core.errors import TonescopeError
+from ..core.frame import Frame
+from ..core.work import Work, as_part
+from ..files.axes import imagej_order
+from ..files.formats import Output
+from ..files.picture import Picture
+from ..files.writing import encoding, lost_notices, picture_of
+from ..recipes.pooling import check_freezable, pooling
+from ..recipes.recipe import Recipe
+from ..recipes.step import Step, last_palette, running
+from .stack import Stack, channels_of, holds_raw_counts, with_bits
+
+if TYPE_CHECKING:
+    from .job import Job
+
+Run: TypeAlias = Callable[[Sequence[Step], Frame], Work[tuple[Frame, list[Change | None]]]]
+Pooled: TypeAlias = Mapping[int, Recipe]
+"""By channel: the recipe with all that it measures fixed."""
+
+
+class Chosen(NamedTuple):
+    """What a job's plane and depth come to, in one file."""
+
+    stack: Stack
+    plane: int
+    bits: int | None
+    picture: Picture
+
+
+class Saved(NamedTuple):
+    data: bytes
+    """Empty for a stack that went straight to a file."""
+    notices: list[str]
+    findings: list[str]
+    """What the steps measured."""
+
+
+def choosing(stack: Stack, wanted: int | Literal["all"] | None, bits: int | None) -> Work[Chosen]:
+    plane, notices = 0 if wanted == "all" else wanted, list[str]()
+    if plane and plane >= stack.count:
+        notices += [f"There is no plane {plane} among its {stack.count}, so the first is used."] * (stack.count > 1)
+        plane = 0
+    if stack.is_deep and (bits or (stack.is_mapped and stack.count > 1)):
+        with suppress(TonescopeError):  # It is too large, or damaged further on. The plane then stands alone.
+            yield from stack.surveying()
+    picture = stack.read(plane)
+    if bits and not holds_raw_counts(picture):
+        bits = None
+    elif bits and (stack.highest or 0) >> bits:
+        notices.append(
+            f"It has a pixel of level {stack.highest}, which {bits} bits cannot hold, so its own depth is used."
+        )
+        bits = None
+    return Chosen(stack, plane or 0, bits, replace(with_bits(picture, bits), notices=picture.notices + notices))
+
+
+def pooled_over(recipe: Recipe, bits: Mapping[Stack, int | None]) -> Work[Pooled]:
+    check_freezable(recipe.steps)
+    channels, found = (yield from as_part(channels_of(bits), 0, 0.3)), {}
+    for index, (channel, planes) in enumerate(channels.items()):
+        start, end = (0.3 + 0.7 * done / len(channels) for done in (index, index + 1))
+        found[channel] = Recipe((yield from as_part(pooling(recipe.steps, planes), start, end)))
+    return found
+
+
+def saving(
+    job: "Job",
+    chosen: Chosen,
+    name: str,
+    file: BinaryIO | None = None,
+    pooled: Pooled | None = None,
+    run: Run = running,
+) -> Work[Saved]:
+    """A stack goes straight to `file`, if that is given. `run` may know the result already."""
+    stack, start = chosen.stack, 0.0
+    is_stack = job.plane == "all" and stack.count > 1
+    if is_stack and job.format != "tiff":
+        raise TonescopeError(
+            f"It has {stack.count} planes, which only a TIFF holds. Use --format tiff, or pick a --plane."
+        )
+    if pooled is None and job.pooled and stack.count > 1:
+        pooled, start = (yield from as_part(pooled_over(job.recipe, {stack: chosen.bits}), 0, 0.4)), 0.4
+
+    def recipe_for(plane: int) -> Recipe:
+        return pooled[stack.channel_of(plane)] if pooled else job.recipe
+
+    if is_stack:
+        held = io.BytesIO()
+        saved = yield from as_part(_all_planes(chosen, recipe_for, file or held), start, 1)
+        return saved._replace(data=held.getvalue())
+    recipe = recipe_for(chosen.plane)
+    result, changes = yield from as_part(_result(chosen.picture, recipe, run), start, 0.55)
+    palette = last_palette(recipe.steps, changes)
+    colors = palette.colors if palette else None
+    output = Output(job.format or "png", job.quality, job.recipe.reduces_colors, colors, job.one_is_black, name)
+    data, lost = yield from as_part(encoding(result, output), 0.55, 1)
+    return Saved(data, result.notices + lost, _findings(changes))
+
+
+def _result(picture: Picture, recipe: Recipe, run: Run = running) -> Work[tuple[Picture, list[Change | None]]]:
+    """Its notices are what the steps have to say."""
+    frame, changes = yield from as_part(run(recipe.steps, frame_of(picture)), 0, 0.9)
+    result = yield from as_part(picture_of(frame, picture, is_scale_missed=not recipe.reduces_colors), 0.9, 1)
+    said = [f"Step {index}: {notice}" for index, each in enumerate(changes, 1) if each for notice in each.notices]
+    if result.pixels.itemsize < picture.pixels.itemsize:
+        said.append(f"A step reduced the {min(picture.bits, 16)}-bit image to 8 bits, so the file has 8 bits.")
+    return replace(result, notices=said), changes
+
+
+def _findings(changes: Sequence[Change | None]) -> list[str]:
+    return [change.finding for change in changes if change and change.finding]
+
+
+def _all_planes(
+    chosen: Chosen, recipe_for: Callable[[int], Recipe], file: BinaryIO, *, as_floats: bool = False
+) -> Work[Saved]:
+    from ..files.writers.tiff import StackWriter  # The page fetches tifffile only when it is needed.
+
+    stack = chosen.stack
+    yield from as_part(stack.surveying(), 0, 0.1)
+    writer, notices, findings, scales = (
+        StackWriter(file, stack.count, as_floats=as_floats),
+        dict[str, None](),
+        [],
+        set(),
+    )
+    for done, plane in enumerate(imagej_order(stack.axes)):
+        start, end = (0.1 + 0.9 * each / stack.count for each in (done, done + 1))
+        yield start
+        work = _result(with_bits(stack.read_alike(plane), chosen.bits), recipe_for(plane))
+        result, changes = yield from as_part(work, start, end)
+        stack.check_size(result.pixels.nbytes * (4 // result.pixels.itemsize if as_floats else 1))
+        scales.add(result.scale)
+        if len(scales) > 1 and not as_floats:
+            writer.close()
+            file.truncate(file.seek(0))
+            saved = yield from _all_planes(chosen, recipe_for, file, as_floats=True)
+            note = "The planes differ in scale, and a TIFF has only one. So it holds their true values, as floats."
+            return saved._replace(notices=[*saved.notices, note])
+        kept, lost = lost_notices(result, "tiff")
+        notices |= dict.fromkeys([*result.notices, *lost])
+        findings += [f"Plane {plane}: {finding}" for finding in _findings(changes)]
+        writer.add(kept)
+    writer.close()
+    return Saved(b"", list(notices), findings)

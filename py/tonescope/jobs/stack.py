@@ -1,0 +1,181 @@
+"""The planes of a file, read so that they go together."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeAlias, cast
+
+import numpy as np
+
+from ..core.errors import TonescopeError
+from ..core.limits import MAX_STACK_BYTES
+from ..core.pixels import Image, alpha_of, color_of, depth_of, interleave, is_color, with_alpha
+from ..core.units import PLAIN
+from ..core.work import Work, as_part
+from ..files.axes import Axes
+from ..files.picture import Picture
+from ..files.reading import Planes
+
+Spans: TypeAlias = Mapping[int, tuple[float, float]]
+"""By channel: the values that become 0 and 65535, where they must be mapped."""
+
+
+class Stack:
+    """A single picture is a stack of one plane."""
+
+    def __init__(
+        self, source: Planes | Picture, name: str = "", spans: Spans | None = None, *, is_kept: bool = True
+    ) -> None:
+        """Unless it `is_kept`, a file of one plane is let go once it has been read."""
+        self._file = source if isinstance(source, Planes) else None
+        self.name = self._file.name if self._file else name
+        self.spans = spans or {}
+        self.count, self.axes = 0, cast(Axes, ())
+        self._last: tuple[int | None, Picture] | None = None if isinstance(source, Planes) else (None, source)
+        try:
+            first = self.read()
+        except BaseException:
+            self.close()
+            raise
+        self.count, self.axes = (first.planes, first.axes) if self._file else (1, ())
+        self.is_mapped, self.is_deep = first.is_mapped, first.pixels.dtype == np.uint16
+        self.highest: int | None = None
+        """The highest level of any plane, once they have been surveyed."""
+        self._plane_bytes = first.pixels.nbytes
+        self._has_color = self._has_alpha = False
+        if self.count == 1 and not is_kept:
+            self._file = None
+
+    def close(self) -> None:
+        """It opens again when it is next read."""
+        if self._file:
+            self._file.close()
+            self._last = None
+
+    def read(self, plane: int | None = None) -> Picture:
+        """None is the first, with a notice if there are more."""
+        if self._last and (self._last[0] == plane or (self.count == 1 and not plane)):
+            return self._last[1]
+        if self._file is None:
+            raise TonescopeError(f"{self.name} has only plane 0, so there is no plane {plane}.")
+        self._last = plane, self._file.read_detailed(plane, self.spans.get(self.channel_of(plane or 0)))[0]
+        return self._last[1]
+
+    def read_alike(self, plane: int) -> Picture:
+        """With color and alpha if any plane has them."""
+        picture = self.read(plane)
+        color, alpha = color_of(picture.pixels), alpha_of(picture.pixels)
+        if self._has_alpha and alpha is None:
+            alpha = np.full(color.shape[:2], depth_of(color) - 1, color.dtype)
+        color = interleave([color] * 3) if self._has_color and color.ndim == 2 else color
+        return replace(picture, pixels=with_alpha(color, alpha))
+
+    def surveying(self) -> Work[None]:
+        """Read all planes, once. After it, a level of a mapped file is one value throughout each channel."""
+        if self.highest is not None:
+            return
+        self.check_size(self._plane_bytes)
+        highest, found = 0, [self.spans]
+        for plane in range(self.count):
+            yield plane / self.count
+            if self._file:
+                picture, details = self._file.read_detailed(plane, None)
+                found += [{self.channel_of(plane): details.span}] if details.span else []
+            pixels = picture.pixels if self._file else self.read().pixels
+            highest = max(highest, int(color_of(pixels).max()))
+            self._has_color |= is_color(pixels)
+            self._has_alpha |= alpha_of(pixels) is not None
+        self.highest = highest
+        self.map_from(joined_spans(found))
+
+    def map_from(self, spans: Spans) -> None:
+        if spans != self.spans:
+            self.spans, self._last = spans, None if self.is_mapped and self._file else self._last
+
+    def check_size(self, plane_bytes: int) -> None:
+        if self.count * plane_bytes > MAX_STACK_BYTES:
+            raise TonescopeError(
+                f"The {self.count:,} planes of {self.name} come to {self.count * plane_bytes / 1e9:.1f} GB; "
+                f"the limit for all at once is {MAX_STACK_BYTES // 10**9} GB. Take them one by one."
+            )
+
+    def channel_of(self, plane: int) -> int:
+        return _position(self.axes, plane).get("channel", 0)
+
+    def name_of(self, plane: int) -> str:
+        """As in "slice 3 of 5, channel 1 of 2"."""
+        position = _position(self.axes, plane)
+        return ", ".join(f"{axis} {position[axis] + 1} of {length}" for axis, length in self.axes)
+
+
+def _position(axes: Axes, plane: int) -> dict[str, int]:
+    position = {}
+    for axis, length in reversed(axes):
+        plane, position[axis] = divmod(plane, length)
+    return position
+
+
+def joined_spans(all_spans: Iterable[Spans]) -> Spans:
+    joined: dict[int, tuple[float, float]] = {}
+    for channel, (low, high) in (each for spans in all_spans for each in spans.items()):
+        least, most = joined.get(channel, (low, high))
+        joined[channel] = min(low, least), max(high, most)
+    return joined
+
+
+def holds_raw_counts(picture: Picture) -> bool:
+    """Whether a person may say how many of its 16 bits are real."""
+    return picture.pixels.dtype == np.uint16 and picture.scale == PLAIN
+
+
+def with_bits(picture: Picture, bits: int | None) -> Picture:
+    """For a 16-bit file that holds fewer, and does not say so."""
+    if bits is None or bits == picture.bits:
+        return picture
+    if picture.pixels.dtype != np.uint16 or not 8 <= bits <= 16:
+        raise TonescopeError(f"Only an image stored in 16 bits can be said to hold 8 to 16, not {bits}.")
+    if (top := int(color_of(picture.pixels).max())) >> bits:
+        raise TonescopeError(f"The image has a pixel of level {top}, which {bits} bits cannot hold. Choose more.")
+    pixels = _low_bytes(picture.pixels) if bits == 8 else picture.pixels
+    return replace(picture, pixels=pixels, bits=bits, levels=1 << bits if 8 < bits < 16 else None)
+
+
+def _low_bytes(pixels: Image) -> Image:
+    alpha = alpha_of(pixels)
+    return with_alpha(color_of(pixels).astype(np.uint8), None if alpha is None else (alpha >> 8).astype(np.uint8))
+
+
+class Channel(Sequence[Picture]):
+    """The planes of one channel, in some stacks. Each is read only when it is asked for."""
+
+    def __init__(self, places: list[tuple[Stack, int]], bits: Mapping[Stack, int | None]) -> None:
+        self._places, self._bits = places, bits
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def __getitem__(self, index: int) -> Picture:  # type: ignore[override]
+        stack, plane = self._places[index]
+        try:
+            return with_bits(stack.read_alike(plane), self._bits[stack])
+        finally:
+            # A time-lapse may have more files than can be open at once.
+            if len(self._bits) > 1 and self._places[(index + 1) % len(self)][0] is not stack:
+                stack.close()
+
+    def __iter__(self) -> Iterator[Picture]:
+        return map(self.__getitem__, range(len(self)))
+
+
+def channels_of(bits: Mapping[Stack, int | None], only_plane: int | None = None) -> Work[dict[int, Channel]]:
+    """Stacks, each with its depth, as one for each channel. Values that must be mapped are mapped from one range."""
+    places: dict[int, list[tuple[Stack, int]]] = {}
+    for index, stack in enumerate(bits):
+        yield from as_part(stack.surveying(), index / len(bits), (index + 1) / len(bits))
+        for plane in range(stack.count) if only_plane is None else [only_plane]:
+            places.setdefault(stack.channel_of(plane), []).append((stack, plane))
+        if len(bits) > 1:
+            stack.close()
+    spans = joined_spans(stack.spans for stack in bits)
+    for stack in bits:
+        stack.map_from(spans)
+    return {channel: Channel(each, bits) for channel, each in sorted(places.items())}
