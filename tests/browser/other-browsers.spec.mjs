@@ -18,14 +18,11 @@ async function downloaded() {
   return new Uint8Array(await blob.arrayBuffer()).toBase64();
 }
 
-/** Runs in the page. */
-async function saidWhileStarting() {
-  let said = "";
-  while (document.documentElement.dataset.state === "booting") {
-    said += document.body.textContent;
-    await new Promise((next) => setTimeout(next, 20));
-  }
-  return said;
+/** Runs in the page. Only a plain start says that it installs. */
+function watchForInstalling() {
+  new MutationObserver(() => {
+    window.hasInstalled ||= document.body.textContent.includes("Installing Tonescope");
+  }).observe(document.body, { subtree: true, childList: true, characterData: true });
 }
 
 /** Runs in the page. */
@@ -58,6 +55,7 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
       await expect.poll(() => text(".file-facts, [role=alert]"), PATIENTLY).toContain(name);
       return (await state()) === "error" ? null : download();
     }
+    host.tamper = (path, data) => (/^assets\/index.*js$/.test(path) ? `(${watchForInstalling})();${data}` : data);
     try {
       await browser.goto(host.address + fragment(STEPS));
       for (const kind of ["png", "jpeg"]) {
@@ -70,17 +68,16 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
         }
       }
 
+      expect(await browser.run(() => window.hasInstalled)).toBe(true);
+
       // From here on Python comes from the snapshot, and the site from the service worker.
       const isStored = async () => Boolean(navigator.serviceWorker.controller && (await caches.match("snapshot")));
       await expect.poll(() => browser.run(isStored), PATIENTLY).toBe(true);
       host.tamper = () => null;
-      // Only a plain start says that it installs.
       await browser.goto(`${host.address}?again${fragment(STEPS, "&sample=camera")}`);
-      const said = await browser.run(saidWhileStarting);
-      expect(said).toContain("Starting Python");
-      expect(said).not.toMatch(/Installing|NumPy/);
       const restored = "loops.dither(cv2.equalizeHist(photo('camera.png')), [(0,), (255,)])";
       expect(await py(`differing(pixels_of(data), ${restored})`, { data: await download() })).toBe(0);
+      expect(await browser.run(() => window.hasInstalled)).toBe(false);
       for (const kind of ["tiff", "webp"]) {
         await browser.run(chooseFormat, kind);
         expect(await py("decoded(data, 'L').shape", { data: await download() }), kind).toEqual([512, 512]);

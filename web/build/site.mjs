@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { build } from "vite";
+import { build, createLogger } from "vite";
 import { VitePWA } from "vite-plugin-pwa";
 import { PACKS, sitePython } from "../pyodide/node.mjs";
 import { LOCK, SITE_PACKAGES } from "../pyodide/versions.mjs";
@@ -43,6 +43,16 @@ function contentSecurityPolicy() {
       },
     },
   };
+}
+
+/** The decoders' scripts also run under Node, and name modules of its that they never load in a browser. */
+function logger() {
+  const usual = createLogger("warn");
+  /** @type {typeof usual.warn} */
+  const warn = (text, options) => {
+    if (!/externalized for browser compatibility.*@cornerstonejs/.test(text)) usual.warn(text, options);
+  };
+  return { ...usual, warn };
 }
 
 function offlineSupport() {
@@ -120,6 +130,7 @@ export async function buildSite() {
         base: "./",
         publicDir: statics,
         logLevel: "warn",
+        customLogger: logger(),
         define: { __SITE__: JSON.stringify(site) },
         oxc: { jsx: { runtime: "automatic", importSource: "preact" } },
         worker: { format: "es" },

@@ -50,6 +50,7 @@ def _engine() -> Any:
 
     settings = wasmtime.Config()
     settings.parallel_compilation = False  # Its threads would not survive a fork.
+    settings.macos_use_mach_ports = False  # Nor would those. Elsewhere this does nothing.
     if sys.platform == "linux":
         import resource
 
@@ -92,7 +93,12 @@ class _Workspace(threading.local):
         if size > len(self.bytes):
             if size >= 1 << 32:
                 raise MemoryError("A pixel loop has at most 4 GB.")
-            self.memory.grow(self.store, -((len(self.bytes) - size) // _PAGE))
+            import wasmtime
+
+            try:
+                self.memory.grow(self.store, -((len(self.bytes) - size) // _PAGE))
+            except wasmtime.WasmtimeError as error:
+                raise MemoryError(f"A pixel loop could not get {size / 1e6:.0f} MB.") from error
             self.bytes = np.frombuffer(memoryview(self.memory.get_buffer_ptr(self.store)), np.uint8)
         return self.bytes
 
