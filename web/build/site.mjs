@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { build, createLogger } from "vite";
+import { build } from "vite";
 import { VitePWA } from "vite-plugin-pwa";
 import { PACKS, sitePython } from "../pyodide/node.mjs";
 import { LOCK, SITE_PACKAGES } from "../pyodide/versions.mjs";
@@ -43,16 +43,6 @@ function contentSecurityPolicy() {
       },
     },
   };
-}
-
-/** The decoders' scripts also run under Node, and name modules of its that they never load in a browser. */
-function logger() {
-  const usual = createLogger("warn");
-  /** @type {typeof usual.warn} */
-  const warn = (text, options) => {
-    if (!/externalized for browser compatibility.*@cornerstonejs/.test(text)) usual.warn(text, options);
-  };
-  return { ...usual, warn };
 }
 
 function offlineSupport() {
@@ -130,10 +120,10 @@ export async function buildSite() {
         base: "./",
         publicDir: statics,
         logLevel: "warn",
-        customLogger: logger(),
         define: { __SITE__: JSON.stringify(site) },
         oxc: { jsx: { runtime: "automatic", importSource: "preact" } },
-        worker: { format: "es" },
+        // The decoders' scripts ask for these only under Node.
+        worker: { format: "es", rolldownOptions: { external: ["fs", "path"] } },
         build: { outDir: DIST, emptyOutDir: true, chunkSizeWarningLimit: 800, modulePreload: { polyfill: false } },
         plugins: [contentSecurityPolicy(), offlineSupport()],
       });

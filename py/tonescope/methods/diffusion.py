@@ -128,6 +128,13 @@ def scan(
 ) -> None:
     """Dither some rows, from row `top` on. A small window slides along them, and `visit` works in that.
 
+    The window is held in local variables, so a share costs no trip to memory. Floyd–Steinberg, three rows at once:
+
+        . . . . . X o ←    X  the heads: each step visits these, and they share their errors among the o
+        . . . X o o o ←    ←  each step shifts the window left, and one pixel enters each of its rows: from `pixels`,
+        . X o o o ←           or in the first `reach` rows from `unfinished`
+      ← o o o ←            What leaves the last `reach` rows goes to `unfinished`, for the next band of rows.
+
     `unfinished` has the next `reach` rows, with the shares that they have got so far, and `pixels` has as many rows
     more than `result`. A margin lies around each of those rows, and around `pixels` as a whole.
     """
@@ -151,7 +158,7 @@ def scan(
         direction = -1 if rule.serpentine and (top + band) % 2 == 1 else 1
         for step in range(-heads[0] - 2, width):
             start = step if direction == 1 else width - 1 - step  # Where the window's column 0 is.
-            for y, (first, last) in enumerate(spans):
+            for y, (first, last) in enumerate(spans):  # Shift, and let one pixel in.
                 entering = start + direction * last + MARGIN
                 for channel in range(channels):
                     for x in range(first, last):
@@ -165,12 +172,11 @@ def scan(
                     at = (start + direction * x) * samples
                     is_clear = samples > channels and sources[y][at + (MARGIN * samples + channels)] == 0
                     visit(window, x, y, is_clear, targets[y], at, weights, choices, rule)
-            for y in range(reach):
+            for y in range(reach):  # Keep what is about to leave.
                 leaving = spans[rows + y][0]
+                kept_at = (start + direction * leaving + MARGIN) * channels
                 for channel in range(channels):
-                    sums[y][(start + direction * leaving + MARGIN) * channels + channel] = window[rows + y][leaving][
-                        channel
-                    ]
+                    sums[y][kept_at + channel] = window[rows + y][leaving][channel]
 
 
 @dataclass(frozen=True)

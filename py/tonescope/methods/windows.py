@@ -48,6 +48,25 @@ def mean(average: float, _deviation: float, _white: float, _window: Window) -> f
 RULES = {"sauvola": sauvola, "niblack": niblack, "phansalkar": phansalkar, "mean": mean}
 
 
+def _move_down(inner: Ints, entering: Ints, leaving: Ints, width: int, samples: int) -> None:
+    """Each column's sums gain the pixel below the window, and lose the one at its top."""
+    sums = samples + 1
+    for x in range(width):
+        is_new = samples == 1 or entering[x * samples + 1] > 0
+        is_old = samples == 1 or leaving[x * samples + 1] > 0
+        come, gone = entering[x * samples] * is_new, leaving[x * samples] * is_old
+        inner[x * sums] += come - gone
+        inner[x * sums + 1] += (come - gone) * (come + gone)
+        if samples == 2:
+            inner[x * sums + 2] += is_new - is_old
+
+
+def _mirror_margins(columns: Ints, margins: Ints, width: int, half: int, sums: int) -> None:
+    for place in range(2 * half):
+        for each in range(sums):
+            columns[(place + width * (place >= half)) * sums + each] = columns[(half + margins[place]) * sums + each]
+
+
 @loop
 def _compare(
     entering: Ints,
@@ -60,30 +79,30 @@ def _compare(
     rule: Fixed[Callable[..., float]],
     samples: Fixed[int],
 ) -> None:
-    """For each column, `columns` has the sum of its part of the window, of the squares, and with alpha the count.
+    """Threshold some rows. The window's sums are never added up anew: each move adds one edge and drops the other.
 
-    It has a margin on either side, and `margins` says which column each of those mirrors.
+        . . - - - . .    leaving
+        . . o o o . .
+        . . o X o . .    pixels      Moving down changes every column's sums by one pixel at each end.
+        . . + + + . .    entering
+        c c c c c c c    columns     Moving right changes `total` by one column at each end.
+            └─┬─┘
+            total
+
+    The sums are of the values, of their squares, and with alpha of the pixels that count. `columns` has a margin of
+    half a window on either side, and `margins` says which column each of those mirrors.
     """
     sums, half = samples + 1, window.side // 2
     width, white = len(columns) // sums - 2 * half, int(window.top)
     assert len(entering) == len(pixels) and len(leaving) == len(pixels) and len(result) == len(pixels)
     assert len(pixels) % (width * samples) == 0 and len(margins) == 2 * half
-    inner, ahead, area = columns[half * sums :], columns[2 * half * sums :], float(window.side * window.side)
+    ahead, area = columns[2 * half * sums :], float(window.side * window.side)
     for y in range(len(pixels) // (width * samples)):
         start = y * width * samples
-        new, old, row, target = entering[start:], leaving[start:], pixels[start:], result[start:]
-        for x in range(width):
-            is_new = samples == 1 or new[x * samples + 1] > 0
-            is_old = samples == 1 or old[x * samples + 1] > 0
-            come, gone = new[x * samples] * is_new, old[x * samples] * is_old
-            inner[x * sums] += come - gone
-            inner[x * sums + 1] += (come - gone) * (come + gone)
-            if samples == 2:
-                inner[x * sums + 2] += is_new - is_old
+        row, target = pixels[start:], result[start:]
+        _move_down(columns[half * sums :], entering[start:], leaving[start:], width, samples)
+        _mirror_margins(columns, margins, width, half, sums)
         total = [0] * sums
-        for place in range(2 * half):
-            for each in range(sums):
-                columns[(place + width * (place >= half)) * sums + each] = inner[margins[place] * sums + each]
         for first in range(2 * half):
             for each in range(sums):
                 total[each] += columns[first * sums + each]

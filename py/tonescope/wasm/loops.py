@@ -11,7 +11,7 @@ import numpy as np
 from . import encoding as wasm
 from .encoding import BOOL, FLOAT, INT
 from .hosts import SLOT, Argument, Runner, load
-from .translator import Translator
+from .translator import NoSource, Translator
 from .values import Buffer, Code, Function
 
 T = TypeVar("T")
@@ -143,17 +143,25 @@ def _translated(function: Callable[..., None], pattern: tuple[Any, ...], is_chec
             values.append(Buffer(kind, read(BOOL, SLOT * place), read(INT, SLOT * place + 8), place))
         else:
             values.append(read(INT if kind is int else FLOAT, SLOT * place))
-    body = Translator(target, function).call(_filled(pattern, iter(values)))
+    try:
+        body = Translator(target, function).call(_filled(pattern, iter(values)))
+    except NoSource as error:
+        _fall_back(f"the source of {error} is missing", "Ship Tonescope's .py files")
+        return None
     assert isinstance(body, bytes), "A loop returns nothing."
     module = wasm.module(target.variables, b"".join(prologue) + body + wasm.constant(BOOL, 0))
     try:
         return _Translation(load(module), target.written, target.faults)
     except Exception as error:  # A platform without wasmtime says so in many ways.
-        Loop.obstacle = f"{type(error).__name__}: {error}"
-        warnings.warn(
-            f"Tonescope cannot run WebAssembly here ({Loop.obstacle}), so its pixel loops run as plain Python. "
-            "The results are the same, but take about a hundred times as long. Install wasmtime to mend that.",
-            RuntimeWarning,
-            stacklevel=2,
-        )
+        _fall_back(f"{type(error).__name__}: {error}", "Install wasmtime")
         return None
+
+
+def _fall_back(obstacle: str, remedy: str) -> None:
+    Loop.obstacle = obstacle
+    warnings.warn(
+        f"Tonescope cannot run WebAssembly here ({obstacle}), so its pixel loops run as plain Python. "
+        f"The results are the same, but take about a hundred times as long. {remedy} to mend that.",
+        RuntimeWarning,
+        stacklevel=3,
+    )

@@ -55,6 +55,10 @@ _BUILTINS = (range, enumerate, len, min, max, abs, math.sqrt, *_CASTS, *_ROUNDIN
 _MOST_UNROLLED = 24
 
 
+class NoSource(Exception):
+    """The package is installed as bytecode only, as PyInstaller does it."""
+
+
 class TranslationError(SyntaxError):
     pass
 
@@ -65,6 +69,8 @@ def _parsed(function: Callable[..., Any]) -> tuple[ast.FunctionDef, set[str]]:
     code = function.__code__
     last = max(position[1] or 0 for position in code.co_positions())
     lines = linecache.getlines(code.co_filename, function.__globals__)[code.co_firstlineno - 1 : last]
+    if not lines:
+        raise NoSource(Path(code.co_filename).name)
     tree = cast(ast.FunctionDef, ast.parse("\n" * (code.co_firstlineno - 1) + "".join(lines)).body[0])
     stores = Counter(parameter.arg for parameter in tree.args.args)
     for statement in tree.body:  # Even in a branch that is left out.

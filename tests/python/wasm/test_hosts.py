@@ -1,6 +1,7 @@
 """The product's own loops, unchecked as people run them, on the desktop and in Pyodide."""
 
 import os
+import py_compile
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -94,3 +95,33 @@ def test_without_wasmtime_loops_run_as_python_with_one_warning():
 @pytest.mark.skipif(sys.platform != "linux", reason="The limit is Linux's")
 def test_a_limit_on_addresses_does_not_stop_the_compiled_loops():
     assert in_a_new_python("import resource; resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))") == ""
+
+
+@on_the_desktop
+def test_without_sources_loops_run_as_python_with_one_warning(tmp_path):
+    for source in Path(ts.__file__).parent.rglob("*.py"):
+        place = source.relative_to(Path(ts.__file__).parents[1])
+        py_compile.compile(source, tmp_path / place.with_suffix(".pyc"), dfile=f"/frozen/{place}")
+    said = in_a_new_python(f"import sys; sys.path.insert(0, {str(tmp_path)!r})")
+    assert said.count("RuntimeWarning") == 1
+    assert ".py files" in said
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="The limit is Linux's")
+def test_a_loop_that_gets_no_memory_raises_memory_error_and_later_loops_run():
+    setup = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+from tonescope.wasm import hosts
+try:
+    hosts._workspace().room(3 << 30)
+except MemoryError as error:
+    print(error, file=sys.stderr)
+pass"""
+    assert in_a_new_python(setup) == "A pixel loop could not get 3221 MB.\n"
+
+
+@on_the_desktop
+def test_wasmtime_is_kept_from_mach_ports_which_a_forked_child_on_macos_would_lack():
+    spy = "property(fset=lambda _, value: print(value, file=sys.stderr))"
+    assert in_a_new_python(f"import sys, wasmtime; wasmtime.Config.macos_use_mach_ports = {spy}") == "False\n"
