@@ -37,12 +37,8 @@ for (const [what, fault] of Object.entries(FAULTS)) {
     for (let orientation = 1; orientation <= 8; orientation++) {
       const name = `turned${orientation}.jpg`;
       await app.open(await py("SPECIMENS[name].data", { name }));
-      expect(
-        await py("np.abs(255.0 - pixels_of(data) - SPECIMENS[name].pixels).mean()", {
-          name,
-          data: await app.download(),
-        }),
-      ).toBeLessThan(3);
+      const given = { name, data: await app.download() };
+      expect(await py("differing(255 - pixels_of(data), SPECIMENS[name].pixels)", given)).toBe(0);
     }
   });
 }

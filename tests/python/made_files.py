@@ -13,20 +13,28 @@ def tiff(array, **options):
     return file.getvalue()
 
 
-def item(**fields):
+def element(keyword, representation, value):
+    """For a field whose type matters."""
+    return {pydicom.tag.Tag(keyword): pydicom.DataElement(keyword, representation, value)}
+
+
+def item(elements=(), **fields):
     dataset = pydicom.Dataset()
-    dataset.update(fields)
+    dataset.update(dict(elements) | fields)
     return dataset
 
 
-def dicom(stored, *, photometric="MONOCHROME2", bits=12, **fields):
+def dicom(
+    stored, elements=(), *, photometric="MONOCHROME2", bits=12, syntax=pydicom.uid.ExplicitVRLittleEndian, **fields
+):
     image, file = pydicom.Dataset(), io.BytesIO()
     image.set_pixel_data(stored, photometric, bits)
     image.update(
         {"SOPClassUID": pydicom.uid.CTImageStorage, "PatientName": "Secret^Patient", "StudyDate": "19990102", **fields}
     )
-    image.file_meta.TransferSyntaxUID = pydicom.uid.ExplicitVRLittleEndian
-    image.save_as(file, enforce_file_format=True)
+    image.update(dict(elements))
+    image.file_meta.TransferSyntaxUID = syntax
+    pydicom.dcmwrite(file, image, enforce_file_format=True)
     return file.getvalue()
 
 

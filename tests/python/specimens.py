@@ -221,6 +221,7 @@ REFUSED = {
     "empty.png": (b"", "is empty"),
     "notes.png": (b"Dear reader,", "not an image"),
     "paper.jpg": (b"%PDF-1.7\n", "PDF"),
+    "galaxy.fit": (b"SIMPLE  =                    T", "FITS"),
     "canon.cr2": (b"II*\0\x10\0\0\0CR\2\0" + bytes(40), "RAW"),
     "phone.tif": (by_tifffile(COLOR, photometric="rgb", extratags=[(50706, "B", 4, (1, 4, 0, 0))]), "RAW"),
     "huge.png": (png_header(12000, 10001), "limit is 120 megapixels"),

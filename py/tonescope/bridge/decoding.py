@@ -5,6 +5,7 @@ from typing import TypedDict
 import numpy as np
 
 from ..core.limits import check_size
+from ..core.pixels import Image
 from ..files.for_browser import survey_of
 from ..files.picture import assemble, upright
 from ..wasm import Fixed, Ints, loop
@@ -74,17 +75,21 @@ def open_deep_pixels(
     images: Images, image: int, width: int, height: int, stride: int, bits: int, data: bytes
 ) -> ImageInfo:
     """Upright RGBA of 9 to 16 bits. It is moved to the high bits, as the library's own decoder does."""
-    details = images.arriving[image].survey.details
     stored = np.ndarray((height, width, 4), "<u2", data, strides=(stride, 8, 2))
     pixels = stored << 16 - bits
     pixels[..., 3][stored[..., 3] == (1 << bits) - 1] = 65535
-    return images.keep(image, details.name, assemble(pixels, details, is_upright=True))
+    return _keep(images, image, pixels)
 
 
 @request()
 def open_pixels(images: Images, image: int) -> ImageInfo:
-    pixels, details = images.arriving[image].pixels, images.arriving[image].survey.details
+    pixels = images.arriving[image].pixels
     assert pixels is not None
-    return images.keep(
-        image, details.name, assemble(pixels[..., 0] if pixels.shape[2] == 1 else pixels, details, is_upright=True)
-    )
+    return _keep(images, image, pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+
+
+def _keep(images: Images, image: int, pixels: Image) -> ImageInfo:
+    details = images.arriving[image].survey.details
+    if details.format in ("AVIF", "HEIC"):
+        details.note_fact(f"{details.format} leaves rounding to the decoder, so others may differ by a few levels.")
+    return images.keep(image, details.name, assemble(pixels, details, is_upright=True))

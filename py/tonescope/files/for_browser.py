@@ -1,17 +1,16 @@
 """Preparing a file for a browser's decoder, which may convert colors, turn or shrink an image without a word."""
 
-import re
 from typing import NamedTuple
 
+from .codecs.streams import segments_of
+from .damage import blaming_the_file
 from .picture import Details
 from .readers.heif import as_stored, note_container
 from .readers.jpeg import open_jpeg
-from .reading import blaming_the_file
 from .sniffing import sniff
 
 # Of a JPEG's application segments, only JFIF's and Adobe's say how to decode it.
 _METADATA = {*range(0xE1, 0xEE), 0xEF, 0xFE}
-_START_OF_SCAN = 0xDA
 
 
 class Survey(NamedTuple):
@@ -28,9 +27,10 @@ def survey_of(data: bytes, name: str) -> Survey:
     details = Details(name, sniff(data, name))
     with blaming_the_file(details):
         if details.format == "JPEG":
-            header = open_jpeg(data, details)
-            if header.mode in ("L", "RGB"):
-                return Survey(details, _without_metadata(data), len(header.mode), (header.size,))
+            stream = open_jpeg(data, details)
+            height, width, channels = stream.shape
+            if stream.is_ordinary_jpeg and channels in (1, 3):
+                return Survey(details, _without_metadata(data), channels, ((width, height),))
         if details.format in ("AVIF", "HEIC"):
             size = note_container(data, details, is_for_browser=True)
             if details.format == "AVIF":
@@ -40,9 +40,6 @@ def survey_of(data: bytes, name: str) -> Survey:
 
 
 def _without_metadata(jpeg: bytes) -> bytes:
-    parts, at, marker = [jpeg[:2]], 2, re.compile(rb"\xff([^\xff\0])")
-    while (found := marker.search(jpeg, at)) and found[1][0] != _START_OF_SCAN:
-        at = found.end() + int.from_bytes(jpeg[found.end() : found.end() + 2])
-        if found[1][0] not in _METADATA:
-            parts.append(jpeg[found.start() : at])
-    return b"".join([*parts, jpeg[at:]])
+    *segments, (_, scan, _) = segments_of(jpeg)
+    kept = (jpeg[start : start + 4 + len(body)] for marker, start, body in segments if marker not in _METADATA)
+    return b"".join([jpeg[:2], *kept, jpeg[scan:]])

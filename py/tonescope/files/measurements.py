@@ -1,5 +1,7 @@
 """Floats, and signed or wide integers, as 16-bit levels with a scale."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ..core.errors import TonescopeError
@@ -64,14 +66,18 @@ def mapped(values: Array, missing: Array | None, details: Details, calibration: 
     return levels
 
 
-def not_numbers(values: Array, details: Details) -> Array | None:
-    """The pixels of (H, W, channels) that are NaN, if there are any."""
-    if values.dtype.kind != "f" or np.isfinite(values).all():
-        return None
-    missing = np.asarray(np.isnan(values).any(axis=2))
-    details.note_fact(
-        f"{missing.sum():,} pixels are NaN: they are transparent, and not counted. Infinite values go to the ends."
-    )
+def no_data(values: Array, marks: Mapping[str, Array], details: Details) -> Array | None:
+    """The pixels of (H, W, channels) that are NaN or marked, if there are any. Each mark goes by what it says."""
+    missing = None
+    if values.dtype.kind == "f" and not np.isfinite(values).all():
+        missing = np.asarray(np.isnan(values).any(axis=2))
+        details.note_fact(
+            f"{missing.sum():,} pixels are NaN: they are transparent, and not counted. Infinite values go to the ends."
+        )
+    for what, marked in marks.items():
+        if marked.any():
+            details.note_fact(f"{marked.sum():,} pixels {what}: they are transparent, and not counted.")
+            missing = marked if missing is None else missing | marked
     return missing
 
 
@@ -109,7 +115,7 @@ def from_values(values: ImageLike, *, low: float | None = None, high: float | No
         )
         if not (np.isfinite(details.span).all() and details.span[0] < details.span[1]):
             raise TonescopeError(f"low ({details.span[0]}) must be below high ({details.span[1]}), and both finite.")
-    missing = not_numbers(array, details)
+    missing = no_data(array, {}, details)
     levels = mapped(array, missing, details)
     pixels = with_alpha(levels[..., 0] if levels.shape[2] == 1 else levels, cleared(None, missing, levels))
     notices, facts = (

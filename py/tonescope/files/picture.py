@@ -132,6 +132,10 @@ class Details:
     def note_cmyk(self) -> None:
         self.notices.append("The file is CMYK. It was converted to RGB by the plain formula, without a color profile.")
 
+    def note_inexact_color(self) -> None:
+        notice = "This JPEG's color was decoded by another method than the usual one, and may be some levels off."
+        self.notices += [notice] * (notice not in self.notices)  # Each strip or tile says it.
+
     def note_lost_depth(self) -> None:
         if self.bits > 8:
             self.notices.append(

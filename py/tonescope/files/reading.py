@@ -2,10 +2,8 @@
 
 import io
 import os
-import re
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
@@ -17,6 +15,7 @@ from ..core.limits import MAX_FILE_BYTES, MAX_PLANES, MAX_STACK_BYTES
 from ..core.pixels import Image, alpha_of, color_of, depth_of, interleave, is_color, with_alpha
 from ..core.work import Work
 from ..registry.parameters import number_in
+from .damage import blaming_the_file
 from .picture import Details, Picture, assemble
 from .readers.bmp import read_bmp
 from .readers.heif import read_avif, read_heic
@@ -24,7 +23,7 @@ from .readers.jpeg import read_jpeg
 from .readers.netpbm import read_netpbm
 from .readers.pillow import read_frame
 from .readers.png import read_png
-from .sniffing import check_file_size, cut_off_error, sniff
+from .sniffing import check_file_size, sniff
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 
@@ -48,6 +47,7 @@ def _read_svg(_data: bytes, details: Details) -> Image:
 _READERS: dict[str, Callable[[bytes, Details], Image]] = {
     "PNG": read_png,
     "JPEG": read_jpeg,
+    "JPEG 2000": read_jpeg,
     "GIF": read_frame,
     "WebP": read_frame,
     "BMP": read_bmp,
@@ -172,21 +172,3 @@ def load_bytes(source: Source, name: str | None = None) -> tuple[bytes, str]:
         return path.read_bytes(), name
     except OSError as error:
         raise TonescopeError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-
-
-@contextmanager
-def blaming_the_file(details: Details) -> Iterator[None]:
-    """Decoders meet a damaged file with almost any exception, and with warnings about what we check ourselves."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except (TonescopeError, MemoryError):
-        raise
-    except Exception as error:
-        if isinstance(error, EOFError) or re.search("truncated|not enough|end of file", str(error), re.IGNORECASE):
-            raise cut_off_error(details.name) from error
-        reason = str(error).strip()[:120] or type(error).__name__
-        raise TonescopeError(
-            f"{details.name} cannot be read as {details.format}: {reason}. Save it again, as PNG or TIFF."
-        ) from error

@@ -9,6 +9,7 @@ _FORMATS = {
     "DICOM": rb".{128}DICM",  # First, because its preamble may be a TIFF's header.
     "PNG": rb"\x89PNG",
     "JPEG": rb"\xff\xd8\xff",
+    "JPEG 2000": rb"\0\0\0\x0cjP  \r\n\x87\n|\xff\x4f\xff\x51",
     "GIF": rb"GIF8[79]a",
     "WebP": rb"RIFF....WEBP",
     "BMP": rb"BM.{12}[\x0c-\x7c]\0\0\0",
@@ -18,13 +19,15 @@ _FORMATS = {
     "HEIC": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)",
     "SVG": rb"(\xef\xbb\xbf)?\s*((<\?[^>]*>|<!--((?!-->).)*-->|<!DOCTYPE\s+svg[^>\[]*(\[[^\]]*\]\s*)?>)\s*)*<svg[\s>]",
 }
+# Without its preamble, DICOM starts with a low element of group 2 or 8: its type, or else a short length.
+_BARE_DICOM = rb"(DICM)?[\x02\x08]\0[\0-\x70]\0(UL|UI|OB|CS|SH|DA|TM|SQ|.\0\0\0)|\0\x08\0[\0-\x70](UL|UI|CS|DA)"
 _RAW = rb"II\*\0....CR|II[RU][OS\0]|MMOR|FUJIFILMCCD-RAW|\0MRM|FOVb|II\x1a\0\0\0HEAPCCDR|....ftypcrx "
 _OTHERS = {
     rb"%PDF": "a PDF document, not an image. Export the page as PNG or TIFF first",
     rb"PK\x03\x04": "a ZIP archive or an office document, not an image. Take the images out of it first",
     rb"8BPS": "a Photoshop document. Export it as PNG or TIFF first",
     rb"\xff\x0a|\0\0\0\x0cJXL ": "JPEG XL, which Tonescope does not read. Convert it to PNG or TIFF first",
-    rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51": "JPEG 2000, which Tonescope does not read. Convert it to PNG or TIFF first",
+    rb"SIMPLE  =": "FITS, which Tonescope does not read. Convert it to TIFF first, which can keep its values",
     rb"....(ftyp|moov)|\x1a\x45\xdf\xa3": "a video, not an image. Save one frame as PNG first",
 }
 
@@ -55,6 +58,8 @@ def sniff(data: bytes, name: str) -> str:
     for kind, pattern in _FORMATS.items():
         if re.match(pattern, head, re.DOTALL):
             return kind
+    if re.match(_BARE_DICOM, head, re.DOTALL):
+        return "DICOM"
     for pattern, what in _OTHERS.items():
         if re.match(pattern, head, re.DOTALL):
             raise TonescopeError(f"{name} is {what}.")

@@ -8,6 +8,9 @@ from ..core.errors import TonescopeError, brief
 from ..core.limits import MAX_RECIPE_BYTES
 from ..core.text import decoded
 
+# What a spreadsheet, in any language, or a program shows for a number that it could not work out or fit in.
+_FAILED = r"#[^\sa-z,;]*[!?]|#[NН]/?[A-ZД]|#[^\sa-z,;]+(?=[\s,;]+\d[\d\s,;.]*$)|Err:\d+|NaN|nan"
+
 
 class Row(NamedTuple):
     line: int
@@ -25,6 +28,11 @@ def short_text(text: str | bytes, what: str, fallback: str | None = None) -> str
     return decoded(text, what, fallback)
 
 
+def has_failed_cell(line: str) -> bool:
+    """Such a line is a row of data to be corrected, and neither a comment nor a heading."""
+    return not line.startswith("# ") and bool(re.search(rf"(^|[\t,;|\"]) *({_FAILED})(?![^\s,;|\"])", line))
+
+
 def read_sheet(text: str | bytes, what: str, datum: str) -> Sheet:
     """Leading lines in which the pattern `datum` finds nothing are titles; the last of them is the heading."""
     source = re.sub(r"\]\s*,\s*\[", "\n", short_text(text, what))
@@ -32,7 +40,11 @@ def read_sheet(text: str | bytes, what: str, datum: str) -> Sheet:
     lines = [
         (number, line) for number, line in lines if line.strip(" \t,;\"'") and not re.match(r"\s*(#\s|#$|sep=)", line)
     ]
-    first = next((index for index, (_, line) in enumerate(lines) if re.search(datum, line, re.IGNORECASE)), None)
+
+    def is_data(line: str) -> bool:
+        return bool(re.search(datum, line, re.IGNORECASE) or has_failed_cell(line))
+
+    first = next((index for index, (_, line) in enumerate(lines) if is_data(line)), None)
     if first is None:
         raise TonescopeError(f"The {what} is empty: no values were found in it.")
     separator = next((mark for mark in "\t;|," if any(mark in line.strip() for _, line in lines[first:])), " ")

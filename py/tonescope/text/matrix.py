@@ -8,7 +8,7 @@ import numpy as np
 from ..core.errors import TonescopeError, brief
 from ..core.pixels import Image
 from ..registry.parameters import number_in
-from .cells import Row, check_rectangular, short_text
+from .cells import Row, check_rectangular, has_failed_cell, short_text
 from .target import read_target
 
 # Not 1.000, which may be a thousand; but 1.2e+01, as numpy.savetxt writes it.
@@ -55,10 +55,10 @@ def _matrix_rows(text: str) -> list[Row]:
     elif bracketed or "\n" not in text.strip():
         lines = re.split(r"[;\n/]", bracketed["body"] if bracketed else text)
     else:
-        lines = [line for line in text.split("\n") if not line.lower().startswith(("sep=", "#"))]
+        lines = [line for line in text.split("\n") if has_failed_cell(line) or not re.match("(?i)sep=|#", line)]
     lines = [line.replace('"', "").rstrip("\t ,;").strip(" ") for line in lines]
     lines = [line for line in lines if line]
-    while len(lines) > 1 and not re.search(r"\d", lines[0]):
+    while len(lines) > 1 and not re.search(r"\d", lines[0]) and not has_failed_cell(lines[0]):
         del lines[0]
     # Between tabs or semicolons, a comma is a decimal comma, and must not split a cell in two.
     separator = r" *[\t;] *| +" if any(re.search(r"\d *[\t;] *\d", line) for line in lines) else r"\s*,\s*|\s+"

@@ -10,7 +10,7 @@ from ..core.pixels import Array
 from .cells import NUMERIC, Row, check_rectangular, read_sheet, short_text
 
 _LEVEL_NAMES = ("level", "bin start", "value", "intensity", "gray", "grey", "index", "bin")
-_COUNT_NAMES = ("count", "counts", "frequency", "pixels", "h", "share", "pdf")
+_COUNT_NAMES = ("count", "counts", "frequency", "pixels", "h", "share", "pdf", "probability", "percent", "weight")
 
 
 def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
@@ -19,7 +19,7 @@ def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
     The result is (L,), or (3, L) from columns of red, green and blue.
     """
     labeled = re.sub(
-        r"(?m)^[ \t]*[A-Za-z][\w() ]*?[ \t]*[:=](?=[ \t\[]*\d)", "", short_text(text, "histogram", "cp1252")
+        r"(?m)^[ \t]*(?!Err:\d)[A-Za-z][\w() ]*?[ \t]*[:=](?=[ \t\[]*\d)", "", short_text(text, "histogram", "cp1252")
     )
     heading, rows = read_sheet(labeled, "histogram", NUMERIC)
     if len(rows) > 2 and rows[-1].cells[0].lower().rstrip(":") in ("total", "sum"):
@@ -50,7 +50,7 @@ def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
         raise TonescopeError(
             f"The histogram has {table.shape[1]} columns. Give counts; level and count; or level, R, G and B."
         )
-    if table.shape[1] == 2 and heading[1:] in (["level"], ["gray"], ["value"]) and heading[0] in ("count", "h"):
+    if table.shape[1] == 2 and len(heading) == 2 and _has_levels_last(heading):
         table = table[:, ::-1]
     return _at_levels(table[:, 0], table[:, 1:].T, levels, exact=False)
 
@@ -62,6 +62,12 @@ def _named_columns(heading: list[str]) -> list[int] | None:
     colors = [names.index(name) for name in ("red", "green", "blue", "r", "g", "b") if name in names]
     counts = colors if len(colors) == 3 else [names.index(name) for name in _COUNT_NAMES if name in names][:1]
     return [level, *counts] if level is not None and counts else None
+
+
+def _has_levels_last(heading: list[str]) -> bool:
+    """A column of values or of intensities may hold either, so there the first column's name decides."""
+    first, last = (bool(re.search(r"(\b|_)levels?\b", name)) for name in heading)
+    return _named_columns(heading) == [1, 0] or (last and not first and heading[0] not in _LEVEL_NAMES)
 
 
 def _from_named(rows: list[Row], columns: list[int], levels: int | None, *, is_binned: bool) -> Array:

@@ -104,3 +104,27 @@ def test_floats_have_one_way_in():
         ts.equalize(values)
     assert ts.from_values(values).pixels[0].tolist() == [[0, 65535], [0, 0], [65535, 65535], [32768, 65535]]
     assert_allclose(values_of(ts.from_values([[0.2, 7]], low=0, high=1)), [[0.2, 1]], atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "stored", "tag"),
+    [
+        (np.float32, -3.4028234663852886e38, "-3.40282e+38"),
+        (np.float32, 3.4028234663852886e38, "3.402824e+38"),
+        (np.float32, -3.4028234663852886e38, "-1.79769e+308"),
+        (np.float64, -1.7976931348623157e308, "-1.797693134862316e+308"),
+        (np.float64, 9.969209968386869e36, "9.96921e+36"),
+        (np.float32, -np.inf, "-inf"),
+        (np.float32, -9999.9, "-9999.9"),
+    ],
+)
+def test_a_rounded_no_data_value_is_found(dtype, stored, tag):
+    picture = ts.read(tiff(np.array([[stored, -9999.8, 1]], dtype), extratags=[(42113, "s", 0, tag, True)]))
+    assert picture.pixels.tolist() == [[[0, 0], [0, 65535], [65535, 65535]]]
+
+
+@pytest.mark.parametrize("layout", [{"rowsperstrip": 8}, {"tile": (2, 16, 16)}, {"tile": (1, 16, 16)}], ids=str)
+def test_every_slice_of_a_volume_is_read(layout):
+    volume = noise(3 * 5 * 19, 21).reshape(3, 5, 19, 21)
+    data = tiff(volume, volumetric=True, photometric="rgb", planarconfig="separate", compression="zlib", **layout)
+    assert_array_equal([ts.read(data, plane=plane).pixels for plane in range(5)], np.moveaxis(volume, 0, -1))

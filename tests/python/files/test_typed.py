@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from images import by_pillow, noise
@@ -170,3 +172,21 @@ def test_a_target_may_have_other_columns():
     assert ts.read_target("index,bin start,count\n0,0,5\n1,1,7\nTotal,1,12").tolist() == [5, 7]
     binned = ts.read_target("index,bin start,count\n0,0,8\n1,4,4", levels=8)
     assert binned.tolist() == [2, 2, 2, 2, 1, 1, 1, 1]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "#NAME?", "#WERT!", "#¡VALOR!", "Err:502", "NaN"])
+def test_a_cell_that_failed_is_pointed_at_and_loses_no_row(cell):
+    for text in (f"{cell}\t2\n3\t4\n5\t6", f"1,2\n{cell},4\n5,6", f"{cell} {cell}\n3 4\n5 6", f"{cell}\n3\n5"):
+        with pytest.raises(ts.TonescopeError, match=rf"column 1: '{re.escape(cell)}'"):
+            ts.read_matrix(text)
+    with pytest.raises(ts.TonescopeError, match=rf"Line 1 .*{re.escape(cell)}"):
+        ts.read_target(f"{cell}\n3\n5")
+
+
+def test_a_comment_is_no_failed_cell():
+    assert ts.read_matrix("#size 2 2\n# NaN, #N/A\n#MATRIX\n#######\n1 2\n3 4").tolist() == [[1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize("heading", ["share,level", "Frequency,Gray", "p,gray level", "count,value"])
+def test_a_targets_levels_may_come_last(heading):
+    assert ts.read_target(f"{heading}\n0.5,2\n0.25,0\n0.25,1").tolist() == [0.25, 0.25, 0.5]

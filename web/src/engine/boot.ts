@@ -10,8 +10,6 @@ import { type BootProgress, type Bytes, Refusal } from "./protocol";
 import { runtimeUrl, site, siteUrl } from "./site";
 import { discardSnapshot, readSnapshot } from "./snapshot-store";
 
-export { runtimeUrl };
-
 type Files = Record<string, Uint8Array>;
 type Report = (progress: BootProgress) => void;
 type Parts = Awaited<ReturnType<typeof gather>>;

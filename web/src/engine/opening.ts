@@ -1,9 +1,8 @@
 /** The two ways in. A file goes to Python as bytes, unless the browser decodes it better or alone. */
 
-import { runtimeUrl } from "./boot";
 import { canvasIsFaithful, canvasReader, Shrunk, sendTiles, videoReader } from "./canvas";
 import { type Ask, type Bytes, type ImageInfo, Refusal } from "./protocol";
-import { type Pack, site } from "./site";
+import { type Pack, runtimeUrl, site } from "./site";
 
 const ROUNDED = "This browser rounds the colors of partly transparent pixels.";
 
@@ -67,7 +66,7 @@ async function openJpeg(ask: Ask, image: number, name: string, plain: Bytes, dat
     bitmap?.close();
   }
   const info = await ask("open_bytes", { image, name, data });
-  info.notices.push(`${why}, so Python decoded the JPEG. Colors may differ slightly from other decoders'.`);
+  info.notices.push(`${why}, so Python decoded the JPEG.`);
   return info;
 }
 

@@ -48,7 +48,7 @@ def read_bmp(data: bytes, details: Details) -> Image:
         if bits > 8 or not palette:
             raise TonescopeError(f"{details.name} is a damaged BMP: its palette is missing. Save it again.")
         image.putpalette([0, 0, 0, *palette[3:]])
-    return true_colors(image, details)
+    return true_colors(image)
 
 
 def _by_fields(data: bytes, bits: int, masks: list[int], details: Details) -> Image:

@@ -1,92 +1,112 @@
-"""Reading DICOM, by `pydicom`. Of all its attributes, only those about the pixels are looked at."""
+"""Reading DICOM: what a frame's stored numbers mean. Of all its attributes, only those about the pixels are used."""
 
 from typing import Any, BinaryIO
 
 import numpy as np
-import pydicom
-from pydicom.pixels.decoders.base import get_decoder
 from pydicom.pixels.processing import apply_color_lut
-from pydicom.pixels.utils import pixel_array
 
-from ...core.errors import TonescopeError
-from ...core.limits import check_size
 from ...core.pixels import Array, Image, with_alpha
-from ..measurements import cleared, mapped, not_numbers
+from ...core.units import PLAIN, Scale
+from ..measurements import cleared, composed, mapped, no_data
 from ..picture import Details
-from ..sniffing import cut_off_error
+from .dicom_frames import Frames, used_bits
 from .dicom_metadata import Attributes, note_geometry, window_of
-
-_PIXELS = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
 
 
 def read_dicom(file: BinaryIO, details: Details) -> Image:
-    header = details.once("header", lambda: _header(file, details.name))
-    frame, syntax = details.choose(int(header.get("NumberOfFrames") or 1), "frame"), header.file_meta.TransferSyntaxUID
-    file.seek(0)
-    try:
-        source = details.once("whole", lambda: pydicom.dcmread(file)) if syntax.is_deflated else file
-        values: Array = pixel_array(source, index=frame)
-    except (RuntimeError, NotImplementedError) as error:
-        raise _coding_error(details.name, syntax) from error
-    except ValueError as error:
-        if not syntax.is_compressed and any(word in str(error) for word in ("less than expected", "reshape", "buffer")):
-            raise cut_off_error(details.name) from error
-        raise
-    attributes = Attributes(header, frame)
+    frames = details.once("frames", lambda: Frames(file, details.name))
+    header, number = frames.header, details.choose(frames.count, "frame")
+    attributes = Attributes(header, number)
     note_geometry(header, attributes, details)
-    details.window = window_of(attributes)
-    if header.PhotometricInterpretation == "PALETTE COLOR":
-        return np.asarray(apply_color_lut(values, header))
-    if "ModalityLUTSequence" in header:
-        details.notices.append("The file's table of modality values is not applied: these are the stored values.")
-    pixels = _levels(values, int(header.get("BitsStored") or header.BitsAllocated), details)
-    offset, slope = details.scale
-    if header.PhotometricInterpretation == "MONOCHROME1" and pixels.ndim == 2:
-        top = (details.levels or 1 << 8 * pixels.itemsize) - 1
-        pixels, offset, slope = top - pixels, offset + slope * top, -slope
-        details.note_fact("The file is MONOCHROME1, so its highest values are the darkest levels.")
-    intercept, factor = (
-        float(attributes.get("PixelValueTransformation", name) or default)
-        for name, default in (("RescaleIntercept", 0), ("RescaleSlope", 1))
+    stored, bits = frames.read(number, details)
+    values = used_bits(_moved_down(stored, header), bits)
+    missing = no_data(values, _padding(stored, values, header), details)
+    if "PixelPaddingValue" in header and header.get("LossyImageCompression") == "01":
+        details.notices.append("Lossy compression may have changed some of the padding, which is then counted as data.")
+    if frames.model == "PALETTE COLOR":
+        palette = details.once("palette", lambda: _palette(frames))
+        levels = palette[_entries(values[..., 0], header.RedPaletteColorLookupTableDescriptor, len(palette))]
+    elif values.shape[2] > 1:
+        levels = _levels(values, bits, missing, PLAIN, details)
+    else:
+        calibration = _calibration(attributes)
+        if tables := attributes.get("PixelValueTransformation", "ModalityLUTSequence"):
+            (values, bits), calibration = _modality_values(values, tables[0], frames), PLAIN
+        levels = _levels(values, bits, missing, calibration, details)[..., 0]
+        details.window = window_of(attributes)
+        if frames.model == "MONOCHROME1" or header.get("PresentationLUTShape") == "INVERSE":
+            top = (details.levels or 1 << 8 * levels.itemsize) - 1
+            levels, details.scale = top - levels, composed((top, -1), details.scale)
+            why = "is MONOCHROME1" if frames.model == "MONOCHROME1" else "asks to be shown inverted"
+            details.note_fact(f"The file {why}, so its highest values are the darkest levels.")
+    return with_alpha(levels, cleared(None, missing, levels))
+
+
+def _moved_down(stored: Array, header: Any) -> Array:
+    """Old files may keep their bits at the top. Others only say so, and then the bits below are in use."""
+    below = (header.get("HighBit") or 0) + 1 - header.BitsStored
+    is_high = stored.dtype.kind != "f" and 0 < below < 8 * stored.itemsize and not (stored & (1 << below) - 1).any()
+    return stored >> below if is_high else stored
+
+
+def _padding(stored: Array, values: Array, header: Any) -> dict[str, Array]:
+    """What lies outside the image proper, as the corners of a CT do."""
+    kind = {"float32": "Float", "float64": "DoubleFloat"}.get(stored.dtype.name, "")
+    given = (header.get(f"{kind}PixelPadding{name}") for name in ("Value", "RangeLimit"))
+    ends = [int.from_bytes(end[:2], "little") if isinstance(end, bytes) else end for end in given]
+    if ends[0] is None or stored.shape[2] > 1:
+        return {}
+    numbers = np.array([end for end in ends if end is not None]).ravel()
+    if not kind:  # Many scanners write it with the wrong sign, as 63536 for -2000.
+        numbers = numbers.astype(np.int16 if stored.dtype.kind == "i" else np.uint16)
+    low, high = numbers.min(), numbers.max()
+    # It may lie beyond the bits in use.
+    return {"are padding": (((low <= stored) & (stored <= high)) | ((low <= values) & (values <= high)))[..., 0]}
+
+
+def _calibration(attributes: Attributes) -> Scale:
+    intercept, slope, dose = (
+        float(np.ravel(attributes.get("PixelValueTransformation", name) or 0)[0])
+        for name in ("RescaleIntercept", "RescaleSlope", "DoseGridScaling")
     )
-    details.scale = (intercept + (factor or 1) * offset, (factor or 1) * slope)
-    return pixels
+    return (0, dose) if dose else (intercept, slope or 1)
 
 
-def _header(file: BinaryIO, name: str) -> Any:
-    file.seek(0)
-    header = pydicom.dcmread(file, defer_size=4096)
-    if "Columns" not in header or not any(kind in header for kind in _PIXELS):
-        raise cut_off_error(name) if "Rows" in header else TonescopeError(f"{name} is a DICOM file without an image.")
-    check_size(header.Columns, header.Rows, name)
-    syntax = header.file_meta.TransferSyntaxUID
-    try:
-        is_known = get_decoder(syntax).is_available
-    except NotImplementedError:
-        is_known = False
-    if not is_known:
-        raise _coding_error(name, syntax)
-    return header
-
-
-def _coding_error(name: str, syntax: Any) -> TonescopeError:
-    return TonescopeError(
-        f"{name} is compressed as {syntax.name}, which cannot be decoded here. "
-        "Decompress it first, as with gdcmconv --raw; on the desktop, pydicom's plug-ins add more."
-    )
-
-
-def _levels(values: Array, bits: int, details: Details) -> Image:
+def _levels(values: Array, bits: int, missing: Array | None, calibration: Scale, details: Details) -> Image:
     """Signed values are shifted by half their range, which keeps all frames of a series alike."""
     if values.dtype.kind == "f" or values.itemsize > 2:
-        details.bits, samples = bits, np.atleast_3d(values)
-        missing = not_numbers(samples, details)
-        levels = mapped(samples, missing, details).reshape(values.shape)
-        return with_alpha(levels, cleared(None, missing, levels))
+        details.bits = bits
+        return mapped(values, missing, details, calibration)
     details.declare(bits)
-    if bits < 8:
-        details.scale = (0, ((1 << bits) - 1) / 255)
-        return (values.astype(np.uint16) * 255 // ((1 << bits) - 1)).astype(np.uint8)
     shift = 1 << bits - 1 if values.dtype.kind == "i" else 0
-    details.scale = (-shift, 1)
-    return (values.astype(np.int32) + shift).astype(np.uint8 if bits == 8 else np.uint16)
+    levels, top = values.astype(np.int32) + shift, (1 << bits) - 1
+    details.scale = composed((-shift, top / 255 if bits < 8 else 1), calibration)
+    return (levels * 255 // top if bits < 8 else levels).astype(np.uint8 if bits <= 8 else np.uint16)
+
+
+def _entries(values: Array, descriptor: Any, length: int) -> Array:
+    """Each value's place in a table. Those beyond its ends take the first and the last."""
+    first = np.int64(descriptor[1]).astype(np.int16) if values.dtype.kind == "i" else descriptor[1]
+    return (values.astype(np.int64) - first).clip(0, length - 1).astype(np.intp)
+
+
+def _modality_values(values: Array, table: Any, frames: Frames) -> tuple[Array, int]:
+    """And their depth."""
+    count, data = table.LUTDescriptor[0] % 65536 or 65536, table.LUTData
+    if isinstance(data, bytes):
+        data = np.frombuffer(data, "u1" if len(data) < 2 * count else "<u2" if frames.is_little_endian else ">u2")
+    entries = np.ravel(data)[:count].astype(np.uint16)
+    bits = min(max(8, table.LUTDescriptor[2], int(entries.max()).bit_length()), 16)
+    return entries[_entries(values, table.LUTDescriptor, len(entries))], bits
+
+
+def _palette(frames: Frames) -> Image:
+    """As (entries, colors)."""
+    header = frames.header
+    count, first, _ = header.RedPaletteColorLookupTableDescriptor
+    for color in ("Red", "Green", "Blue", "Alpha"):
+        name = f"{color}PaletteColorLookupTableData"
+        if name in header and not frames.is_little_endian:  # pydicom would read the words in the wrong order.
+            setattr(header, name, np.frombuffer(header.get(name), np.uint16).byteswap().tobytes())
+    palette = np.asarray(apply_color_lut(np.arange(first, first + (count or 65536)), header))
+    return palette.astype(np.uint8) if palette.max() < 256 else palette  # 8-bit colors, in entries of 16.

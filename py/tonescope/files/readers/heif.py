@@ -3,7 +3,6 @@
 import io
 import re
 import struct
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +12,11 @@ from PIL import features
 from ...core.errors import TonescopeError
 from ...core.limits import check_size
 from ...core.pixels import Image
+from ..boxes import Box, boxes_in
 from ..metadata import CAPTURE_DATE, EXIF, Metadata, from_tags
 from ..picture import Details
 from ..sniffing import cut_off_error
 from .pillow import read_frame
-
-Box = tuple[bytes, memoryview]
 
 # EXIF's number, by the quarter turns to the left, and then by the mirroring: none, top to bottom, left to right.
 _ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
@@ -26,22 +24,9 @@ _PRIMARIES = {9: "BT.2020", 11: "DCI-P3", 12: "Display P3"}
 _HDR_TRANSFERS = {16: "PQ", 18: "HLG"}
 
 
-def _boxes(data: memoryview, name: str) -> Iterator[Box]:
-    while len(data) >= 8:
-        size, kind = struct.unpack_from(">I4s", data)
-        header = 16 if size == 1 else 8
-        size = int.from_bytes(data[8:16]) if size == 1 else size or len(data)
-        if not header <= size <= len(data):
-            raise cut_off_error(name)
-        yield kind, data[header:size]
-        if kind == b"mdat" and bytes(data[size + 4 : size + 8]) not in (b"meta", b"moov", b"mdat"):
-            return  # Some phones append data of their own.
-        data = data[size:]
-
-
 def _associations(meta: memoryview, name: str) -> tuple[list[Box], list[tuple[int, int, memoryview]]]:
     """All properties; and each link to one, as the item, the property's number from 1 on, and the link's own bytes."""
-    groups = dict(_boxes(dict(_boxes(meta[4:], name))[b"iprp"], name))
+    groups = dict(boxes_in(dict(boxes_in(meta[4:], name))[b"iprp"], name))
     links, found = groups[b"ipma"], []
     id_size, index_size, at = 4 if links[0] else 2, 1 + (links[3] & 1), 8
     while at < len(links):
@@ -50,12 +35,15 @@ def _associations(meta: memoryview, name: str) -> tuple[list[Box], list[tuple[in
         for start in range(at - count * index_size, at, index_size):
             link = links[start : start + index_size]
             found.append((item, int.from_bytes(link) % (1 << 8 * index_size - 1), link))
-    return list(_boxes(groups[b"ipco"], name)), [each for each in found if each[1]]
+    return list(boxes_in(groups[b"ipco"], name)), [each for each in found if each[1]]
 
 
 def _primary_properties(meta: memoryview, name: str) -> list[Box]:
     """The properties of the main image, apart from those of thumbnails and depth maps."""
-    (properties, links), primary = _associations(meta, name), int.from_bytes(dict(_boxes(meta[4:], name))[b"pitm"][4:])
+    (properties, links), primary = (
+        _associations(meta, name),
+        int.from_bytes(dict(boxes_in(meta[4:], name))[b"pitm"][4:]),
+    )
     own = [properties[index - 1] for item, index, _ in links if item == primary]
     # An image made of tiles may leave its color to them.
     return own if b"colr" in dict(own) else own + [each for each in properties if each[0] == b"colr"][:1]
@@ -77,7 +65,7 @@ def _metadata(data: bytes) -> Metadata:
 def as_stored(data: bytes, details: Details) -> bytes:
     """The AVIF with nothing for a decoder to convert or turn. The turn goes into `details`; the YUV matrix stays."""
     copy = bytearray(data)
-    boxes = dict(_boxes(memoryview(copy), details.name))
+    boxes = dict(boxes_in(memoryview(copy), details.name))
     if b"meta" not in boxes:
         return data
     # An animation has its turn in its track as well, so that is left to the decoder.
@@ -96,7 +84,7 @@ def as_stored(data: bytes, details: Details) -> bytes:
 
 def note_container(data: bytes, details: Details, *, is_for_browser: bool = False) -> tuple[int, int] | None:
     """Note depth, color and animation, without decoding. Gives the size, unless the file asks to be cropped."""
-    boxes = dict(_boxes(memoryview(data), details.name))
+    boxes = dict(boxes_in(memoryview(data), details.name))
     if b"moov" in boxes and is_for_browser:
         details.note_more("frame")
     if not {b"moov", b"meta"} & boxes.keys():
@@ -118,7 +106,9 @@ def note_container(data: bytes, details: Details, *, is_for_browser: bool = Fals
             names = [name for name in (_PRIMARIES.get(primaries), _HDR_TRANSFERS.get(transfer)) if name]
             if names:
                 details.note_fact(f"Color space: {', '.join(names)}. The stored values are counted, not converted.")
-    details.metadata = replace(_metadata(data), png_color={} if details.profile else color)
+    details.metadata = replace(
+        details.once("metadata", lambda: _metadata(data)), png_color={} if details.profile else color
+    )
     return None if b"clap" in dict(properties) or b"moov" in boxes else size
 
 
@@ -140,7 +130,7 @@ def read_heic(data: bytes, details: Details) -> Image:
         raise TonescopeError(
             f"{details.name} is HEIC, which needs the optional extra tonescope[heic]: pip install pillow-heif"
         ) from None
-    file = pillow_heif.open_heif(io.BytesIO(data))
+    file = pillow_heif.open_heif(io.BytesIO(data))  # Anew, since it keeps each image that it has decoded.
     # The main image comes first.
     order = sorted(range(len(file)), key=lambda index: index != file.primary_index)
     image = file[order[details.choose(len(file), "image")]]

@@ -1,88 +1,116 @@
-"""Reading JPEG with the same values under any libjpeg.
+"""Reading a file of JPEG of any kind, of JPEG-LS, or of JPEG 2000."""
 
-Browsers, OpenCV and the desktop's Pillow use libjpeg-turbo. Pyodide's Pillow has libjpeg 9, which spreads subsampled
-color in another way, up to 92 levels apart. There the planes are taken out as stored, and spread here.
-"""
-
+import struct
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from PIL import ImageFile, features
 
-from ...core.pixels import Array, Image
-from ...core.work import row_strips
-from ..metadata import density_of
+from ...core.errors import TonescopeError
+from ...core.limits import check_size
+from ...core.pixels import Array, Image, depth_of, with_alpha
+from ..boxes import boxes_in
+from ..codecs.decoding import decoded
+from ..codecs.streams import EXIF, JFIF, PROFILE, Stream, segments_of, stream_of
+from ..measurements import mapped
+from ..metadata import Metadata, density_of
 from ..picture import Details
 from ..sniffing import cut_off_error
-from .pillow import note_metadata, open_header, to_array, true_colors
-from .ycbcr import to_rgb
+from .pillow import note_exif
+from .samples import rgb_of_inks, widened
 
-_INEXACT = "This JPEG's color was decoded by another method than the usual one, and may be a few levels off."
+_JP2_MODELS = {12: "CMYK", 16: "RGB", 17: "gray", 18: "RGB", 20: "RGB", 21: "RGB"}
 
 
-def open_jpeg(data: bytes, details: Details) -> ImageFile.ImageFile:
-    image = open_header(data, "Jpeg", details.name)
-    # Browsers fill a missing end with gray, and say nothing.
-    if image.fp is None or data.find(b"\xff\xd9", image.fp.tell()) < 0:
+def open_jpeg(data: bytes, details: Details) -> Stream:
+    """Note all that the file says, without decoding it."""
+    stream = stream_of(data, details.name)
+    check_size(stream.width, stream.height, details.name)
+    check_size(stream.width, stream.height * -(-len(stream.steps) // 5), details.name)
+    if not stream.is_whole:  # Browsers fill a missing end with gray, and say nothing.
         raise cut_off_error(details.name)
-    note_metadata(image, details)
-    unit = {1: "inch", 2: "cm"}.get(image.info.get("jfif_unit", 0))
-    if unit and (density := density_of(*image.info["jfif_density"])):
-        details.metadata = replace(details.metadata, density=density, unit=unit)
-    return image
+    details.format = stream.family
+    (_note_boxes if stream.family == "JPEG 2000" else _note_segments)(stream, details)
+    return stream
 
 
 def read_jpeg(data: bytes, details: Details) -> Image:
-    image = open_jpeg(data, details)
-    return samples_of_jpeg(data, details) if image.mode == "RGB" else true_colors(image, details)
+    stream = open_jpeg(data, details)
+    count, bits = len(stream.steps), stream.bits
+    is_ycc = stream.is_lossy_jpeg and count == 3 if stream.is_ycc is None else stream.is_ycc
+    if count > 4:
+        samples = details.once("channels", lambda: decoded(stream, details))[..., [details.choose(count, "channel")]]
+        details.metadata = replace(details.metadata, axes=(("channel", count),))
+        return _levels(samples, bits, details)
+    samples = decoded(stream, details, from_ycc=is_ycc)
+    if b"pclr" in stream.boxes:
+        samples, bits = _looked_up(samples, stream.boxes[b"pclr"])
+    elif count == 4 and (stream.is_lossy_jpeg or _model(stream, details.name) == "CMYK"):
+        details.note_cmyk()
+        if stream.is_lossy_jpeg:  # As Adobe has it, 0 is all ink; but YCCK's colors are inverted once more.
+            samples = samples ^ np.array([not is_ycc] * 3 + [True], samples.dtype) * ((1 << bits) - 1)
+        samples = rgb_of_inks(samples, (1 << bits) - 1)
+    return _levels(samples, bits, details)
 
 
-def samples_of_jpeg(data: bytes, details: Details) -> Image:
-    image: Any = open_header(data, "Jpeg", details.name)
-    is_rgb = image.info.get("adobe_transform") == 0 or [layer[0] for layer in image.layer] == [*b"RGB"]
-    if image.mode != "RGB" or is_rgb or features.check("libjpeg_turbo"):
-        return to_array(image)
-    luma, chroma, (across, down) = stored_planes(data, details)
-    result = np.empty((*luma.shape, 3), np.uint8)
-    for rows in row_strips(len(chroma), luma.shape[1]):
-        wide = slice(rows.start * down, rows.stop * down)
-        spread = _spread(chroma, rows, across, down)[: len(luma[wide]), : luma.shape[1]]
-        result[wide] = to_rgb(luma[wide], spread[..., 0] - 128, spread[..., 1] - 128)
-    return result
+def _levels(samples: Array, bits: int, details: Details) -> Image:
+    colors = 3 if samples.shape[2] >= 3 else 1
+    color, alpha = samples[..., :colors], None
+    if samples.dtype.kind == "i" or bits > 16:
+        color, details.bits = mapped(color, None, details), bits
+    else:
+        color = widened(color, (1 << bits) - 1) if bits < 8 else color
+        details.declare(bits)
+    if samples.shape[2] > colors:
+        share = (samples[..., colors].astype(np.float32) + (samples.dtype.kind == "i") * 2 ** (bits - 1)) / (
+            2**bits - 1
+        )
+        alpha = (share * (depth_of(color) - 1) + 0.5).astype(color.dtype)
+    return with_alpha(color[..., 0] if colors == 1 else color, alpha)
 
 
-def stored_planes(data: bytes, details: Details) -> tuple[Image, Image, tuple[int, int]]:
-    """Y; Cb and Cr; and how many pixels across and down share those."""
+def _note_segments(stream: Stream, details: Details) -> None:
+    segments = list(segments_of(stream.data))
 
-    def decoded(scale: int, *, repeats_color: bool = False) -> Image:
-        image: Any = open_header(data, "Jpeg", details.name)
-        image.draft("YCbCr", (image.width // scale, image.height // scale))
-        image.decoderconfig = (image.decoderconfig[0], int(repeats_color))
-        return to_array(image)
+    def bodies(wanted: int, start: bytes) -> list[bytes]:
+        return [body[len(start) :] for marker, _, body in segments if marker == wanted and body.startswith(start)]
 
-    header: Any = open_header(data, "Jpeg", details.name)
-    (across, down), (color_across, color_down) = (layer[1:3] for layer in header.layer[:2])
-    across, down, whole = across // color_across, down // color_down, decoded(1)
-    if (across, down) == (1, 1):
-        return whole[..., 0], whole[..., 1:], (1, 1)
-    if (across, down) == (2, 2) and min(header.size) > 1:
-        return whole[..., 0], decoded(2)[..., 1:], (2, 2)  # At half size, color is at its own.
-    if _INEXACT not in details.notices:
-        details.notices.append(_INEXACT)
-    return whole[..., 0], decoded(1, repeats_color=True)[::down, ::across, 1:], (across, down)
+    note_exif(b"".join(bodies(EXIF, b"Exif\0\0")), details)
+    parts = sorted(bodies(PROFILE, b"ICC_PROFILE\0"))  # Each starts with its number, and with how many there are.
+    if parts and list(parts[0][1:2]) == [len(parts)]:
+        details.profile = b"".join(part[2:] for part in parts)
+    for body in bodies(JFIF, b"JFIF\0"):
+        density = density_of(int.from_bytes(body[3:5]), int.from_bytes(body[5:7]))
+        if density and (unit := {1: "inch", 2: "cm"}.get(body[2])):
+            details.metadata = details.metadata.with_density(density, unit)
 
 
-def _spread(chroma: Image, rows: slice, across: int, down: int) -> Array:
-    """Each pixel takes three parts of the nearest sample and one of the next, rounded as libjpeg-turbo does."""
-    near = chroma[rows].astype(np.int32)
-    if across != 2 or down > 2 or chroma.shape[1] < 3:
-        return near.repeat(down, axis=0).repeat(across, axis=1)
-    if down == 2:
-        places = np.arange(rows.start, rows.stop)
-        next_rows = np.column_stack([places - 1, places + 1]).ravel().clip(0, len(chroma) - 1)
-        near = 3 * near.repeat(2, axis=0) + chroma[next_rows]
-    padded, spread = np.pad(near, ((0, 0), (1, 1), (0, 0)), "edge"), 3 * near.repeat(2, axis=1)
-    spread[:, ::2] += padded[:, :-2] + (8 if down == 2 else 1)
-    spread[:, 1::2] += padded[:, 2:] + (7 if down == 2 else 2)
-    return spread >> 2 * down
+def _note_boxes(stream: Stream, details: Details) -> None:
+    if _model(stream, details.name) == "profile":
+        details.profile = bytes(stream.boxes[b"colr"][3:])
+    resolutions = dict(boxes_in(stream.boxes.get(b"res ", memoryview(b"")), details.name))
+    if stated := resolutions.get(b"resc") or resolutions.get(b"resd"):
+        y, per_y, x, per_x, y_power, x_power = struct.unpack(">4H2b", stated)
+        details.metadata = Metadata(
+            density_of((x * 10.0**x_power, per_x * 100), (y * 10.0**y_power, per_y * 100)), "cm"
+        )
+
+
+def _model(stream: Stream, name: str) -> str | None:
+    """What a JP2 file says its colors are."""
+    color = stream.boxes.get(b"colr")
+    if not color or color[0] != 1:
+        return "profile" if color else None
+    number = int.from_bytes(color[3:7])
+    if number and number not in _JP2_MODELS:
+        raise TonescopeError(
+            f"{name} uses JPEG 2000's color space {number}, which Tonescope does not read. Save it as RGB."
+        )
+    return _JP2_MODELS.get(number)
+
+
+def _looked_up(samples: Array, palette: memoryview) -> tuple[Array, int]:
+    """And the colors' depth."""
+    entries, columns, depth = struct.unpack_from(">HBB", palette)
+    table = np.frombuffer(palette, ">u2" if depth > 7 else "u1", entries * columns, 3 + columns).reshape(entries, -1)
+    colors = table.astype(table.dtype.newbyteorder("="))[samples[..., 0]]
+    return np.dstack([colors, samples[..., 1:]]), depth + 1

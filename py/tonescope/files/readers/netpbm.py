@@ -6,10 +6,11 @@ import numpy as np
 
 from ...core.errors import TonescopeError
 from ...core.limits import MAX_PLANES, check_size
-from ...core.pixels import Array, Image, divide_rounding
+from ...core.pixels import Array, Image
 from ...core.text import decoded
 from ..picture import Details
 from ..sniffing import cut_off_error
+from .samples import widened
 
 _NUMBER = rb"(?:\s|#[^\r\n]*+)++(\d++)"
 
@@ -18,7 +19,8 @@ def read_netpbm(data: bytes, details: Details) -> Image:
     if not data.startswith(b"P"):  # Typed in an editor that adds a byte-order mark.
         data = decoded(data, f"file {details.name}").encode()
     starts = details.once("starts", lambda: _starts(data, details.name))
-    data = data[starts[details.choose(len(starts), "page")] :]
+    page = details.choose(len(starts), "page")
+    data = data[starts[page] : starts[page + 1] if page + 1 < len(starts) else None]
     kind = int(data[1:2])
     width, height, channels, largest, start = _header(data, kind, details.name)
     check_size(width, height, details.name)
@@ -43,7 +45,7 @@ def read_netpbm(data: bytes, details: Details) -> Image:
     if kind in (1, 4):
         pixels ^= 1  # In a PBM, 1 is ink.
     if largest < 255:
-        pixels = divide_rounding(np.arange(largest + 1) * 255, largest).astype(np.uint8)[pixels]
+        pixels = widened(pixels, largest)
     details.declare(largest.bit_length())
     if 1 < largest < 255:
         details.notices.append(f"The file's levels run from 0 to {largest}. They were scaled to 0 to 255.")

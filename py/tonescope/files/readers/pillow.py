@@ -29,9 +29,13 @@ def open_header(data: bytes, plugin: str, name: str) -> ImageFile.ImageFile:
 def note_metadata(image: Pillow.Image, details: Details) -> None:
     details.profile = image.info.get("icc_profile")
     # Only EXIF proper, as in browsers: `getexif` would also obey a stale copy in XMP.
+    note_exif(image.info.get("exif", b""), details)
+
+
+def note_exif(data: bytes, details: Details) -> None:
     exif = Pillow.Exif()
     try:
-        exif.load(image.info.get("exif", b""))
+        exif.load(data)
         details.orientation = int(exif.get(_ORIENTATION, 1))
         details.metadata = from_tags(exif, exif.get_ifd(EXIF).get(CAPTURE_DATE))
     except (SyntaxError, ValueError, TypeError, struct.error):
@@ -51,11 +55,9 @@ def to_array(image: Pillow.Image, mode: str | None = None) -> Image:
     return pixels
 
 
-def true_colors(image: Pillow.Image, details: Details) -> Image:
-    """Eight-bit gray or color: never palette indices, bits or ink."""
+def true_colors(image: Pillow.Image) -> Image:
+    """Eight-bit gray or color: never palette indices or bits."""
     image.load()
-    if image.mode == "CMYK":
-        details.note_cmyk()
     if image.has_transparency_data:
         return to_array(image, "RGBA")
     return to_array(image, "L" if image.mode in ("1", "L") else "RGB")
@@ -72,7 +74,7 @@ def read_frame(data: bytes, details: Details) -> Image:
     image = details.once("image", lambda: open_header(data, plugin, details.name))
     seek_frame(image, details)
     note_metadata(image, details)
-    return true_colors(image, details)
+    return true_colors(image)
 
 
 def seek_frame(image: ImageFile.ImageFile, details: Details) -> None:

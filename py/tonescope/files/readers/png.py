@@ -14,7 +14,7 @@ from ...core.pixels import Image, depth_of, with_alpha
 from ..metadata import density_of
 from ..picture import Details
 from ..sniffing import cut_off_error
-from .pillow import note_metadata, open_header, seek_frame, to_array, true_colors
+from .pillow import note_exif, open_header, seek_frame, to_array, true_colors
 
 GRAY, RGB, INDEXED, GRAY_ALPHA, RGBA = 0, 2, 3, 4, 6
 _SAMPLES = {GRAY: 1, RGB: 3, INDEXED: 1, GRAY_ALPHA: 2, RGBA: 4}
@@ -29,16 +29,14 @@ def read_png(data: bytes, details: Details) -> Image:
         raise cut_off_error(details.name)
     width, height, bits, kind, _, _, interlaced = struct.unpack_from(">IIBBBBB", data, 16)
     check_size(width, height, details.name)
-    chunks = list(_chunks(data, details.name))
-    if any(name in _COMPRESSED for name, _ in chunks):  # Pillow refuses a file in which one inflates past 1 MB.
-        data = b"".join([data[:8], *(chunk(name, body) for name, body in chunks if name not in _COMPRESSED)])
+    size = _stream_size(width, height, bits * _SAMPLES[kind], bool(interlaced))
+    data, chunks = details.once("checked", lambda: _checked(data, size, details.name))
     image = details.once("image", lambda: open_header(data, "Png", details.name))
-    _check_complete(chunks, _stream_size(width, height, bits * _SAMPLES[kind], bool(interlaced)), details.name)
     seek_frame(image, details)
     details.bits = 8 if kind == INDEXED else bits
 
     if kind == INDEXED:
-        pixels = true_colors(image, details)
+        pixels = true_colors(image)
     elif bits == 16 and kind != GRAY and details.plane:
         raise TonescopeError(
             f"{details.name} is an animated PNG of 16-bit color, of which Tonescope reads only the first frame."
@@ -48,14 +46,10 @@ def read_png(data: bytes, details: Details) -> Image:
     else:
         image.info.pop("transparency", None)
         pixels = to_array(image, "L" if bits == 1 else None)
-    image.info["exif"] = next((bytes(body) for name, body in chunks if name == b"eXIf"), b"")
-    note_metadata(image, details)
-    _note_chunks(
-        {name: bytes(body) for name, body in chunks if name in (b"iCCP", b"pHYs", b"gAMA", b"cHRM", b"cICP", b"sRGB")},
-        details,
-    )
+    note_exif(chunks.get(b"eXIf", b""), details)
+    _note_chunks(chunks, details)
 
-    key = next((body for name, body in chunks if name == b"tRNS"), None)
+    key = chunks.get(b"tRNS")
     if key is None or kind not in (GRAY, RGB):
         return pixels
     top = depth_of(pixels) - 1
@@ -65,6 +59,15 @@ def read_png(data: bytes, details: Details) -> Image:
 
 def chunk(name: bytes, body: bytes | memoryview) -> bytes:
     return b"".join([struct.pack(">I4s", len(body), name), body, struct.pack(">I", zlib.crc32(body, zlib.crc32(name)))])
+
+
+def _checked(data: bytes, size: int, name: str) -> tuple[bytes, dict[bytes, bytes]]:
+    """The file as Pillow can take it, and its chunks that are not pixels."""
+    chunks = list(_chunks(data, name))
+    _check_complete(chunks, size, name)
+    if any(kind in _COMPRESSED for kind, _ in chunks):  # Pillow refuses a file in which one inflates past 1 MB.
+        data = b"".join([data[:8], *(chunk(kind, body) for kind, body in chunks if kind not in _COMPRESSED)])
+    return data, {kind: bytes(body) for kind, body in reversed(chunks) if kind not in (b"IDAT", b"fdAT")}
 
 
 def _note_chunks(chunks: dict[bytes, bytes], details: Details) -> None:

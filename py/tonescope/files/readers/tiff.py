@@ -12,22 +12,25 @@ import tifffile
 
 from ...core.errors import TonescopeError
 from ...core.limits import MAX_PLANES, check_size
-from ...core.pixels import Array, Image, depth_of, divide_rounding, interleave, with_alpha
+from ...core.pixels import Array, Image, depth_of, divide_rounding, with_alpha
 from ...core.units import PLAIN, Scale
 from ..axes import Axes, fitting
-from ..measurements import cleared, composed, mapped, not_numbers, true_range
+from ..measurements import cleared, composed, mapped, no_data, true_range
 from ..picture import Details
 from ..sniffing import cut_off_error, raw_error
+from .samples import rgb_of_inks, widened
 from .tiff_axes import image_axes
 from .tiff_metadata import calibration_of, display_range, note_tags
-from .tiff_segments import MIN_IS_WHITE, YCBCR, no_data_of, samples_in
+from .tiff_segments import CMYK, MIN_IS_WHITE, YCBCR, no_data_of, samples_in
 
-MIN_IS_BLACK, RGB, PALETTE, CMYK = 1, 2, 3, 5
+MIN_IS_BLACK, RGB, PALETTE = 1, 2, 3
 _COLOR_SAMPLES = {MIN_IS_WHITE: 1, MIN_IS_BLACK: 1, RGB: 3, PALETTE: 1, CMYK: 4, YCBCR: 3}
 _RAW_PHOTOMETRICS = (32803, 34892)
 _RAW_COMPRESSIONS = (32767, 32769, 32770, 34713, 65000, 65535)
 _DNG_VERSION, _MAX_SAMPLE_VALUE = 50706, 281
 _PREMULTIPLIED, _ALPHA = 1, 2
+_HUGE = 1e30
+"""A no-data value beyond this is far from all data, and is often written with too few digits: -3.40282e+38."""
 
 
 class Plane(NamedTuple):
@@ -163,8 +166,8 @@ def _alpha_of(page: Any) -> int | None:
 def _check(page: Any, name: str) -> None:
     check_size(page.imagewidth, page.imagelength, name)
     if page.is_tiled:
-        check_size(page.tilewidth, page.tilelength, f"A tile of {name}")
-    check_size(page.imagewidth, page.imagelength * page.imagedepth * -(-page.samplesperpixel // 5), name)
+        check_size(page.tilewidth, page.tilelength * page.tiledepth, f"A tile of {name}")
+    check_size(page.imagewidth, page.imagelength * page.tiledepth * -(-page.samplesperpixel // 5), name)
     if page.photometric not in _COLOR_SAMPLES:
         model = getattr(page.photometric, "name", page.photometric)
         raise TonescopeError(f"{name} uses the color model {model}, which Tonescope does not read. Save it as RGB.")
@@ -204,11 +207,7 @@ def _interpreted(samples: Array, plane: Plane, calibration: Scale, details: Deta
         alpha = alpha if full == top else (np.nan_to_num(alpha / full).clip(0, 1) * top + 0.5).astype(color.dtype)
     if model == CMYK:
         details.note_cmyk()
-        full = (details.levels or top + 1) - 1
-        paper = (full - color[..., 3]).astype(np.int64)
-        color = interleave(
-            [divide_rounding((full - color[..., ink]) * paper, full).astype(color.dtype) for ink in range(3)]
-        )
+        color = rgb_of_inks(color, (details.levels or top + 1) - 1)
     if alpha is not None and _PREMULTIPLIED in page.extrasamples:
         details.notices.append("The file's colors are premultiplied by alpha. They were divided by it again.")
         divided = divide_rounding(color.astype(np.int64) * top, np.maximum(alpha, 1)[..., np.newaxis].astype(np.int64))
@@ -227,7 +226,7 @@ def _whole_levels(color: Array, page: Any, calibration: Scale, details: Details,
         if is_inverted:
             details.note_fact("The file has an inverting table, so its highest stored values are the darkest levels.")
     if largest < 255:
-        return divide_rounding(np.arange(largest + 1) * 255, largest).astype(np.uint8)[color]
+        return widened(color, largest)
     stated = int(np.max(page.tags.valueof(_MAX_SAMPLE_VALUE, largest)))
     is_depth = stated in (1023, 4095, 16383) and stated < largest and color.max() <= stated
     details.declare((stated if is_depth else largest).bit_length())
@@ -236,14 +235,12 @@ def _whole_levels(color: Array, page: Any, calibration: Scale, details: Details,
 
 def _missing(color: Array, plane: Plane, details: Details) -> Array | None:
     """NaN, GDAL's no-data value in all channels, and what a mask excludes."""
-    marks, no_data = [], no_data_of(plane.page)
-    if no_data is not None and not np.isnan(no_data):
-        marks.append((f"have the no-data value {no_data:g}", (color == no_data).all(axis=2)))
+    marks, stated = {}, no_data_of(plane.page)
+    if stated is not None and not np.isnan(stated):
+        is_stated = color == stated
+        if color.dtype.kind == "f" and _HUGE < abs(stated) < np.inf:
+            is_stated |= abs(color / stated - 1) < 0.01
+        marks[f"have the no-data value {stated:g}"] = is_stated.all(axis=2)
     if plane.mask:
-        marks.append(("lie outside the file's mask", samples_in(plane.mask, 0, details)[..., 0] == 0))
-    missing = not_numbers(color, details)
-    for what, marked in marks:
-        if marked.any():
-            details.note_fact(f"{marked.sum():,} pixels {what}: they are transparent, and not counted.")
-            missing = marked if missing is None else missing | marked
-    return missing
+        marks["lie outside the file's mask"] = samples_in(plane.mask, 0, details)[..., 0] == 0
+    return no_data(color, marks, details)

@@ -32,7 +32,7 @@ def _attributes(text: str) -> dict[str, str]:
 def image_axes(tiff: Any, images: int) -> Axes:
     """An image is a page, or one of several behind it. Its samples are no axis here."""
     description = tiff.pages.first.description
-    with suppress(ValueError, KeyError, IndexError):
+    with suppress(Exception):  # Whatever is wrong with these words, the images can still be read, as pages.
         if ome_elements(description, "Pixels"):
             return _placed_by_ome(description, images) or _ordered_by_ome(tiff.pages.first, images)
         if entries := imagej_entries(description):

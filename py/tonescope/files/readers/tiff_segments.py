@@ -4,27 +4,37 @@ Pillow has most decompressors, but cuts 16-bit color to 8 bits. So each strip or
 disguised as plain gray, and the bytes that come back are unpacked here.
 """
 
+import io
 import math
 import struct
+import sys
+import zlib
 from contextlib import suppress
+from importlib.util import find_spec
 from itertools import product
 from typing import Any
 
 import numpy as np
 import tifffile
+from PIL import Image as Pillow
+from PIL.TiffImagePlugin import TiffImageFile
 
 from ...core.errors import TonescopeError
+from ...core.limits import check_size
 from ...core.pixels import Array
+from ..codecs.decoding import decoded
+from ..codecs.streams import stream_of
 from ..picture import Details
 from ..sniffing import cut_off_error
-from .jpeg import samples_of_jpeg, stored_planes
-from .pillow import open_header
+from .pillow import open_header, to_array
 from .ycbcr import BT601, to_rgb
 
-MIN_IS_WHITE, YCBCR = 0, 6
-_PLAIN, _LZW, _OLD_JPEG, _JPEG, _PACKBITS, _ZSTD = 1, 5, 6, 7, 32773, 50000
+MIN_IS_WHITE, CMYK, YCBCR = 0, 5, 6
+_PLAIN, _LZW, _OLD_JPEG, _PACKBITS, _APERIO_YCBCR, _ZSTD = 1, 5, 6, 32773, 33003, 50000
+_JPEGS = (7, 33007, 34892, _APERIO_YCBCR, 33004, 33005, 34712)  # The last four are JPEG 2000.
 _FAX, _WEBP = (2, 3, 4), (34927, 50001)
-_OF_BYTES = (_PLAIN, _LZW, _PACKBITS, _ZSTD, 8, 32946, 34925)  # The last are Deflate, twice, and LZMA.
+_DEFLATE, _LZMA = (8, 32946, 50013), 34925
+_OF_BYTES = (_PLAIN, _LZW, _PACKBITS, _ZSTD, _LZMA, *_DEFLATE)
 _HORIZONTAL, _FLOATING = 2, 3
 _FAX_OPTIONS, _JPEG_START, _WEIGHTS, _REFERENCE, _NO_DATA = (292, 293), 513, 529, 532, 42113
 _REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
@@ -32,11 +42,13 @@ _REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 def no_data_of(page: Any) -> Any:
     """GDAL's, as a sample of the page would have it."""
-    with suppress(TypeError, ValueError, OverflowError), np.errstate(over="ignore"):
-        text = page.tags.valueof(_NO_DATA).replace(",", ".") if _NO_DATA in page.tags else None
-        if page.dtype.kind == "f":
-            return page.dtype.type(float(text))  # type: ignore[arg-type]
-        return page.dtype.type(int(float(text))) if float(text) % 1 == 0 else None  # type: ignore[arg-type]
+    with suppress(KeyError, AttributeError, ValueError, OverflowError):
+        value = float(page.tags[_NO_DATA].value.replace(",", "."))
+        if page.dtype.kind != "f":
+            return page.dtype.type(int(value)) if value % 1 == 0 else None
+        most = float(np.finfo(page.dtype).max)  # Rounded, the lowest value may lie beyond the type.
+        is_meant = math.isnan(value) or "inf" in page.tags[_NO_DATA].value.lower()
+        return page.dtype.type(value if is_meant else min(max(value, -most), most))
     return None
 
 
@@ -50,29 +62,29 @@ def _bytes_at(page: Any, start: int, size: int, name: str) -> bytes:
 
 def samples_in(page: Any, depth: int, details: Details) -> Array:
     """One image of a page, as (H, W, samples). YCbCr comes as RGB."""
-    planes, _, height, width, samples = page.shaped
+    planes, images, height, width, samples = page.shaped
     if page.compression == _OLD_JPEG:
         return _old_jpeg(page, details)
-    segments = list(zip(page.dataoffsets, page.databytecounts, strict=False))
-    if len(segments) < math.prod(page.chunked) or any(
-        start + size > page.parent.filehandle.size for start, size in segments
-    ):
+    if min(len(page.dataoffsets), len(page.databytecounts)) < math.prod(page.chunked):
         raise cut_off_error(details.name)
-    if page.imagedepth > 1 or page.compression not in (*_OF_BYTES, *_FAX, *_WEBP, _JPEG):
+    if page.compression not in (*_OF_BYTES, *_FAX, *_WEBP, *_JPEGS):
         return _by_tifffile(page, depth, details.name)
     down, across = (page.tilelength, page.tilewidth) if page.is_tiled else (min(page.rowsperstrip, height), width)
     result = np.empty((height, width, planes * samples), np.uint8 if page.bitspersample < 8 else page.dtype)
-    places = product(range(planes), range(0, height, down), range(0, width, across))
-    for (plane, top, left), (start, size) in zip(places, segments, strict=False):
-        shape = (down if page.is_tiled else min(down, height - top), across, samples)
+    # A volume has segments for each layer of images. A stack behind one directory has them for its first image only.
+    (layer, inside), behind = divmod(depth % images, page.tiledepth), depth // images
+    corners = list(product(range(0, height, down), range(0, width, across)))
+    for plane, (place, (top, left)) in product(range(planes), enumerate(corners)):
+        index = (plane * -(-images // page.tiledepth) + layer) * len(corners) + place
+        start, size = page.dataoffsets[index] + behind * page.nbytes, page.databytecounts[index]
+        shape = (down * page.tiledepth if page.is_tiled else min(down, height - top), across, samples)
         part = result[top : top + down, left : left + across, plane * samples : (plane + 1) * samples]
         if size:
-            size = min(size, page.nbytes) if depth else size
-            decoded = _segment(page, _bytes_at(page, start + depth * page.nbytes, size, details.name), shape, details)
-            part[...] = decoded[: part.shape[0], : part.shape[1], :samples]
+            coded = _bytes_at(page, start, min(size, page.nbytes) if behind else size, details.name)
+            part[...] = _segment(page, coded, shape, details)[inside * down :][: len(part), : part.shape[1], :samples]
         else:  # A sparse file leaves out what is empty.
             part[...] = 0 if (no_data := no_data_of(page)) is None else no_data
-    if page.photometric == YCBCR and (page.compression != _JPEG or planes > 1):
+    if page.photometric == YCBCR and (page.compression not in _JPEGS or planes > 1):
         result[..., :3] = _as_rgb(page, result, details.name)
     return result
 
@@ -88,14 +100,15 @@ def _unknown_coding(page: Any, name: str) -> TonescopeError:
 def _by_tifffile(page: Any, depth: int, name: str) -> Array:
     if page.compression not in tifffile.TIFF.DECOMPRESSORS:
         raise _unknown_coding(page, name)
+    check_size(page.imagewidth, page.imagelength * page.imagedepth, name)
     planes: Array = page.asarray(squeeze=False, maxworkers=1)[:, depth]
     return planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
 
 
 def _segment(page: Any, coded: bytes, shape: tuple[int, int, int], details: Details) -> Array:
     (rows, columns, samples), bits = shape, page.bitspersample
-    if page.compression == _JPEG:
-        return _jpeg_segment(page, coded, details)
+    if page.compression in _JPEGS:
+        return _jpeg_segment(page, coded, shape, details)
     if page.compression in _WEBP:
         return np.asarray(open_header(coded, "WebP", details.name).convert("RGBA"))
     coded = coded.translate(_REVERSED_BITS) if page.fillorder == 2 else coded
@@ -139,18 +152,36 @@ def _unpacked(plain: Array, shape: tuple[int, int, int], bits: int, byte_order: 
 
 
 def _inflated(page: Any, coded: bytes, row_bytes: int, rows: int, name: str) -> Array:
-    if page.compression in (_LZW, _PACKBITS):
-        return _through_pillow(coded, page.compression, row_bytes, rows)
-    try:
-        plain: Any = tifffile.TIFF.DECOMPRESSORS[page.compression](coded, out=rows * row_bytes)
-    except (KeyError, ImportError):  # Python has Zstandard from 3.14 on; before that, Pillow may.
+    """No more than those rows, however much the segment holds."""
+    if page.compression == _PLAIN:
+        plain: Any = coded
+    elif inflater := _inflater(page.compression):
+        plain = inflater.decompress(coded, rows * row_bytes)
+    elif page.compression == _ZSTD and find_spec("imagecodecs"):
+        plain = tifffile.TIFF.DECOMPRESSORS[_ZSTD](coded, out=rows * row_bytes)
+    else:
         try:
             return _through_pillow(coded, page.compression, row_bytes, rows)
         except OSError:
+            if page.compression in (_LZW, _PACKBITS):
+                raise
             raise _unknown_coding(page, name) from None
     if len(plain) < rows * row_bytes:
         raise cut_off_error(name)
     return np.frombuffer(plain, np.uint8, rows * row_bytes).reshape(rows, row_bytes)
+
+
+def _inflater(method: int) -> Any:
+    """Python's own, if it has one."""
+    if method == _LZMA:
+        import lzma
+
+        return lzma.LZMADecompressor()
+    if method == _ZSTD and sys.version_info >= (3, 14):
+        from compression import zstd
+
+        return zstd.ZstdDecompressor()
+    return zlib.decompressobj() if method in _DEFLATE else None
 
 
 def _through_pillow(
@@ -161,8 +192,9 @@ def _through_pillow(
     )
     tags[273] = 8 + 2 + 12 * len(tags) + 4
     entries = b"".join(struct.pack("<HHII", tag, 4, 1, value) for tag, value in sorted(tags.items()))
-    disguised = b"II*\0" + struct.pack("<IH", 8, len(tags)) + entries + bytes(4) + coded
-    return np.asarray(open_header(disguised, "Tiff", "A strip of this TIFF")).astype(np.uint8, copy=False)
+    image = TiffImageFile(io.BytesIO(b"II*\0" + struct.pack("<IH", 8, len(tags)) + entries + bytes(4) + coded))
+    image.im = Pillow.new(image.mode, image.size, None).im  # Or it would hold these bytes against a limit on pixels.
+    return to_array(image).astype(np.uint8, copy=False)
 
 
 def _subsampled(page: Any, coded: bytes, shape: tuple[int, int, int], block: tuple[int, int], name: str) -> Array:
@@ -196,13 +228,20 @@ def _as_rgb(page: Any, samples: Array, name: str) -> Array:
     return to_rgb(y, cb, cr, numbers(_WEIGHTS, BT601))
 
 
-def _jpeg_segment(page: Any, coded: bytes, details: Details) -> Array:
-    if page.bitspersample != 8:
-        raise TonescopeError(f"{details.name} holds JPEG of {page.bitspersample} bits, which Tonescope does not read.")
-    # An Adobe marker tells the decoder whether the samples are YCbCr; in a TIFF, only the tags do.
-    adobe = b"\xff\xee\0\x0eAdobe\0\x64\0\0\0\0" + bytes([page.photometric == YCBCR])
-    samples = np.atleast_3d(samples_of_jpeg(coded[:2] + adobe + (page.jpegtables or b"")[2:-2] + coded[2:], details))
-    return 255 - samples if samples.shape[2] == 4 else samples  # Pillow takes all Adobe CMYK to be inverted.
+def _jpeg_segment(page: Any, coded: bytes, shape: tuple[int, int, int], details: Details) -> Array:
+    tables = (page.jpegtables or b"")[2:-2] if coded.startswith(b"\xff\xd8") else b""
+    stream = stream_of(coded[:2] + tables + coded[2:], details.name)
+    # A last strip may be coded as tall as the others, and any as whole blocks.
+    if math.prod(stream.shape) > (max(shape[0], page.rowsperstrip) + 32) * (shape[1] + 32) * shape[2]:
+        raise ValueError(f"a strip or tile claims {stream.width}×{stream.height} pixels, more than its tags allow")
+    if stream.bits > 8 * page.dtype.itemsize:
+        raise ValueError(f"a strip or tile has {stream.bits} bits, more than its tags allow")
+    is_ycc = page.photometric == YCBCR or page.compression == _APERIO_YCBCR if stream.is_ycc is None else stream.is_ycc
+    samples = decoded(stream, details, from_ycc=is_ycc)
+    if is_ycc and page.photometric == CMYK and shape[2] == 4:  # YCCK holds the inks' opposites.
+        samples[..., :3] ^= (1 << stream.bits) - 1
+    # Lossless JPEG may pack neighbors as one pixel's components.
+    return samples.reshape(shape) if samples.size == math.prod(shape) else samples
 
 
 def _old_jpeg(page: Any, details: Details) -> Array:
@@ -212,9 +251,8 @@ def _old_jpeg(page: Any, details: Details) -> Array:
     start = int(np.ravel(start)[0])
     with suppress(OSError, SyntaxError):
         if len(page.dataoffsets) == 1 and page.photometric == YCBCR and whole[start : start + 2] == b"\xff\xd8":
-            luma, chroma, (across, down) = stored_planes(whole[start:] + b"\xff\xd9", details)
-            spread = chroma.repeat(down, axis=0).repeat(across, axis=1)[: len(luma), : luma.shape[1]]
-            return _as_rgb(page, np.dstack([luma, spread]), details.name)[: page.imagelength, : page.imagewidth]
+            samples = _with_color_repeated(whole[start:] + b"\xff\xd9", details)
+            return _as_rgb(page, samples, details.name)[: page.imagelength, : page.imagewidth]
     try:
         image = open_header(whole, "Tiff", details.name)
         image.seek(page.index)
@@ -224,3 +262,24 @@ def _old_jpeg(page: Any, details: Details) -> Array:
         raise TonescopeError(
             f"{details.name} holds a form of old-style JPEG that cannot be decoded here. Save it again with LZW."
         ) from None
+
+
+def _with_color_repeated(jpeg: bytes, details: Details) -> Array:
+    """YCbCr as libtiff spreads it here: without smoothing."""
+
+    def at(scale: int, *, repeats_color: bool = False) -> Array:
+        image: Any = open_header(jpeg, "Jpeg", details.name)
+        image.draft("YCbCr", (image.width // scale, image.height // scale))
+        image.decoderconfig = (image.decoderconfig[0], int(repeats_color))
+        return to_array(image)
+
+    whole, (across, down) = at(1), map(int, stream_of(jpeg, details.name).steps[1])
+    if (across, down) == (1, 1):
+        return whole
+    if (across, down) == (2, 2) and min(whole.shape[:2]) > 1:
+        chroma = at(2)[..., 1:]  # At half size, color is at its own.
+    else:
+        details.note_inexact_color()
+        chroma = at(1, repeats_color=True)[::down, ::across, 1:]
+    whole[..., 1:] = chroma.repeat(down, axis=0).repeat(across, axis=1)[: len(whole), : whole.shape[1]]
+    return whole

@@ -1,0 +1,121 @@
+// The decoders that the page downloads when it meets JPEG's rarer kinds, JPEG-LS or JPEG 2000.
+
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "./support/fixtures.mjs";
+
+const DECODER = /charls|openjpeg|dcmjs/;
+const compressed = (py, name) => py("from compressed import COMPRESSED; COMPRESSED[name].data", { name });
+
+/** Runs in both Pythons. */
+const DESCRIBE = `
+import tonescope, zlib
+def describe(data):
+    try:
+        picture = tonescope.read(data, plane=tonescope.read(data).planes - 1)
+    except tonescope.TonescopeError as error:
+        return str(error)
+    return repr([picture.pixels.shape, zlib.crc32(picture.pixels.tobytes()), picture.scale, picture.notices])
+`;
+
+const inLibrary = (py, data) =>
+  py(`import sys; sys.path.insert(0, root)\n${DESCRIBE}\ndescribe(data)`, {
+    data,
+    root: join(import.meta.dirname, "../../py"),
+  });
+
+/** Much quicker than opening and downloading each file. The page has met one of each kind by then. */
+async function pageReader(app, page, py) {
+  await app.visit();
+  for (const name of ["12-bit-gray.dcm", "8x1.jls", "jp2-8x1.tif"]) await app.open(await compressed(py, name), name);
+  const [worker] = page.workers();
+  await worker.evaluate((code) => void pyodide.runPython(code), DESCRIBE);
+  return (data) =>
+    worker.evaluate(
+      (text) => pyodide.runPython(`import base64; describe(base64.b64decode("${text}"))`),
+      data.toString("base64"),
+    );
+}
+
+test("the page and the library decode every kind of compressed file alike", async ({ app, page, py }) => {
+  const inPage = await pageReader(app, page, py);
+  for (const name of await py("from compressed import COMPRESSED; list(COMPRESSED)")) {
+    const data = await compressed(py, name);
+    expect.soft(await inPage(data), name).toBe(await inLibrary(py, data));
+  }
+  const [halvedDownward, withoutTables] = await py(`
+    import imagecodecs; usual = by_pillow(COLOR, "jpeg")
+    imagecodecs.jpeg8_encode(COLOR, subsampling="440"), usual[:usual.index(b"\\xff\\xc4")] + usual[usual.index(b"\\xff\\xda"):]`);
+  for (const data of [halvedDownward, withoutTables]) expect(await inPage(data)).toContain("may be some levels off");
+});
+
+test("and so they do the real files", { tag: "@soak" }, async ({ app, page, py }) => {
+  const folders = ["files", "ordinary"].map((name) => join(process.env.TONESCOPE_IMAGES ?? "", "../cases", name));
+  test.skip(!folders.every(existsSync), "TONESCOPE_IMAGES does not name the real images");
+  const inPage = await pageReader(app, page, py);
+  for (const folder of folders) {
+    for (const name of readdirSync(folder).filter((each) => !/\.(txt|heif)$/.test(each))) {
+      const data = readFileSync(join(folder, name));
+      expect.soft(await inPage(data), name).toBe(await inLibrary(py, data));
+    }
+  }
+});
+
+test("a decoder is fetched only when a file needs it, and outlives a damaged one", async ({ app, host, py }) => {
+  const fetched = [];
+  host.tamper = (path, data) => {
+    if (DECODER.test(path) && path.endsWith(".wasm")) fetched.push(DECODER.exec(path)[0]);
+    return data;
+  };
+  await app.visit();
+  await app.open(await py("SPECIMENS['turned1.jpg'].data"));
+  expect(fetched).toEqual([]);
+
+  const name = "JPEGLSLossless-10x1.dcm";
+  const data = await compressed(py, name);
+  await app.open(data, name);
+  expect(fetched).toEqual(["charls"]);
+  const scan = data.indexOf(Buffer.from([0xff, 0xda])) + 20;
+  await app.choose(Buffer.from(data).fill(0xff, scan, scan + 40), "damaged.dcm");
+  await expect(app.alert).toContainText("damaged.dcm cannot be read as DICOM: its compressed data is damaged");
+  await app.open(await compressed(py, "16x1.jls"));
+  const found = "from compressed import values; differing(pixels_of(data), values(16))";
+  expect(await py(found, { data: await app.download() })).toBe(0);
+});
+
+test("a decoder that cannot be downloaded is named, and tried again", async ({ app, host, py }) => {
+  await app.visit();
+  host.tamper = (path, data) => (DECODER.test(path) ? Buffer.from("Not here") : data);
+  await app.choose(await compressed(py, "lossless-16x1.jpg"), "scan.jpg");
+  await expect(app.alert).toContainText("The JPEG decoder could not be downloaded");
+  host.tamper = (_, data) => data;
+  await app.open(await compressed(py, "lossless-16x1.jpg"));
+  await expect(app.canvas("Original, 21 by 19")).toBeVisible();
+});
+
+test.describe("with the service worker", () => {
+  test.use({ serviceWorkers: "allow" });
+
+  test("the decoders work offline, also for a page of a stack that is read later", async ({
+    app,
+    page,
+    context,
+    host,
+    py,
+  }) => {
+    await app.visit();
+    await page.waitForFunction(() => navigator.serviceWorker.controller, null, { timeout: 90_000 });
+    host.close();
+    await context.setOffline(true);
+    await page.reload();
+    for (const name of ["12-bit-gray.jpg", "8x1.jls"]) await app.open(await compressed(py, name), name);
+    const stack = await py(`
+      file = io.BytesIO()
+      with tifffile.TiffWriter(file) as stack: stack.write(GRAY); stack.write(255 - GRAY, compression="jpeg2000")
+      file.getvalue()`);
+    await app.open(stack, "stack.tif");
+    await app.field("Plane").fill("1");
+    await app.reach();
+    expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await app.download() })).toBe(0);
+  });
+});
