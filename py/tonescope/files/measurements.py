@@ -41,7 +41,9 @@ def mapped(values: Array, missing: Array | None, details: Details, calibration: 
     # In halves, because the whole range of float64 overflows.
     half_range = high / 2 - low / 2
     step = half_range / 32767.5 or 1.0
-    details.scale = composed((low, step), calibration)
+    # From the span itself, so that planes which share it have the very same scale, whatever their calibrations.
+    start, end = span if slope > 0 else span[::-1]
+    details.scale = (start, (end / 2 - start / 2) / 32767.5 or slope)
     what = "floating-point" if is_float else "signed" if values.dtype.kind == "i" else "wide integer"
     what, digits = what if calibration == PLAIN else "scaled", ".6g" if is_float or calibration != PLAIN else ".0f"
     details.note_fact(

@@ -2,18 +2,14 @@
 
 import io
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
-import numpy as np
-
 from ..core.errors import TonescopeError
-from ..core.limits import MAX_FILE_BYTES, MAX_PLANES, MAX_STACK_BYTES
-from ..core.pixels import Image, alpha_of, color_of, depth_of, interleave, is_color, with_alpha
-from ..core.work import Work
+from ..core.limits import MAX_FILE_BYTES, MAX_PLANES
+from ..core.pixels import Image
 from ..registry.parameters import number_in
 from .damage import blaming_the_file
 from .picture import Details, Picture, assemble
@@ -68,7 +64,7 @@ def read(source: Source, *, name: str | None = None, plane: int | None = None) -
     if plane is not None:
         plane = number_in("plane", plane, 0, MAX_PLANES - 1, whole=True)
     with closing(Planes(source, name)) as planes:
-        return planes.read(plane)
+        return planes.read_detailed(plane, None)[0]
 
 
 class Planes:
@@ -79,12 +75,6 @@ class Planes:
         self._data, self.name = (b"", name or self._path.name) if self._path else load_bytes(source, name)
         self._file: BinaryIO | None = None
         self._kept: dict[str, Any] = {}
-        self.count = 0
-        """Known once a plane has been read."""
-        self.span: tuple[float, float] | None = None
-        """The range of all planes' values, if they must be mapped."""
-        self.is_mapped = False
-        self._layout: tuple[bool, bool] | None = None
 
     def close(self) -> None:
         """It opens again when it is next read."""
@@ -92,10 +82,8 @@ class Planes:
             self._file.close()
         self._file, self._kept = None, {}
 
-    def read(self, plane: int | None = None) -> Picture:
-        return self.read_detailed(plane, self.span)[0]
-
     def read_detailed(self, plane: int | None, span: tuple[float, float] | None) -> tuple[Picture, Details]:
+        """`plane` and `span` are as in `Details`."""
         try:
             if self._file is None:
                 check_file_size(self._path.stat().st_size if self._path else len(self._data), self.name)
@@ -111,47 +99,7 @@ class Planes:
                 pixels = _PART_READERS[details.format](file, details)
             else:
                 pixels = _READERS[details.format](details.once("data", file.read), details)
-            picture = assemble(pixels, details)
-        self.count, self.is_mapped = picture.planes, details.span is not None
-        return picture, details
-
-    def surveying(self) -> Work[None]:
-        """Prepare `read_alike`. Where the planes may differ in range, color or alpha, that reads them all."""
-        first, details = self.read_detailed(0, None)
-        self.check_result(first.pixels)
-        spans, has_color, has_alpha = [details.span], is_color(first.pixels), alpha_of(first.pixels) is not None
-        is_plain = first.pixels.ndim == 2 and details.span is None and first.bits > 8
-        for plane in range(1, 1 if is_plain else self.count):
-            yield plane / self.count
-            picture, details = self.read_detailed(plane, None)
-            spans.append(details.span)
-            has_color, has_alpha = (
-                has_color or is_color(picture.pixels),
-                has_alpha or alpha_of(picture.pixels) is not None,
-            )
-        self.span, self._layout = joined_span(spans), (has_color, has_alpha)
-
-    def read_alike(self, plane: int) -> Picture:
-        """On the same scale as the other planes, and with color and alpha if any has them."""
-        picture, (has_color, has_alpha) = self.read(plane), self._layout or (False, False)
-        color, alpha = color_of(picture.pixels), alpha_of(picture.pixels)
-        if has_alpha and alpha is None:
-            alpha = np.full(color.shape[:2], depth_of(color) - 1, color.dtype)
-        return replace(
-            picture, pixels=with_alpha(interleave([color] * 3) if has_color and color.ndim == 2 else color, alpha)
-        )
-
-    def check_result(self, plane: Image) -> None:
-        if self.count * plane.nbytes > MAX_STACK_BYTES:
-            raise TonescopeError(
-                f"The {self.count:,} planes of {self.name} come to {self.count * plane.nbytes / 1e9:.1f} GB; "
-                f"the limit for all at once is {MAX_STACK_BYTES // 10**9} GB. Take them one by one."
-            )
-
-
-def joined_span(spans: Iterable[tuple[float, float] | None]) -> tuple[float, float] | None:
-    ends = [end for span in spans for end in span or ()]
-    return (min(ends), max(ends)) if ends else None
+            return assemble(pixels, details), details
 
 
 def load_bytes(source: Source, name: str | None = None) -> tuple[bytes, str]:

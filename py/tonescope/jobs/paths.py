@@ -16,11 +16,13 @@ from ..files.sniffing import sniff
 _IMAGE_EXTENSIONS = {
     *FORMATS.keys() - {"raw", "bin", "c", "h", "gray-png"},
     "pam",
+    "jp2",
+    "j2k",
+    "jls",
     "avif",
     "heic",
     "heif",
     "dcm",
-    "jp2",
 }
 
 

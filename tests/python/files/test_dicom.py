@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pydicom import uid
 
 import tonescope as ts
+from tonescope.files.reading import Planes
 
 BUNDLED = Path(pydicom.__file__).parent / "data" / "test_files"
 CT = np.int16([[-2000, -1999, -1500, 0, 2047]])
@@ -122,7 +123,7 @@ def test_frames_of_one_bit_need_not_start_on_a_byte():
 def test_deflated_frames_are_read_in_any_order():
     stored = noise(30, 7, dtype=np.uint16).reshape(6, 5, 7)
     data = dicom(stored, bits=16, syntax=uid.DeflatedExplicitVRLittleEndian)
-    planes = ts.files.reading.Planes(data)
+    planes = Planes(data)
     for plane in (3, 4, 0, 5, 1):
         assert_array_equal(planes.read_detailed(plane, None)[0].pixels, stored[plane])
 
