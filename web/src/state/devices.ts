@@ -9,6 +9,8 @@ export interface Screen {
   /** A printer's paper has no end. */
   size: [width: number, height: number | null];
   isUpright?: boolean;
+  /** It is sold as wide, but its driver takes rows of the short side. */
+  isDrivenTall?: boolean;
   isPadded?: boolean;
 }
 
@@ -24,13 +26,18 @@ const INKS = {
   bw: ["Black and white", "800×480"],
 };
 
+const DRIVEN_TALL = ["250×122", "600×400", "1600×1200"];
+
 export const DEVICES: Record<string, Device> = {
   "Waveshare PhotoPainter, six inks, 800×480": { palette: "eink6", size: [800, 480], format: "bmp" },
   "Waveshare PhotoPainter, seven inks, 800×480": { palette: "eink7", size: [800, 480], format: "bmp" },
   "TRMNL, 800×480": { palette: "bw", size: [800, 480], format: "bmp" },
   ...Object.fromEntries(
     Object.entries(INKS).flatMap(([palette, [name, ...sizes]]) =>
-      sizes.map((size) => [`${name}, ${size}`, { palette, size: size.split("×").map(Number), format: "raw" }]),
+      sizes.map((size) => [
+        `${name}, ${size}`,
+        { palette, size: size.split("×").map(Number), format: "raw", isDrivenTall: DRIVEN_TALL.includes(size) },
+      ]),
     ),
   ),
   "Thermal printer, 384 wide": { palette: "bw", size: [384, null], format: "raw" },
@@ -40,14 +47,15 @@ export const DEVICES: Record<string, Device> = {
 export const ditherParameter = (name: string) =>
   site.operations.find((each) => each.name === "dither")?.parameters.find((each) => each.name === name);
 
-export function stepsFor({ palette, size, isUpright, isPadded }: Screen): StepJson[] {
-  const isTurned = isUpright && size[1] !== null;
-  const [width, height] = isTurned ? size.toReversed() : size;
+export function stepsFor({ palette, size, isUpright = false, isDrivenTall = false, isPadded }: Screen): StepJson[] {
+  const [width, height] = isUpright && size[1] !== null ? size.toReversed() : size;
+  const isTurned = size[1] !== null && isUpright !== isDrivenTall;
   return [
     ...(isPadded || size[1] === null ? [] : [{ op: "crop" }]),
     { op: "flatten" },
     { op: "resize", width, height, fit: isPadded ? "pad" : "cover" },
-    ...(isTurned ? [{ op: "rotate" }] : []),
+    // To the left, as Waveshare's own drivers turn a wide picture.
+    ...(isTurned ? [{ op: "rotate", degrees: isDrivenTall ? 270 : 90 }] : []),
     { op: "dither", palette, inks: ditherParameter("inks")?.swatches?.[palette] ?? null },
   ];
 }

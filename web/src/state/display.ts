@@ -30,6 +30,8 @@ export function mediaSignal(query: string): ReadonlySignal<boolean> {
 }
 
 export const isNarrow = mediaSignal("(width < 760px)");
+/** Narrow or low, as in `layout.css`. */
+export const isCompact = mediaSignal("(width < 760px) or (height < 620px)");
 const isWideGamut = mediaSignal("(color-gamut: p3)");
 export const screen = computed(() =>
   isWideGamut.value && "colorSpace" in ImageData.prototype ? "display-p3" : "srgb",

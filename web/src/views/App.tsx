@@ -3,7 +3,7 @@ import "./layout.css";
 import { signal, useSignalEffect } from "@preact/signals";
 import type { ComponentType } from "preact";
 import { arriving, image } from "../state/bench";
-import { isLabOpen } from "../state/display";
+import { isCompact, isLabOpen } from "../state/display";
 import { problem } from "../state/messages";
 import { Charts } from "./charts/Charts";
 import { Measures } from "./charts/Measures";
@@ -12,6 +12,7 @@ import { BatchBar } from "./shell/BatchBar";
 import { Messages, Notices } from "./shell/Messages";
 import { Welcome } from "./shell/Welcome";
 import { Steps } from "./steps/Steps";
+import { DataControls } from "./viewer/DataControls";
 import { Viewer } from "./viewer/Viewer";
 
 const sideWidth = signal<number | null>(null);
@@ -52,8 +53,11 @@ export function App() {
         )}
         {hasImage && <Charts />}
         {Lab && <Lab />}
-        <Steps />
-        {hasImage && !Lab && <Measures />}
+        <div class="lower">
+          {!Lab && isCompact.value && <DataControls />}
+          <Steps />
+          {hasImage && !Lab && <Measures />}
+        </div>
       </div>
       <Messages />
     </>

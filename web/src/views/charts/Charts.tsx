@@ -1,11 +1,12 @@
-import "./charts.css";
+import "./histogram.css";
+import "./statistics.css";
 import { signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { useRef } from "preact/hooks";
 import type { Chart, Overlay, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { shown } from "../../state/bench";
-import { isLabOpen, isNarrow, pointedLevels, range, setChart } from "../../state/display";
+import { isCompact, isLabOpen, pointedLevels, range, setChart } from "../../state/display";
 import { Select } from "../parts/fields";
 import { capital } from "../parts/format";
 import { Resizer } from "../parts/Resizer";
@@ -19,8 +20,8 @@ import { Glance } from "./Statistics";
 import { Swatches } from "./Swatches";
 
 const height = signal<number | null>(null);
-/** A phone has room for one histogram. */
-const narrowSide = signal<Side>("before");
+/** A phone, or a zoomed page, has room for one histogram. */
+const onlySide = signal<Side>("before");
 
 function sideTitle(shown: Shown, side: Side): string {
   const { view } = shown;
@@ -41,14 +42,14 @@ function fittingOverlay({ overlay, before }: Shown): Overlay | null {
 
 export function Charts() {
   const [current, panel] = [shown.value, useRef<HTMLElement>(null)];
-  const isSingle = isNarrow.value && !isLabOpen.value;
+  const isSingle = isCompact.value && !isLabOpen.value;
   const sideChoice = (
     <Select
       aria-label="Histogram of"
-      value={narrowSide.value}
+      value={onlySide.value}
       choices={SIDES}
       onValue={(side) => {
-        narrowSide.value = side;
+        onlySide.value = side;
       }}
     />
   );
@@ -63,7 +64,7 @@ export function Charts() {
         <p class="hint">The histograms appear as soon as Python has read the image.</p>
       ) : isSingle ? (
         <div class="main">
-          <OneSide shown={current} side={narrowSide.value}>
+          <OneSide shown={current} side={onlySide.value}>
             {sideChoice}
             <Droppers />
           </OneSide>

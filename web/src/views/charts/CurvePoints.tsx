@@ -3,10 +3,10 @@ import { addPoint, choose, chosen, placePoint, points, removePoint } from "../..
 import { top } from "../../state/handles";
 import { clamp } from "../parts/format";
 import { drag } from "../parts/hooks";
+import { onKeys } from "../parts/keys";
 import { levelAtShare, shareOf } from "./Histogram";
 
 const GRAB_PIXELS = 16;
-const ARROWS: Record<string, Pair> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 /** The curve itself is drawn with the histogram, as any step's is. */
 export function CurvePoints({ chart }: { chart: Chart }) {
@@ -29,13 +29,14 @@ export function CurvePoints({ chart }: { chart: Chart }) {
     const index = chosen.value;
     drag(event, (moved) => placePoint(index, at(shares(moved))));
   };
-  const key = (event: KeyboardEvent, index: number, [x, y]: Pair) => {
-    const [arrow, stride] = [ARROWS[event.key], Math.ceil(top.value / 256) * (event.shiftKey ? 10 : 1)];
-    if (arrow) placePoint(index, [x + arrow[0] * stride, y + arrow[1] * stride]);
-    else if (event.key === "Delete" || event.key === "Backspace") removePoint(index);
-    else return;
-    event.preventDefault();
-  };
+  const keys = (index: number, [x, y]: Pair) =>
+    onKeys(
+      ([right, down], { shiftKey }) => {
+        const stride = Math.ceil(top.value / 256) * (shiftKey ? 10 : 1);
+        placePoint(index, [x + right * stride, y - down * stride]);
+      },
+      { Delete: () => removePoint(index), Backspace: () => removePoint(index) },
+    );
   return (
     <div class="curve" onPointerDown={press}>
       {points.value.map((point, index) => (
@@ -46,7 +47,7 @@ export function CurvePoints({ chart }: { chart: Chart }) {
           aria-current={index === chosen.value}
           style={{ left: `${100 * clamp(placeOf(point)[0], 0, 1)}%`, bottom: `${100 * placeOf(point)[1]}%` }}
           onFocus={() => choose(index)}
-          onKeyDown={(event) => key(event, index, point)}
+          onKeyDown={keys(index, point)}
         />
       ))}
     </div>

@@ -1,73 +1,110 @@
+import { useRef } from "preact/hooks";
 import type { Chart } from "../../engine/protocol";
+import { mediaSignal } from "../../state/display";
 import { type Grip, grips, moveGrip, valueAt } from "../../state/handles";
 import { steps } from "../../state/recipe";
 import { valueAtLevel } from "../../state/values";
 import { clamp } from "../parts/format";
-import { drag } from "../parts/hooks";
+import { drag, useSize } from "../parts/hooks";
+import { onKeys } from "../parts/keys";
 import { levelAtShare, shareOf } from "./Histogram";
 
 const GAMMA_STRIDE = 0.02;
+const isTouch = mediaSignal("(pointer: coarse)");
+
+/** Rising places, each moved as little as keeps them `gap` apart and within `width`. */
+function spread(places: number[], gap: number, width: number): number[] {
+  const groups: { first: number; count: number; sum: number }[] = [];
+  for (const place of places) {
+    let group = { first: place, count: 1, sum: place };
+    for (let last = groups.at(-1); last && last.first + last.count * gap > group.first; last = groups.at(-1)) {
+      groups.pop();
+      const [count, sum] = [last.count + group.count, last.sum + group.sum];
+      const length = (count - 1) * gap;
+      group = { first: clamp(sum / count - length / 2, 0, Math.max(0, width - length)), count, sum };
+    }
+    groups.push(group);
+  }
+  return groups.flatMap(({ first, count }) => Array.from({ length: count }, (_, index) => first + index * gap));
+}
 
 export function Handles({ chart, isOutput }: { chart: Chart; isOutput: boolean }) {
-  if (chart.channels.includes("hue")) return null;
-  const own = grips.value.filter(
-    ({ parameter }) => Boolean(parameter.handle?.isOutput) === isOutput && (!isOutput || steps.value.length),
-  );
+  const track = useRef<HTMLDivElement>(null);
+  const [width] = useSize(track);
+  const isShown = !chart.channels.includes("hue") && (!isOutput || steps.value.length > 0);
+  const own = grips.value.filter(({ parameter }) => isShown && Boolean(parameter.handle?.isOutput) === isOutput);
+  const rising = own.toSorted((a, b) => a.level - b.level);
+  const placeOf = (grip: Grip) => width * clamp(shareOf(chart, grip.level), 0, 1);
+  // The gap is a handle's width in the style sheet.
+  const places = spread(rising.map(placeOf), isTouch.value ? 32 : 24, width);
   return (
-    <>
+    <div class="handles" ref={track}>
       {own.map((grip) => (
-        <Handle key={grip.key} grip={grip} chart={chart} />
+        <Handle
+          key={grip.key}
+          {...{ grip, chart, width }}
+          place={placeOf(grip)}
+          at={places[rising.indexOf(grip)] ?? 0}
+        />
       ))}
-    </>
+    </div>
   );
 }
 
-function Handle({ grip, chart }: { grip: Grip; chart: Chart }) {
+interface Props {
+  grip: Grip;
+  chart: Chart;
+  width: number;
+  /** Of its level, in CSS pixels. */
+  place: number;
+  /** Where it stands, to be clear of the others. */
+  at: number;
+}
+
+function Handle({ grip, chart, width, place, at }: Props) {
   const { parameter, label, value, bounds } = grip;
   const isGamma = Boolean(parameter.handle?.between);
-  const share = clamp(shareOf(chart, grip.level), 0, 1);
   const latest = () => grips.peek().find(({ key }) => key === grip.key) ?? grip;
-  const press = (event: PointerEvent) => {
-    const { width } = ((event.currentTarget as Element).parentElement as Element).getBoundingClientRect();
+  const press = (event: PointerEvent) =>
     drag(event, ({ clientX }) =>
-      moveGrip(latest(), valueAt(latest(), levelAtShare(chart, share + (clientX - event.clientX) / width))),
+      moveGrip(latest(), valueAt(latest(), levelAtShare(chart, (place + clientX - event.clientX) / width))),
     );
-  };
-  const key = (event: KeyboardEvent) => {
-    const stride = isGamma ? GAMMA_STRIDE : Math.ceil((levelAtShare(chart, 1) - levelAtShare(chart, 0)) / 4096);
-    // To the right, a gamma's handle means a lower gamma.
-    const right = isGamma ? -1 : 1;
-    const moves = {
-      ArrowRight: right,
-      ArrowLeft: -right,
-      ArrowUp: 1,
-      ArrowDown: -1,
-      PageUp: 16,
-      PageDown: -16,
-      Home: -1e9,
-      End: 1e9,
-    }[event.key];
-    if (!moves) return;
-    event.preventDefault();
-    moveGrip(latest(), latest().value + moves * stride * (event.shiftKey ? 10 : 1));
-  };
-  const text = String(isGamma ? value : valueAtLevel(value, chart.scale));
+  const stride = isGamma ? GAMMA_STRIDE : Math.ceil((levelAtShare(chart, 1) - levelAtShare(chart, 0)) / 4096);
+  const move = (strides: number) => moveGrip(latest(), latest().value + strides * stride);
+  // To the right, a gamma's handle means a lower gamma.
+  const keys = onKeys(
+    ([right, down], { shiftKey }) => move(((isGamma ? -right : right) - down) * (shiftKey ? 10 : 1)),
+    {
+      PageUp: () => move(16),
+      PageDown: () => move(-16),
+      Home: () => move(-1e9),
+      End: () => move(1e9),
+    },
+  );
+  const isAside = Math.abs(at - place) > 0.5;
   return (
-    <div
-      class="handle"
-      data-tone={parameter.handle?.tone ?? "mark"}
-      data-stem={!isGamma && !parameter.handle?.isOutput && share > 0.004 && share < 0.996}
-      style={{ left: `${100 * share}%` }}
-      role="slider"
-      tabIndex={0}
-      title={label}
-      aria-label={`${label} handle`}
-      aria-valuemin={isGamma ? parameter.min : bounds[0]}
-      aria-valuemax={isGamma ? parameter.max : bounds[1]}
-      aria-valuenow={value}
-      aria-valuetext={text}
-      onPointerDown={press}
-      onKeyDown={key}
-    />
+    <>
+      {isAside && (
+        <svg class="leader" aria-hidden="true">
+          <path d={`M${place} 0V4L${at} 18`} />
+        </svg>
+      )}
+      <div
+        class="handle"
+        data-tone={parameter.handle?.tone ?? "mark"}
+        data-stem={!isAside && !isGamma && !parameter.handle?.isOutput && place > 2 && place < width - 2}
+        style={{ left: `${at}px` }}
+        role="slider"
+        tabIndex={0}
+        title={label}
+        aria-label={`${label} handle`}
+        aria-valuemin={isGamma ? parameter.min : bounds[0]}
+        aria-valuemax={isGamma ? parameter.max : bounds[1]}
+        aria-valuenow={value}
+        aria-valuetext={String(isGamma || parameter.handle?.isOutput ? value : valueAtLevel(value, chart.scale))}
+        onPointerDown={press}
+        onKeyDown={keys}
+      />
+    </>
   );
 }

@@ -6,6 +6,7 @@ import { isLogarithmic, measure, mediaSignal } from "../../state/display";
 import { isPlain, valueAtLevel } from "../../state/values";
 import { clamp, count, percent } from "../parts/format";
 import { drag, useSize } from "../parts/hooks";
+import { heightMeaning } from "./bars";
 import { ceilingOf, createPlot, type Drawing, MARGINS, plotData } from "./plot";
 
 interface Props {
@@ -133,7 +134,9 @@ export function Histogram({
     drag(event, extend, () => hasMoved || onSpan?.(null));
   };
   const zoom = (event: WheelEvent) => {
-    if (!onZoom) return;
+    // Where the page scrolls, the wheel is for that.
+    const { scrollHeight, clientHeight } = document.documentElement;
+    if (!onZoom || (scrollHeight > clientHeight && !event.ctrlKey)) return;
     event.preventDefault();
     const [[first, last], [middle]] = [levelsOf(chart, 0, chart.bins - 1), levelsOf(chart, binAt(event))];
     const factor = 2 ** (clamp(event.deltaY * (event.deltaMode ? 30 : 1), -200, 200) / 200);
@@ -162,7 +165,10 @@ export function Histogram({
           onPointerLeave={(event) => event.pointerType === "touch" || setHovered(null)}
           onWheel={zoom}
         />
-        <div class="over" style={{ left: `${MARGINS.left}px`, right: `${MARGINS.right}px` }}>
+        <p class="height-meaning">
+          {heightMeaning(chart, measure.value, (size[0] - MARGINS.left - MARGINS.right) * devicePixelRatio)}
+        </p>
+        <div class="over" style={{ left: `${MARGINS.left}px`, right: `${MARGINS.right}px`, top: `${MARGINS.top}px` }}>
           <div class="ramp" style={{ background: rampOf(chart, shades ?? [0, chart.levels - 1]) }} />
           {bin !== null && (
             <>

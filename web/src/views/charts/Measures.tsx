@@ -1,8 +1,8 @@
-import { useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type { ImageInfo, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { image, shown } from "../../state/bench";
-import { brighten, chart, isNarrow, measure, range, setChart } from "../../state/display";
+import { brighten, chart, isCompact, measure, range, setChart } from "../../state/display";
 import { saveHistogram } from "../../state/saving";
 import { DataTable } from "../parts/DataTable";
 import { Check, NumberField, Select } from "../parts/fields";
@@ -17,12 +17,16 @@ const MEASURES = { counts: "Counts", pdf: "PDF", cumulative: "Cumulative" };
 export function Measures() {
   const [current, info] = [shown.value, image.value?.info];
   const [isOpen, setOpen] = useState(false);
+  const details = useRef<HTMLDetailsElement>(null);
+  useEffect(() => {
+    if (isOpen) details.current?.scrollIntoView({ block: "start" });
+  }, [isOpen]);
   return (
     <section class="measures panel stack" aria-label="Measures">
       {current && info && (
         <>
           <RegionFields size={[info.width, info.height]} />
-          <details onToggle={(event) => setOpen(event.currentTarget.open)}>
+          <details ref={details} onToggle={(event) => setOpen(event.currentTarget.open)}>
             <summary>
               Statistics and data <span class="hint file-facts">{facts(info)}</span>
             </summary>
@@ -30,6 +34,7 @@ export function Measures() {
               <div class="stack">
                 <ChartControls shown={current} info={info} />
                 <Statistics shown={current} />
+                <p class="hint">{[`${facts(info)}.`, ...info.facts].join(" ")}</p>
                 <Data shown={current} />
               </div>
             )}
@@ -49,7 +54,7 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
   const { bins, zoom } = chart.value;
   return (
     <div class="row">
-      {isNarrow.value && <ChannelChoice shown={shown} />}
+      {isCompact.value && <ChannelChoice shown={shown} />}
       <Select
         aria-label="Measure"
         value={measure.value}
@@ -75,7 +80,7 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
         value={zoom ?? shown.before.levels > 4096}
         onValue={(zoom) => setChart({ zoom })}
       />
-      {info.depth > 256 && (
+      {info.setOn.values && (
         <Check
           label="Brighten faint data on screen"
           value={brighten.value}

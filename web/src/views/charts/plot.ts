@@ -6,6 +6,7 @@ import uPlot from "uplot";
 import type { Chart, Overlay, Pair, Scale } from "../../engine/protocol";
 import type { Measure } from "../../state/display";
 import { isPlain, valueAtLevel } from "../../state/values";
+import { barPaths } from "./bars";
 
 export interface Drawing {
   chart: Chart;
@@ -18,8 +19,8 @@ export interface Drawing {
 
 const FEW_BARS = 32;
 
-/** Left and right of the bars, in CSS pixels. The ramp and the handles keep the same margins. */
-export const MARGINS = { left: 38, right: 16 };
+/** Around the bars, in CSS pixels. The ramp and the handles keep the same margins. */
+export const MARGINS = { left: 38, right: 16, top: 18 };
 export const colorName = (channel: string) => (["red", "green", "blue"].includes(channel) ? channel : "gray");
 
 /** With six digits, so that two more can give it an opacity. */
@@ -179,13 +180,13 @@ export function createPlot(holder: HTMLElement, [width, height]: Pair, current: 
       width: 0,
       points: { show: false },
       fill: channels.length > 1 ? color(`${channel}-light`) : `${ink}b0`,
-      paths: uPlot.paths.stepped?.({ align: 1 }),
+      paths: barPaths,
     };
   };
   const options: uPlot.Options = {
     width,
     height,
-    padding: [6, MARGINS.right, 0, 0],
+    padding: [MARGINS.top, MARGINS.right, 0, 0],
     legend: { show: false },
     cursor: { show: false },
     scales: {

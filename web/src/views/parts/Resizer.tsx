@@ -1,6 +1,7 @@
 import type { Signal } from "@preact/signals";
 import { clamp } from "./format";
 import { drag } from "./hooks";
+import { onKeys } from "./keys";
 
 interface Props {
   label: string;
@@ -22,12 +23,7 @@ export function Resizer({ label, size, measured, isWidth }: Props) {
     const start = measured();
     drag(event, ({ clientX, clientY }) => set(start + (isWidth ? event.clientX - clientX : clientY - event.clientY)));
   };
-  const key = (event: KeyboardEvent) => {
-    const change = { ArrowLeft: 20, ArrowDown: 20, ArrowRight: -20, ArrowUp: -20 }[event.key];
-    if (!change) return;
-    event.preventDefault();
-    set(measured() + change);
-  };
+  const key = onKeys(([right, down]) => set(measured() + 20 * (down - right)));
   return (
     <hr
       class="resizer"

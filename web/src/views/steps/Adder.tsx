@@ -25,7 +25,9 @@ export function Goals({
           type="button"
           onClick={() => {
             startFromGoal(recipe);
-            onChosen?.();
+            // These buttons go with the choice, so the focus needs another place.
+            if (onChosen) onChosen();
+            else document.getElementById("steps")?.focus({ preventScroll: true });
           }}
         >
           {title}

@@ -16,7 +16,7 @@ export function DevicePicker({ onClose }: { onClose: () => void }) {
   const { choices = {}, swatches = {} } = ditherParameter("palette") ?? {};
   const choose = (chosen: string) => {
     setName(chosen);
-    change(DEVICES[chosen] ?? {});
+    change({ isDrivenTall: false, ...DEVICES[chosen] });
   };
   return (
     <Dialog title="Set up for a device" class="devices" onClose={onClose}>
@@ -64,6 +64,11 @@ export function DevicePicker({ onClose }: { onClose: () => void }) {
               label="It stands upright, so turn the picture"
               value={Boolean(device.isUpright)}
               onValue={(isUpright) => change({ isUpright })}
+            />
+            <Check
+              label={`Its driver takes ${height}×${width}`}
+              value={Boolean(device.isDrivenTall)}
+              onValue={(isDrivenTall) => change({ isDrivenTall })}
             />
             <Check
               label="Pad the picture instead of cropping it"

@@ -3,6 +3,7 @@ import { frame, ratio, setFrame } from "../../state/framing";
 import type { Box } from "../../state/regions";
 import { clamp } from "../parts/format";
 import { drag } from "../parts/hooks";
+import { onKeys } from "../parts/keys";
 import type { Placement } from "./viewport";
 
 const CORNERS: Pair[] = [
@@ -11,9 +12,8 @@ const CORNERS: Pair[] = [
   [0, 1],
   [1, 1],
 ];
-const ARROWS: Record<string, Pair> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-function moved([x, y, width, height]: Box, size: Pair, by: Pair): Box {
+function shifted([x, y, width, height]: Box, size: Pair, by: Pair): Box {
   return [
     clamp(Math.round(x + by[0]), 0, size[0] - width),
     clamp(Math.round(y + by[1]), 0, size[1] - height),
@@ -45,13 +45,10 @@ export function CropFrame({ place }: { place: Placement }) {
       setFrame(change([(clientX - event.clientX) / scale, (clientY - event.clientY) / scale])),
     );
   };
-  const key = (event: KeyboardEvent) => {
-    const by = ARROWS[event.key]?.map((way) => way * Math.ceil(4 / scale)) as Pair | undefined;
-    if (!by) return;
-    event.preventDefault();
-    event.stopPropagation();
-    setFrame(event.shiftKey ? resized(box, size, [1, 1], by) : moved(box, size, by));
-  };
+  const key = onKeys((way, { shiftKey }) => {
+    const by = way.map((each) => each * Math.ceil(4 / scale)) as Pair;
+    setFrame(shiftKey ? resized(box, size, [1, 1], by) : shifted(box, size, by));
+  });
   const [left, top, width, height] = box.map(
     (side, index) => `${side * scale + ([place.left, place.top][index] ?? 0) / devicePixelRatio}px`,
   );
@@ -60,7 +57,7 @@ export function CropFrame({ place }: { place: Placement }) {
       <button
         type="button"
         aria-label="Crop frame. Arrows move it, and with Shift resize it."
-        onPointerDown={press((by) => moved(box, size, by))}
+        onPointerDown={press((by) => shifted(box, size, by))}
         onKeyDown={key}
       />
       {CORNERS.map((corner) => (

@@ -1,12 +1,19 @@
-import { image } from "../../state/bench";
+import type { Picture } from "../../engine/protocol";
+import { image, shown } from "../../state/bench";
+import { stretchAsShown } from "../../state/goals";
 import { changeJob, job } from "../../state/job";
 import { isFileSource } from "../../state/sources";
+import { valueAtLevel } from "../../state/values";
 import { NumberField, Select } from "../parts/fields";
 
 const SAVED = { one: "Save this plane", each: "Save all, one by one", pooled: "Save all, pooled" };
 const USUAL_BITS = [8, 10, 12, 14, 16];
 
-/** For a scientist's file: which plane, and how many of its 16 bits are real. */
+/** The values that are black and white on screen, if those are not the ends of the range. */
+export const shownRange = ({ span, top, scale }: Picture) =>
+  span[0] !== 0 || span[1] !== top ? span.map((level) => valueAtLevel(level, scale)).join(" to ") : null;
+
+/** For a scientist's file: which plane, how many of its 16 bits are real, and the window that it is shown by. */
 export function DataControls() {
   const { info, source } = image.value ?? {};
   if (!info || !source || !isFileSource(source)) return null;
@@ -17,7 +24,9 @@ export function DataControls() {
   const depths = Array.from({ length: 9 }, (_, index) => index + 8).filter(
     (each) => each >= (leastBits ?? 0) || each === bits,
   );
-  if (planes === 1 && !hasBits) return null;
+  const result = shown.value?.result;
+  const range = result?.isMeasured && shownRange(result);
+  if (planes === 1 && !hasBits && !range) return null;
   return (
     <div class="row view-controls data-controls">
       {planes > 1 && (
@@ -39,7 +48,7 @@ export function DataControls() {
             value={plane}
             onInput={(event) => changeJob({ plane: event.currentTarget.valueAsNumber }, "plane")}
           />
-          <span class="hint plane-name">{info.planeName}</span>
+          <span class="hint">{info.planeName}</span>
           <Select
             aria-label="What to save"
             value={job.value.planes}
@@ -60,6 +69,14 @@ export function DataControls() {
         <button type="button" onClick={() => changeJob({ bits: guess })}>
           Looks like {guess} bits: use that
         </button>
+      )}
+      {range && (
+        <span class="row">
+          <span class="hint">Stretched on screen only.</span>
+          <button type="button" title={`Stretch from ${range}`} onClick={() => stretchAsShown(result, info)}>
+            Make it a step
+          </button>
+        </span>
       )}
     </div>
   );

@@ -1,11 +1,16 @@
 import { signal } from "@preact/signals";
 import { clamp } from "../parts/format";
 import { drag } from "../parts/hooks";
+import { onKeys } from "../parts/keys";
 
 /** The percentage of the width that shows the original. */
 export const split = signal(50);
 
-const KEYS: Record<string, number> = { ArrowLeft: -2, ArrowDown: -2, ArrowRight: 2, ArrowUp: 2, Home: -100, End: 100 };
+function moveBy(change: number): void {
+  split.value = clamp(split.value + change, 0, 100);
+}
+
+const key = onKeys(([right, down]) => moveBy(2 * (right - down)), { Home: () => moveBy(-100), End: () => moveBy(100) });
 
 export function SplitHandle() {
   const press = (event: PointerEvent) => {
@@ -14,13 +19,6 @@ export function SplitHandle() {
     drag(event, ({ clientX }) => {
       split.value = clamp((100 * (clientX - left)) / width, 0, 100);
     });
-  };
-  const key = (event: KeyboardEvent) => {
-    const change = KEYS[event.key];
-    if (!change) return;
-    event.preventDefault();
-    event.stopPropagation();
-    split.value = clamp(split.value + change, 0, 100);
   };
   return (
     <div

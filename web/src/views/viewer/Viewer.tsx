@@ -3,15 +3,13 @@ import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import type { Picture, Reading } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { firstLook, image, settledView, shown, view } from "../../state/bench";
-import { pointedLevels, room, showsInks } from "../../state/display";
+import { isCompact, isLabOpen, pointedLevels, room, showsInks } from "../../state/display";
 import { pickedTone } from "../../state/eyedropper";
-import { stretchAsShown } from "../../state/goals";
-import { valueAtLevel } from "../../state/values";
 import { IconButton } from "../parts/buttons";
 import { Check, Select } from "../parts/fields";
 import { useAnswer, useSize } from "../parts/hooks";
 import { LayerCanvas } from "../parts/LayerCanvas";
-import { DataControls } from "./DataControls";
+import { DataControls, shownRange } from "./DataControls";
 import { gestures, isSelecting, pointed } from "./gestures";
 import { Pane } from "./Pane";
 import { SplitHandle, split } from "./SplitHandle";
@@ -29,6 +27,15 @@ export function Viewer() {
     if (width && height)
       room.value = [Math.floor((width / columns) * devicePixelRatio), Math.floor((height / rows) * devicePixelRatio)];
   }, [width, height, columns, rows, devicePixelRatio]);
+  // An eyedropper hands the keyboard to the picture, and gets it back.
+  useEffect(() => {
+    if (!pickedTone.value) return;
+    const button = document.activeElement as HTMLElement | null;
+    stage.current?.focus({ preventScroll: true });
+    return () => {
+      if (document.activeElement === stage.current) button?.focus({ preventScroll: true });
+    };
+  }, [pickedTone.value]);
 
   return (
     <section class="viewer" aria-label="Image">
@@ -46,7 +53,7 @@ export function Viewer() {
         {current ? <Pictures shown={current} /> : <FirstLook />}
         <Probe />
       </div>
-      <DataControls />
+      {(!isCompact.value || isLabOpen.value) && <DataControls />}
       {current && <ViewControls />}
     </section>
   );
@@ -56,11 +63,7 @@ function FirstLook() {
   return firstLook.value && <LayerCanvas layer={firstLook.value} label="Original, a first look" class="first-look" />;
 }
 
-function stretched({ span, top, scale }: Picture): string {
-  return span[0] !== 0 || span[1] !== top
-    ? ` · shown from ${span.map((level) => valueAtLevel(level, scale)).join(" to ")}`
-    : "";
-}
+const stretched = (picture: Picture) => (shownRange(picture) ? ` · shown from ${shownRange(picture)}` : "");
 
 function Pictures({ shown }: { shown: Shown }) {
   const { selected, steps } = shown.view;
@@ -98,7 +101,10 @@ function Probe() {
   }, [readings]);
   const [first, second] = [readings?.original, readings?.after].filter(Boolean) as Reading[];
   const names = ({ text }: Reading) => ["Gray", "Gray, alpha", "RGB", "RGBA"][text.length - 1];
-  if (!first) return pickedTone.value ? <p class="badge probe">Click what should be {pickedTone.value}.</p> : null;
+  if (!first)
+    return pickedTone.value ? (
+      <p class="badge probe">Click what should be {pickedTone.value}, or press Enter for the middle.</p>
+    ) : null;
   return (
     <p class="badge probe" aria-live="polite">
       x {first.x}, y {first.y} · {names(first)} {first.text.join(" ")}
@@ -108,7 +114,6 @@ function Probe() {
 }
 
 function ViewControls() {
-  const [current, info] = [shown.value, image.value?.info];
   const layouts = { ...(canSplit.value && { split: "Split" }), side: "Side by side", result: "Result only" };
   return (
     <div class="row view-controls">
@@ -130,15 +135,6 @@ function ViewControls() {
       >
         Region
       </button>
-      {current && info && current.result.isMeasured && stretched(current.result) && (
-        <button
-          type="button"
-          title="Only the screen is stretched so far"
-          onClick={() => stretchAsShown(current.result, info)}
-        >
-          Make it a step
-        </button>
-      )}
       {shown.value?.hasInks && (
         <Check
           label="Show inks"

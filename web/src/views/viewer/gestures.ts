@@ -4,9 +4,10 @@ import { signal } from "@preact/signals";
 import type { Pair } from "../../engine/protocol";
 import { image, shown } from "../../state/bench";
 import { chart, setChart } from "../../state/display";
-import { pickAt, pickedTone } from "../../state/eyedropper";
+import { pickAt, pickedTone, picking } from "../../state/eyedropper";
 import { type Box, moved, undone } from "../../state/regions";
 import { clamp } from "../parts/format";
+import { onKeys } from "../parts/keys";
 import { canPan, fit, middle, move, resultSize, scale, shareAt, showActualSize, zoomByStop } from "./viewport";
 
 export const isSelecting = signal(false);
@@ -66,20 +67,18 @@ function release(event: PointerEvent): void {
   draggedRegion.value = anchor = null;
 }
 
-const pan = (x: number, y: number) => () => move([middle()[0] + x * KEY_PAN, middle()[1] + y * KEY_PAN], middle());
-const KEYS: Record<string, () => unknown> = {
+const key = onKeys(([right, down]) => move([middle()[0] + right * KEY_PAN, middle()[1] + down * KEY_PAN], middle()), {
   "+": () => zoomByStop(1),
   "=": () => zoomByStop(1),
   "-": () => zoomByStop(-1),
   "0": fit,
   "1": showActualSize,
-  ArrowLeft: pan(-1, 0),
-  ArrowRight: pan(1, 0),
-  ArrowUp: pan(0, -1),
-  ArrowDown: pan(0, 1),
   Enter: () => pickedTone.value && pickAtPoint(middle()),
-  Escape: () => chart.value.region && setChart({ region: null }),
-};
+  Escape() {
+    if (picking.value) picking.value = null;
+    else if (chart.value.region) setChart({ region: null });
+  },
+});
 
 export const gestures = {
   onPointerDown(event: PointerEvent) {
@@ -124,10 +123,7 @@ export const gestures = {
     move(pointIn(event), pointIn(event), scale.value * 2 ** (-amount / 300));
   },
   onKeyDown(event: KeyboardEvent) {
-    const action = KEYS[event.key];
-    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    action();
-    pointAt(middle());
+    key(event);
+    if (event.defaultPrevented) pointAt(middle());
   },
 };
