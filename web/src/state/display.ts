@@ -32,6 +32,7 @@ export function mediaSignal(query: string): ReadonlySignal<boolean> {
 export const isNarrow = mediaSignal("(width < 760px)");
 /** Narrow or low, as in `layout.css`. */
 export const isCompact = mediaSignal("(width < 760px) or (height < 620px)");
+export const isOneColumn = mediaSignal("(width < 560px) or ((width < 760px) and (height >= 620px))");
 const isWideGamut = mediaSignal("(color-gamut: p3)");
 export const screen = computed(() =>
   isWideGamut.value && "colorSpace" in ImageData.prototype ? "display-p3" : "srgb",

@@ -3,7 +3,7 @@ import "./layout.css";
 import { signal, useSignalEffect } from "@preact/signals";
 import type { ComponentType } from "preact";
 import { arriving, image } from "../state/bench";
-import { isCompact, isLabOpen } from "../state/display";
+import { isLabOpen, isOneColumn } from "../state/display";
 import { problem } from "../state/messages";
 import { Charts } from "./charts/Charts";
 import { Measures } from "./charts/Measures";
@@ -54,7 +54,7 @@ export function App() {
         {hasImage && <Charts />}
         {Lab && <Lab />}
         <div class="lower">
-          {!Lab && isCompact.value && <DataControls />}
+          {!Lab && isOneColumn.value && <DataControls />}
           <Steps />
           {hasImage && !Lab && <Measures />}
         </div>

@@ -3,7 +3,7 @@ import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import type { Picture, Reading } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { firstLook, image, settledView, shown, view } from "../../state/bench";
-import { isCompact, isLabOpen, pointedLevels, room, showsInks } from "../../state/display";
+import { isLabOpen, isOneColumn, pointedLevels, room, showsInks } from "../../state/display";
 import { pickedTone } from "../../state/eyedropper";
 import { IconButton } from "../parts/buttons";
 import { Check, Select } from "../parts/fields";
@@ -53,7 +53,7 @@ export function Viewer() {
         {current ? <Pictures shown={current} /> : <FirstLook />}
         <Probe />
       </div>
-      {(!isCompact.value || isLabOpen.value) && <DataControls />}
+      {(!isOneColumn.value || isLabOpen.value) && <DataControls />}
       {current && <ViewControls />}
     </section>
   );
