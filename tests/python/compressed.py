@@ -95,6 +95,8 @@ def _lossless_dicom():
         frames[0].replace(b"R\x11\0G\x11\0B\x11", b"\1\x11\0\2\x11\0\3\x11").replace(b"R\0G\0B\0", b"\1\0\2\0\3\0")
     ]
     yield "ybr.dcm", Case(encapsulated(color, uid.JPEGLossless, frames, photometric="YBR_FULL"), color, 3)
+    frames = [jpeg_2000(np.array(Image.fromarray(color).convert("YCbCr")), 8, mct=True)]
+    yield "ybr-transformed.dcm", Case(encapsulated(color, uid.JPEG2000, frames, photometric="YBR_FULL"), color, 3)
 
 
 def _lossy():

@@ -1,6 +1,7 @@
 """JPEG of every kind, JPEG-LS and JPEG 2000: alone, in TIFF and in DICOM."""
 
 import os
+import random
 import struct
 import sys
 from pathlib import Path
@@ -80,3 +81,16 @@ def test_a_real_ct_is_the_same_in_every_compression_and_its_corners_are_not_coun
     stored, picture = pydicom.dcmread(CASES / "CT1_RLE").pixel_array, ts.read(CASES / name)
     assert_array_equal(values_of(picture), stored - 1024)
     assert ts.histogram(picture).value_statistics()["mean"] == [pytest.approx(stored[stored != -2000].mean() - 1024)]
+
+
+@pytest.mark.parametrize("name", list(COMPRESSED)[::5])
+def test_damaged_files_give_a_result_or_a_clear_error(name):
+    chance = random.Random(name)
+    for _ in range(10):
+        data = bytearray(COMPRESSED[name].data)
+        data[chance.randrange(min(len(data), 900))] = chance.randrange(256)
+        try:
+            pixels = ts.read(data).pixels
+        except ts.TonescopeError:
+            continue
+        assert ts.histogram(pixels).total <= pixels.size

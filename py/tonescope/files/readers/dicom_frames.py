@@ -163,7 +163,9 @@ class Frames:
             may_overflow and not -(1 << bits - 1) <= stored.min() <= stored.max() < 1 << bits
         ):
             bits = stream.bits
-        return stored, bits, is_ycc if stream.is_ycc is None else stream.is_ycc
+        # JPEG 2000's own color transform gives back what it was given, which may have been YCbCr already.
+        is_unsaid = stream.is_ycc is None or (stream.family == "JPEG 2000" and not stream.is_subsampled)
+        return stored, bits, bool(stream.is_ycc) or (is_ycc and is_unsaid)
 
 
 def _read_header(file: BinaryIO, name: str) -> tuple[BinaryIO, uid.UID, Any]:
