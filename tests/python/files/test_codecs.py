@@ -94,3 +94,10 @@ def test_damaged_files_give_a_result_or_a_clear_error(name):
         except ts.TonescopeError:
             continue
         assert ts.histogram(pixels).total <= pixels.size
+
+
+def test_a_bogus_huffman_table_is_refused():
+    data = bytearray(COMPRESSED["lossless-16x1.jpg"].data)
+    data[data.index(b"\xff\xc4") + 5] = 200  # More codes of one bit than there can be.
+    with pytest.raises(ts.TonescopeError, match="Huffman"):
+        ts.read(data)

@@ -85,7 +85,8 @@ def _by_imagecodecs(stream: Stream) -> Array:
     if stream.family == "JPEG 2000":
         return np.asarray(imagecodecs.jpeg2k_decode(stream.data, planar=False))
     as_stored = {3: "RGB", 4: "CMYK"}.get(len(stream.steps))
-    return np.asarray(imagecodecs.jpeg_decode(stream.data, colorspace=as_stored, outcolorspace=as_stored))
+    # libjpeg-turbo, at any depth. `jpeg_decode` would go on to a decoder that a damaged file can crash.
+    return np.asarray(imagecodecs.jpeg8_decode(stream.data, colorspace=as_stored, outcolorspace=as_stored))
 
 
 def _by_libjpeg(stream: Stream, details: Details, *, from_ycc: bool) -> Array:
