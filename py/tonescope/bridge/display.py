@@ -41,7 +41,7 @@ def shown_span(frame: Frame, levels: int | None = None, *, brighten: bool) -> Wo
     meaning, count = frame.meaning, (yield from frame.own_levels())
     if not brighten or (count <= 256 and not meaning.window):
         return 0, count - 1
-    if meaning.is_measured:
+    if meaning.is_measured or meaning.window:
         low, high = window_limits((yield from frame.counts()), meaning)
     else:
         low, high = yield from frame.occupied()

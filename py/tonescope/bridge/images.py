@@ -153,7 +153,7 @@ def open_bytes(images: Images, image: int, name: str, data: bytes) -> Work[Image
     stack = Stack(Planes(data, name), is_kept=False)
     if stack.is_deep and stack.count > 1:
         with suppress(TonescopeError):  # The depth is guessed from all planes, if they can be read.
-            yield from stack.surveying()
+            yield from stack.reading_all()
     return images.keep_chosen(image, (yield from choosing(stack, None, None)))
 
 

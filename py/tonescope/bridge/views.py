@@ -28,7 +28,8 @@ class Picture(Layer):
     span: Span
     top: int
     scale: Scale
-    isMeasured: bool
+    isData: bool
+    """Whether its values are still the file's, and meant to be shown through a window."""
     placement: PlacementJson
 
 
@@ -107,7 +108,11 @@ def _stage_info(seen: Scene, stage: Stage, place: int) -> Work[StageInfo]:
 
 def _whole(layer: Layer, frame: Frame, span: Span) -> Picture:
     meaning, top = frame.meaning, (without_pixels(frame.own_levels()) or frame.depth) - 1
-    facts = {"scale": meaning.scale, "isMeasured": meaning.is_measured, "placement": frame.placement}
+    facts = {
+        "scale": meaning.scale,
+        "isData": meaning.is_measured or bool(meaning.window),
+        "placement": frame.placement,
+    }
     return cast(Picture, {**layer, "size": frame.size, "span": span, "top": top, **facts})
 
 

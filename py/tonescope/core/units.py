@@ -30,11 +30,10 @@ class Meaning(NamedTuple):
 
 
 def meaning_of(image: object, depth: int) -> Meaning:
-    """A `Picture` says it. Of an array, only the depth is known."""
+    """A `Picture` or a `Histogram` says it. Of an array, only the depth is known."""
     levels, scale = getattr(image, "levels", None) or depth, getattr(image, "scale", PLAIN)
-    if levels <= 256 and scale == PLAIN:
-        return Meaning(levels)
-    return Meaning(levels, scale, True, getattr(image, "is_mapped", False), getattr(image, "window", None))
+    is_measured = levels > 256 or scale != PLAIN
+    return Meaning(levels, scale, is_measured, getattr(image, "is_mapped", False), getattr(image, "window", None))
 
 
 def rounded_value(level: float, scale: Scale) -> float:

@@ -50,8 +50,8 @@ def writing_to(path: Path) -> Iterator[BinaryIO]:
         with replacing(path) as file:
             yield file
     else:
-        yield (held := io.BytesIO())  # A TIFF is not written front to back.
-        sys.stdout.buffer.write(held.getbuffer())
+        yield (buffer := io.BytesIO())  # A TIFF is not written front to back.
+        sys.stdout.buffer.write(buffer.getbuffer())
         sys.stdout.buffer.flush()
 
 

@@ -52,7 +52,7 @@ def choosing(stack: Stack, wanted: int | Literal["all"] | None, bits: int | None
         plane = 0
     if stack.is_deep and (bits or (stack.is_mapped and stack.count > 1)):
         with suppress(TonescopeError):  # It is too large, or damaged further on. The plane then stands alone.
-            yield from stack.surveying()
+            yield from stack.reading_all()
     picture = stack.read(plane)
     if bits and not holds_raw_counts(picture):
         bits = None
@@ -95,9 +95,9 @@ def saving(
         return pooled[stack.channel_of(plane)] if pooled else job.recipe
 
     if is_stack:
-        held = io.BytesIO()
-        saved = yield from as_part(_all_planes(chosen, recipe_for, file or held), start, 1)
-        return saved._replace(data=held.getvalue())
+        buffer = io.BytesIO()
+        saved = yield from as_part(_all_planes(chosen, recipe_for, file or buffer), start, 1)
+        return saved._replace(data=buffer.getvalue())
     recipe = recipe_for(chosen.plane)
     result, changes = yield from as_part(_result(chosen.picture, recipe, run), start, 0.55)
     palette = last_palette(recipe.steps, changes)
@@ -127,7 +127,7 @@ def _all_planes(
     from ..files.writers.tiff import StackWriter  # The page fetches tifffile only when it is needed.
 
     stack = chosen.stack
-    yield from as_part(stack.surveying(), 0, 0.1)
+    yield from as_part(stack.reading_all(), 0, 0.1)
     writer, notices, findings, scales = (
         StackWriter(file, stack.count, as_floats=as_floats),
         dict[str, None](),

@@ -39,7 +39,7 @@ class Stack:
         self.count, self.axes = (first.planes, first.axes) if self._file else (1, ())
         self.is_mapped, self.is_deep = first.is_mapped, first.pixels.dtype == np.uint16
         self.highest: int | None = None
-        """The highest level of any plane, once they have been surveyed."""
+        """The highest level of any plane, once they have all been read."""
         self._plane_bytes = first.pixels.nbytes
         self._has_color = self._has_alpha = False
         if self.count == 1 and not is_kept:
@@ -69,7 +69,7 @@ class Stack:
         color = interleave([color] * 3) if self._has_color and color.ndim == 2 else color
         return replace(picture, pixels=with_alpha(color, alpha))
 
-    def surveying(self) -> Work[None]:
+    def reading_all(self) -> Work[None]:
         """Read all planes, once. After it, a level of a mapped file is one value throughout each channel."""
         if self.highest is not None:
             return
@@ -170,7 +170,7 @@ def channels_of(bits: Mapping[Stack, int | None], only_plane: int | None = None)
     """Stacks, each with its depth, as one for each channel. Values that must be mapped are mapped from one range."""
     places: dict[int, list[tuple[Stack, int]]] = {}
     for index, stack in enumerate(bits):
-        yield from as_part(stack.surveying(), index / len(bits), (index + 1) / len(bits))
+        yield from as_part(stack.reading_all(), index / len(bits), (index + 1) / len(bits))
         for plane in range(stack.count) if only_plane is None else [only_plane]:
             places.setdefault(stack.channel_of(plane), []).append((stack, plane))
         if len(bits) > 1:

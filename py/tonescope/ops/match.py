@@ -124,7 +124,9 @@ def _on_levels(weights: Array, levels: int) -> Array:
 def match(
     image: Measurable,
     *,
-    reference: Annotated[Image | None, OtherImage("Reference", "An image whose histogram is the target.")] = None,
+    reference: Annotated[
+        Image | None, OtherImage("Reference", "An image whose histogram is the target.", "target", target_of)
+    ] = None,
     target: Annotated[
         Literal["uniform", "gaussian", "rayleigh", "exponential"] | str | Sequence[Any] | Array,
         Target("Target", "A shape, or a weight per level.", {name: name.title() for name in SHAPES}),

@@ -53,7 +53,7 @@ Refine = Annotated[
 ]
 InkColors = Annotated[
     str | Sequence[str | int] | None,
-    Inks("Inks", "How each color really looks on the device, in the palette's order.", belongs_to="palette"),
+    Inks("Inks", "How each color really inked on the device, in the palette's order.", belongs_to="palette"),
 ]
 
 
@@ -106,18 +106,18 @@ def onto(
 ) -> Change:
     """The change that lets `reduce` choose among the palette's colors, or among its inks."""
     listed = found.colors if palette in FITTED else rgb_of(palette)
-    looks = None if inks is None else rgb_of(inks)
-    if looks is not None and (listed is None or len(looks) != len(listed)):
+    inked = None if inks is None else rgb_of(inks)
+    if inked is not None and (listed is None or len(inked) != len(listed)):
         count = "over 256" if listed is None else len(listed)
-        raise TonescopeError(f"There are {len(looks)} inks, but the palette has {count} colors. Give an ink for each.")
-    chosen = found if looks is None or listed is None else Palette.of_inks(looks, listed)
+        raise TonescopeError(f"There are {len(inked)} inks, but the palette has {count} colors. Give an ink for each.")
+    chosen = found if inked is None or listed is None else Palette.of_inks(inked, listed)
 
     def apply(frame: Frame) -> Work[Frame]:
         return (yield from reduce((yield from ready_for(chosen, frame, levels)), chosen))
 
     transfers = tuple(to_nearest(256, row) for row in chosen.grid or ())
     transfers = tuple(replace(each, table=chosen.as_written[each.table]) for each in transfers)
-    return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=listed, inks=looks)
+    return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=listed, inks=inked)
 
 
 def ready_for(palette: Palette, frame: Frame, levels: int | None = None) -> Work[Frame]:

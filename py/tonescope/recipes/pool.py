@@ -13,7 +13,7 @@ from ..core.measurable import WHOLE, Measurable, Scope
 from ..core.pixels import Array, Counts, ImageLike, interleave
 from ..core.placement import Box
 from ..core.tables import counts_through
-from ..core.units import PLAIN, Meaning
+from ..core.units import Meaning, meaning_of
 from ..core.work import Work, as_part, at_once
 from .step import Step, keeps_values, running
 
@@ -117,7 +117,7 @@ class Images:
 
     def pool_after(self, steps: Sequence[Step]) -> Work[Pool]:
         """All the images after some steps, on one scale, and in color if any is."""
-        common = self._meaning = self._meaning or (yield from as_part(self._surveying(), 0, 0))
+        common = self._meaning = self._meaning or (yield from as_part(self._comparing(), 0, 0))
 
         def member(image: ImageLike | Histogram) -> Work[Measurable]:
             source = _measurable(image)
@@ -139,7 +139,7 @@ class Images:
             pool.original_size = (0, 0)  # No rectangle that was set on one picture holds for all.
         return pool
 
-    def _surveying(self) -> Work[Meaning]:
+    def _comparing(self) -> Work[Meaning]:
         meanings, depths, sizes, ends = [], set(), set(), list[float]()
         for image in self._images:
             yield 0
@@ -161,8 +161,7 @@ class Images:
 def _measurable(image: ImageLike | Histogram) -> Frame | Counted:
     if not isinstance(image, Histogram):
         return frame_of(image)
-    is_measured = image.levels > 256 or image.scale != PLAIN
-    return Counted(np.atleast_2d(image.level_counts), Meaning(image.levels, image.scale, is_measured))
+    return Counted(np.atleast_2d(image.level_counts), meaning_of(image, image.levels))
 
 
 def _common_meaning(meanings: list[Meaning], low: float, high: float, depth: int) -> Meaning:

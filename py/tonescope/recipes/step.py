@@ -15,9 +15,8 @@ from ..core.placement import UNMOVED, Placement
 from ..core.units import Meaning
 from ..core.work import Work, as_part, at_once, finish
 from ..ops import OPERATIONS, Operation
-from ..ops.match import target_of
 from ..registry.fitting import fitted, restated
-from ..registry.parameters import Switch, items_of, number_in
+from ..registry.parameters import OtherImage, Switch, items_of, number_in
 from ..registry.set_on import IN_VALUES, SetOn
 
 _ENABLED = Switch("Enabled", "A step that is switched off is kept, but not run.")
@@ -42,9 +41,10 @@ class Step:
         operation = OPERATIONS[op.strip().lower()]
         enabled = _ENABLED.check("enabled", fields.pop("enabled", True))
         set_on = _set_on(fields.pop("set_on", None))
-        if operation.name == "match" and fields.get("reference") is not None and "target" not in fields:
-            reference = frame_of(fields.pop("reference"), "reference")
-            fields["target"] = finish(target_of(reference if set_on else Frame(reference.base)))
+        for name, (kind, _) in operation.signature.parameters.items():
+            if isinstance(kind, OtherImage) and fields.get(name) is not None and kind.stored_as not in fields:
+                other = frame_of(fields.pop(name), name)
+                fields[kind.stored_as] = finish(kind.measure(other if set_on else Frame(other.base)))
         values = operation.signature.checked(fields, in_values=bool(set_on and set_on.is_in_values))
         for name, (kind, _) in operation.signature.parameters.items():
             if not kind.in_recipes and values.pop(name) is not None:

@@ -1,16 +1,18 @@
 """The kinds of parameter: how each is checked, and how it is described to the page."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypedDict
 
 import numpy as np
 
 from ..core.errors import TonescopeError, brief, unknown_name
+from ..core.frame import Frame
 from ..core.histogram import RGB
 from ..core.limits import MAX_PIXELS
 from ..core.pixels import Array, checked_image
 from ..core.placement import Box
 from ..core.units import Meaning
+from ..core.work import Work
 from .set_on import Restating
 
 
@@ -201,7 +203,13 @@ class BooleanArray(Kind):
 
 
 class OtherImage(Kind):
+    """A recipe holds only what `measure` finds in it, as the parameter `stored_as`."""
+
     in_recipes = False
+
+    def __init__(self, label: str, about: str, stored_as: str, measure: Callable[[Frame], Work[Any]]) -> None:
+        super().__init__(label, about)
+        self.stored_as, self.measure = stored_as, measure
 
     def check(self, name: str, value: object) -> Array:
         return checked_image(value, name)

@@ -318,6 +318,11 @@ def test_deep_data_is_shown_and_stretched_by_its_window():
     assert decoded(Path("out.bmp").read_bytes(), "L").tolist() == [[0, 0, 1, 128, 254, 255, 255]]
 
 
+def test_an_8_bit_file_has_its_window_too():
+    picture = ts.read(scan(np.uint8([[10, 50, 60, 101, 200]]), 8, WindowCenter=76, WindowWidth=52))
+    assert ts.stretch(picture, method="window").tolist() == [[0, 0, 50, 255, 255]]
+
+
 def test_a_hot_pixel_spoils_neither_the_screen_nor_clahe_in_silence():
     image = np.linspace(100, 400, 3600).reshape(60, 60).astype(np.uint16)
     image[0, 0] = 65535

@@ -21,7 +21,7 @@ export interface OpenImage<Source> {
   source: Source;
   info: ImageInfo;
   /** The engine that holds it. If that is no longer the current one, the image is lost, and must be restored. */
-  holder: Engine;
+  engine: Engine;
 }
 
 export interface Surroundings<Source> {
@@ -55,8 +55,8 @@ export class Workbench<Source> {
   /** What should be on screen; null while there is no image in the engine. */
   readonly view = computed<View | null>(() => {
     const opened = this.image.value;
-    const isHeld = opened && opened.holder === this.python.engine.value;
-    return isHeld ? { image: opened.id, ...this.around.choices.value } : null;
+    const isInEngine = opened && opened.engine === this.python.engine.value;
+    return isInEngine ? { image: opened.id, ...this.around.choices.value } : null;
   });
   readonly haltReason = computed(() => {
     const halt = this.halt.value;
@@ -116,7 +116,7 @@ export class Workbench<Source> {
           this.image.value = opened;
           leave();
         });
-        previous?.holder.close(previous.id);
+        previous?.engine.close(previous.id);
       } catch (error) {
         if (error instanceof Refusal) onRefusal?.(error.message);
         if (!task.signal.aborted) leave();
@@ -175,13 +175,13 @@ export class Workbench<Source> {
   }
 
   private load(id: number, source: Source, task: Task): Promise<OpenImage<Source>> {
-    return this.python.despiteRestart(task.signal, async (holder) => {
+    return this.python.despiteRestart(task.signal, async (engine) => {
       try {
-        const info = await this.around.load(source, holder, id, task);
+        const info = await this.around.load(source, engine, id, task);
         task.signal.throwIfAborted();
-        return { id, source, info, holder };
+        return { id, source, info, engine };
       } catch (error) {
-        holder.close(id);
+        engine.close(id);
         throw error;
       }
     });
@@ -193,7 +193,7 @@ export class Workbench<Source> {
     const work = async (task: Task) => {
       const restored = await this.load(lost.id, lost.source, task);
       if (this.image.peek() === lost) this.image.value = restored;
-      else restored.holder.close(lost.id);
+      else restored.engine.close(lost.id);
     };
     this.restoring?.cancel();
     this.restoring = this.tasks.start("Restoring the image", work, true);

@@ -32,7 +32,7 @@ export const bench = new Workbench<Source>({
   })),
   room: () => room.peek(),
   onOpen(info, source) {
-    if (isFileSource(source) && source.pick) return;
+    if (isFileSource(source) && source.choice) return;
     if (!isLinkWaiting) reviseEverywhere((each) => ({ ...each, plane: 0, bits: null }));
     isLinkWaiting = false;
     adoptExercise(info);
@@ -54,13 +54,13 @@ export function followJob(): void {
     const [{ plane, bits }, opened] = [job.value, image.value];
     const source = arriving.value ?? opened?.source;
     if (!opened || !source || !isFileSource(source) || originOf(source) !== originOf(opened.source)) return;
-    if (arriving.value && !source.pick) return;
+    if (arriving.value && !source.choice) return;
     const wanted = [opened.id, plane, bits];
-    const isThere = (source.pick?.plane ?? 0) === plane && (source.pick?.bits ?? null) === bits;
+    const isThere = (source.choice?.plane ?? 0) === plane && (source.choice?.bits ?? null) === bits;
     // What has failed or was cancelled is not tried again by itself.
     const isTried = wanted.every((each, index) => each === tried[index]);
     tried = wanted;
-    if (!isThere && !isTried) untracked(() => openSource({ ...source, pick: { plane, bits, of: opened.id } }));
+    if (!isThere && !isTried) untracked(() => openSource({ ...source, choice: { plane, bits, of: opened.id } }));
   });
 }
 

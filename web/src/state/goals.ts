@@ -44,10 +44,11 @@ export const startFromGoal = (goal: StepJson[]) =>
   startFrom(goal, 0, isPacked(job.peek().format) ? { format: "png" } : {});
 
 /** What only the screen has done to deep data, as a first step. */
-export function stretchAsShown({ span, scale }: Picture, { setOn: { levels, values } }: ImageInfo): void {
-  const [low_limit, high_limit] = span
-    .map((level) => (level % 1 ? Number((scale[0] + scale[1] * level).toPrecision(10)) : valueAtLevel(level, scale)))
-    .sort((a, b) => a - b);
+export function stretchAsShown({ span, scale, top }: Picture, { setOn: { levels, values } }: ImageInfo): void {
+  const [low_limit, high_limit] = span.map((level) => {
+    if (!values) return Math.min(Math.max(Math.round(level), 0), top);
+    return level % 1 ? Number((scale[0] + scale[1] * level).toPrecision(10)) : valueAtLevel(level, scale);
+  });
   insertStep(suggestedStep({ op: "stretch", method: "manual", low_limit, high_limit, set_on: { levels, values } }), 0);
 }
 

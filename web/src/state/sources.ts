@@ -9,8 +9,8 @@ export interface Exercise {
   levels: number;
 }
 /** Another plane or depth of a file, which the engine may still hold as the image `of`. */
-export type Pick = { of: number; plane: number; bits: number | null };
-export type FileSource = ({ kind: "file"; file: File } | { kind: "sample"; name: string }) & { pick?: Pick };
+export type PlaneChoice = { of: number; plane: number; bits: number | null };
+export type FileSource = ({ kind: "file"; file: File } | { kind: "sample"; name: string }) & { choice?: PlaneChoice };
 export type Source = FileSource | Exercise;
 
 export const isFileSource = (source: Source): source is FileSource => ["file", "sample"].includes(source.kind);
@@ -33,10 +33,11 @@ export async function fileOf(source: FileSource): Promise<File> {
 
 export async function load(source: Source, engine: Engine, image: number, options: Options): Promise<ImageInfo> {
   if (!isFileSource(source)) return engine.ask("open_exercise", { image, ...source }, options);
-  const { pick } = source;
-  const picked = (of?: number) => pick && engine.ask("open_plane", { image, ...pick, of: of ?? pick.of }, options);
-  const held = await picked();
-  if (held) return held;
+  const { choice } = source;
+  const chosen = (of?: number) =>
+    choice && engine.ask("open_plane", { image, ...choice, of: of ?? choice.of }, options);
+  const fromOpenFile = await chosen();
+  if (fromOpenFile) return fromOpenFile;
   const info = await engine.openFile(image, await fileOf(source), options);
-  return (await picked(image)) ?? info;
+  return (await chosen(image)) ?? info;
 }

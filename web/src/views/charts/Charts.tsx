@@ -100,14 +100,14 @@ function OneSide({ shown, side, children }: { shown: Shown; side: Side; children
   const picture = isBefore ? shown.original : shown.result;
   const { colors, inks } = shown.stages.findLast((stage) => stage?.colors) ?? {};
   if (!isBefore && shown.swatches) {
-    const looks = (color: string) => (shown.view.showsInks && inks?.[colors?.indexOf(color) ?? -1]) || color;
+    const inkOf = (color: string) => (shown.view.showsInks && inks?.[colors?.indexOf(color) ?? -1]) || color;
     return (
       <figure class="histogram">
         <figcaption class="row">
           <h3>{title}</h3>
           {children}
         </figcaption>
-        <Swatches swatches={shown.swatches} looks={looks} />
+        <Swatches swatches={shown.swatches} inkOf={inkOf} />
       </figure>
     );
   }

@@ -88,9 +88,9 @@ export function Histogram({
   tools,
   children,
 }: Props) {
-  const holder = useRef<HTMLDivElement>(null);
+  const box = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot>(null);
-  const size = useSize(holder);
+  const size = useSize(box);
   const [hovered, setHovered] = useState<number | null>(null);
   const ceiling = useMemo(
     () => ceilingOf(chart, measure.value, isLogarithmic.value),
@@ -101,7 +101,7 @@ export function Histogram({
   drawing.current = wanted;
 
   useLayoutEffect(() => {
-    const made = createPlot(holder.current as HTMLElement, [size[0] || 100, size[1] || 100], () => drawing.current);
+    const made = createPlot(box.current as HTMLElement, [size[0] || 100, size[1] || 100], () => drawing.current);
     made.ctx.canvas.setAttribute("role", "img");
     plot.current = made;
     return () => made.destroy();
@@ -159,7 +159,7 @@ export function Histogram({
       <div class="instrument">
         <div
           class="plot"
-          ref={holder}
+          ref={box}
           onPointerDown={press}
           onPointerMove={(event) => setHovered(binAt(event))}
           onPointerLeave={(event) => event.pointerType === "touch" || setHovered(null)}

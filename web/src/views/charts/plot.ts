@@ -165,7 +165,7 @@ function markCutBars(plot: uPlot, { chart: { counts, edges }, ceiling }: Drawing
 }
 
 /** `current` is asked at each redraw. A change of channels, of scale or of theme needs a new plot. */
-export function createPlot(holder: HTMLElement, [width, height]: Pair, current: () => Drawing): uPlot {
+export function createPlot(element: HTMLElement, [width, height]: Pair, current: () => Drawing): uPlot {
   const { channels } = current().chart;
   const axis = {
     stroke: color("faint"),
@@ -217,5 +217,5 @@ export function createPlot(holder: HTMLElement, [width, height]: Pair, current: 
       ],
     },
   };
-  return new uPlot(options, plotData(current()), holder);
+  return new uPlot(options, plotData(current()), element);
 }

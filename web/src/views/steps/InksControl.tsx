@@ -3,7 +3,7 @@ import type { ControlProps } from "./control-props";
 
 export function InksControl({ step, parameter, value, output, set }: ControlProps) {
   const inks = (value as Entry[] | null)?.map(hex);
-  const measured = parameter.swatches?.[step.values.palette as string];
+  const measured = parameter.swatches?.[step.values[parameter.belongsTo ?? ""] as string];
   return (
     <div class="row">
       {inks && <ColorRow name="Ink" colors={inks} onColors={(colors) => set(colors, true)} />}

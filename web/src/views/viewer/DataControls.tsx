@@ -25,7 +25,7 @@ export function DataControls() {
     (each) => each >= (leastBits ?? 0) || each === bits,
   );
   const result = shown.value?.result;
-  const range = result?.isMeasured && shownRange(result);
+  const range = result?.isData && shownRange(result);
   if (planes === 1 && !hasBits && !range) return null;
   return (
     <div class="row view-controls data-controls">

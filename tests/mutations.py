@@ -1,0 +1,171 @@
+"""How many small, random changes to the package its Python tests catch: `python tests/mutations.py SEED COUNT`.
+
+Each change is made in a copy, and meets the tests that run its line, the quickest first. mutmut does not fit, since it
+wraps functions whose source `wasm` must read; cosmic-ray would run the whole suite each time. It needs `os.fork`.
+"""
+
+import ast
+import copy
+import importlib
+import json
+import os
+import random
+import shutil
+import signal
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from itertools import zip_longest
+from pathlib import Path
+
+import coverage
+import pytest
+
+ROOT = Path(__file__).parents[1]
+LINES = ROOT / ".cache" / "tested-lines.json"
+SECONDS = 25
+"""Of tests, for each change. One that outlasts them counts as a survivor."""
+SWAPS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Add, ast.Div: ast.Mult, ast.FloorDiv: ast.Mult}
+SWAPS |= {ast.Lt: ast.GtE, ast.LtE: ast.Lt, ast.Gt: ast.LtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}
+SWAPS |= {ast.And: ast.Or, ast.Or: ast.And, ast.Is: ast.IsNot, ast.IsNot: ast.Is, ast.In: ast.NotIn, ast.NotIn: ast.In}
+SWAPS |= {ast.LShift: ast.RShift, ast.RShift: ast.LShift, ast.Mod: ast.FloorDiv}
+
+
+def changed(node):
+    """The node with one thing wrong, if there is a way."""
+    new = copy.deepcopy(node) if isinstance(node, ast.expr) else None
+    if isinstance(node, ast.BinOp | ast.BoolOp) and type(node.op) in SWAPS:
+        new.op = SWAPS[type(node.op)]()
+    elif isinstance(node, ast.Compare):
+        new.ops[0] = SWAPS[type(node.ops[0])]()
+    elif isinstance(node, ast.UnaryOp) and not isinstance(node.op, ast.UAdd):
+        new = node.operand
+    elif isinstance(node, ast.Constant) and isinstance(node.value, int | float):
+        new.value = not node.value if isinstance(node.value, bool) else node.value + 1
+    elif isinstance(node, ast.Name) and node.id in ("min", "max", "any", "all"):
+        new.id = {"min": "max", "max": "min", "any": "all", "all": "any"}[node.id]
+    else:
+        return None
+    return f"({ast.unparse(new)})"
+
+
+def behaving(node):
+    """All nodes but those of checks for programmers, and of the shares that a progress bar shows."""
+    if isinstance(node, ast.Assert | ast.Yield | ast.JoinedStr) or getattr(node, "arg", "") == "strict":
+        return
+    yield node
+    is_part = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "as_part"
+    for child in node.args[:1] if is_part else ast.iter_child_nodes(node):
+        yield from behaving(child)
+
+
+def all_changes():
+    for path in sorted((ROOT / "py").rglob("*.py")):
+        for node in behaving(ast.parse(path.read_text(encoding="utf-8"))):
+            if new := changed(node):
+                place = node.lineno, node.col_offset, node.end_lineno, node.end_col_offset
+                yield path.relative_to(ROOT).as_posix(), place, ast.unparse(node), new
+
+
+class Recorder:
+    def __init__(self):
+        self.coverage, self.seconds = coverage.Coverage(data_file=None, source=[str(ROOT / "py")]), defaultdict(float)
+
+    def pytest_runtest_setup(self, item):
+        self.coverage.switch_context(item.nodeid)
+
+    def pytest_runtest_logreport(self, report):
+        self.seconds[report.nodeid] += report.duration
+
+
+def record_lines():
+    recorder = Recorder()
+    recorder.coverage.start()
+    if pytest.main(["-p", "no:cacheprovider"], [recorder]):
+        sys.exit("The tests must pass first.")
+    recorder.coverage.stop()
+    data, names = recorder.coverage.get_data(), list(recorder.seconds)
+    number = {name: index for index, name in enumerate(names)}
+    lines = {
+        Path(file).relative_to(ROOT).as_posix(): {
+            line: [number[test] for test in tests if test] for line, tests in data.contexts_by_lineno(file).items()
+        }
+        for file in data.measured_files()
+    }
+    LINES.write_text(json.dumps({"tests": list(recorder.seconds.items()), "lines": lines}))
+
+
+def tests_for(known, file, line):
+    """Those of the line; or of its whole file, for a constant or a translated loop. One of each function comes first."""
+    lines = known["lines"].get(file, {})
+    numbers = lines.get(str(line)) or {number for numbers in lines.values() for number in numbers}
+    functions = defaultdict(list)
+    for name, seconds in sorted(
+        [known["tests"][number] for number in numbers] or known["tests"], key=lambda test: test[1]
+    ):
+        functions[name.partition("[")[0]].append((name, seconds))
+    for cases in functions.values():
+        random.Random(0).shuffle(cases)
+    chosen, left = [], SECONDS
+    for name, seconds in filter(None, (test for turn in zip_longest(*functions.values()) for test in turn)):
+        if seconds < left:
+            chosen.append(name)
+            left -= seconds
+    return chosen
+
+
+class InOrder:
+    def __init__(self, names):
+        self.places = {name: place for place, name in enumerate(names)}
+
+    def pytest_collection_modifyitems(self, items):
+        items[:] = sorted(
+            (item for item in items if item.nodeid in self.places), key=lambda item: self.places[item.nodeid]
+        )
+
+
+def is_caught(change, tests):
+    file, (line, column, end_line, end_column), _, new = change
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("py", "tests/python", "docs"):
+            shutil.copytree(ROOT / name, Path(folder, name))
+        for name in ("README.md", "LICENSE", "pytest.ini"):
+            shutil.copy(ROOT / name, folder)
+        lines = Path(folder, file).read_bytes().splitlines(keepends=True)
+        lines[line - 1 : end_line] = [lines[line - 1][:column] + new.encode() + lines[end_line - 1][end_column:]]
+        Path(folder, file).write_bytes(b"".join(lines))
+        if not (child := os.fork()):
+            os.setsid()
+            os.chdir(folder)
+            for stream in (1, 2):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+            signal.alarm(4 * SECONDS)
+            files = dict.fromkeys(name.partition("::")[0] for name in tests)
+            os._exit(int(pytest.main(["-x", "--tb=no", "-p", "no:cacheprovider", *files], [InOrder(tests)])))
+        return os.waitpid(child, 0)[1] != 0
+
+
+def main(seed, count):
+    os.chdir(ROOT)
+    sources = [*ROOT.glob("py/**/*.py"), *ROOT.glob("tests/python/**/*.py")]
+    if not LINES.exists() or LINES.stat().st_mtime < max(path.stat().st_mtime for path in sources):
+        with ProcessPoolExecutor(1) as apart:
+            apart.submit(record_lines).result()
+    known, started = json.loads(LINES.read_text()), time.monotonic()
+    for name in ("numpy", "cv2", "pydicom", "tifffile", "hypothesis", "wasmtime"):
+        importlib.import_module(name)  # Once, and not in each child.
+    changes = random.Random(seed).sample(list(all_changes()), count)
+    caught = 0
+    with ProcessPoolExecutor() as pool:
+        outcomes = pool.map(is_caught, changes, [tests_for(known, file, place[0]) for file, place, *_ in changes])
+        for (file, place, old, new), outcome in zip(changes, outcomes, strict=True):
+            caught += outcome
+            if not outcome:
+                print(f"{file}:{place[0]}:{place[1]}: {old[:80]} -> {new[:80]}", flush=True)
+    print(f"{caught} of {count} caught, in {time.monotonic() - started:.0f} s")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
