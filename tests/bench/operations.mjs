@@ -2,7 +2,7 @@
 
 import { atMost, interleaved, openSite, printTable } from "./stage.mjs";
 
-const STEPS = [
+const TABLES = [
   { op: "stretch" },
   { op: "adjust_levels", gamma: 2 },
   {
@@ -14,8 +14,12 @@ const STEPS = [
     ],
   },
   { op: "equalize", channels: "each" },
-  { op: "equalize", channels: "luma" },
   { op: "match", target: "gaussian" },
+  { op: "invert" },
+];
+const STEPS = [
+  ...TABLES,
+  { op: "equalize", channels: "luma" },
   { op: "clahe" },
   { op: "avheq" },
   { op: "threshold" },
@@ -33,7 +37,6 @@ const STEPS = [
   { op: "saturate", amount: 1.5 },
   { op: "rotate" },
   { op: "gray" },
-  { op: "invert" },
   { op: "resize", width: 1500 },
 ];
 
@@ -44,19 +47,19 @@ const title = (step) =>
     .join(" ");
 const timer = (time, name, step) => () => time(name, [step]);
 
-/** Bytes by which the step raises the top of the WebAssembly heap, once all the heap's free gaps are taken. */
+/**
+ * Bytes by which the step raises the top of the heap, which never falls, once all its free gaps are taken. The size of
+ * the WebAssembly memory would not tell: it grows by a fifth at a time, and the rest of a fifth is never touched.
+ */
 async function heapGrowth(stage, step) {
   const { page, worker, time } = await openSite(stage);
-  const top = () => worker.evaluate(() => pyodide._module.HEAP8.length);
+  const top = () => worker.evaluate(() => pyodide._module._sbrk(0));
   await worker.evaluate(() => {
-    const module = pyodide._module;
-    const blocks = [];
-    for (const size = module.HEAP8.length; blocks.at(-1) === undefined || blocks.at(-1) < size; )
-      blocks.push(module._malloc(1 << 16));
-    globalThis.idleTop = blocks.at(-1);
+    for (const idle = pyodide._module._sbrk(0); pyodide._module._sbrk(0) === idle; ) pyodide._module._malloc(1 << 16);
   });
+  const idle = await top();
   await time("color", [step]);
-  const growth = (await top()) - (await worker.evaluate(() => globalThis.idleTop));
+  const growth = (await top()) - idle;
   await page.close();
   return growth;
 }
@@ -104,7 +107,7 @@ export async function memory(stage) {
   const rows = [];
   for (const step of STEPS) {
     const bytes = (await heapGrowth(stage, step)) / (3024 * 4032);
-    rows.push([title(step), bytes, atMost(bytes, 20)]);
+    rows.push([title(step), bytes, atMost(bytes, TABLES.includes(step) ? 3.4 : 20)]);
   }
   printTable(["Step on 12 MP RGB", "Peak heap above idle, bytes a pixel", "Target"], rows);
 }

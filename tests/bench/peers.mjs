@@ -187,7 +187,7 @@ export async function job(stage) {
   const [our, their] = await interleaved(7, ours, theirs);
   await python(`run("color", '[{"op": "dither", "palette": "rgb8"}]', 0)`);
   assert.equal(await python("digest()"), await digest(), "the outputs differ");
-  const row = ["A 12 MP JPEG, dithered to rgb8", our, "JavaScript", their, our / their, atMost(our / their, 2)];
+  const row = ["A 12 MP JPEG, dithered to rgb8", our, "JavaScript", their, our / their, atMost(our / their, 1.2)];
   printTable(["From choosing the file to ready", ...HEADINGS], [row]);
   await Promise.all([page.close(), site.close()]);
 }

@@ -2,13 +2,15 @@
 
 import { cpus } from "node:os";
 import { basename } from "node:path";
+import { command } from "./command.mjs";
 import { lab, memory, operations, scaling } from "./operations.mjs";
 import { job, peers } from "./peers.mjs";
+import { planes } from "./planes.mjs";
 import { sliders } from "./sliders.mjs";
 import { startStage } from "./stage.mjs";
-import { starting } from "./starting.mjs";
+import { restarting, starting } from "./starting.mjs";
 
-const PARTS = { starting, peers, job, sliders, lab, operations, memory, scaling };
+const PARTS = { starting, restarting, peers, job, command, sliders, lab, operations, memory, scaling, planes };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`Choose from: ${Object.keys(PARTS).join(", ")}.`);
 

@@ -11,6 +11,7 @@ import { PYTHON } from "../../web/build/python.mjs";
 import { CACHE, filesUnder, ROOT, run } from "../../web/build/shell.mjs";
 import { WHEELS } from "../../web/build/wheels.mjs";
 import { App } from "../browser/support/app.mjs";
+import { plantSnapshot, sharedSnapshot } from "../browser/support/snapshot.mjs";
 
 const MODULES = join(ROOT, "node_modules");
 
@@ -28,12 +29,14 @@ export async function startStage() {
   ];
   const stock = new Map(peers.flatMap(filesUnder).map((path) => [path.split(/[\\/]/).pop(), path]));
   const packed = new Map();
-  const stage = { bytesSent: 0 };
+  const stage = { bytesSent: 0, extras: {} };
   const server = createServer((request, response) => {
     const before = request.socket.bytesWritten;
     response.on("finish", () => {
       stage.bytesSent += request.socket.bytesWritten - before;
     });
+    if (request.url === "/blank.html") return response.writeHead(200, { "Content-Type": "text/html" }).end();
+    if (request.url === "/planted") return response.end(stage.extras.planted);
     if (!request.url.startsWith("/peers/")) return site(request, response);
     const name = request.url.slice("/peers/".length);
     if (!stock.has(name)) return response.writeHead(200, { "Content-Type": "text/html" }).end("<!doctype html>");
@@ -42,6 +45,7 @@ export async function startStage() {
     if (!packed.has(name))
       packed.set(name, isText ? gzipSync(readFileSync(stock.get(name))) : readFileSync(stock.get(name)));
     const type = name.endsWith(".wasm") ? "application/wasm" : "text/javascript";
+    response.setHeader("Cache-Control", "max-age=3600");
     response.writeHead(200, isText ? { "Content-Type": type, "Content-Encoding": "gzip" } : {}).end(packed.get(name));
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
@@ -51,6 +55,7 @@ export async function startStage() {
     browser,
     address,
     photo: findPhoto(),
+    snapshot: await sharedSnapshot(browser),
     /** With empty caches. */
     newPage: () =>
       browser.newPage({ viewport: { width: 1440, height: 900 }, locale: "en-US", serviceWorkers: "block" }),
@@ -78,6 +83,7 @@ ImageChops.add(photo, grain, offset=-128).save(sys.argv[2], quality=92)`;
 export async function openSite(stage) {
   const page = await stage.newPage();
   const app = new App(page, stage.address);
+  await plantSnapshot(page, stage, stage.snapshot); // Or one would be made beside the work that is timed.
   await app.visit();
   await app.field("Open image").setInputFiles(stage.photo);
   await app.reach();

@@ -1,31 +1,37 @@
-// A first visit, beside stock Pyodide.
+// Starting Python: a first and a return visit beside stock Pyodide's, and a restart with and without the snapshot.
 
+import assert from "node:assert/strict";
+import { App } from "../browser/support/app.mjs";
+import { hasSnapshot, plantSnapshot, storedSnapshot, withMemory } from "../browser/support/snapshot.mjs";
 import { atMost, interleaved, median, printTable } from "./stage.mjs";
 
+const READY = "html[data-state=empty]";
+
 /** Once the last page has been torn down and this one's process is up, so that neither is timed. */
-async function freshPage(stage) {
-  const page = await stage.newPage();
-  await page.waitForTimeout(1000);
+async function settled(page) {
+  await page.goto("about:blank");
+  await page.waitForTimeout(700);
   return page;
 }
 
-async function stock(stage) {
-  const page = await freshPage(stage);
-  await page.goto(`${stage.address}peers/`);
-  const time = await page.evaluate(async () => {
+const onFreshPage = (stage, measure) => async () => {
+  const page = await stage.newPage();
+  return measure(page).finally(() => page.close());
+};
+
+async function stock(stage, page) {
+  await (await settled(page)).goto(`${stage.address}peers/`);
+  return page.evaluate(async () => {
     const { loadPyodide } = await import("./pyodide.mjs");
     const python = await loadPyodide({ packages: ["numpy", "pillow", "micropip"], packageBaseUrl: location.href });
     python.runPython("import micropip, numpy, PIL.Image");
     return performance.now();
   });
-  await page.close();
-  return time;
 }
 
-/** Milliseconds from the start of navigation to the first element that matches. With `painted`, to the frame after. */
-async function visit(stage, selector, painted, act) {
-  const page = await freshPage(stage);
-  await page.addInitScript(
+/** Milliseconds from the start of navigation to the first element that matches. With `act`, to the frame after. */
+async function visit(stage, page, selector, act) {
+  const script = await page.addInitScript(
     ([wanted, waitsForPaint]) => {
       window.seen = new Promise((resolve) => {
         const now = () => resolve(performance.now());
@@ -34,33 +40,106 @@ async function visit(stage, selector, painted, act) {
         new MutationObserver(look).observe(document, { subtree: true, childList: true, attributes: true });
       });
     },
-    [selector, painted],
+    [selector, Boolean(act)],
   );
-  await page.goto(stage.address, { waitUntil: "commit" });
-  await act?.(page);
-  const time = await page.evaluate(() => window.seen);
-  await page.close();
-  return time;
+  await (await settled(page)).goto(stage.address, { waitUntil: "commit" });
+  await act?.();
+  return page.evaluate(() => window.seen).finally(() => script.dispose());
 }
+
+const row = (title, ours, theirs, limit) => [title, ours, theirs, ours / theirs, atMost(ours / theirs, limit)];
 
 export async function starting(stage) {
   const sizes = [];
-  async function ours() {
+  const first = onFreshPage(stage, async (page) => {
     stage.bytesSent = 0;
-    const time = await visit(stage, "html[data-state=empty]", false);
+    const time = await visit(stage, page, READY);
     sizes.push(stage.bytesSent / 1e6);
     return time;
-  }
-  const shown = () =>
-    visit(stage, "canvas[aria-label^=Original]", true, (page) => page.setInputFiles("#open", stage.photo));
-  await stock(stage);
-  const [theirs, ready, glimpse] = await interleaved(5, () => stock(stage), ours, shown);
+  });
+  const shown = onFreshPage(stage, (page) =>
+    visit(stage, page, "canvas[aria-label^=Original]", () => page.setInputFiles("#open", stage.photo)),
+  );
+  const [theirPage, ourPage] = [await stage.newPage(), await stage.newPage()];
+  await stock(stage, theirPage);
+  await ourPage.addInitScript(withMemory, 8);
+  await visit(stage, ourPage, READY);
+  const { body } = await storedSnapshot(ourPage);
+  const [theirReturn, ourReturn] = await interleaved(
+    5,
+    () => stock(stage, theirPage),
+    () => visit(stage, ourPage, READY),
+  );
+  await Promise.all([theirPage.close(), ourPage.close()]);
+  const [theirs, ready, glimpse] = await interleaved(
+    5,
+    onFreshPage(stage, (page) => stock(stage, page)),
+    first,
+    shown,
+  );
   printTable(
-    ["First visit", "Ours, ms", "Stock Pyodide, ms", "Ratio", "Target"],
+    ["Starting", "Ours, ms", "Stock Pyodide, ms", "Ratio", "Target"],
     [
-      ["Until Python is ready", ready, theirs, ready / theirs, atMost(ready / theirs, 0.5)],
-      ["Until a chosen photo shows", glimpse, theirs, glimpse / theirs, atMost(glimpse / theirs, 0.1)],
-      ["Megabytes sent until ready", median(sizes), "", "", atMost(median(sizes), 12)],
+      row("First visit, until ready", ready, theirs, 0.4),
+      row("First visit, until a chosen photo shows", glimpse, theirs, 0.1),
+      row("Return visit, until ready", ourReturn, theirReturn, 0.2),
+      ["Megabytes sent until ready", median(sizes), "", "", atMost(median(sizes), 9)],
+      ["Megabytes of the snapshot", body.length / 1e6, "", "", ""],
     ],
+  );
+}
+
+/** Runs in the page: milliseconds from the start of the next worker until an element has the text. */
+function untilNextWorkerShows([selector, text]) {
+  const { promise, resolve } = Promise.withResolvers();
+  window.Worker = new Proxy(Worker, {
+    construct(usual, given) {
+      const start = performance.now();
+      const look = () =>
+        document.querySelector(selector)?.textContent.includes(text) && resolve(performance.now() - start);
+      new MutationObserver(look).observe(document, { subtree: true, childList: true, attributes: true });
+      window.Worker = usual;
+      return Reflect.construct(usual, given);
+    },
+  });
+  window.shown = promise;
+}
+
+async function restartAndRun(stage, page, isPlanted) {
+  const app = new App(page, stage.address);
+  await page.addInitScript(withMemory, 2); // So that none is made.
+  if (isPlanted) await plantSnapshot(page, stage, stage.snapshot);
+  await app.visit([], "&view=lab&matrix=10+20");
+  await app.reach();
+  const timed = async (end, act) => {
+    await page.evaluate(untilNextWorkerShows, end);
+    await act();
+    return page.evaluate(() => window.shown);
+  };
+  const run = await timed(["[role=log]", "done"], () => app.runCode("def process(image): print('done'); return image"));
+  await page.getByRole("progressbar").waitFor({ state: "hidden" });
+  // A lack of memory, since any other crash discards the snapshot.
+  const exhaust = "jobs.session.open_bytes = lambda **_: bytearray(2**31 - 1) + bytearray(2**31 - 1)";
+  await page.workers()[0].evaluate((code) => void pyodide.runPython(code), exhaust);
+  const restart = await timed(["html[data-state=ready]", ""], () => app.choose(Buffer.from("P5 1 1 255 a")));
+  assert.equal(await hasSnapshot(page), isPlanted);
+  return [restart, run];
+}
+
+export async function restarting(stage) {
+  const rounds = [];
+  for (let round = 0; round < 3; round++) {
+    for (const isPlanted of [true, false])
+      rounds.push({
+        isPlanted,
+        times: await onFreshPage(stage, (page) => restartAndRun(stage, page, isPlanted))(),
+      });
+  }
+  const time = (at, wanted) => median(rounds.filter((each) => each.isPlanted === wanted).map(({ times }) => times[at]));
+  printTable(
+    ["Another Python", "From the snapshot, ms", "Plain start, ms", "Ratio", "Target"],
+    ["Restart, until the image is back", "The lab's first Run"].map((title, at) =>
+      row(title, time(at, true), time(at, false), 0.4),
+    ),
   );
 }

@@ -108,6 +108,7 @@ const TASKS = {
   },
   async bench() {
     await build();
+    await installPython("tests/requirements.txt", "testing");
     run(process.execPath, ["tests/bench/run.mjs", ...rest], "The benchmark failed.", {
       env: await withBrowser(),
       stdio: "inherit",

@@ -44,7 +44,7 @@ export async function sharedSnapshot(browser) {
     const { made, headers } = JSON.parse(kept.subarray(0, kept.indexOf("\n")));
     if (made === wanted) return { headers, body: kept.subarray(kept.indexOf("\n") + 1) };
   }
-  const [host, page] = await Promise.all([startHost(), browser.newPage({ serviceWorkers: "block" })]);
+  const [host, page] = await Promise.all([startHost(), browser.newPage({ locale: "en-US", serviceWorkers: "block" })]);
   await page.addInitScript(withMemory, 8);
   await page.goto(host.address);
   const { headers, body } = await storedSnapshot(page);
