@@ -63,12 +63,12 @@ const STAGES = [
 
 /**
  * @param {string} name @param {string[]} command @param {NodeJS.ProcessEnv} env
- * @param {boolean} isHeld whether its output waits for its end, so as not to mix with another's
+ * @param {boolean} isBuffered whether its output waits for its end, so as not to mix with another's
  */
-async function check(name, [program = "", ...words], env, isHeld) {
+async function check(name, [program = "", ...words], env, isBuffered) {
   const start = performance.now();
   say(`Checking: ${name}`);
-  const child = spawn(program, words, { cwd: ROOT, env, stdio: isHeld ? ["ignore", "pipe", "pipe"] : "inherit" });
+  const child = spawn(program, words, { cwd: ROOT, env, stdio: isBuffered ? ["ignore", "pipe", "pipe"] : "inherit" });
   const [[status], ...printed] = await Promise.all([
     once(child, "close"),
     child.stdout?.toArray(),

@@ -11,13 +11,13 @@ from ..core.frame import Frame
 from ..core.histogram import RGB
 from ..core.hue import to_hue
 from ..core.pixels import Array, Image, alpha_of, color_of, interleave, is_color, planes_of, to_8_bits, with_alpha
-from ..core.resample import resample
 from ..core.tables import look_up
 from ..core.units import Meaning
 from ..core.work import Work
 from ..methods.ramps import ramp, window_limits
 from .requests import Pair, Portion
 from .screen_colors import Look, Screen
+from .thumbnail import thumbnail
 
 EVERYTHING = (0.0, 0.0, 1.0, 1.0)
 PLAIN_LOOK = Look()
@@ -69,7 +69,8 @@ def _layer(frame: Frame, window: tuple[slice, slice], rgba: Array, screen: Scree
 
 
 def _fitted(window: tuple[slice, slice], scale: float) -> tuple[int, int]:
-    height, width = (max(1, round((side.stop - side.start) * min(scale, 1))) for side in window)
+    """Halves round up, as in the page, which would otherwise ask for the picture again."""
+    height, width = (max(1, math.floor((side.stop - side.start) * min(scale, 1) + 0.5)) for side in window)
     return width, height
 
 
@@ -90,13 +91,7 @@ def picture(
         return with_alpha(look_up(color_of(part), table), None if alpha is None else to_8_bits(alpha))
 
     source, target = _fitted(window, 1), _fitted(window, scale)
-    if source == target:
-        pixels = read(slice(0, source[1]))
-    else:
-        # Every pixel is weighed in, so dither patterns average out instead of beating against the screen's grid.
-        # Near full size only a sharp filter manages that; further out, a cheaper one does.
-        kernel = Pillow.Resampling.LANCZOS if scale > 0.4 else Pillow.Resampling.BILINEAR
-        pixels = yield from resample(read, source, target, kernel)
+    pixels = read(slice(0, source[1])) if source == target else (yield from thumbnail(read, source, target))
     rgba = np.frombuffer(Pillow.fromarray(pixels).convert("RGBA").tobytes(), np.uint8).reshape(*pixels.shape[:2], 4)
     if look.colorimetry:
         look.convert(rgba := rgba.copy())

@@ -12,6 +12,7 @@ from ..core.work import WIDE_STRIP_PIXELS, Work, row_strips
 from ..wasm import Fixed, Ints, loop
 
 _MOST_SWATCHES, _MOST_FOUND, _GLANCE = 32, 16, 4096
+_SLOTS = 1024
 
 
 class Swatch(TypedDict):
@@ -20,11 +21,11 @@ class Swatch(TypedDict):
     count: int
 
 
-def swatches_of(frame: Frame, scope: Scope, top: int, palette: Array | None) -> Work[list[Swatch] | None]:
+def swatches_of(frame: Frame, scope: Scope, palette: Array | None) -> Work[list[Swatch] | None]:
     """None if there are many. With a palette, in its order, and with the colors that are not used."""
     if not frame.is_color:
         (counts,) = yield from frame.counts(scope)
-        levels = np.flatnonzero(counts).tolist()
+        levels, top = np.flatnonzero(counts).tolist(), (yield from frame.own_levels()) - 1
         if not 0 < len(levels) <= _MOST_FOUND:
             return None
         grays = ("#" + f"{min(round(255 * level / top), 255):02x}" * 3 for level in levels)
@@ -51,21 +52,33 @@ def swatches_of(frame: Frame, scope: Scope, top: int, palette: Array | None) -> 
 
 def _counted(frame: Frame, scope: Scope, keys: Array) -> Work[Counts | None]:
     """None if some pixel has another color."""
-    size = next(size for size in count(len(keys)) if len(set((keys % size).tolist())) == len(keys))
-    table, counts = np.full(size, -1, np.int32), np.zeros(size + 1, np.int32)
-    table[keys % size] = keys
+    factors = (turn * 0x9E3779B1 & 0xFFFF_FFFF for turn in count(1))
+    factor = next(each for each in factors if len({_slot(key, each) for key in keys.tolist()}) == len(keys))
+    slots = [_slot(key, factor) for key in keys.tolist()]
+    table, counts = np.full(_SLOTS, -1, np.int32), np.zeros(_SLOTS + 1, np.int32)
+    table[slots] = keys
     rows, columns = frame.window(scope)
     for strip in row_strips(rows.stop - rows.start, frame.width, WIDE_STRIP_PIXELS):
         yield strip.start / frame.height
         part = np.ascontiguousarray(frame.read(slice(rows.start + strip.start, rows.start + strip.stop), columns))
-        _count(part, samples_of(part), table, counts)
-    return None if counts[-1] else counts[keys % size].astype(np.int64)
+        _count(part, samples_of(part), factor, table, counts)
+    if counts[-1]:
+        return None
+    # The channels' histograms follow, which spares the chart a pass of its own.
+    by_level = [np.bincount(levels, counts[slots], 256) for levels in colors_of_keys(keys).T]
+    frame.note_counts(scope.region, np.array(by_level, np.int64))
+    return counts[slots].astype(np.int64)
+
+
+def _slot(key: int, factor: int) -> int:
+    """A hash with no division, which would cost more than all the rest."""
+    return key * factor >> 22 & _SLOTS - 1
 
 
 @loop
-def _count(pixels: Ints, samples: Fixed[int], table: Ints, counts: Ints) -> None:
-    assert len(pixels) % samples == 0 and len(counts) == len(table) + 1 and len(table) > 0
+def _count(pixels: Ints, samples: Fixed[int], factor: int, table: Ints, counts: Ints) -> None:
+    assert len(pixels) % samples == 0 and len(table) == _SLOTS and len(counts) == _SLOTS + 1
     for at in range(0, len(pixels), samples):
         key = ((pixels[at] & 255) * 256 + (pixels[at + 1] & 255)) * 256 + (pixels[at + 2] & 255)
-        slot = key % len(table)
-        counts[slot if table[slot] == key else len(table)] += samples == 3 or pixels[at + samples - 1] > 0
+        slot = _slot(key, factor)
+        counts[slot if table[slot] == key else _SLOTS] += samples == 3 or pixels[at + samples - 1] > 0

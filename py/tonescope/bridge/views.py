@@ -61,7 +61,6 @@ class Report(Measures):
 
 
 def _measures(seen: Scene, stages: list[Stage | None], before: Frame, after: Frame) -> Work[Measures]:
-    entering, leaving = (yield from seen.histogram(before, "before")), (yield from seen.histogram(after, "after"))
     index, palette = len(seen.earlier), seen.palette("after", stages)
     is_acting = (
         index < len(seen.steps)
@@ -71,7 +70,9 @@ def _measures(seen: Scene, stages: list[Stage | None], before: Frame, after: Fra
     acted, swatches = stages[index + 1] if is_acting else None, None
     scope = marked_scope(after, seen.chart["region"])
     if scope and seen.chart["channel"] == "all" and not seen.source.levels and Recipe(seen.steps).reduces_colors:
-        swatches = yield from swatches_of(after, scope, leaving.levels - 1, palette.colors if palette else None)
+        # Before the histogram, which follows from them.
+        swatches = yield from swatches_of(after, scope, palette.colors if palette else None)
+    entering, leaving = (yield from seen.histogram(before, "before")), (yield from seen.histogram(after, "after"))
     original, infos = stages[len(seen.steps_to["original"])], list[StageInfo | None]()
     for place, stage in enumerate(stages):
         infos.append((yield from _stage_info(seen, stage, place)) if stage else None)

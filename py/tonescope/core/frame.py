@@ -194,6 +194,10 @@ class Frame(Measurable):
         counting = self._count(Scope(region, mask))
         return (yield from self.remembered(("counts", region), counting) if mask is None else counting)
 
+    def note_counts(self, region: Box | None, counts: Counts) -> None:
+        """Counts that were found in another way."""
+        finish(self.remembered(("counts", region), at_once(counts)))
+
     def window(self, scope: Scope) -> tuple[slice, slice]:
         """The rows and columns of a scope's region, once it and the mask are known to fit."""
         width, height = self.size

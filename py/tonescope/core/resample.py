@@ -11,13 +11,17 @@ from .work import WIDE_STRIP_PIXELS, Work, row_strips
 
 
 def resample(
-    read: Callable[[slice], Image], source: Size, target: Size, kernel: Pillow.Resampling = Pillow.Resampling.LANCZOS
+    read: Callable[[slice], Image],
+    source: Size,
+    target: Size,
+    kernel: Pillow.Resampling = Pillow.Resampling.LANCZOS,
+    strip_pixels: int = WIDE_STRIP_PIXELS,
 ) -> Work[Image]:
     """Scale an image, whose rows `read` gives, along the rows and then along the columns."""
     (source_width, source_height), (width, height) = source, target
     sample = read(slice(0, 1))
     wide = np.empty((source_height, width, *sample.shape[2:]), sample.dtype)
-    for rows in row_strips(source_height, max(width, source_width), WIDE_STRIP_PIXELS):
+    for rows in row_strips(source_height, max(width, source_width), strip_pixels):
         yield 0.7 * rows.start / source_height
         wide[rows] = _scaled(read(rows), (width, rows.stop - rows.start), kernel)
     if height == source_height:

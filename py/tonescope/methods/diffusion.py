@@ -51,7 +51,7 @@ def loosely_bounded(error: float) -> float:
 ROUNDINGS = {"precise": as_it_is, "truncate": truncated, "floor": floored}
 
 
-class Rule(NamedTuple):
+class Scheme(NamedTuple):
     """All of a run that is built into its code."""
 
     taps: tuple[Tap, ...]
@@ -98,20 +98,20 @@ def visit(
     at: int,
     weights: Sequence[float],
     choices: Choices,
-    rule: Rule,
+    scheme: Scheme,
 ) -> None:
     """One pixel takes its nearest color, and shares the difference among its neighbors."""
     old = pixels[y][x]
-    color = 0 if choices.is_grid else rule.nearest(choices, old)
-    for channel in range(rule.channels):
+    color = 0 if choices.is_grid else scheme.nearest(choices, old)
+    for channel in range(scheme.channels):
         nearest = nearest_level(choices, channel, old[channel]) if choices.is_grid else color
         result[at + channel] = choices.stored[nearest + channel * ENTRIES]
         new = choices.values[nearest + channel * ENTRIES]
-        error = rule.limited(0.0 if is_clear else old[channel] - new)
-        for tap, (down, right, _) in enumerate(rule.taps):
-            share = rule.rounded(error * weights[tap] / rule.divisor)
+        error = scheme.limited(0.0 if is_clear else old[channel] - new)
+        for tap, (down, right, _) in enumerate(scheme.taps):
+            share = scheme.rounded(error * weights[tap] / scheme.divisor)
             neighbor = pixels[y + down][x + right]
-            neighbor[channel] = rule.kept(neighbor[channel] + share)
+            neighbor[channel] = scheme.kept(neighbor[channel] + share)
 
 
 @loop
@@ -124,7 +124,7 @@ def scan(
     scale: Floats,
     factors: Floats,
     choices: Choices,
-    rule: Fixed[Rule],
+    scheme: Fixed[Scheme],
 ) -> None:
     """Dither some rows, from row `top` on. A small window slides along them, and `visit` works in that.
 
@@ -139,23 +139,23 @@ def scan(
     more than `result`. A margin lies around each of those rows, and around `pixels` as a whole.
     """
     rows, reach, heads, spans, channels, samples = (
-        rule.rows,
-        rule.reach,
-        rule.heads,
-        rule.spans,
-        rule.channels,
-        rule.samples,
+        scheme.rows,
+        scheme.reach,
+        scheme.heads,
+        scheme.spans,
+        scheme.channels,
+        scheme.samples,
     )
     length = width * samples
     assert len(pixels) == len(result) + reach * length + 2 * MARGIN * samples and len(result) % (rows * length) == 0
     assert len(unfinished) == reach * (width + 2 * MARGIN) * channels and len(scale) == 256
-    weights = [factors[tap] for tap, _ in enumerate(rule.taps)]
+    weights = [factors[tap] for tap, _ in enumerate(scheme.taps)]
     for band in range(0, len(result) // length, rows):
         sources = [pixels[(band + y) * length :] for y in range(rows + reach)]
         targets = [result[(band + y) * length :] for y in range(rows)]
         sums = [unfinished[y * (width + 2 * MARGIN) * channels :] for y in range(reach)]
         window = [[[0.0] * channels for _ in range(last + 1)] for _, last in spans]
-        direction = -1 if rule.serpentine and (top + band) % 2 == 1 else 1
+        direction = -1 if scheme.serpentine and (top + band) % 2 == 1 else 1
         for step in range(-heads[0] - 2, width):
             start = step if direction == 1 else width - 1 - step  # Where the window's column 0 is.
             for y, (first, last) in enumerate(spans):  # Shift, and let one pixel in.
@@ -171,7 +171,7 @@ def scan(
                 if step >= -x and step < width - x:
                     at = (start + direction * x) * samples
                     is_clear = samples > channels and sources[y][at + (MARGIN * samples + channels)] == 0
-                    visit(window, x, y, is_clear, targets[y], at, weights, choices, rule)
+                    visit(window, x, y, is_clear, targets[y], at, weights, choices, scheme)
             for y in range(reach):  # Keep what is about to leave.
                 leaving = spans[rows + y][0]
                 kept_at = (start + direction * leaving + MARGIN) * channels
@@ -192,13 +192,13 @@ class Diffusion:
     is_in_reach: bool = False
     """Whether the palette can mix every color of the image."""
 
-    def rule(self, frame: Frame, palette: Palette) -> Rule:
+    def scheme(self, frame: Frame, palette: Palette) -> Scheme:
         is_precise, channels = self.arithmetic == "precise", 3 if frame.is_color else 1
         bounds_itself = palette.grid and all((levels[0], levels[-1]) == (0, 255) for levels in palette.grid)
         taps = tuple(tap for tap in self.kernel.taps if tap.down < frame.height)
         rows = 1 if self.serpentine or len(taps) > 4 else 3 if channels == 1 else 2
         is_loose = self.is_in_reach and is_precise and not palette.grid
-        return Rule(
+        return Scheme(
             taps,
             divisor=1 if is_precise else self.kernel.divisor,  # Precise weights are divided beforehand.
             nearest=nearest_anywhere if is_loose else nearest_color,
@@ -213,30 +213,32 @@ class Diffusion:
 
     def run(self, frame: Frame, palette: Palette) -> Work[Frame]:
         """Dither an 8-bit frame that is gray or color as the palette is."""
-        return self.by(scan, self.rule(frame, palette), frame, palette)
+        return self.by(scan, self.scheme(frame, palette), frame, palette)
 
     def by(
-        self, scanning: Callable[..., None], rule: Rule, frame: Frame, palette: Palette, strip_samples: int = 0
+        self, scanning: Callable[..., None], scheme: Scheme, frame: Frame, palette: Palette, strip_samples: int = 0
     ) -> Work[Frame]:
         """The same, with a stand-in for `scan`."""
         scale = self.scale
         choices = choices_of(palette, scale)
-        factors = np.array([tap.weight * self.strength / (self.kernel.divisor // rule.divisor) for tap in rule.taps])
-        unfinished = np.zeros((rule.reach, frame.width + 2 * MARGIN, rule.channels))
-        if rule.reach:
-            unfinished[:, MARGIN:-MARGIN] = scale[np.atleast_3d(color_of(frame.read(slice(rule.reach))))]
-        result = np.empty((-(-frame.height // rule.rows) * rule.rows, *frame.base.shape[1:]), np.uint8)
+        factors = np.array(
+            [tap.weight * self.strength / (self.kernel.divisor // scheme.divisor) for tap in scheme.taps]
+        )
+        unfinished = np.zeros((scheme.reach, frame.width + 2 * MARGIN, scheme.channels))
+        if scheme.reach:
+            unfinished[:, MARGIN:-MARGIN] = scale[np.atleast_3d(color_of(frame.read(slice(scheme.reach))))]
+        result = np.empty((-(-frame.height // scheme.rows) * scheme.rows, *frame.base.shape[1:]), np.uint8)
         height, margin = (
-            rule.rows * max(1, (strip_samples or _STRIP_SAMPLES) // (rule.rows * result[0].size)),
-            MARGIN * rule.samples,
+            scheme.rows * max(1, (strip_samples or _STRIP_SAMPLES) // (scheme.rows * result[0].size)),
+            MARGIN * scheme.samples,
         )
         for top in range(0, frame.height, height):
             yield top / frame.height
-            strip, pixels = result[top : top + height], frame.read(slice(top, top + height + rule.reach))
+            strip, pixels = result[top : top + height], frame.read(slice(top, top + height + scheme.reach))
             # No pixel depends on those below it, so the rows past the last may hold anything.
-            padded = np.zeros((len(strip) + rule.reach) * strip[0].size + 2 * margin, np.uint8)
+            padded = np.zeros((len(strip) + scheme.reach) * strip[0].size + 2 * margin, np.uint8)
             padded[margin : margin + pixels.size] = pixels.ravel()
             if frame.has_alpha:
                 strip[: len(pixels), :, -1] = pixels[: len(strip), :, -1]
-            scanning(padded, strip, frame.width, top, unfinished, scale, factors, choices, rule)
+            scanning(padded, strip, frame.width, top, unfinished, scale, factors, choices, scheme)
         return Frame(result[: frame.height], frame.size)

@@ -134,9 +134,9 @@ def _translated(function: Callable[..., None], pattern: tuple[Any, ...], is_chec
 
     def read(kind: wasm.Type, offset: int) -> Any:
         instruction = {BOOL: b"\x28", INT: b"\x29", FLOAT: b"\x2b"}[kind]
-        setup, held = target.kept(Code(kind, wasm.GET + b"\0" + instruction + b"\0" + wasm.unsigned(offset)))
+        setup, settled = target.kept(Code(kind, wasm.GET + b"\0" + instruction + b"\0" + wasm.unsigned(offset)))
         prologue.append(setup)
-        return held
+        return settled
 
     for place, (kind,) in enumerate(_open_places(pattern)):
         if isinstance(kind, np.dtype):

@@ -175,7 +175,7 @@ class Translator:
             ]
             return b"".join(setup for setup, _ in items), tuple(item for _, item in items)
         is_new = isinstance(value, list) and not isinstance(node, ast.Name | ast.Subscript | ast.Attribute)
-        return self.target.held(value) if is_new else (b"", value)
+        return self.target.in_variables(value) if is_new else (b"", value)
 
     def _assign(self, target: ast.expr, value: Any) -> bytes:
         if isinstance(target, ast.Tuple):
@@ -213,7 +213,9 @@ class Translator:
 
         if not isinstance(items, slice):
             return b"".join(map(turn, items))
-        setup, (counter, limit) = self.target.held([Code(INT, exactly(INT, end)) for end in (items.start, items.stop)])
+        setup, (counter, limit) = self.target.in_variables(
+            [Code(INT, exactly(INT, end)) for end in (items.start, items.stop)]
+        )
         goes_on = self.target.binary("<" if items.step > 0 else ">", counter, limit)
         advance = copy(self.target.binary("+", counter, items.step), counter)
         return setup + _repeat(goes_on.instructions, turn(Code(INT, counter.instructions, is_plain=True)) + advance)

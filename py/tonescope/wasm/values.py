@@ -111,24 +111,24 @@ class Function:
 
     def kept(self, value: object) -> tuple[bytes, Variable]:
         """Instructions that compute a value once, and the variable that then holds it."""
-        holder = self.variable(type_of(value))
-        return exactly(holder.type, value) + wasm.SET + holder.index, holder
+        variable = self.variable(type_of(value))
+        return exactly(variable.type, value) + wasm.SET + variable.index, variable
 
-    def held(self, value: Any) -> tuple[bytes, Any]:
+    def in_variables(self, value: Any) -> tuple[bytes, Any]:
         """The same as `kept`, also for a list and for a part of an array."""
         if isinstance(value, Part):
             return self._part(value.buffer, value.start)
         if not isinstance(value, list):
             return (b"", value) if isinstance(value, Buffer) else self.kept(value)
-        items = [self.held(item) for item in value]
-        return b"".join(setup for setup, _ in items), [held for _, held in items]
+        items = [self.in_variables(item) for item in value]
+        return b"".join(setup for setup, _ in items), [settled for _, settled in items]
 
     def settled(self, value: Any) -> tuple[bytes, Any]:
-        """The same as `held`, for a value that will not change. What is known of it stays known."""
+        """The same as `in_variables`, for a value that will not change. What is known of it stays known."""
         if isinstance(value, Code) and value.parts:
             setup, term = self.kept(value.parts[0])
             return setup, self.binary("+", term, value.parts[1])
-        return self.held(value) if isinstance(value, Code | Part) else (b"", value)
+        return self.in_variables(value) if isinstance(value, Code | Part) else (b"", value)
 
     def require(self, condition: object, fault: str) -> bytes:
         """A trap would end Pyodide, so a failed check returns instead."""
@@ -137,8 +137,10 @@ class Function:
         return exactly(BOOL, condition) + wasm.NOT + wasm.IF + wasm.VOID + failure + wasm.END
 
     def guarded(self, value: object, symbol: str, limit: object, fault: str) -> Code:
-        setup, held = self.kept(value)
-        return Code(held.type, setup + self.require(self.binary(symbol, held, limit), fault) + held.instructions)
+        setup, settled = self.kept(value)
+        return Code(
+            settled.type, setup + self.require(self.binary(symbol, settled, limit), fault) + settled.instructions
+        )
 
     def binary(self, symbol: str, left: Any, right: Any) -> Any:
         if not isinstance(left, Code) and not isinstance(right, Code):
@@ -183,9 +185,9 @@ class Function:
         """`name` is in `OF_FLOATS`."""
         if value.type >= FLOAT:
             return Code(value.type, value.instructions + wasm.OF_FLOATS[name][value.type])
-        setup, held = self.kept(converted(value, INT))
-        negative = self.binary("-", 0, held)
-        return Code(INT, setup + (self.extreme("max", held, negative) if name == "abs" else negative).instructions)
+        setup, settled = self.kept(converted(value, INT))
+        negative = self.binary("-", 0, settled)
+        return Code(INT, setup + (self.extreme("max", settled, negative) if name == "abs" else negative).instructions)
 
     def extreme(self, name: str, left: object, right: object) -> Code:
         """`min` or `max`."""
@@ -201,8 +203,8 @@ class Function:
 
     def lanes(self, four: Code) -> list[Code]:
         """A quad's values, truncated. The first computes them all."""
-        setup, held = self.kept(Code(QUAD, exactly(QUAD, four) + wasm.LANES_TO_INTS))
-        reads = [held.instructions + wasm.GET_LANE + bytes([lane]) + wasm.TO_64_BITS for lane in range(4)]
+        setup, settled = self.kept(Code(QUAD, exactly(QUAD, four) + wasm.LANES_TO_INTS))
+        reads = [settled.instructions + wasm.GET_LANE + bytes([lane]) + wasm.TO_64_BITS for lane in range(4)]
         return [Code(INT, code) for code in (setup + reads[0], *reads[1:])]
 
     def _access(self, buffer: Buffer, index: Any) -> tuple[bytes, bytes]:
@@ -222,7 +224,7 @@ class Function:
         setup, first = self.kept(
             self.guarded(self.guarded(start, ">=", 0, "negative start"), "<=", buffer.length, "start out of range")
         )
-        code, (address, length) = self.held(
+        code, (address, length) = self.in_variables(
             [Code(BOOL, _address(buffer, first)), self.binary("-", buffer.length, first)]
         )
         return setup + code, Buffer(buffer.dtype, address, length, buffer.origin)
@@ -239,9 +241,9 @@ class Function:
             for symbol, limit in ((">=", limits.min), ("<=", limits.max)):
                 value = self.guarded(value, symbol, limit, f"the value does not fit {buffer.dtype}")
         self.written.add(buffer.origin)
-        setup, held = self.kept(value)  # Python computes the value before the index.
+        setup, settled = self.kept(value)  # Python computes the value before the index.
         address, offset = self._access(buffer, index)
-        return setup + address + exactly(kind, held) + store + offset
+        return setup + address + exactly(kind, settled) + store + offset
 
     def update(self, buffer: Buffer, index: Any, symbol: str, value: object) -> bytes:
         """`buffer[index] += value`, or the like, which computes the index once."""
@@ -262,10 +264,10 @@ def packed(values: list[object]) -> Code:
     return Code(QUAD, first + wasm.SPREAD + b"".join(rest) + wasm.LANES_TO_FLOATS)
 
 
-def copy(value: Any, holder: Any) -> bytes:
-    if not isinstance(holder, Variable):
+def copy(value: Any, variable: Any) -> bytes:
+    if not isinstance(variable, Variable):
         raise Unsupported("only a variable or an item can be given a new value")
-    return exactly(holder.type, value) + wasm.SET + holder.index
+    return exactly(variable.type, value) + wasm.SET + variable.index
 
 
 def choice(condition: Code, chosen: object, other: object) -> Code:

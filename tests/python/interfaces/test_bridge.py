@@ -63,6 +63,10 @@ def test_drafts_never_leak_into_the_full_result(jobs):
     )
 
 
+def test_a_picture_has_the_size_that_the_page_expects(jobs):
+    assert finish(jobs.session.render(view(), [900, 100]))["result"]["width"] == 113  # Of 112.5.
+
+
 def test_a_selected_step_shows_its_own_input_and_output(jobs):
     report = finish(
         jobs.session.render(view({"op": "gray"}, {"op": "invert"}, {"op": "threshold"}, selected=1), [900, 900])
@@ -149,6 +153,8 @@ def test_few_colors_are_counted_and_shown_in_their_inks(jobs):
     result, report = ts.Recipe([step]).apply(IMAGE), finish(jobs.session.render(view(step), [900, 900]))
     colors = [(255, 255, 255), (0, 0, 0), (255, 0, 0), (0, 0, 255)]
     assert [each["count"] for each in report["swatches"]] == [(result == color).all(axis=2).sum() for color in colors]
+    counts = finish(jobs.images[1].chain.known(ts.Recipe([step]).steps)[-1].frame.counts())
+    assert_array_equal(counts, [np.bincount(plane.ravel(), minlength=256) for plane in result.T])
     assert (report["result"]["rgba"][(result == colors[2]).all(axis=2)] == (0x90, 16, 16, 255)).all()
     assert_array_equal(
         finish(jobs.session.render(view(step, showsInks=False), [900, 900]))["result"]["rgba"][..., :3], result

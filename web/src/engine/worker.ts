@@ -60,9 +60,9 @@ function printer(emit: (event: WorkerEvent) => void, isError: boolean) {
 const api = {
   /** `lock` is held for as long as this worker lives, which lets the page notice even a silent death. */
   async start(lock: string, headStart: HeadStart, events: MessagePort) {
-    await new Promise<void>((held) => {
-      if (!navigator.locks) return held();
-      navigator.locks.request(lock, () => new Promise(() => held())).catch(() => held());
+    await new Promise<void>((granted) => {
+      if (!navigator.locks) return granted();
+      navigator.locks.request(lock, () => new Promise(() => granted())).catch(() => granted());
     });
     const emit = (event: WorkerEvent) => events.postMessage(event);
     const { python, ...started } = await boot(headStart, (progress) => emit({ kind: "boot", ...progress }));

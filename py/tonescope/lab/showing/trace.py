@@ -112,27 +112,27 @@ def _visits(
 
         return listen
 
-    rule = diffusion.rule(part, palette)._replace(rows=1)
-    listening = rule._replace(
-        limited=overheard(rule.limited), rounded=overheard(rule.rounded), kept=overheard(rule.kept)
+    scheme = diffusion.scheme(part, palette)._replace(rows=1)
+    listening = scheme._replace(
+        limited=overheard(scheme.limited), rounded=overheard(scheme.rounded), kept=overheard(scheme.kept)
     )
     start = diffusion.scale[planes_of(part.read(slice(rows.start, None)))[channel]]
 
     def scanning(pixels: Array, result: Array, width: int, y: int, unfinished: Array, *rest: object) -> None:
         if y == rows.start:
-            start[: rule.reach] = unfinished[: len(start), MARGIN:-MARGIN, channel]
+            start[: scheme.reach] = unfinished[: len(start), MARGIN:-MARGIN, channel]
         if y <= rows[-1]:
             (scan.uncompiled if y in rows else scan)(
-                pixels, result, width, y, unfinished, *rest[:-1], listening if y in rows else rule
+                pixels, result, width, y, unfinished, *rest[:-1], listening if y in rows else scheme
             )
 
-    result = yield from diffusion.by(scanning, rule, part, palette, strip_samples=1)
+    result = yield from diffusion.by(scanning, scheme, part, palette, strip_samples=1)
     values, new = start.tolist(), diffusion.scale[planes_of(result.base)[channel][rows.start : rows.stop]].tolist()
     visits: list[Visit] = []
     for y, record in zip(
-        rows, np.reshape(heard, (len(rows), part.width, rule.channels, -1))[:, :, channel], strict=True
+        rows, np.reshape(heard, (len(rows), part.width, scheme.channels, -1))[:, :, channel], strict=True
     ):
-        direction = -1 if rule.serpentine and y % 2 else 1
+        direction = -1 if scheme.serpentine and y % 2 else 1
         for x, (error, *passed) in zip(range(part.width)[::direction], record.tolist(), strict=True):
             shares: list[Share] = [
                 {
@@ -142,7 +142,7 @@ def _visits(
                     "share": share,
                     "value": value,
                 }
-                for tap, share, value in zip(rule.taps, passed[::2], passed[1::2], strict=True)
+                for tap, share, value in zip(scheme.taps, passed[::2], passed[1::2], strict=True)
                 if 0 <= x + direction * tap.right < part.width and y + tap.down < part.height
             ]
             for each in shares:
