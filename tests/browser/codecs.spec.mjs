@@ -44,7 +44,7 @@ test("the page and the library decode every kind of compressed file alike", asyn
     expect.soft(await inPage(data), name).toBe(await inLibrary(py, data));
   }
   const [halvedDownward, withoutTables] = await py(`
-    import imagecodecs; usual = by_pillow(COLOR, "jpeg")
+    import imagecodecs; usual = by_pillow(COLOR, "jpeg", subsampling=1)
     imagecodecs.jpeg8_encode(COLOR, subsampling="440"), usual[:usual.index(b"\\xff\\xc4")] + usual[usual.index(b"\\xff\\xda"):]`);
   for (const data of [halvedDownward, withoutTables]) expect(await inPage(data)).toContain("may be some levels off");
 });

@@ -9,11 +9,6 @@ interface CornerstoneReader {
 
 type CornerstoneCodec = (options: object) => Promise<Record<string, new () => CornerstoneReader>>;
 
-declare module "@cornerstonejs/*/decodewasmjs" {
-  const start: CornerstoneCodec;
-  export default start;
-}
-
 interface DcmjsCodecs {
   memory: WebAssembly.Memory;
   _initialize(): void;

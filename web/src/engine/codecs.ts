@@ -6,7 +6,10 @@
  */
 
 import charlsUrl from "@cornerstonejs/codec-charls/decodewasm?url";
+// As workers, they are bundled alone. A chunk would import this worker's script, which WebKit then runs a second time.
+import charlsScript from "@cornerstonejs/codec-charls/decodewasmjs?worker&url";
 import openjpegUrl from "@cornerstonejs/codec-openjpeg/decodewasm?url";
+import openjpegScript from "@cornerstonejs/codec-openjpeg/decodewasmjs?worker&url";
 import libijgUrl from "dcmjs-codecs/build/dcmjs-native-codecs.wasm?url";
 import type { PyodideAPI } from "pyodide";
 import { heapBytes } from "../../pyodide/workarounds";
@@ -23,12 +26,11 @@ async function fetched(url: string): Promise<ArrayBuffer> {
   return response.arrayBuffer();
 }
 
-async function cornerstone(
-  script: Promise<{ default: CornerstoneCodec }>,
-  url: string,
-  name: string,
-): Promise<Decoder> {
-  const [{ default: start }, wasmBinary] = await Promise.all([script, fetched(url)]);
+async function cornerstone(script: string, url: string, name: string): Promise<Decoder> {
+  const [{ default: start }, wasmBinary] = await Promise.all([
+    import(/* @vite-ignore */ script) as Promise<{ default: CornerstoneCodec }>,
+    fetched(url),
+  ]);
   const Reader = (await start({ wasmBinary, print: ignore, printErr: ignore }))[name];
   if (!Reader) throw new Error(`it has no ${name}`);
   return (coded, _bits, take) => {
@@ -68,9 +70,9 @@ async function libijg(): Promise<Decoder> {
 
 const LOADERS = {
   JPEG: libijg,
-  "JPEG-LS": () => cornerstone(import("@cornerstonejs/codec-charls/decodewasmjs"), charlsUrl, "JpegLSDecoder"),
+  "JPEG-LS": () => cornerstone(charlsScript, charlsUrl, "JpegLSDecoder"),
   // OpenJPEG decodes HTJ2K too.
-  "JPEG 2000": () => cornerstone(import("@cornerstonejs/codec-openjpeg/decodewasmjs"), openjpegUrl, "J2KDecoder"),
+  "JPEG 2000": () => cornerstone(openjpegScript, openjpegUrl, "J2KDecoder"),
 };
 type Family = keyof typeof LOADERS;
 

@@ -4,7 +4,6 @@ import struct
 import sys
 from dataclasses import replace
 from importlib.util import find_spec
-from typing import Any
 
 import numpy as np
 from PIL import features
@@ -15,7 +14,7 @@ from ..picture import Details
 from ..readers.pillow import open_header, to_array
 from ..readers.ycbcr import convert_to_rgb
 from ..sniffing import cut_off_error
-from . import page
+from . import libjpeg, page
 from .streams import Stream
 
 _FIRST_DEPTH = 42
@@ -29,8 +28,8 @@ class MissingDecoderError(TonescopeError):
 def decoded(stream: Stream, details: Details, *, from_ycc: bool = False) -> Array:
     """As (H, W, components), with the stream's own depth and sign. `from_ycc` makes RGB of the first three."""
     from_ycc = from_ycc and len(stream.steps) >= 3
-    if stream.is_ordinary_jpeg and features.check("libjpeg_turbo"):
-        return _by_libjpeg(stream, details, from_ycc=from_ycc)
+    if stream.is_ordinary_jpeg and libjpeg.is_turbo():
+        return libjpeg.by_pillow(stream, details.name, from_ycc=from_ycc)
     samples = _by_any(_unsigned(stream), details).reshape(stream.shape)
     if b"cdef" in stream.boxes:  # Each channel's kind, color before alpha, and which color it is.
         channels = sorted(struct.iter_unpack(">3H", stream.boxes[b"cdef"][2:]), key=lambda channel: channel[1:])
@@ -52,13 +51,9 @@ def _unsigned(stream: Stream) -> Stream:
 
 
 def _by_any(stream: Stream, details: Details) -> Array:
-    is_page = sys.platform == "emscripten"
-    # Pyodide's Pillow has libjpeg 9, which spreads subsampled color in its own way, up to 92 levels from all others.
-    # So the page's own decoder takes that, if it can.
-    if stream.is_ordinary_jpeg and not (stream.is_subsampled and is_page and stream.has_huffman_tables):
-        if stream.is_subsampled:
-            details.note_inexact_color()
-        return _by_libjpeg(stream, details, from_ycc=False)
+    is_page = sys.platform == "emscripten" and page.is_here()
+    if stream.is_ordinary_jpeg and (libjpeg.is_exact(stream) or not is_page or not stream.has_huffman_tables):
+        return libjpeg.decoded(stream, details)
     if not stream.is_whole:  # Decoders fill in the rest, and say nothing.
         raise cut_off_error(details.name)
     if is_page:
@@ -87,14 +82,3 @@ def _by_imagecodecs(stream: Stream) -> Array:
     as_stored = {3: "RGB", 4: "CMYK"}.get(len(stream.steps))
     # libjpeg-turbo, at any depth. `jpeg_decode` would go on to a decoder that a damaged file can crash.
     return np.asarray(imagecodecs.jpeg8_decode(stream.data, colorspace=as_stored, outcolorspace=as_stored))
-
-
-def _by_libjpeg(stream: Stream, details: Details, *, from_ycc: bool) -> Array:
-    """It is told the stored colors' model, since some versions guess it against the file's word."""
-    image: Any = open_header(stream.data, "Jpeg", details.name)
-    stored = {"RGB": "YCbCr", "CMYK": "YCCK"}[image.mode] if from_ycc else image.mode
-    image.tile = [tile._replace(args=(image.mode, stored)) for tile in image.tile]
-    samples = np.atleast_3d(to_array(image))
-    if stored == "YCCK":  # Of that, libjpeg makes the opposites of R, G and B.
-        samples[..., :3] ^= 255
-    return samples

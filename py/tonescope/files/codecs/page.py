@@ -1,7 +1,9 @@
 """The page's decoders, which `engine/codecs.ts` holds."""
 
 import struct
+import sys
 from importlib import import_module
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -10,6 +12,13 @@ from ...core.pixels import Array
 from ..boxes import box
 from ..picture import Details
 from .streams import JP2_SIGNATURE, Stream
+
+_MODULE = "tonescope_codecs"
+
+
+def is_here() -> bool:
+    """Another site's Pyodide has none."""
+    return _MODULE in sys.modules or find_spec(_MODULE) is not None
 
 
 def decoded(stream: Stream, details: Details) -> Array:
@@ -33,7 +42,7 @@ def decoded(stream: Stream, details: Details) -> Array:
 def _run(stream: Stream, data: bytes, shape: tuple[int, ...]) -> Array:
     coded, samples = np.frombuffer(data, np.uint8), np.empty(shape, np.uint8 if stream.bits <= 8 else np.uint16)
     places = coded.ctypes.data, coded.nbytes, samples.ctypes.data, samples.nbytes
-    if failure := import_module("tonescope_codecs").decode(stream.family, *places, 8 * samples.itemsize):
+    if failure := import_module(_MODULE).decode(stream.family, *places, 8 * samples.itemsize):
         raise ValueError(failure)
     return samples
 

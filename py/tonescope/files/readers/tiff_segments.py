@@ -22,6 +22,7 @@ from PIL.TiffImagePlugin import TiffImageFile
 from ...core.errors import TonescopeError
 from ...core.limits import check_size
 from ...core.pixels import Array
+from ..codecs import libjpeg
 from ..codecs.decoding import decoded
 from ..codecs.streams import stream_of
 from ..picture import Details
@@ -249,9 +250,9 @@ def _old_jpeg(page: Any, details: Details) -> Array:
     whole = _bytes_at(page, 0, page.parent.filehandle.size, details.name)
     start = page.tags.valueof(_JPEG_START, page.dataoffsets[0])
     start = int(np.ravel(start)[0])
-    with suppress(OSError, SyntaxError):
+    with suppress(OSError, SyntaxError, ValueError):
         if len(page.dataoffsets) == 1 and page.photometric == YCBCR and whole[start : start + 2] == b"\xff\xd8":
-            samples = _with_color_repeated(whole[start:] + b"\xff\xd9", details)
+            samples = libjpeg.decoded(stream_of(whole[start:] + b"\xff\xd9", details.name), details, smooths=False)
             return _as_rgb(page, samples, details.name)[: page.imagelength, : page.imagewidth]
     try:
         image = open_header(whole, "Tiff", details.name)
@@ -262,24 +263,3 @@ def _old_jpeg(page: Any, details: Details) -> Array:
         raise TonescopeError(
             f"{details.name} holds a form of old-style JPEG that cannot be decoded here. Save it again with LZW."
         ) from None
-
-
-def _with_color_repeated(jpeg: bytes, details: Details) -> Array:
-    """YCbCr as libtiff spreads it here: without smoothing."""
-
-    def at(scale: int, *, repeats_color: bool = False) -> Array:
-        image: Any = open_header(jpeg, "Jpeg", details.name)
-        image.draft("YCbCr", (image.width // scale, image.height // scale))
-        image.decoderconfig = (image.decoderconfig[0], int(repeats_color))
-        return to_array(image)
-
-    whole, (across, down) = at(1), map(int, stream_of(jpeg, details.name).steps[1])
-    if (across, down) == (1, 1):
-        return whole
-    if (across, down) == (2, 2) and min(whole.shape[:2]) > 1:
-        chroma = at(2)[..., 1:]  # At half size, color is at its own.
-    else:
-        details.note_inexact_color()
-        chroma = at(1, repeats_color=True)[::down, ::across, 1:]
-    whole[..., 1:] = chroma.repeat(down, axis=0).repeat(across, axis=1)[: len(whole), : whole.shape[1]]
-    return whole
