@@ -98,13 +98,12 @@ def record_lines():
 
 
 def tests_for(known, file, line):
-    """Those of the line; or of its whole file, for a constant or a translated loop. One of each function comes first."""
+    """Those of the line; or of its file, for a constant or a translated loop. One of each function comes first."""
     lines = known["lines"].get(file, {})
     numbers = lines.get(str(line)) or {number for numbers in lines.values() for number in numbers}
     functions = defaultdict(list)
-    for name, seconds in sorted(
-        [known["tests"][number] for number in numbers] or known["tests"], key=lambda test: test[1]
-    ):
+    tests = [known["tests"][number] for number in numbers] or known["tests"]
+    for name, seconds in sorted(tests, key=lambda test: test[1]):
         functions[name.partition("[")[0]].append((name, seconds))
     for cases in functions.values():
         random.Random(0).shuffle(cases)

@@ -36,7 +36,7 @@ for (const density of [1, 2.5]) {
     test("every occupied level leaves a mark of its true height", async ({ app, page, py }) => {
       await app.visit();
       for (const [name, made] of Object.entries(DATA)) {
-        await app.open(await py(`tiff((${made})[np.newaxis])`));
+        await app.open(await py(`gray_tiff((${made})[np.newaxis])`));
         for (const width of [1400, 360]) {
           await page.setViewportSize({ width, height: 900 });
           await app.reach();
@@ -61,7 +61,7 @@ test("the axis says what a column's height means", async ({ app, page, py }) => 
     ["sparse", /^Pixels per level; the tallest of \d in each column$/],
     ["wide", /^Pixels per about 254 levels$/],
   ]) {
-    await app.open(await py(`tiff((${DATA[name]})[np.newaxis])`));
+    await app.open(await py(`gray_tiff((${DATA[name]})[np.newaxis])`));
     await expect(meaning).toHaveText(text);
   }
 });

@@ -104,7 +104,7 @@ function act([which, how]) {
 
 for (const [seed, made] of [
   [1, "by_pillow(scene(40, 60, 3), 'png')"],
-  [2, "tiff(np.float32(noise(60, 30)).reshape(3, 20, 30) / 7 - 5)"],
+  [2, "gray_tiff(np.float32(noise(60, 30)).reshape(3, 20, 30) / 7 - 5)"],
 ]) {
   test(`a walk of 200 random actions raises no error and always settles, seed ${seed}`, async ({ app, page, py }) => {
     let state = Number(process.env.TONESCOPE_SEED ?? 0) + seed * 7919;

@@ -28,7 +28,9 @@ async function elsewhere(app, py, name, data, extension) {
 }
 
 test("a true value holds on a file of another range, in every way out", async ({ app, page, py }) => {
-  const [first, second] = await py("[tiff(np.float32([[0, 19, 21, 40]])), tiff(np.float32([[-10, 19, 21, 39, 90]]))]");
+  const [first, second] = await py(
+    "[gray_tiff(np.float32([[0, 19, 21, 40]])), gray_tiff(np.float32([[-10, 19, 21, 39, 90]]))]",
+  );
   await app.visit();
   await app.open(first);
   await expect(page.getByRole("button", { name: "Dismiss the notice" })).toBeHidden();
@@ -47,7 +49,7 @@ test("a true value holds on a file of another range, in every way out", async ({
 
 test("levels set on 8 bits keep their share on 16 and 12, and back", async ({ app, py }) => {
   const [photo, twin, twelve] = await py(
-    `[tiff(${RAMP}), tiff(${RAMP} * np.uint16(257)), tiff_of_12_bits(np.rint(${RAMP} / 255 * 4095))]`,
+    `[gray_tiff(${RAMP}), gray_tiff(${RAMP} * np.uint16(257)), tiff_of_12_bits(np.rint(${RAMP} / 255 * 4095))]`,
   );
   await app.visit();
   await app.open(photo);
@@ -108,7 +110,7 @@ test("a region that is marked before a turn counts the same pixels after it", as
 });
 
 test("plane, depth, pooling and format are in the link, the script, the ZIP and Undo", async ({ app, page, py }) => {
-  const stack = await py("tiff(np.uint16([[[0, 100]], [[200, 4000]]]))");
+  const stack = await py("gray_tiff(np.uint16([[[0, 100]], [[200, 4000]]]))");
   await app.visit();
   await app.open(stack, "stack.tif");
   await app.add("Stretch");
@@ -137,7 +139,9 @@ test("plane, depth, pooling and format are in the link, the script, the ZIP and 
 
 test("a CT is shown by its window, and one click makes that a step", async ({ app, page, py }) => {
   await app.visit();
-  await app.open(await py("scan(np.int16([[-1000, -160, 40, 240, 900]]), 16, WindowCenter=40.5, WindowWidth=401)"));
+  await app.open(
+    await py("dicom(np.int16([[-1000, -160, 40, 240, 900]]), bits=16, WindowCenter=40.5, WindowWidth=401)"),
+  );
   await expect(page.getByText("Original · shown from -160 to 240")).toBeVisible();
   await app.download("bmp");
   await expect(app.notice("nearly flat")).toBeVisible();

@@ -40,3 +40,19 @@ def dicom(
 
 def values_of(picture):
     return picture.scale[0] + picture.scale[1] * np.atleast_3d(picture.pixels)[..., 0].astype(float)
+
+
+def gray_tiff(values, **options):
+    """Three planes are not taken for colors."""
+    return tiff(values, **{"photometric": "minisblack", **options})
+
+
+def tiff_of_12_bits(values, **options):
+    return gray_tiff(np.uint16(values), extratags=[(281, "H", 1, 4095, False)], **options)
+
+
+def values_in(path):
+    """Of a TIFF, by ImageJ's calibration, and without Tonescope."""
+    with tifffile.TiffFile(path) as file:
+        notes = file.imagej_metadata or {}
+        return notes.get("c0", 0) + notes.get("c1", 1) * file.asarray().astype(np.float64)

@@ -7,8 +7,8 @@ from ..core.work import Work
 from ..files.formats import EXTENSIONS, Format
 from ..files.naming import output_name
 from ..files.writing import encode
-from ..jobs.job import Job
-from ..jobs.saving import Run, choosing, saving
+from ..jobs.job import Job, saving
+from ..jobs.saving import Run, choosing
 from ..recipes.cube import cubing
 from ..recipes.recipe import Recipe
 from ..recipes.step import running

@@ -6,22 +6,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from ..core.arrays import frame_of, origin_of
 from ..core.backgrounds import laid_on, levels_of_color
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.histogram import usual_range
 from ..core.pixels import ImageLike, is_color
-from ..core.placement import UNMOVED, Placement, Size
-from ..core.units import PLAIN, Meaning
+from ..core.units import PLAIN
 from ..core.work import Work, as_part, finish
 from ..registry.palette_choice import listed_colors
 from ..registry.parameters import number_in
 from .formats import Encoded, Output, format_named
 from .picture import Picture
 from .profiles import profile_name, profile_space
+from .results import made_from
 from .writers.encoders import ENCODERS, indexed_image
 from .writers.png import encode_png
 from .writers.replacing import replacing
@@ -53,7 +50,7 @@ def encode(
     codes of raw and c. `one_is_black` is for 1-bit raw and c, and `name` names the C array.
     `like` is the picture that the image was made from: its profile, resolution, calibration and date are kept.
     """
-    picture, assumed = _made_from(like or (image if isinstance(image, Picture) else None), image)
+    picture, assumed = made_from(like or (image if isinstance(image, Picture) else None), image)
     colors = None if palette is None else listed_colors(palette)
     output = Output(format_named(format), quality, indexed or colors is not None, colors, one_is_black, name)
     encoded = finish(encoding(replace(picture, profile=profile or picture.profile), output))
@@ -91,51 +88,6 @@ def write(
     return encoded.notices
 
 
-def picture_of(frame: Frame, like: Picture, *, is_scale_missed: bool = True) -> Work[Picture]:
-    """A result, with as much as still holds of what its original's file said."""
-    meaning, metadata = frame.meaning, like.metadata
-    if frame.placement != UNMOVED:
-        metadata = metadata.moved(frame.placement.density)
-    if is_scale_missed and like.scale != PLAIN and not meaning.is_measured:
-        metadata = replace(
-            metadata, dropped=(*metadata.dropped, "scale of values, which the new levels no longer follow,")
-        )
-    levels = like.levels if like.levels and like.levels == (yield from frame.own_levels()) else None
-    pixels = yield from frame.pixels()
-    return replace(like, pixels=pixels, scale=meaning.scale, levels=levels, window=meaning.window, metadata=metadata)
-
-
-def _made_from(like: Picture | None, image: ImageLike) -> tuple[Picture, list[str]]:
-    frame, notices = frame_of(image), list[str]()
-    if like is None:
-        return Picture(frame.base, [], "array"), notices
-    if not isinstance(like, Picture):
-        raise TonescopeError(f"like must be what tonescope.read returned, not a {type(like).__name__}.")
-    original, origin = frame_of(like), origin_of(image) if isinstance(image, np.ndarray) else None
-    if origin and origin.source() is like.pixels:
-        is_kept = origin.checksum is not None
-    else:
-        is_view = frame.depth == original.depth and np.may_share_memory(np.asarray(image), like.pixels)
-        is_kept = is_view or np.array_equal(frame.base, like.pixels)
-        frame.placement, notices = _guessed_move(original.size, frame.size) if like.metadata.density else (UNMOVED, [])
-    frame.meaning = original.meaning if is_kept else Meaning(min(original.meaning.levels, frame.depth))
-    return finish(picture_of(frame, like)), notices
-
-
-def _guessed_move(before: Size, after: Size) -> tuple[Placement, list[str]]:
-    """For an array that was made elsewhere. Only the sizes tell what was done, so a notice says how they were read."""
-    (width, height), sizes = after, "from {}×{} to {}×{}".format(*before, *after)
-    if after == before:
-        return UNMOVED, []
-    for way, (across, down) in (("resized", before), ("turned", before[::-1])):
-        if abs(width * down - height * across) <= max(across, down):
-            x, y = width / across, height / down
-            move = Placement(xx=x, yy=y) if way == "resized" else Placement(0, x, 0, y, 0, 0)
-            return move, [f"The resolution was adjusted, because the image seems {way} {sizes}."]
-    # By how much is not known, and only matters in that the file's origin no longer holds.
-    return Placement(left=1), [f"The resolution was kept, because the image seems cropped or padded {sizes}."]
-
-
 def lost_notices(picture: Picture, kind: str, *, is_indexed: bool = False) -> tuple[Picture, list[str]]:
     """The picture without what no longer applies to it, and notices of all that matters and will not be in the file."""
     image, profile, metadata = picture.pixels, picture.profile, picture.metadata
@@ -149,9 +101,8 @@ def lost_notices(picture: Picture, kind: str, *, is_indexed: bool = False) -> tu
         profile = None
     if kind != "tiff" and (metadata.is_calibrated or picture.scale != PLAIN):
         notices.append(f"{kind.upper()} does not keep the calibration. TIFF does.")
-    if not kind.endswith("png") and (int.from_bytes(metadata.png_color.get(b"gAMA", b"")) or 45455) not in range(
-        45000, 46000
-    ):
+    gamma = int.from_bytes(metadata.png_color.get(b"gAMA", b"")) or 45455
+    if not kind.endswith("png") and gamma not in range(45000, 46000):
         notices.append(f"{kind.upper()} does not keep the original's gamma, so it may look different. PNG does.")
     return replace(picture, profile=profile), notices
 
@@ -185,9 +136,11 @@ def encoding(picture: Picture, output: Output) -> Work[Encoded]:
         notices += yield from as_part(_flatness_notices(frame, picture.levels or frame.depth), 0, 0)
         frame, picture = (yield from as_part(frame.in_8_bits(picture.levels), 0, 0.2)), replace(picture, levels=None)
     if frame.has_alpha and kind not in _WITH_ALPHA:
-        notices.append(f"{kind.upper()} has no transparency, so white was put behind the image.")
-        pixels, white = frame.base, levels_of_color("#ffffff", picture.levels or frame.depth)
-        frame = yield from as_part(frame.build(lambda rows: laid_on(pixels[rows], white)), 0.2, 0.4)
+        # A scan's padding is no paper.
+        name, color = ("black", "#000000") if picture.format == "DICOM" else ("white", "#ffffff")
+        notices.append(f"{kind.upper()} has no transparency, so {name} was put behind the image.")
+        pixels, behind = frame.base, levels_of_color(color, picture.levels or frame.depth)
+        frame = yield from as_part(frame.build(lambda rows: laid_on(pixels[rows], behind)), 0.2, 0.4)
     if kind == "gray-png":
         notices += ["The colors became their grays."] * frame.is_color
         gray = yield from as_part(frame.gray(), 0.4, 0.4)

@@ -12,9 +12,9 @@ from ..core.errors import TonescopeError
 from ..core.work import finish
 from ..files.reading import Planes, load_bytes
 from ..files.writers.replacing import replacing
-from .job import Job
+from .job import Job, saving
 from .paths import STANDARD, Route
-from .saving import Chosen, Pooled, choosing, pooled_over, saving
+from .saving import Chosen, Pooled, choosing, pooled_over
 from .stack import Spans, Stack, with_bits
 
 

@@ -1,21 +1,24 @@
 """A job: all that decides what is saved. The page's Download and ZIP, `tonescope run` and the copied script run one."""
 
+import io
 import os
 import re
 from contextlib import closing
 from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, BinaryIO, Literal
 from urllib.parse import parse_qsl
 
 from ..core.errors import TonescopeError, brief, unknown_name
 from ..core.limits import MAX_PLANES
-from ..core.work import finish
-from ..files.formats import format_named
+from ..core.work import Work, as_part, finish
+from ..files.formats import Output, format_named
 from ..files.reading import Planes, Source
 from ..files.writers.replacing import replacing
 from ..recipes.recipe import Recipe
+from ..recipes.step import running
 from ..registry.parameters import number_in
+from .saving import Chosen, Pooled, Run, Saved, choosing, pooled_over, saving_plane, saving_stack
 from .stack import Stack
 
 _RANGES = {"plane": (0, MAX_PLANES - 1), "bits": (8, 16), "quality": (1, 100)}
@@ -59,14 +62,36 @@ class Job:
 
     def run(self, source: Source, target: str | os.PathLike[str]) -> list[str]:
         """Read a file, and save the result: in `format`, or else by the target's extension. Returns the notices."""
-        from .saving import choosing, saving  # They take a job.
-
         job, path = replace(self, format=self.format or Path(target).suffix), Path(target)
         with closing(Stack(Planes(source))) as stack, replacing(path) as file:
             chosen = finish(choosing(stack, job.plane, job.bits))
             saved = finish(saving(job, chosen, path.name, file))
             file.write(saved.data)
         return chosen.picture.notices + saved.notices + saved.findings
+
+
+def saving(
+    job: Job, chosen: Chosen, name: str, file: BinaryIO | None = None, pooled: Pooled | None = None, run: Run = running
+) -> Work[Saved]:
+    """A stack goes straight to `file`, if that is given. `pooled` is what was measured over more files than this."""
+    stack, start = chosen.stack, 0.0
+    is_stack = job.plane == "all" and stack.count > 1
+    if is_stack and job.format != "tiff":
+        raise TonescopeError(
+            f"It has {stack.count} planes, which only a TIFF holds. Use --format tiff, or pick a --plane."
+        )
+    if pooled is None and job.pooled and stack.count > 1:
+        pooled, start = (yield from as_part(pooled_over(job.recipe, {stack: chosen.bits}), 0, 0.4)), 0.4
+
+    def recipe_for(plane: int) -> Recipe:
+        return pooled[stack.channel_of(plane)] if pooled else job.recipe
+
+    if is_stack:
+        buffer = io.BytesIO()
+        saved = yield from as_part(saving_stack(chosen, recipe_for, file or buffer), start, 1)
+        return saved._replace(data=buffer.getvalue())
+    output = Output(job.format or "png", job.quality, job.recipe.reduces_colors, None, job.one_is_black, name)
+    return (yield from as_part(saving_plane(chosen.picture, recipe_for(chosen.plane), output, run), start, 1))
 
 
 def settings_in(link: str) -> dict[str, Any]:

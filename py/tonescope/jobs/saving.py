@@ -1,10 +1,9 @@
-"""Doing a job on one file."""
+"""A recipe on one plane of a file, or on all, as far as the bytes to save."""
 
-import io
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple, TypeAlias
+from typing import BinaryIO, Literal, NamedTuple, TypeAlias
 
 from ..core.arrays import frame_of
 from ..core.change import Change
@@ -14,14 +13,12 @@ from ..core.work import Work, as_part
 from ..files.axes import imagej_order
 from ..files.formats import Output
 from ..files.picture import Picture
-from ..files.writing import encoding, lost_notices, picture_of
+from ..files.results import picture_of
+from ..files.writing import encoding, lost_notices
 from ..recipes.pooling import check_freezable, pooling
 from ..recipes.recipe import Recipe
 from ..recipes.step import Step, last_palette, running
 from .stack import Stack, channels_of, holds_raw_counts, with_bits
-
-if TYPE_CHECKING:
-    from .job import Job
 
 Run: TypeAlias = Callable[[Sequence[Step], Frame], Work[tuple[Frame, list[Change | None]]]]
 Pooled: TypeAlias = Mapping[int, Recipe]
@@ -73,36 +70,11 @@ def pooled_over(recipe: Recipe, bits: Mapping[Stack, int | None]) -> Work[Pooled
     return found
 
 
-def saving(
-    job: "Job",
-    chosen: Chosen,
-    name: str,
-    file: BinaryIO | None = None,
-    pooled: Pooled | None = None,
-    run: Run = running,
-) -> Work[Saved]:
-    """A stack goes straight to `file`, if that is given. `run` may know the result already."""
-    stack, start = chosen.stack, 0.0
-    is_stack = job.plane == "all" and stack.count > 1
-    if is_stack and job.format != "tiff":
-        raise TonescopeError(
-            f"It has {stack.count} planes, which only a TIFF holds. Use --format tiff, or pick a --plane."
-        )
-    if pooled is None and job.pooled and stack.count > 1:
-        pooled, start = (yield from as_part(pooled_over(job.recipe, {stack: chosen.bits}), 0, 0.4)), 0.4
-
-    def recipe_for(plane: int) -> Recipe:
-        return pooled[stack.channel_of(plane)] if pooled else job.recipe
-
-    if is_stack:
-        buffer = io.BytesIO()
-        saved = yield from as_part(_all_planes(chosen, recipe_for, file or buffer), start, 1)
-        return saved._replace(data=buffer.getvalue())
-    recipe = recipe_for(chosen.plane)
-    result, changes = yield from as_part(_result(chosen.picture, recipe, run), start, 0.55)
+def saving_plane(picture: Picture, recipe: Recipe, output: Output, run: Run = running) -> Work[Saved]:
+    """`run` may know the result already."""
+    result, changes = yield from as_part(_result(picture, recipe, run), 0, 0.55)
     palette = last_palette(recipe.steps, changes)
-    colors = palette.colors if palette else None
-    output = Output(job.format or "png", job.quality, job.recipe.reduces_colors, colors, job.one_is_black, name)
+    output = output._replace(palette=palette.colors if palette else None)
     data, lost = yield from as_part(encoding(result, output), 0.55, 1)
     return Saved(data, result.notices + lost, _findings(changes))
 
@@ -121,19 +93,15 @@ def _findings(changes: Sequence[Change | None]) -> list[str]:
     return [change.finding for change in changes if change and change.finding]
 
 
-def _all_planes(
+def saving_stack(
     chosen: Chosen, recipe_for: Callable[[int], Recipe], file: BinaryIO, *, as_floats: bool = False
 ) -> Work[Saved]:
     from ..files.writers.tiff import StackWriter  # The page fetches tifffile only when it is needed.
 
     stack = chosen.stack
     yield from as_part(stack.reading_all(), 0, 0.1)
-    writer, notices, findings, scales = (
-        StackWriter(file, stack.count, as_floats=as_floats),
-        dict[str, None](),
-        [],
-        set(),
-    )
+    writer, scales = StackWriter(file, stack.count, as_floats=as_floats), set()
+    notices, findings = dict[str, None](), []
     for done, plane in enumerate(imagej_order(stack.axes)):
         start, end = (0.1 + 0.9 * each / stack.count for each in (done, done + 1))
         yield start
@@ -144,7 +112,7 @@ def _all_planes(
         if len(scales) > 1 and not as_floats:
             writer.close()
             file.truncate(file.seek(0))
-            saved = yield from _all_planes(chosen, recipe_for, file, as_floats=True)
+            saved = yield from saving_stack(chosen, recipe_for, file, as_floats=True)
             note = "The planes differ in scale, and a TIFF has only one. So it holds their true values, as floats."
             return saved._replace(notices=[*saved.notices, note])
         kept, lost = lost_notices(result, "tiff")

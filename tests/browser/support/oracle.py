@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[2] / "python"))
 import decoders
 import images
 import loops
-import measured
+import made_files
 import specimens
 
 
@@ -57,7 +57,7 @@ def evaluate(code, given):
         "pixels_of": pixels_of,
         "differing": differing,
     }
-    names |= vars(decoders) | vars(images) | vars(measured) | vars(specimens) | given
+    names |= vars(decoders) | vars(images) | vars(made_files) | vars(specimens) | given
     *statements, last = ast.parse(code).body
     exec(compile(ast.Module(statements, []), "test", "exec"), names)
     return eval(compile(ast.Expression(last.value), "test", "eval"), names)

@@ -1,13 +1,14 @@
 """A job set on one picture and run on another: Download, the ZIP, the command and the script give one right result."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 import tifffile
-from measured import scan, tiff, tiff_of_12_bits
+from made_files import dicom, gray_tiff, tiff_of_12_bits
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tonescope as ts
@@ -42,16 +43,16 @@ def draw_picture(random, size=None):
         low = random.integers(-50, 1000)
         values = random.uniform(low, low + random.integers(500, 3000), shape).astype(np.float32)
         values *= np.float32([1, 0.5, 0.75][:planes])[:, None, None]
-        return Drawn(kind, tiff(values.squeeze()), values, (values.min(), values.max()), 65536)
+        return Drawn(kind, gray_tiff(values.squeeze()), values, (values.min(), values.max()), 65536)
     if kind == "signed":
         values = random.integers(-1500, 2000, shape, np.int16)
-        return Drawn(kind, scan(values.squeeze(), 16), values, (-32768, 32767), 65536)
+        return Drawn(kind, dicom(values.squeeze(), bits=16), values, (-32768, 32767), 65536)
     levels = {"8 bits": 256, "16 bits": 65536}.get(kind, 4096)
     values = random.integers(0, min(levels, 4000), shape).astype(np.uint8 if levels == 256 else np.uint16)
     if kind == "rescaled":
-        data = scan(values.squeeze(), RescaleIntercept=-1024, RescaleSlope=2)
+        data = dicom(values.squeeze(), RescaleIntercept=-1024, RescaleSlope=2)
         return Drawn(kind, data, 2.0 * values - 1024, (-1024, 2 * 4095 - 1024), levels)
-    data = (tiff_of_12_bits if kind == "12 bits" else tiff)(values.squeeze(), **options)
+    data = (tiff_of_12_bits if kind == "12 bits" else gray_tiff)(values.squeeze(), **options)
     return Drawn(kind, data, values, (0, levels - 1), levels)
 
 
@@ -126,3 +127,25 @@ def test_a_job_means_the_same_everywhere(seed, tmp_path, monkeypatch):
         lowest, highest = (top * np.clip((values + side * slack - low) / (high - low), 0, 1) for side in (-1, 1))
         result = result.reshape(values.shape)
         assert ((lowest - 0.5 <= result) & (result <= highest + 0.5)).all()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_pooled_stack_is_measured_as_one_image(seed, tmp_path):
+    random = np.random.default_rng(seed)
+    picture = next(each for each in iter(lambda: draw_picture(random), None) if len(each.values) > 1)
+    measuring = [
+        {"op": "equalize"},
+        {"op": "stretch", "method": "percentile", "channels": "each"},
+        {"op": "stretch", "method": "window"},
+        {"op": "match", "target": "gaussian"},
+        {"op": "threshold", "method": "multi-otsu", "classes": 2},
+        {"op": "multilevel_threshold"},
+        {"op": "quantize", "palette": "adaptive", "colors": 5},
+    ]
+    steps = [{"op": "invert"}] * (seed % 3 == 0) + [{"op": "equalize"}] * (seed % 5 == 0) + [measuring[seed % 7]]
+    recipe = ts.Recipe([step | {"set_on": {"levels": 256}} for step in steps])
+    ts.Job(recipe, plane="all", pooled=True).run(picture.data, tmp_path / "out.tif")
+    planes = [ts.read(picture.data, plane=plane) for plane in range(3)]
+    whole = replace(planes[0], pixels=np.concatenate([each.pixels for each in planes]))
+    whole = ts.from_values(np.concatenate(picture.values)) if picture.kind == "float" else whole
+    assert_array_equal(np.concatenate(tifffile.imread(tmp_path / "out.tif")), recipe.apply(whole))

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import tifffile
 from images import by_pillow, decoded, noise
-from measured import scan, tiff, tiff_of_12_bits, true_values
+from made_files import dicom, element, gray_tiff, item, tiff_of_12_bits, values_in
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
@@ -20,7 +20,12 @@ from tonescope.core.work import finish
 
 ON_8_BITS = {"levels": 256}
 HOUNSFIELD = np.int16([[-1000, -160, -159, 40, 239, 240, 1000]])
-PET = scan(np.uint16([[[100, 400, 401, 1000]], [[10, 40, 41, 100]]]), slopes=[1, 10])
+PET = dicom(
+    np.uint16([[[100, 400, 401, 1000]], [[10, 40, 41, 100]]]),
+    PerFrameFunctionalGroupsSequence=[
+        item(PixelValueTransformationSequence=[item(RescaleSlope=slope)]) for slope in (1, 10)
+    ],
+)
 
 
 @pytest.fixture(autouse=True)
@@ -59,7 +64,7 @@ def test_a_threshold_cuts_at_its_true_value_in_any_range(values, is_white):
 
 @pytest.mark.parametrize("intercept", [-1024, -2048])
 def test_a_window_is_typed_in_true_values_and_holds_on_any_intercept(intercept):
-    picture = ts.read(scan(np.uint16(HOUNSFIELD - intercept), RescaleIntercept=intercept))
+    picture = ts.read(dicom(np.uint16(HOUNSFIELD - intercept), RescaleIntercept=intercept))
     result = apply(picture, "values", op="stretch", method="manual", low_limit=-160, high_limit=240)
     assert result.tolist() == [[0, 0, 10, 2048, 4085, 4095, 4095]]
 
@@ -107,7 +112,7 @@ def test_an_offset_a_target_and_bins_follow_the_depth():
 
 
 def test_a_stored_step_takes_its_levels_as_they_stand():
-    picture = ts.read(scan(np.uint16([[20, 21]]), RescaleIntercept=-1024))
+    picture = ts.read(dicom(np.uint16([[20, 21]]), RescaleIntercept=-1024))
     recipe = ts.Recipe([{"op": "threshold", "method": "manual", "level": 20}])
     assert (recipe.apply(picture).tolist(), recipe.to_dict()["version"]) == ([[0, 65535]], 1)
     assert ts.Recipe.from_link(f"{ts.Recipe([{'op': 'invert'}]).to_link()}&set_on=256").apply(picture)[0, 0] == 4075
@@ -142,12 +147,12 @@ def test_a_region_that_is_cut_away_counts_nothing():
 
 def test_the_page_is_told_how_a_step_reads_on_its_image():
     step = {"op": "adjust_levels", "white": 228, "out_low": 51, "set_on": ON_8_BITS}
-    restated = rendered(tiff(np.uint16([[0, 9000]])), step)["stages"][0]["restated"]
+    restated = rendered(gray_tiff(np.uint16([[0, 9000]])), step)["stages"][0]["restated"]
     assert (restated["white"], restated["out_low"], restated["set_on"]["values"]) == (58596, 13107, [0, 65535])
 
 
 def test_the_chosen_depth_is_in_the_link_and_the_script():
-    Path("deep.tif").write_bytes(data := tiff(np.uint16([[0, 1000, 4095]])))
+    Path("deep.tif").write_bytes(data := gray_tiff(np.uint16([[0, 1000, 4095]])))
     link, session = f"{ts.Recipe([{'op': 'invert'}]).to_link()}&set_on=256&bits=12&format=bmp", Jobs().session
     finish(session.open_bytes(1, "deep.tif", data))
     exec(finish(session.script(1, link)), {})
@@ -160,7 +165,7 @@ def test_the_chosen_depth_is_in_the_link_and_the_script():
 
 def test_a_link_bends_to_a_file_where_a_flag_does_not(capsys):
     link, stack = f"{ts.Recipe().to_link()}&plane=5&bits=10", np.uint16([[[1, 2]], [[3, 4000]]])
-    assert run(f"run {link} s -o out.tif", s=tiff(stack)) == 0
+    assert run(f"run {link} s -o out.tif", s=gray_tiff(stack)) == 0
     said = capsys.readouterr().err
     assert ["no plane 5" in said, "level 4000" in said, tifffile.imread("out.tif").tolist()] == [True, True, [[1, 2]]]
     assert [run(f"run {link} s --plane 5 -o out.tif"), run(f"run {link} s --plane 1 --bits 10 -o out.tif")] == [1, 1]
@@ -184,11 +189,13 @@ def test_a_bad_setting_in_a_link_is_named(part):
 
 
 def test_the_depth_is_guessed_from_all_planes():
-    assert finish(Jobs().session.open_bytes(1, "it", tiff(np.uint16([[[1, 200]], [[3, 4000]]]))))["leastBits"] == 12
+    assert (
+        finish(Jobs().session.open_bytes(1, "it", gray_tiff(np.uint16([[[1, 200]], [[3, 4000]]]))))["leastBits"] == 12
+    )
 
 
 def test_eight_real_bits_fill_an_8_bit_file():
-    run("rotate deep.tif --degrees 0 --bits 8 -o out.bmp", **{"deep.tif": tiff(np.uint16([[0, 200]]))})
+    run("rotate deep.tif --degrees 0 --bits 8 -o out.bmp", **{"deep.tif": gray_tiff(np.uint16([[0, 200]]))})
     assert decoded(Path("out.bmp").read_bytes(), "L").tolist() == [[0, 200]]
 
 
@@ -196,11 +203,11 @@ def test_frames_of_different_slopes_keep_their_true_values():
     assert run("threshold pet --level 400 --plane all -o cut.tif", pet=PET) == 0
     assert (tifffile.imread("cut.tif") > 0).tolist() == [[[False, False, True, True]]] * 2
     assert run("rotate pet --degrees 180 --plane all -o turned.tif") == 0
-    assert true_values("turned.tif").tolist() == [[[1000, 401, 400, 100]], [[1000, 410, 400, 100]]]
+    assert values_in("turned.tif").tolist() == [[[1000, 401, 400, 100]], [[1000, 410, 400, 100]]]
 
 
 def test_true_values_are_pooled_over_frames_and_files(capsys):
-    weak = scan(np.uint16([[20, 50]]), RescaleSlope=100)
+    weak = dicom(np.uint16([[20, 50]]), RescaleSlope=100)
     assert run("stretch pet weak --pooled --format tiff -o out", pet=PET, weak=weak) == 0
     wanted = np.rint(65535 * (np.float64([100, 400, 401, 1000, 100, 400, 410, 1000]) - 100) / 4900)
     assert_array_equal(tifffile.imread("out/pet.tif").ravel(), wanted)
@@ -213,7 +220,7 @@ def test_true_values_are_pooled_over_frames_and_files(capsys):
 
 def test_floats_share_one_span_over_planes_and_files():
     stack, other = np.float32([[[0, 1]], [[2, 4]]]), np.float32([[-4, 0]])
-    run("invert stack --plane all -o all.tif", stack=tiff(stack), other=tiff(other))
+    run("invert stack --plane all -o all.tif", stack=gray_tiff(stack), other=gray_tiff(other))
     assert_allclose(tifffile.imread("all.tif"), 65535 * (1 - stack / 4), atol=0.5)
     run("invert stack other --pooled --format tiff -o out")
     assert_allclose(tifffile.imread("out/other.tif"), 65535 * (1 - (other + 4) / 8), atol=0.5)
@@ -223,7 +230,7 @@ def test_floats_share_one_span_over_planes_and_files():
 
 def test_each_channel_is_pooled_apart(capsys):
     dim = np.uint16([[[10, 11, 30, 31]], [[12, 13, 32, 33]]])
-    data = tiff(np.stack([dim, 1000 * dim], axis=1), imagej=True, metadata={"axes": "TCYX"})
+    data = gray_tiff(np.stack([dim, 1000 * dim], axis=1), imagej=True, metadata={"axes": "TCYX"})
     assert run("threshold cells --pooled -o out.tif", cells=data) == 0
     assert (tifffile.imread("out.tif") > 0).reshape(4, 4).tolist() == [[False, False, True, True]] * 4
     run("histogram cells --pooled --json")
@@ -232,14 +239,16 @@ def test_each_channel_is_pooled_apart(capsys):
 
 def test_float_bands_keep_their_own_ranges():
     bands = np.linspace(0, 1, 200, dtype=np.float32).reshape(10, 20) * np.float32([1, 100_000])[:, None, None]
-    run("rotate bands --degrees 0 --plane all -o out.tif", bands=tiff(bands, imagej=True, metadata={"axes": "CYX"}))
-    assert_allclose(true_values("out.tif") / [[[1]], [[100_000]]], [bands[0]] * 2, atol=1e-5)
+    run(
+        "rotate bands --degrees 0 --plane all -o out.tif", bands=gray_tiff(bands, imagej=True, metadata={"axes": "CYX"})
+    )
+    assert_allclose(values_in("out.tif") / [[[1]], [[100_000]]], [bands[0]] * 2, atol=1e-5)
 
 
 def test_a_stack_is_saved_with_its_axes_in_imagejs_order():
     stack = noise(10, 6, dtype=np.uint16).reshape(2, 5, 2, 3)
     notes = {"axes": "CZYX", "PhysicalSizeZ": 0.3, "PhysicalSizeX": 90, "PhysicalSizeY": 90}
-    data = tiff(stack, ome=True, metadata=notes | {"PhysicalSizeXUnit": "nm", "PhysicalSizeYUnit": "nm"})
+    data = gray_tiff(stack, ome=True, metadata=notes | {"PhysicalSizeXUnit": "nm", "PhysicalSizeYUnit": "nm"})
     run("rotate ome --degrees 0 --plane all -o out.tif", ome=data)
     with tifffile.TiffFile("out.tif") as saved:
         assert (saved.series[0].axes, saved.asarray().tolist()) == ("ZCYX", stack.swapaxes(0, 1).tolist())
@@ -250,7 +259,7 @@ def test_a_stack_is_saved_with_its_axes_in_imagejs_order():
 
 def test_all_planes_at_once_have_a_limit(monkeypatch, capsys):
     monkeypatch.setattr("tonescope.jobs.stack.MAX_STACK_BYTES", 100)
-    assert run("invert s --plane all -o out.tif", s=tiff(np.zeros((2, 5, 10), np.uint8))) == 0
+    assert run("invert s --plane all -o out.tif", s=gray_tiff(np.zeros((2, 5, 10), np.uint8))) == 0
     assert run("resize s --factor 2 --plane all -o big.tif") == 1
     assert ("limit for all at once" in capsys.readouterr().err, Path("big.tif").exists()) == (True, False)
 
@@ -269,19 +278,19 @@ def test_a_resize_stays_within_the_files_depth():
 
 def test_the_scale_survives_steps_that_keep_values_and_no_others():
     values = np.int16(noise(8, 8)) - 134
-    ct = ts.read(scan(values, 16, PixelSpacing=[0.5, 0.5]))
+    ct = ts.read(dicom(values, bits=16, PixelSpacing=[0.5, 0.5]))
     for given in (ct, ct.pixels):
         assert ts.write("out.tif", ts.rotate(ts.crop(given, region=(0, 0, 4, 4))), like=ct) == []
-        assert_array_equal(true_values("out.tif"), np.rot90(values[:4, :4], -1))
+        assert_array_equal(values_in("out.tif"), np.rot90(values[:4, :4], -1))
         assert ts.read("out.tif").resolution == (50.8, 50.8)
     assert ts.histogram(ts.crop(ct, region=(0, 0, 4, 4))).value_statistics()["mean"] == [values[:4, :4].mean()]
     ts.write("out.tif", ct.pixels[2:, 3:], like=ct)
-    assert_array_equal(true_values("out.tif"), values[2:, 3:])
+    assert_array_equal(values_in("out.tif"), values[2:, 3:])
     edited = ts.crop(ct, region=(0, 0, 4, 4))
     edited //= 2
     for changed in (edited, ts.invert(ct), ts.rotate(ts.invert(ct.pixels)), ct.pixels // 2):
         assert "scale of values" in "".join(ts.write("out.tif", changed, like=ct))
-        assert_array_equal(true_values("out.tif"), changed)
+        assert_array_equal(values_in("out.tif"), changed)
 
 
 def test_a_cube_is_made_at_the_images_depth():
@@ -301,17 +310,17 @@ def test_masked_pixels_are_not_counted(dtype):
 
 
 def test_a_window_on_monochrome1_is_typed_as_any_other(capsys):
-    data = scan(np.uint16([[400, 500, 750, 1500, 1600]]), PhotometricInterpretation="MONOCHROME1")
+    data = dicom(np.uint16([[400, 500, 750, 1500, 1600]]), photometric="MONOCHROME1")
     for limits in ("--low-limit 500 --high-limit 1500", "--low-limit 1500 --high-limit 500"):
         assert run(f"stretch xray {limits} -o out.tif", xray=data) == 0
         assert tifffile.imread("out.tif").tolist() == [[4095, 4095, 3071, 0, 0]]
-    ct = scan(np.uint16([[1, 2]]), RescaleIntercept=-1024)
+    ct = dicom(np.uint16([[1, 2]]), RescaleIntercept=-1024)
     assert run("stretch ct --low-limit 240 --high-limit -160 -o out.tif", ct=ct) == 1
     assert "low_limit (240) must be below high_limit (-160)" in capsys.readouterr().err
 
 
 def test_deep_data_is_shown_and_stretched_by_its_window():
-    data = scan(HOUNSFIELD, 16, WindowCenter=40.5, WindowWidth=401)
+    data = dicom(HOUNSFIELD, bits=16, WindowCenter=40.5, WindowWidth=401)
     assert ts.read(data).window == (-160, 240)
     assert rendered(data)["original"]["rgba"][0, :, 0].tolist() == [0, 0, 1, 128, 254, 255, 255]
     run("stretch ct --window -o out.bmp", ct=data)
@@ -319,21 +328,26 @@ def test_deep_data_is_shown_and_stretched_by_its_window():
 
 
 def test_an_8_bit_file_has_its_window_too():
-    picture = ts.read(scan(np.uint8([[10, 50, 60, 101, 200]]), 8, WindowCenter=76, WindowWidth=52))
+    picture = ts.read(dicom(np.uint8([[10, 50, 60, 101, 200]]), bits=8, WindowCenter=76, WindowWidth=52))
     assert ts.stretch(picture, method="window").tolist() == [[0, 0, 50, 255, 255]]
+
+
+def test_a_scans_padding_is_black_where_it_cannot_be_clear():
+    ct = ts.read(dicom(np.uint16([[0, 2048, 4095]]), element("PixelPaddingValue", "US", 0)))
+    assert decoded(ts.encode(ct, format="bmp").data, "L").tolist() == [[0, 128, 255]]
 
 
 def test_a_hot_pixel_spoils_neither_the_screen_nor_clahe_in_silence():
     image = np.linspace(100, 400, 3600).reshape(60, 60).astype(np.uint16)
     image[0, 0] = 65535
-    assert np.median(rendered(tiff(image))["original"]["rgba"][..., 0]) == pytest.approx(128, abs=3)
+    assert np.median(rendered(gray_tiff(image))["original"]["rgba"][..., 0]) == pytest.approx(128, abs=3)
     with pytest.warns(ts.TonescopeWarning, match="outliers"):
         ts.clahe(image, bins=256)
     ts.clahe(image[1:], bins=256)  # A warning would fail the test.
 
 
 def test_a_flat_result_in_8_bits_comes_with_its_remedy():
-    ct = ts.read(scan(HOUNSFIELD, 16))
+    ct = ts.read(dicom(HOUNSFIELD, bits=16))
     assert "124 to 131" in (said := " ".join(ts.encode(ct, format="jpeg").notices))
     assert "--window" in said
     assert "flat" not in " ".join(ts.encode(ts.stretch(ct), format="jpeg").notices)
