@@ -11,6 +11,7 @@ import numpy as np
 import tonescope as ts
 from tonescope.bridge.chain import Chain
 from tonescope.core.frame import Frame
+from tonescope.core.frame import Frame
 from tonescope.core.work import finish
 from tonescope.lab.checking.verdict import checking
 
@@ -88,5 +89,5 @@ def check(steps_json):
     original = original if any(step.get("palette") or step.get("channels") for step in steps) else ts.gray(original)
     result = ts.Recipe(steps).apply(original) if steps else original[::-1].copy()
     start = time.perf_counter()
-    finish(checking(original, result, None, None))
+    finish(checking(Frame(original), result, None, None))
     return 1000 * (time.perf_counter() - start)

@@ -16,7 +16,8 @@ test("the 3-bit table's working is shown, compared, copied and linked", async ({
   await app.button("Lab").click();
   await app.button("3-bit table").click();
   await expect.poll(() => column(app, "Working", 5)).toBe("1 3 5 6 6 7 7 7");
-  expect((await app.rows("Working"))[1]).toEqual(["1", "1023", "0.2498", "1813", "3.10", "3", "790"]);
+  expect((await app.rows("Working"))[1]).toEqual(["1", "1023", "0.2498", "1813", "3.10", "3"]);
+  expect(await column(app, "New histogram", 1)).toBe("0 790 0 1023 0 850 985 448");
   await expect(page.locator("math mfrac")).toBeVisible();
   expect(await column(app, "Rules side by side", 2)).toBe("1 3 4 5 6 6 6 7");
   await expect(page.getByRole("table", { name: "Rules side by side" }).locator("td:nth-child(3) mark")).toHaveText([
@@ -26,9 +27,9 @@ test("the 3-bit table's working is shown, compared, copied and linked", async ({
     "6",
   ]);
   for (const [kind, line] of Object.entries({
-    CSV: "1,1023,0.2498,1813,3.10,3,790",
+    CSV: "1,1023,0.2498,1813,3.10,3\n",
     Markdown: "| 1 | 1023 | 0.2498 |",
-    LaTeX: "3.10 & 3 & 790 \\\\",
+    LaTeX: "3.10 & 3 \\\\",
   })) {
     expect(await app.copied(`Copy the working as ${kind}`)).toContain(line);
   }
@@ -42,7 +43,7 @@ test("the 3-bit table's working is shown, compared, copied and linked", async ({
     [{ op: "match", target: [0, 0, 0, 0.15, 0.2, 0.3, 0.2, 0.15], levels: 8 }],
     "&view=lab&counts=790+1023+850+656+329+245+122+81&levels=8",
   );
-  await expect.poll(async () => (await app.rows("Working")).map((row) => row.at(-2)).join(" ")).toBe("3 4 5 6 6 7 7 7");
+  await expect.poll(async () => (await app.rows("Working")).map((row) => row.at(-1)).join(" ")).toBe("3 4 5 6 6 7 7 7");
 });
 
 test("a matrix is typed in any usual way, and a slip in it is pointed at", async ({ app, page, py }) => {

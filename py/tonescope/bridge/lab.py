@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.frame import Frame
 from ..core.pixels import Image, color_of, depth_of, simplified
+from ..core.units import Meaning
 from ..core.work import Work, as_part
 from ..lab.checking import marks
 from ..lab.showing.trace import TraceWorking, trace_dither
@@ -68,18 +69,17 @@ class Checked(TypedDict):
 @request(Urgency.FULL_RESULT)
 def working(images: Images, image: int, steps: list[StepJson], index: int, channel: int) -> Work[Working]:
     checked = Recipe(steps).steps
-    stage = yield from images[image].chain.full(checked[:index])
-    return (yield from show_working(stage.frame, checked[index], channel))
+    frame = (yield from images[image].chain.full(checked[:index])).frame
+    return (yield from show_working(frame, (yield from checked[index].in_levels(frame)), channel))
 
 
 @request()
 def portray(images: Images, image: int, levels: int | None) -> Work[Portrait]:
     """A student's result, with its histogram."""
     frame = images[image].chain.source
-    histogram = yield from charted(
-        frame, {"channel": "all", "bins": None, "zoom": None, "region": None, "span": None}, levels
-    )
-    return {"picture": (yield from _small(frame, levels)), "chart": chart_json(histogram)}
+    frame = frame.made_from(frame, Meaning(levels)) if levels else frame
+    histogram = yield from charted(frame, {"channel": "all", "bins": None, "zoom": None, "region": None, "span": None})
+    return {"picture": (yield from _small(frame)), "chart": chart_json(histogram)}
 
 
 @request(Urgency.BACKGROUND)
@@ -87,7 +87,7 @@ def mark(images: Images, image: int, result: int, steps: list[StepJson]) -> Work
     from ..lab.checking.verdict import checking
 
     source, theirs = images[image], images[result]
-    found, _ = yield from checking(source.picture.pixels, theirs.picture.pixels, source.levels, Recipe(steps))
+    found = yield from checking(source.chain.source, theirs.picture.pixels, source.levels, Recipe(steps))
     return marks.mark_of(theirs.name, found)
 
 
@@ -102,9 +102,7 @@ def check(images: Images, image: int, result: int, steps: list[StepJson]) -> Wor
     from ..lab.checking.verdict import checking
 
     source, actual = images[image], images[result].picture.pixels
-    found, candidates = yield from as_part(
-        checking(source.picture.pixels, actual, source.levels, Recipe(steps)), 0, 0.9
-    )
+    found = yield from as_part(checking(source.chain.source, actual, source.levels, Recipe(steps)), 0, 0.9)
     earlier, last = found.recipe.steps[:-1], found.recipe.steps[-1] if found.recipe.steps else None
     place = first_departure(actual, found.expected, serpentine=bool(last and last.parameters.get("serpentine")))
     first, trace = None, None
@@ -113,7 +111,7 @@ def check(images: Images, image: int, result: int, steps: list[StepJson]) -> Wor
         first = Departure(
             x=x, y=y, yours=np.ravel(actual[y, x]).tolist(), expected=np.ravel(found.expected[y, x]).tolist()
         )
-        if last and last.op == found.best.family == "dither":
+        if last and last.op == "dither" and found.best.family in ("dither", "unknown"):
             channel = int(np.argmax(np.resize(first["yours"], 3) != np.resize(first["expected"], 3)))
             trace = yield from trace_dither(Frame(Recipe(earlier).apply(found.original)), last, channel, place)
     return {
@@ -124,7 +122,7 @@ def check(images: Images, image: int, result: int, steps: list[StepJson]) -> Wor
         "largestError": found.difference.largest_error,
         "psnr": found.difference.psnr if first else None,
         "first": first,
-        "map": (yield from _small(Frame(difference_map(actual, found.expected)), None)),
+        "map": (yield from _small(Frame(difference_map(actual, found.expected)))),
         "tables": _tables(found, actual, source.levels),
         "trace": trace,
         "candidates": [
@@ -133,19 +131,20 @@ def check(images: Images, image: int, result: int, steps: list[StepJson]) -> Wor
                 differingPixels=each.differing_pixels,
                 steps=each.recipe.to_dict()["steps"],
             )
-            for each in candidates
+            for each in found.candidates
             if each.family != "unknown"
         ],
     }
 
 
 def _tables(found: "Verdict", actual: Image, levels: int | None) -> Tables | None:
-    from ..lab.checking.pairings import pairings
-    from ..lab.checking.tables.table import read_table
+    from ..lab.checking.pairings import Pairing, pairings
+    from ..lab.checking.tables.table import NEARLY_ALL, read_table
 
     def points(result: Image, least_agreement: float) -> list[list[Pair]] | None:
         tables = [
-            read_table(pairing) for pairing in pairings(found.original, simplified(color_of(result)), levels, None)
+            read_table(pairing)
+            for pairing in pairings([Pairing(Frame(found.original), simplified(color_of(result)), levels)])
         ]
         table = max(tables, key=lambda table: round(table.agreement, 1))
         rows = [
@@ -158,7 +157,8 @@ def _tables(found: "Verdict", actual: Image, levels: int | None) -> Tables | Non
             else None
         )
 
-    yours = None if found.best.family in ("dither", "clahe", "unknown", "gray") else points(actual, 0)
+    is_table = found.best.family not in ("dither", "clahe", "gray") and found.original.shape[:2] == actual.shape[:2]
+    yours = points(actual, NEARLY_ALL * (found.best.family == "unknown")) if is_table else None
     if yours is None:
         return None
     top = [(levels if levels and image.max() < levels else depth_of(image)) - 1 for image in (found.original, actual)]
@@ -177,6 +177,6 @@ def run_code(_images: Images, code: str, shape: list[int], dtype: str, data: byt
     return None if result is None else array_json(result)
 
 
-def _small(frame: Frame, levels: int | None) -> Work[Layer]:
-    span = yield from shown_span(frame, levels, brighten=True)
+def _small(frame: Frame) -> Work[Layer]:
+    span = yield from shown_span(frame, brighten=True)
     return (yield from picture(frame, span, _PICTURE_SIDE / max(frame.size)))

@@ -4,10 +4,11 @@ import argparse
 import json
 from pathlib import Path
 
+from ..core.arrays import frame_of
 from ..core.errors import TonescopeError
-from ..core.pixels import Image
 from ..core.work import finish
 from ..files.reading import read
+from ..files.picture import Picture
 from ..jobs.batch import standard_input
 from ..jobs.paths import STANDARD, images_in
 from ..lab.checking.marks import mark_of, marks_csv, unreadable
@@ -21,21 +22,22 @@ def add_commands(commands: Commands) -> None:
     check.add_argument("results", type=Path, nargs="+", metavar="RESULT", help="image files, or folders of them")
     check.add_argument("--recipe", help=f"the steps that were asked for: {RECIPE_HELP}")
     check.add_argument("--levels", type=int, help="the number of levels of an exercise, such as 8 for 3 bits")
+    check.add_argument("--recursive", action="store_true", help="take a folder's subfolders too")
     add_table_forms(check)
 
 
-def _pixels(path: Path) -> Image:
-    return read(standard_input() if path == STANDARD else path).pixels
+def _picture(path: Path) -> Picture:
+    return read(standard_input() if path == STANDARD else path)
 
 
 def _identify(options: argparse.Namespace) -> int:
     from ..lab.checking.verdict import checking  # Slow to load, and no other command needs it.
 
-    original, recipe = _pixels(options.original), recipe_from(options.recipe) if options.recipe else None
+    original, recipe = frame_of(_picture(options.original)), recipe_from(options.recipe) if options.recipe else None
     marks = []
-    for path in images_in(options.results):
+    for path in images_in(options.results, is_recursive=options.recursive):
         try:
-            marks.append(mark_of(str(path), finish(checking(original, _pixels(path), options.levels, recipe))[0]))
+            marks.append(mark_of(str(path), finish(checking(original, _picture(path).pixels, options.levels, recipe))))
         except TonescopeError as error:
             marks.append(unreadable(str(path), str(error)))
         if not (options.json or options.csv):

@@ -7,14 +7,21 @@ import pytest
 from images import THREE_BIT, by_pillow, decoded, noise, photo, real_files, row
 from numpy.testing import assert_array_equal
 from PIL import Image, ImageFilter
+from programs import through
 
 import tonescope as ts
-from tonescope.lab.checking.colormaps import VIRIDIS
-from tonescope.lab.checking.verdict import verdict
+from tonescope.core.frame import Frame
+from tonescope.core.work import finish
+from tonescope.lab.checking.saving import VIRIDIS
+from tonescope.lab.checking.verdict import checking
 
 GRAY = photo("camera.png")[::5, ::5]
 COLOR = photo("coffee.png")[::8, ::8]
 BW = [(0,), (255,)]
+
+
+def sentence(result):
+    return finish(checking(Frame(GRAY), result, None, None)).sentence
 
 
 def named(original, result, **expected):
@@ -88,7 +95,7 @@ def test_a_result_saved_as_jpeg(name, quality):
 def test_the_verdict_compares_with_the_textbook():
     result = loops.equalize(GRAY, "truncate")
     share = (result != loops.equalize(GRAY, "textbook")).mean()
-    assert verdict(ts.identify(GRAY, result)[0], GRAY, result, None).sentence == (
+    assert sentence(result) == (
         f"Identical to equalization with truncation; the textbook rule rounds, so {share:.0%} of pixels are 1 lower."
     )
 
@@ -97,7 +104,7 @@ def test_the_verdict_compares_with_the_textbook():
 def test_nothing_fits(result):
     best = ts.identify(GRAY, result)[0]
     assert not best.fits
-    assert verdict(best, GRAY, result, None).sentence.startswith("Nothing fits")
+    assert sentence(result).startswith("Nothing fits")
 
 
 def test_another_size_is_an_error():
@@ -160,6 +167,32 @@ def test_sixteen_bits():
     named(image, ts.equalize(image), op="equalize")
     named(image, ts.dither(image), op="dither")
     assert named(image, image + 500, op="adjust_levels").parameters == {"offset": 500}
+
+
+@pytest.mark.parametrize("result", [(GRAY > 27) * np.uint8(255), ts.quantize(GRAY, palette=[0, 50, 120, 180, 255])])
+def test_numbers_that_no_method_gives_do_not_read_as_a_pass(result):
+    assert "Identical" not in sentence(result)
+    assert "no automatic method gives" in sentence(result) or "not the histogram's maxima" in sentence(result)
+
+
+@pytest.mark.parametrize(
+    ("rule", "family"),
+    [
+        (lambda g: 1.5 * g - 20, "brightness"),
+        (lambda g: (g - 40) * 255 / 170, "stretch"),
+        (lambda g: g // 32 * 32 + 16, "quantize"),
+        (lambda g: round(g / 255 * 4) * 255 / 4, "quantize"),
+    ],
+)
+def test_a_formula_is_named_by_its_family(rule, family):
+    best = ts.identify(GRAY, np.uint8(through(GRAY, rule).clip(0, 255)))[0]
+    assert (best.family, best.differing_pixels, best.mistake) == (family, 0, None)
+
+
+@pytest.mark.parametrize("side", [3, 5, 8, 75])
+def test_unrelated_images_do_not_fit(side):
+    pairs = [(noise(side, side, seed=seed), noise(side, side, seed=seed + 50)) for seed in range(6)]
+    assert [best.description for pair in pairs if (best := ts.identify(*pair)[0]).fits] == []
 
 
 def test_what_is_only_near_is_not_offered():

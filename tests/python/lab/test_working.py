@@ -4,6 +4,7 @@ import pytest
 from images import THREE_BIT, noise, photo
 
 from tonescope.core.frame import Frame
+from tonescope.core.units import Meaning
 from tonescope.core.work import finish
 from tonescope.lab.checking.student import run_code
 from tonescope.lab.showing.working import show_working
@@ -14,12 +15,29 @@ def working(image, channel=0, **step):
     return finish(show_working(Frame(image), Step.from_dict(step), channel))
 
 
+def columns(sheet):
+    return dict(zip(sheet["headings"], map(" ".join, zip(*sheet["rows"], strict=True)), strict=True))
+
+
 def test_the_three_bit_table():
-    table = working(THREE_BIT, op="equalize", levels=8)["table"]
-    columns = dict(zip(table["headings"], map(" ".join, zip(*table["rows"], strict=True)), strict=True))
-    assert columns["unrounded"] == "1.35 3.10 4.55 5.67 6.23 6.65 6.86 7.00"
-    assert columns["new level"] == "1 3 5 6 6 7 7 7"
-    assert columns["new h"] == "0 790 0 1023 0 850 985 448"
+    shown = working(THREE_BIT, op="equalize", levels=8)
+    assert columns(shown["table"])["unrounded"] == "1.35 3.10 4.55 5.67 6.23 6.65 6.86 7.00"
+    assert columns(shown["table"])["new level"] == "1 3 5 6 6 7 7 7"
+    assert columns(shown["after"])["new h"] == "0 790 0 1023 0 850 985 448"
+
+
+def test_only_occupied_levels_are_shown_and_the_new_histogram_is_apart():
+    shown = working(np.uint8([[100, 100, 101, 102]]), op="stretch")
+    assert (columns(shown["table"])["g"], columns(shown["table"])["h"]) == ("100 101 102", "2 1 1")
+    assert (columns(shown["after"])["new level"], columns(shown["after"])["new h"]) == ("0 128 255", "2 1 1")
+
+
+def test_the_working_speaks_in_true_values():
+    ct = Frame(np.uint16([[24, 856, 3000, 3024]]), meaning=Meaning(4096, (-1024, 1), True))
+    otsu, stretch = (finish(show_working(ct, Step.from_dict({"op": op}), 0)) for op in ("threshold", "stretch"))
+    assert (otsu["constants"]["t"], columns(otsu["table"])["g"]) == ("-168", "-1000 -168 1976")
+    assert columns(otsu["table"])["dark mean"].split()[1] == "-584.0000"
+    assert (stretch["constants"]["d"], stretch["constants"]["c"]) == ("-1000", "2000")
 
 
 def test_the_window_explains_the_maxima():

@@ -24,8 +24,13 @@ class Slip(NamedTuple):
 
 JPEG = Slip("the result saved as JPEG")
 SWAPPED = Slip("red and blue swapped", True)
+TIES_UP = Slip("ties going to the brighter level")
 TRUNCATED = Slip("truncation instead of rounding")
 WRAPS = Slip("8-bit wrap-around instead of clamping", True)
+
+
+def listed(levels: Sequence[int]) -> str:
+    return ", ".join(map(str, levels)) if len(levels) <= 24 else f"{len(levels)} levels"
 
 
 @dataclass(frozen=True)
@@ -69,13 +74,19 @@ class Candidate:
     doubt: str | None = None
     """Why the result may be wrong although it is reproduced: its numbers were read off it, and no method gives them."""
     _is_kind_only: bool = field(default=False, repr=False)
+    _cost: float = field(default=0, repr=False, compare=False)
 
     @property
     def differing_pixels(self) -> int:
         return self.difference.pixels
 
     @property
+    def _reproduces(self) -> bool:
+        """Every pixel, or within the noise of the JPEG that was seen."""
+        return not self._is_kind_only and (not self.difference.pixels or JPEG.words in (self.slip or ""))
+
+    @property
     def fits(self) -> bool:
         """Whether this explains the result: exactly, up to JPEG's loss, or but for rounding or a few pixels."""
         error = self.difference
-        return not self._is_kind_only and (JPEG.words in (self.slip or "") or error.share <= 0.01 or error.psnr >= 45)
+        return self._reproduces or (not self._is_kind_only and (error.share <= 0.01 or error.psnr >= 45))

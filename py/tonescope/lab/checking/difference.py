@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.pixels import Array, Image, color_of, depth_of, planes_of
+from ...core.pixels import Array, Image, depth_of, planes_of
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,27 @@ def difference(actual: Image, expected: Image, levels: int | None = None) -> Dif
     return Difference(count, count / differs.size, lowest, highest, squares / top**2, (x, y) if count else None)
 
 
+def inside(image: Image) -> Image:
+    """Without the border, which many programs leave as it was."""
+    return image[2:-2, 2:-2] if min(image.shape[:2]) >= 16 else image
+
+
+def blocks(plane: Array, side: int) -> Array:
+    """A row of values for each whole block."""
+    rows, columns = plane.shape[0] // side, plane.shape[1] // side
+    whole = plane[: rows * side, : columns * side].reshape(rows, side, columns, side)
+    return whole.swapaxes(1, 2).reshape(rows * columns, side * side).astype(np.float32)
+
+
+def drift(one: Image, other: Image) -> float:
+    """How far apart their local means are."""
+    side = min(16, *one.shape[:2])
+    return float(np.mean([np.abs(blocks(errors, side).mean(axis=1)) for errors in signed_errors(one, other)]))
+
+
 def difference_map(actual: Image, expected: Image) -> Image:
     """Gray where they agree, blue where `actual` is lower, orange where it is higher."""
-    errors = np.array(signed_errors(color_of(actual), color_of(expected)))
+    errors = np.array(signed_errors(actual, expected))
     worst = np.where(errors.max(axis=0) >= -errors.min(axis=0), errors.max(axis=0), errors.min(axis=0))
     # Even the smallest error shows at half strength.
     strength = np.sign(worst) * (4 + 4 * np.abs(worst) // max(int(np.abs(worst).max()), 1))

@@ -7,45 +7,26 @@ from ...core.work import finish
 from ...recipes.step import Step
 from .candidate import Family
 
-_FAMILIES: dict[str, Family] = {
-    "gray": "gray",
-    "invert": "invert",
-    "stretch": "stretch",
-    "equalize": "equalize",
-    "avheq": "equalize",
-    "clahe": "clahe",
-    "curve": "curve",
-    "match": "curve",
-    "threshold": "threshold",
-    "local_threshold": "threshold",
-    "lookup": "curve",
-    "quantize": "quantize",
-    "multilevel_threshold": "multilevel",
-    "threshold_hue": "multilevel",
-    "dither": "dither",
-}
-NOUNS: dict[Family, str] = {
-    "unchanged": "no change",
-    "gray": "a conversion to gray",
-    "invert": "an inversion",
-    "brightness": "a change of brightness",
-    "gamma": "a power law",
-    "stretch": "a stretch",
-    "equalize": "an equalization",
-    "clahe": "CLAHE",
-    "curve": "a curve",
-    "threshold": "a threshold",
-    "multilevel": "a multilevel threshold",
-    "quantize": "quantizing",
-    "dither": "a dither",
-    "unknown": "something else",
+_FAMILIES: dict[Family, tuple[str, tuple[str, ...]]] = {
+    "gray": ("a conversion to gray", ("gray",)),
+    "invert": ("an inversion", ("invert",)),
+    "stretch": ("a stretch", ("stretch", "adjust_levels")),
+    "equalize": ("an equalization", ("equalize", "avheq")),
+    "clahe": ("CLAHE", ("clahe",)),
+    "curve": ("a curve", ("curve", "match", "lookup")),
+    "threshold": ("a threshold", ("threshold", "local_threshold")),
+    "multilevel": ("a multilevel threshold", ("multilevel_threshold", "threshold_hue")),
+    "quantize": ("quantizing", ("quantize",)),
+    "dither": ("a dither", ("dither",)),
 }
 
 
-def family_of(step: Step) -> Family:
-    if step.op != "adjust_levels":
-        return _FAMILIES.get(step.op, "unknown")
-    return "gamma" if step.parameters["gamma"] != 1 else "stretch"
+def family_of(step: Step) -> tuple[Family, str]:
+    """And its noun."""
+    if step.op == "adjust_levels" and step.parameters["gamma"] != 1:
+        return "gamma", "a power law"
+    found = ((family, noun) for family, (noun, ops) in _FAMILIES.items() if step.op in ops)
+    return next(found, ("unknown", f"the step {step.operation.title}"))
 
 
 def parameters_of(step: Step, source: Frame) -> dict[str, Any]:

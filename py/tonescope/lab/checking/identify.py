@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,19 +12,24 @@ from ...core.pixels import Image, checked_image, color_of, simplified
 from ...core.work import Work, as_part, finish
 from ...recipes.recipe import Recipe
 from ...registry.parameters import number_in
-from .candidate import Candidate, Finding
-from .difference import difference
+from .candidate import JPEG, Candidate, Finding, Slip
+from .clahe import clahe_findings, likely_clahe
+from .difference import difference, drift
 from .dithers.diffusion import dither_finding
 from .dithers.palettes import palette_of
-from .likeness import clahe_findings, is_coarse, is_dither, is_threshold, jpeg_losses, likely_clahe
-from .naming import Named, Namer
+from .kinds import is_coarse, is_dither, is_threshold
 from .pairings import Pairing, pairings
-from .tables.fitting import curve_finding, table_findings
+from .saving import jpeg_misfit, jpeg_quality
+from .tables.fitting import curve_findings, table_findings
 from .tables.table import NEARLY_ALL, Table, read_table
 
 _KEPT = 8
-# Below this many pixels, statistics cannot tell a dither, and a dither may by chance be a table too.
-_SMALL = 4096
+_SMALL = 4096  # Below this many pixels, statistics cannot tell a dither, and a dither may by chance be a table too.
+_USUAL = {
+    "equalize": ("method", "textbook", "the textbook rule is round((L − 1)·C/N)"),
+    "dither": ("arithmetic", "precise", "precise arithmetic keeps the fractions"),
+}
+_IN_EVERY_SPACE = ("equalize", "clahe", "invert", "threshold", "quantize")
 
 
 def identify(original: Image, result: Image, *, levels: int | None = None) -> list[Candidate]:
@@ -31,14 +37,12 @@ def identify(original: Image, result: Image, *, levels: int | None = None) -> li
     return finish(identifying(checked_image(original, "original"), checked_image(result, "result"), levels))
 
 
-def identifying(
-    original: Image, result: Image, levels: int | None, recipe: Recipe | None = None
-) -> Work[list[Candidate]]:
-    """`recipe` holds the steps that were set, if any."""
+def identifying(original: Image, result: Image, levels: int | None, *starts: Pairing) -> Work[list[Candidate]]:
+    """`starts` are what the program may have worked on, if steps were set."""
     if levels is not None:
         levels = yield from Frame(original).levels(number_in("levels", levels, 2, 65536, whole=True))
-    name = Namer(original, simplified(color_of(result)), levels)
-    found = pairings(original, name.actual, levels, recipe)
+    name = _Namer(original, simplified(color_of(result)), levels)
+    found = pairings(starts or [Pairing(Frame(original), name.actual, levels)])
     if not found:
         sizes = [f"{image.shape[1]}×{image.shape[0]}" for image in (original, result)]
         raise TonescopeError(f"The original is {sizes[0]}, but the result is {sizes[1]}. They must be the same size.")
@@ -46,113 +50,171 @@ def identifying(
     for index, pairing in enumerate(found):
         yield 0.2 * index / len(found)
         tables += map(read_table, _on_levels(pairing))
-    distinct: dict[str, Candidate] = {}
-    for candidate, *_ in (yield from as_part(_inferred(tables, name), 0.2, 1)):
-        distinct.setdefault(candidate.description, candidate)
-    return list(distinct.values())[:_KEPT]
+    candidates = yield from as_part(_inferred(tables, name), 0.2, 1)
+    described = [each.description for each in candidates]
+    return [each for index, each in enumerate(candidates) if each.description not in described[:index]][:_KEPT]
+
+
+class _Namer(NamedTuple):
+    """From a finding to a candidate: its recipe, its words, and how near it comes."""
+
+    original: Image
+    actual: Image
+    levels: int | None
+
+    def __call__(self, pairing: Pairing, finding: Finding) -> Candidate:
+        steps = [
+            step | {"channels": "luma"} if pairing.space and step["op"] not in _IN_EVERY_SPACE else step
+            for step in finding.steps
+        ]
+        slips, recipe, on = (*pairing.slips, *finding.slips), Recipe([*pairing.steps, *steps]), pairing.on
+        if pairing.space and any(step.get("channels") != pairing.space for step in steps):
+            on, slips = "", (*slips, Slip(f"the change made{on[1:]}"))
+
+        def expected() -> Image:
+            return pairing.dressed(
+                finding.output() if finding.output else color_of(Recipe(steps).apply(pairing.source.base))
+            )
+
+        error = difference(self.actual, expected(), self.levels)
+        if not (error.pixels or finding.is_kind_only or pairing.asked):
+            # A slip is named only if it changes pixels; and without one, the recipe must give the result.
+            is_recipes = not difference(self.actual, color_of(recipe.apply(self.original))).pixels
+            slips = () if is_recipes else slips or (Slip("ties or last digits settled in its own way"),)
+        words = ", then ".join(filter(None, [pairing.words, finding.words])) or "the original, unchanged"
+        words += (
+            on
+            + f", {finding.doubt}" * bool(finding.doubt)
+            + f", with {'; with '.join(slip.words for slip in slips)}" * bool(slips)
+        )
+        slip, mistake = (
+            " and ".join(each.words for each in slips if each.is_mistake >= least) or None for least in (0, 1)
+        )
+        standard = ("done without that slip, it comes out otherwise", recipe) if slips else _usual(recipe)
+        family = "gray" if finding.family == "unchanged" and pairing.steps else finding.family
+        known = mistake, finding.parameters, finding.doubt, finding.is_kind_only, pairing.cost + finding.cost
+        return Candidate(recipe, words, slip, error, expected, standard, family, *known)
+
+    def unknown(self, pairing: Pairing, learned: str) -> Candidate:
+        """Compared with the image as it went in."""
+        output = color_of(self.original) if self.original.shape[:2] == self.actual.shape[:2] else pairing.pixels
+        finding = Finding("unknown", f"no known operation: {learned}", [], lambda: output, is_kind_only=True)
+        return self(Pairing(pairing.source, self.actual, None), finding)
+
+
+def _usual(recipe: Recipe) -> tuple[str, Recipe] | None:
+    """The same by the textbook's convention, if it is by another."""
+    *earlier, last = recipe.to_dict()["steps"] or [{"op": ""}]
+    name, usual, how = _USUAL.get(last["op"], ("op", last["op"], ""))
+    how = "the textbook rule rounds" if last.get("method") == "truncate" else how
+    return None if last[name] == usual else (how, Recipe([*earlier, last | {name: usual}]))
 
 
 def _on_levels(pairing: Pairing) -> Iterator[Pairing]:
     """Small numbers are surely an exercise in few bits; its result may be scaled up for the screen."""
     top = max(int(pairing.pixels.max()), int(pairing.actual.max()))
-    if pairing.levels is not None:
-        yield pairing if top < pairing.levels else replace(pairing, levels=None)
-    elif 1 < top < 32:
-        for place, levels in enumerate(dict.fromkeys([1 << top.bit_length(), top + 1, None])):
-            yield replace(pairing, levels=levels, cost=pairing.cost + 0.2 * place)
-    else:
-        yield pairing
+    guessed = dict.fromkeys([1 << top.bit_length(), top + 1, None]) if 1 < top < 32 else [None]
+    for place, levels in enumerate([pairing.levels if top < pairing.levels else None] if pairing.levels else guessed):
+        yield replace(pairing, levels=levels, cost=pairing.cost + 0.2 * place)
 
 
-def _exact(found: Iterable[Named]) -> list[Named]:
-    return sorted((each for each in found if each.is_exact), key=lambda each: each.cost)
+def _exact(found: Iterable[Candidate]) -> list[Candidate]:
+    return sorted((each for each in found if each._reproduces), key=lambda each: each._cost)
 
 
-def _inferred(tables: list[Table], name: Namer) -> Work[list[Named]]:
+def _inferred(tables: list[Table], name: _Namer) -> Work[list[Candidate]]:
     if np.ptp(name.actual) == 0 and np.ptp(tables[0].pairing.pixels) > 0:
         return [name.unknown(tables[0].pairing, f"every pixel is {name.actual.max()}")]
     followed = [table for table in tables if table.agreement == 1 and not table.pairing.space]
     fitted = yield from _fitted(followed[:4], name)
-    if exact := _exact(fitted):
-        return exact
-    dithers = (yield from _dithers(tables, name)) if not followed or name.actual.size < _SMALL else []
-    if exact := _exact(dithers):
+    may_be_dither = not _exact(fitted) and (not followed or name.actual.size < _SMALL)
+    dithers = (yield from _dithers(tables, name)) if may_be_dither else []
+    if exact := _exact([*fitted, *dithers]):
         return exact
     if not followed:
         return (yield from _untidy(tables, dithers, name))
-    return [*fitted, *_curve(followed[0], name)] or [name.unknown(tables[0].pairing, "it is too small to tell")]
+    fitted += [name(followed[0].pairing, finding) for finding in curve_findings(followed[0])]
+    return fitted or [name.unknown(tables[0].pairing, "it is too small to tell")]
 
 
-def _fitted(tables: list[Table], name: Namer) -> Work[list[Named]]:
-    found: list[Named] = []
+def _fitted(tables: list[Table], name: _Namer) -> Work[list[Candidate]]:
+    found: list[Candidate] = []
     for table in tables:
         yield 0.1
         found += [name(table.pairing, finding) for finding in table_findings(table)]
     return found
 
 
-def _curve(table: Table, name: Namer) -> list[Named]:
-    finding = curve_finding(table)
-    return [name(table.pairing, finding)] if finding else []
-
-
-def _dithers(tables: list[Table], name: Namer) -> Work[list[Named]]:
-    """One that is reproduced; or else those that are dithers by their looks, the furthest followed first."""
-    tables = [table for table in tables if table.top == 255 and not table.pairing.space]
-    unexplained = []
+def _dithers(tables: list[Table], name: _Namer) -> Work[list[Candidate]]:
+    """One that is reproduced; or else, of those that are dithers by their looks, the furthest followed."""
+    tables, unexplained = [table for table in tables if table.top == 255 and not table.pairing.space], []
     for index, table in enumerate(tables):
-        looks_so = is_dither(table)
-        if looks_so or is_coarse(table) or table.pairing.actual.size < _SMALL:
+        looks_so, asked = is_dither(table), table.pairing.asked
+        if looks_so or ((not asked or asked.op == "dither") and (is_coarse(table) or name.actual.size < _SMALL)):
             finding = yield from as_part(dither_finding(table), index / len(tables), (index + 1) / len(tables))
             if finding and not finding.is_kind_only:
                 return [name(table.pairing, finding)]
-            if finding and looks_so:
-                unexplained.append((finding.cost, index, finding))
+            unexplained += (
+                [((finding.cost, drift(table.pairing.actual, table.pairing.pixels)), index, finding)]
+                if finding and (looks_so or asked)
+                else []
+            )
+    for _, index, _ in sorted(unexplained)[:3] if name.actual.size >= _SMALL else ():
+        if (finding := (yield from dither_finding(tables[index], solves=True))) and not finding.is_kind_only:
+            return [name(tables[index].pairing, finding)]
     return [name(tables[index].pairing, finding) for _, index, finding in sorted(unexplained)[:1]]
 
 
-def _untidy(tables: list[Table], dithers: list[Named], name: Namer) -> Work[list[Named]]:
+def _untidy(tables: list[Table], dithers: list[Candidate], name: _Namer) -> Work[list[Candidate]]:
     """For a result in which one level became several."""
 
     def distance(table: Table) -> float:
         error = difference(name.actual, table.pairing.dressed(table.applied(table.outputs))).squared_error
         return error * (1 + 0.02 * table.pairing.cost)
 
+    def rank(each: Candidate, error: float | None = None) -> float:
+        """A far-fetched explanation must come that much nearer. The error is in levels of 256."""
+        return float(((each.difference.squared_error * 255**2 if error is None else error) + 0.3) * 1.2**each._cost)
+
     best, *others = sorted(tables, key=distance)
     nearest = [best, *[table for table in others if table.pairing.space or table.agreement > NEARLY_ALL][:2]]
     found = [*(yield from _fitted(nearest, name)), *_across_channels(tables[0], name)]
     for table in [] if _exact(found) else likely_clahe(nearest):
-        if not _exact(found):
-            found += [name(table.pairing, finding) for finding in (yield from clahe_findings(table))]
+        found += [] if _exact(found) else [name(table.pairing, each) for each in (yield from clahe_findings(table))]
     if exact := _exact(found):
         return exact
     yield 0.9
-    found += _curve(best, name)
-    whole = [each for each in [*found, *dithers] if not each.is_kind_only]
-    losses = jpeg_losses([each.candidate.expected() for each in whole], name.actual)
-    if ranked := sorted((whole[index].rank(error), index, quality) for index, quality, error in losses):
-        return [whole[index].as_jpeg(quality) for _, index, quality in ranked]
+    found += [name(best.pairing, finding) for finding in curve_findings(best)]
+    whole = [each for each in [*found, *dithers] if not each._is_kind_only]
+    if whole and (quality := jpeg_quality(name.actual, min(whole, key=rank).expected())):
+        errors = [jpeg_misfit(each.expected(), name.actual, quality) for each in whole]
+        if ranked := sorted((rank(whole[at], error), at) for at, error in enumerate(errors) if error is not None):
+            return [_as_jpeg(whole[at], quality) for _, at in ranked]
     change = difference(name.actual, best.pairing.dressed(best.pairing.pixels)).squared_error
 
-    def is_related(each: Named) -> bool:
+    def is_related(each: Candidate) -> bool:
         """What is merely the nearest is not offered: it must account for nearly all of the change."""
-        error = each.candidate.difference
-        if each.candidate.family in ("curve", "unchanged"):
-            return each.candidate.fits
+        error = each.difference
+        is_near = error.share <= 0.05 or (error.squared_error < 0.03 * change and error.psnr >= 32)
         return (
-            each.is_kind_only
-            or each.candidate.fits
-            or error.share <= 0.05
-            or (error.squared_error < 0.03 * change and error.psnr >= 32)
+            each.fits
+            or each._is_kind_only
+            or (is_near and not each.mistake and each.family not in ("curve", "unchanged"))
         )
 
-    related = sorted(filter(is_related, found), key=lambda each: (each.is_kind_only, each.rank()))
-    if not is_coarse(best) and related:
-        return related
-    return [each for each in dithers if each.is_kind_only] or related or [_last_resort(best, name)]
+    related = sorted(filter(is_related, found), key=lambda each: (each._is_kind_only, rank(each)))
+    kinds = [each for each in dithers if each._is_kind_only and (is_coarse(best) or not related)]
+    return kinds or related or [_last_resort(best, name)]
 
 
-def _across_channels(table: Table, name: Namer) -> list[Named]:
+def _as_jpeg(candidate: Candidate, quality: int) -> Candidate:
+    words = f"{candidate.description}, then saved as JPEG (quality about {quality})"
+    return replace(
+        candidate, description=words, slip=" and ".join(filter(None, [candidate.slip, JPEG.words])), standard=None
+    )
+
+
+def _across_channels(table: Table, name: _Namer) -> list[Candidate]:
     """Operations that mix a pixel's channels, and so are no table of any."""
     if not table.pairing.source.is_color:
         return []
@@ -160,21 +222,18 @@ def _across_channels(table: Table, name: Namer) -> list[Named]:
     findings = [
         Finding("multilevel", "hue thresholding", [{"op": "threshold_hue"}]),
         Finding("multilevel", "hue thresholding at full saturation and value", [saturated]),
-        Finding("equalize", "the pipeline after AVHEQ", [{"op": "avheq", "levels": table.pairing.levels}]),
+        Finding("equalize", "the pipeline after AVHEQ", [table.step("avheq")]),
     ]
     if (chosen := palette_of(table)) and chosen.colors is not None:
         findings.append(Finding("quantize", f"quantizing to {chosen.words}", [{"op": "quantize", **chosen.settings}]))
-    return [each for finding in findings if (each := name(table.pairing, finding)).candidate.fits]
+    return [each for finding in findings if (each := name(table.pairing, finding)).fits]
 
 
-def _last_resort(table: Table, name: Namer) -> Named:
-    count = table.most_levels
-    if count == 2 and is_threshold(table):
+def _last_resort(table: Table, name: _Namer) -> Candidate:
+    if table.most_levels == 2 and is_threshold(table):
         doubt = "but not at one level for all pixels: it is adaptive, or the image was filtered first"
         return name(
             table.pairing, Finding("threshold", "a threshold", [{"op": "threshold"}], doubt=doubt, is_kind_only=True)
         )
-    return name.unknown(
-        table.pairing,
-        f"it has {count} levels, and pixels that were equal no longer are, so it is no table; nor is it a dither",
-    )
+    learned = "pixels that were equal no longer are, so it is no table; nor is it a dither"
+    return name.unknown(table.pairing, f"it has {table.most_levels} levels, and {learned}")

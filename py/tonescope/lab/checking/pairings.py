@@ -1,8 +1,9 @@
 """What a program may have worked on, and what it got before saving: a gray version, one channel, a colormap."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from zlib import crc32
 
 import numpy as np
 
@@ -13,10 +14,9 @@ from ...core.pixels import Image, alpha_of, color_of, planes_of, to_8_bits, with
 from ...core.spaces import SPACES
 from ...core.work import finish
 from ...ops.gray import GRAY_METHODS
-from ...recipes.recipe import Recipe
 from ...recipes.step import Step
 from .candidate import SWAPPED, Slip, StepJson
-from .colormaps import VIRIDIS, from_viridis
+from .saving import VIRIDIS, from_viridis
 
 _SPACE_WORDS = {"luma": "brightness", "ycrcb": "Y of YCrCb", "hsv": "V of HSV", "lab": "L of Lab"}
 _TRUNCATED_GRAYS = {"pillow": (299, 587, 114), "average": (1, 1, 1), "bt709": (2126, 7152, 722)}
@@ -56,24 +56,23 @@ class Pairing:
         return replace(self, slips=(*self.slips, slip), cost=self.cost + cost, **changes)  # type: ignore[arg-type]
 
 
-def sampled(image: Image) -> Image:
-    stride = 1 + int((image.shape[0] * image.shape[1] / _SAMPLED_PIXELS) ** 0.5)
-    return image[::stride, ::stride]
-
-
-def pairings(original: Image, actual: Image, levels: int | None, recipe: Recipe | None) -> list[Pairing]:
+def pairings(starts: Sequence[Pairing]) -> list[Pairing]:
     """The likeliest first."""
-    steps = [step for step in recipe.steps if step.enabled] if recipe else []
-    starts = [Pairing(Frame(original), actual, levels, asked=steps[-1] if steps else None)]
-    if len(steps) > 1:
-        earlier = Recipe(steps[:-1])
-        words = "the step before" if len(steps) == 2 else f"the {len(steps) - 1} steps before"
-        source = Frame(earlier.apply(original))
-        starts.append(replace(starts[0], source=source, steps=tuple(earlier.to_dict()["steps"]), words=words, cost=-1))
-    found = [start for start in starts if start.source.base.shape[:2] == actual.shape[:2]]
+    found = [start for start in starts if start.source.base.shape[:2] == start.actual.shape[:2]]
     for unwrap in (_depths, _alphas, _colormaps, _colors):
         found = [each for pairing in found for each in unwrap(pairing)]
-    return sorted(found, key=lambda pairing: pairing.cost)
+    distinct: dict[object, Pairing] = {}
+    for each in sorted(found, key=lambda pairing: pairing.cost):
+        distinct.setdefault((crc32(np.ascontiguousarray(each.source.base).data), id(each.actual)), each)
+    return list(distinct.values())
+
+
+def as_saved(expected: Image, actual: Image) -> tuple[Image, str]:
+    """A result as it was before it was saved in 16 bits or through a colormap, and words for that."""
+    *_, pairing = _colormaps(next(_depths(Pairing(Frame(expected), actual, None))))
+    if actual.max() == 1 and np.isin(expected, (0, 255)).all():
+        return actual * np.uint8(255), ", with 0 and 1 for black and white"
+    return pairing.actual, "".join(f", with {slip.words}" for slip in pairing.slips)
 
 
 def _depths(pairing: Pairing) -> Iterator[Pairing]:
@@ -85,24 +84,19 @@ def _depths(pairing: Pairing) -> Iterator[Pairing]:
     else:
         scale = 1 if actual.max() < 256 else 257
         narrow = actual.astype(np.uint8) if scale == 1 else to_8_bits(actual)
-        yield pairing.with_slip(
-            Slip("the result saved in 16 bits"), 0, actual=narrow, dressed=lambda image: image * np.uint16(scale)
-        )
+        slip = Slip("the result saved in 16 bits")
+        yield pairing.with_slip(slip, 0, actual=narrow, dressed=lambda image: image * np.uint16(scale))
 
 
 def _alphas(pairing: Pairing) -> Iterator[Pairing]:
     yield pairing
-    alpha = alpha_of(pairing.source.base)
-    if alpha is not None and not alpha.all():
-        yield pairing.with_slip(
-            Slip("transparent pixels counted"), 1, source=Frame(np.ascontiguousarray(pairing.pixels))
-        )
+    if (alpha := alpha_of(pairing.source.base)) is not None and not alpha.all():
+        yield pairing.with_slip(Slip("transparent pixels counted"), 1, source=Frame(pairing.pixels.copy()))
 
 
 def _colormaps(pairing: Pairing) -> Iterator[Pairing]:
     yield pairing
-    places = from_viridis(pairing.actual)
-    if places is not None:
+    if (places := from_viridis(pairing.actual)) is not None:
         slip = Slip("the result saved through Matplotlib's viridis colormap")
         yield pairing.with_slip(slip, 0, actual=places, dressed=lambda image: VIRIDIS[image], colormap="viridis")
 
@@ -116,31 +110,25 @@ def _colors(pairing: Pairing) -> Iterator[Pairing]:
     elif pairing.actual.ndim == 2:
         yield from _grays(pairing)
     else:
-        yield pairing
-        yield pairing.with_slip(SWAPPED, 2, actual=pairing.actual[..., ::-1], dressed=_backward)
-        yield from _spaces(pairing)
-        backward = Frame(np.ascontiguousarray(with_alpha(pairing.pixels[..., ::-1], alpha_of(pairing.source.base))))
-        slip = Slip("red and blue swapped in the conversion", True)
-        yield from _spaces(
-            pairing.with_slip(slip, 2, source=backward, actual=pairing.actual[..., ::-1], dressed=_backward)
+        swapped = pairing.with_slip(
+            SWAPPED, 2, actual=pairing.actual[..., ::-1], dressed=lambda image: image[..., ::-1]
         )
-
-
-def _backward(image: Image) -> Image:
-    return image[..., ::-1]
+        backward = Frame(np.ascontiguousarray(with_alpha(pairing.pixels[..., ::-1], alpha_of(pairing.source.base))))
+        slips = (*pairing.slips, Slip("red and blue swapped in the conversion", True))
+        yield from (pairing, swapped, *_spaces(pairing), *_spaces(replace(swapped, source=backward, slips=slips)))
 
 
 def _grays(pairing: Pairing) -> Iterator[Pairing]:
     color, alpha = pairing.pixels, alpha_of(pairing.source.base)
 
     def converted(method: str, gray: Image, cost: float, *slips: Slip) -> Pairing:
+        words = ", then ".join(filter(None, [pairing.words, f"conversion to gray ({GRAY_METHODS[method]})"]))
+        source, steps = (
+            Frame(np.ascontiguousarray(with_alpha(gray, alpha))),
+            (*pairing.steps, {"op": "gray", "method": method}),
+        )
         return replace(
-            pairing,
-            source=Frame(np.ascontiguousarray(with_alpha(gray, alpha))),
-            steps=(*pairing.steps, {"op": "gray", "method": method}),
-            words=", then ".join(filter(None, [pairing.words, f"conversion to gray ({GRAY_METHODS[method]})"])),
-            slips=pairing.slips + slips,
-            cost=pairing.cost + cost,
+            pairing, source=source, steps=steps, words=words, slips=pairing.slips + slips, cost=pairing.cost + cost
         )
 
     for place, method in enumerate(GRAY_METHODS):
@@ -156,7 +144,7 @@ def _grays(pairing: Pairing) -> Iterator[Pairing]:
 def _spaces(pairing: Pairing) -> Iterator[Pairing]:
     """The spaces in which the result has the original's color, and only another brightness."""
     color, count = pairing.pixels, pairing.levels or pairing.source.depth
-    few, theirs = sampled(color), sampled(pairing.actual)
+    few, theirs = (Frame(each).draft(_SAMPLED_PIXELS).base for each in (color, pairing.actual))
 
     def rebuilt_in(name: str, old: Image, new: Image) -> Image:
         return pairing.dressed(SPACES[name].with_brightness(color, old, new, count))

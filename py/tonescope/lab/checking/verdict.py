@@ -1,35 +1,45 @@
 """What to tell a student about their result: first whether it is right, then why."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ...core.errors import TonescopeError
 from ...core.frame import Frame
 from ...core.pixels import Image, color_of, simplified
-from ...core.work import Work
+from ...core.units import PLAIN, Scale, value_text
+from ...core.work import Work, as_part, finish
 from ...recipes.recipe import Recipe
+from ...recipes.step import Step, in_levels, running
+from .bands import EXACT, mixes_channels, pixels_of
 from .candidate import JPEG, Candidate
-from .difference import Difference, difference
-from .families import NOUNS, family_of, parameters_of
+from .difference import Difference, difference, inside
+from .families import family_of, parameters_of
 from .identify import identifying
 from .marks import Standing
+from .pairings import Pairing, as_saved
+from .rules import Case, broken_rule, departures
+from .tables.variants import SAME_EQUALIZATION
+from .trial import inputs_of, try_ways
 
-_ROUNDING_RULES = ("textbook", "truncate", "opencv", "cdf-min", "minus-one", "pillow", "histeq")
+Row: TypeAlias = tuple[str, str, str]
+"""A number's name, the student's, and the expected one."""
 _BRIGHTNESS = ("luma", "ycrcb", "hsv", "lab")
 # The settings on which courses and libraries differ, while meaning the same operation.
 _CONVENTIONS: dict[str, dict[str, tuple[object, ...]]] = {
-    "equalize": {"method": _ROUNDING_RULES, "channels": _BRIGHTNESS},
+    "equalize": {"method": tuple(SAME_EQUALIZATION), "channels": _BRIGHTNESS},
     "clahe": {"channels": _BRIGHTNESS},
     "dither": {"arithmetic": ("precise", "truncate", "floor"), "serpentine": (False, True)},
     "gray": {"method": ("opencv", "pillow")},
 }
-
-
-class Detail(NamedTuple):
-    name: str
-    yours: str
-    expected: str
+_SENTENCES: dict[Standing, str] = {
+    "right": "Right: every pixel is as the steps give it.",
+    "convention": "Right, but for a convention. Yours is {reason}, so {gap}.",
+    "wrong": "Wrong: {gap}. {reason}",
+    "unsure": "Unsure: {gap}. No known way reproduces it, and it breaks no rule that correct programs keep.{reason}",
+}
 
 
 class Verdict(NamedTuple):
@@ -44,47 +54,31 @@ class Verdict(NamedTuple):
     """From `original` to `expected`."""
     standing: Standing | None = None
     """Only where steps were set."""
-    details: tuple[Detail, ...] = ()
+    details: tuple[Row, ...] = ()
+    candidates: Sequence[Candidate] = ()
 
 
-def checking(
-    original: Image, result: Image, levels: int | None, recipe: Recipe | None
-) -> Work[tuple[Verdict, list[Candidate]]]:
+def checking(original: Frame, result: Image, levels: int | None, recipe: Recipe | None) -> Work[Verdict]:
     """With steps, a judgement against them. Without, what the result is."""
     steps = [step for step in recipe.steps if step.enabled] if recipe else []
     if levels is not None and levels <= result.max() not in (255, 65535):
         raise TonescopeError(f"The result has level {result.max()}, but the exercise has only 0 to {levels - 1}.")
-    if not steps:
-        candidates = yield from identifying(original, result, levels)
-        return verdict(candidates[0], original, result, levels), candidates
-    expected = color_of(Recipe(steps).apply(original))
-    if expected.shape[:2] != result.shape[:2]:
-        sizes = [f"{image.shape[1]}×{image.shape[0]}" for image in (expected, result)]
-        raise TonescopeError(f"The steps give {sizes[0]}, but the result is {sizes[1]}. They must be the same size.")
-    # The last step's own input is the original, if the steps change the size.
-    if expected.shape[:2] != original.shape[:2]:
-        original, steps = (
-            (Recipe(steps).apply(original), [])
-            if steps[-1].op == "resize"
-            else (Recipe(steps[:-1]).apply(original), steps[-1:])
-        )
-    candidates = yield from identifying(original, result, levels, Recipe(steps))
-    return _judged(candidates, original, result, levels, Recipe(steps), expected), candidates
+    if steps:
+        return (yield from _judging(original, result, levels, steps))
+    candidates = yield from identifying(original.base, result, levels)
+    return _named(candidates[0], original.base, result, levels)._replace(candidates=candidates)
 
 
-def verdict(best: Candidate, original: Image, result: Image, levels: int | None) -> Verdict:
+def _named(best: Candidate, original: Image, result: Image, levels: int | None) -> Verdict:
     error, details = best.difference, _details(best.parameters, {})
     if error.pixels == 0 and best.standard and best.fits and not best.doubt:
         how, recipe = best.standard
         usual = color_of(recipe.apply(original))
-        gap = difference(result, usual, levels)
-        if gap.pixels:
+        if (gap := difference(result, usual, levels)).pixels:
             ending = f"because of that, {gap.in_words()}" if best.slip else f"{how}, so {gap.in_words()}"
             against = "the same steps without the slip" if best.slip else "the usual convention"
-            opening = "This is" if best.mistake else "Identical to"
-            return Verdict(
-                f"{opening} {best.description}; {ending}.", against, usual, gap, best, original, recipe, None, details
-            )
+            sentence = f"{'This is' if best.mistake else 'Identical to'} {best.description}; {ending}."
+            return Verdict(sentence, against, usual, gap, best, original, recipe, None, details)
     if best.family == "unknown":
         sentence = f"Nothing fits this result. It is {best.description}."
     elif JPEG.words in (best.slip or ""):
@@ -99,32 +93,65 @@ def verdict(best: Candidate, original: Image, result: Image, levels: int | None)
     return Verdict(sentence, against, best.expected(), error, best, original, best.recipe, None, details)
 
 
-def _judged(
-    candidates: list[Candidate], original: Image, result: Image, levels: int | None, recipe: Recipe, expected: Image
-) -> Verdict:
-    gap = difference(result, expected, levels)
-    meant = [each for each in candidates if each.fits and _means_the_same(each.recipe, recipe, original, expected)]
-    best = min(meant, key=lambda each: each.mistake is not None, default=candidates[0])
-    asked = parameters_of(recipe.steps[-1], Frame(Recipe(recipe.steps[:-1]).apply(original))) if recipe.steps else {}
-    family = family_of(recipe.steps[-1]) if recipe.steps else "unchanged"
-    is_near = best.difference.largest_error <= 2 or JPEG.words in (best.slip or "")
-    is_named = best.fits and not best.differing_pixels and not best.doubt
-    standing: Standing = "convention"
-    if gap.pixels == 0:
-        standing, sentence = "right", "Right: every pixel is as the steps give it."
-    elif meant and not best.mistake and is_near:
-        sentence = f"Right, but for a convention. Yours is {best.description}, so {gap.in_words()}."
-    elif gap.largest_error == 1 and not is_named and (levels or 256) >= 64 and simplified(expected).max() >= 32:
-        sentence = f"Right, but for rounding: {gap.in_words()}."
-    elif not best.fits and best.family == family and _agree(best.parameters, asked) and family in ("dither", "clahe"):
-        standing, sentence = "unsure", f"Not confirmed. Yours is {best.description}."
-    else:
-        standing, sentence = (
-            "wrong",
-            f"Wrong: {gap.in_words()}{_place_of(result, expected)}. {_cause(best, family, asked)}",
+def _judging(frame: Frame, result: Image, levels: int | None, steps: list[Step]) -> Work[Verdict]:
+    expected, shown = pixels_of(finish(running(steps, frame))[0]), simplified(color_of(result))
+    original, steps = frame.base, finish(in_levels(steps, frame))
+    recipe, last, (family, noun) = Recipe(steps), steps[-1], family_of(steps[-1])
+    if expected.shape[:2] != result.shape[:2]:
+        sizes = [f"{image.shape[1]}×{image.shape[0]}" for image in (expected, result)]
+        raise TonescopeError(f"The steps give {sizes[0]}, but the result is {sizes[1]}. They must be the same size.")
+    gap, source = difference(result, expected, levels), finish(running(steps[:-1], frame))[0]
+    asked, (actual, saving), found = parameters_of(last, source), as_saved(expected, shown), list[Candidate]()
+    ours = Candidate(recipe, noun, None, gap, lambda: expected, None, family)
+
+    def told(standing: Standing, reason: str, best: Candidate = ours, *rows: Row) -> Verdict:
+        words = _SENTENCES[standing].format(reason=reason, gap=gap.in_words() + _place_of(result, expected))
+        details = (*_details(best.parameters, asked, source.meaning.scale), *rows)
+        return Verdict(words, "the steps", expected, gap, best, original, recipe, standing, details, found)
+
+    if not gap.pixels:
+        return told("right", "", replace(ours, parameters=asked))
+    inputs, is_known = yield from as_part(inputs_of(steps, Frame(original)), 0, 0.1)
+    trial = yield from as_part(try_ways(last, inputs, expected, actual), 0.1, 0.5)
+    if trial.is_exact:
+        return told("convention", trial.words + saving)
+    # A slip in a table may be so small that it hides within a band.
+    if not trial.words or not (mixes_channels(last, source) or family == "dither" or trial.quality):
+        start, earlier = (
+            Pairing(Frame(original), shown, levels, asked=last),
+            tuple(step.to_dict() for step in steps[:-1]),
         )
-    details = _details(asked if standing == "right" else best.parameters, asked)
-    return Verdict(sentence, "the steps", expected, gap, best, original, recipe, standing, details)
+        exact = [each for each in inputs if each.slack == EXACT and each.words][: 8 if family == "dither" else 2]
+        starts = [
+            replace(
+                start,
+                source=Frame(finish(each.bounds[0].pixels())),
+                steps=earlier,
+                words=each.words,
+                cost=each.cost / 9 - 1,
+            )
+            for each in exact
+        ]
+        if result.shape[:2] in (original.shape[:2], source.base.shape[:2]):
+            candidates = yield from as_part(identifying(original, result, levels, start, *starts), 0.5, 1)
+            # Only what reproduces the result is named, and a table that was merely read off it explains nothing.
+            found += [each for each in candidates if each._reproduces and not (each.family == "curve" and each.doubt)]
+    meant = [each for each in found if _means_the_same(each.recipe, recipe, original, expected)]
+    if fair := [each for each in meant if not (each.mistake or each.doubt)]:
+        return told("convention", fair[0].description, fair[0])
+    slipped = [each for each in meant if each.mistake and (not trial.words or len(inputs) == 1 or each._cost < 3)]
+    if trial.words and not slipped:
+        return told("convention", f"{trial.words}{saving}, to within rounding")
+    sources = [pixels_of(frame) for each in inputs[:20] for frame in dict.fromkeys(each.bounds)]
+    case = Case(last, sources, expected, actual, trial.quality, trial.outside if is_known else None)
+    # Another number or operation is no evidence while a correct program might give the same.
+    is_open = case.outside is not None and not case.outside[:, 2].any()
+    if named := slipped or [each for each in found if each not in meant and not is_open]:
+        return told("wrong", _cause(named[0], family, noun, asked, source.meaning.scale), named[0])
+    rows = list(departures(case))
+    first = " The first to depart is {}: yours is {}, where {} is expected.".format(*rows[0]) if rows else ""
+    broken = broken_rule(case) or ""
+    return told("wrong" if broken else "unsure", broken + first, replace(ours, family="unknown"), *rows)
 
 
 def _means_the_same(theirs: Recipe, asked: Recipe, original: Image, expected: Image) -> bool:
@@ -135,44 +162,30 @@ def _means_the_same(theirs: Recipe, asked: Recipe, original: Image, expected: Im
         for name, values in _CONVENTIONS.get(step["op"], {}).items():
             wanted = settings.get(step["op"], {}).get(name)
             step[name] = wanted if step[name] in values and wanted in values else step[name]
-    return not difference(color_of(Recipe(steps).apply(original)), expected).pixels
+    last = asked.to_dict()["steps"][-1]
+    is_alike = bool(steps) and all(steps[-1].get(name) == last.get(name) for name in ("op", "method"))
+    return is_alike and np.array_equal(simplified(color_of(Recipe(steps).apply(original))), simplified(expected))
 
 
-def _agree(yours: Any, asked: dict[str, Any]) -> bool:
-    return all(yours[name] == asked[name] for name in ("palette",) if name in yours and name in asked)
-
-
-def _cause(best: Candidate, family: Any, asked: dict[str, Any]) -> str:
-    differing = [each for each in _details(best.parameters, asked) if each.expected and each.yours != each.expected]
-    if best.family == "unknown":
-        return f"It is {best.description}."
+def _cause(best: Candidate, family: str, noun: str, asked: Mapping[str, Any], scale: Scale) -> str:
+    numbers = [row for row in _details(best.parameters, asked, scale) if row[2] and row[1] != row[2]]
     if best.mistake:
-        return f"The likely cause is {best.mistake}."
-    if np.isclose(best.parameters.get("exponent", 0) * asked.get("exponent", 0), 1):
-        return f"Your exponent is {differing[0].yours}, the reciprocal of the {differing[0].expected} that is expected."
-    if differing:
-        name, yours, expected = differing[0]
-        return f"Check your {name}: {yours}, where {expected} is expected."
-    return f"Yours is {best.description}" + (
-        "." if best.family == family else f", but the steps ask for {NOUNS[family]}."
-    )
+        return f"The likely cause is {best.mistake}." + "".join(f" And check your {row[0]}." for row in numbers[:1])
+    if numbers and np.isclose(best.parameters.get("exponent", 0) * asked.get("exponent", 0), 1):
+        return f"Your exponent is {numbers[0][1]}, the reciprocal of the {numbers[0][2]} that is expected."
+    if numbers:
+        return "Check your {}: {}, where {} is expected.".format(*numbers[0])
+    return f"Yours is {best.description}" + ("." if best.family == family else f", but the steps ask for {noun}.")
 
 
-def _details(yours: Any, asked: dict[str, Any]) -> tuple[Detail, ...]:
-    def written(value: object) -> str:
+def _details(yours: Mapping[str, Any], asked: Mapping[str, Any], scale: Scale = PLAIN) -> tuple[Row, ...]:
+    def written(name: str, value: object) -> str:
         if isinstance(value, list):
-            return ", ".join(map(written, value))
-        return (
-            f"{value:.4g}"
-            if isinstance(value, float) and value % 1
-            else f"{value:.0f}"
-            if isinstance(value, float)
-            else str(value)
-        )
+            return ", ".join(value_text(each, scale if name in ("threshold", "limits") else PLAIN) for each in value)
+        return format(value, ".4g" if value % 1 else ".0f") if isinstance(value, float) else str(value)
 
-    return tuple(Detail(name, written(value), written(asked.get(name, ""))) for name, value in yours.items())
+    return tuple((name, written(name, value), written(name, asked.get(name, ""))) for name, value in yours.items())
 
 
 def _place_of(result: Image, expected: Image) -> str:
-    is_large = min(result.shape[:2]) >= 16
-    return ", all on the border" if is_large and not difference(result[2:-2, 2:-2], expected[2:-2, 2:-2]).pixels else ""
+    return "" if difference(inside(result), inside(expected)).pixels else ", all on the border"

@@ -63,18 +63,11 @@ def trace_dither(frame: Frame, step: Step, channel: int, at: tuple[int, int] = (
     if settings["kernel"] not in KERNELS or settings["inks"]:
         return None
     palette, scale = (yield from step_palette(frame, step)), light(settings["linear"], settings["arithmetic"])
-    diffusion = Diffusion(
-        KERNELS[settings["kernel"]],
-        settings["arithmetic"],
-        settings["strength"],
-        scale,
-        settings["serpentine"],
-        is_in_reach=moves(settings["gamut"], settings["palette"]),
-    )
-    left, top = (
-        max(0, min(at[0] - _COLUMNS // 2, frame.width - _COLUMNS)),
-        max(0, min(at[1] - _ROWS // 2, frame.height - _ROWS)),
-    )
+    kernel, is_moved = KERNELS[settings["kernel"]], moves(settings["gamut"], settings["palette"])
+    options = settings["arithmetic"], settings["strength"], scale, settings["serpentine"]
+    diffusion = Diffusion(kernel, *options, is_in_reach=is_moved)
+    left = max(0, min(at[0] - _COLUMNS // 2, frame.width - _COLUMNS))
+    top = max(0, min(at[1] - _ROWS // 2, frame.height - _ROWS))
     rows, columns = range(top, min(top + _ROWS, frame.height)), range(left, min(left + _COLUMNS, frame.width))
     # Error comes from up to two columns further right per row, or along a whole row that runs leftward.
     needed = slice(rows.stop + 2), slice(None if diffusion.serpentine else columns.stop + 2 * rows.stop + 4)
@@ -113,42 +106,31 @@ def _visits(
         return listen
 
     scheme = diffusion.scheme(part, palette)._replace(rows=1)
-    listening = scheme._replace(
-        limited=overheard(scheme.limited), rounded=overheard(scheme.rounded), kept=overheard(scheme.kept)
-    )
+    limited, rounded, kept = map(overheard, (scheme.limited, scheme.rounded, scheme.kept))
+    listening = scheme._replace(limited=limited, rounded=rounded, kept=kept)
     start = diffusion.scale[planes_of(part.read(slice(rows.start, None)))[channel]]
 
     def scanning(pixels: Array, result: Array, width: int, y: int, unfinished: Array, *rest: object) -> None:
         if y == rows.start:
             start[: scheme.reach] = unfinished[: len(start), MARGIN:-MARGIN, channel]
         if y <= rows[-1]:
-            (scan.uncompiled if y in rows else scan)(
-                pixels, result, width, y, unfinished, *rest[:-1], listening if y in rows else scheme
-            )
+            loop, own = (scan.uncompiled, listening) if y in rows else (scan, scheme)
+            loop(pixels, result, width, y, unfinished, *rest[:-1], own)
 
     result = yield from diffusion.by(scanning, scheme, part, palette, strip_samples=1)
     values, new = start.tolist(), diffusion.scale[planes_of(result.base)[channel][rows.start : rows.stop]].tolist()
     visits: list[Visit] = []
-    for y, record in zip(
-        rows, np.reshape(heard, (len(rows), part.width, scheme.channels, -1))[:, :, channel], strict=True
-    ):
+    records = np.reshape(heard, (len(rows), part.width, scheme.channels, -1))[:, :, channel]
+    for row, y in enumerate(rows):
         direction = -1 if scheme.serpentine and y % 2 else 1
-        for x, (error, *passed) in zip(range(part.width)[::direction], record.tolist(), strict=True):
-            shares: list[Share] = [
-                {
-                    "x": x + direction * tap.right,
-                    "y": y + tap.down,
-                    "weight": tap.weight,
-                    "share": share,
-                    "value": value,
-                }
+        for x, (error, *passed) in zip(range(part.width)[::direction], records[row].tolist(), strict=True):
+            shares = [
+                Share(x=x + direction * tap.right, y=y + tap.down, weight=tap.weight, share=share, value=value)
                 for tap, share, value in zip(scheme.taps, passed[::2], passed[1::2], strict=True)
                 if 0 <= x + direction * tap.right < part.width and y + tap.down < part.height
             ]
             for each in shares:
                 values[each["y"] - rows.start][each["x"]] = each["value"]
-            row, dropped = y - rows.start, len(diffusion.kernel.taps) - len(shares)
-            visits.append(
-                Visit(x=x, y=y, old=values[row][x], new=new[row][x], error=error, shares=shares, dropped=dropped)
-            )
+            old, dropped = values[row][x], len(diffusion.kernel.taps) - len(shares)
+            visits.append(Visit(x=x, y=y, old=old, new=new[row][x], error=error, shares=shares, dropped=dropped))
     return start, visits

@@ -1,5 +1,6 @@
 """The working of a step, laid out from the very tables that the operation uses."""
 
+from collections.abc import Callable, Mapping
 from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
@@ -9,6 +10,7 @@ from ...core.frame import Frame
 from ...core.histogram import RGB
 from ...core.pixels import Array, Counts
 from ...core.tables import counts_through
+from ...core.units import Scale, value_text
 from ...core.work import Work
 from ...methods.maxima import slide_window
 from ...methods.thresholds import class_means
@@ -64,8 +66,10 @@ class OfChannel(TypedDict):
 class TableWorking(OfChannel):
     kind: Literal["table"]
     formula: str
-    constants: dict[str, int]
+    constants: dict[str, str]
     table: Sheet
+    after: Sheet | None
+    """The new histogram."""
     rules: RulesSheet | None
 
 
@@ -87,115 +91,111 @@ Working: TypeAlias = TableWorking | WindowWorking | TraceWorking | None
 
 
 def show_working(frame: Frame, step: Step, channel: int) -> Work[Working]:
-    """The working of `step` on `frame`, for one of the channels that it treats apart."""
-    change = yield from step.plan(frame)
+    """The working of `step` on `frame`, for one of the channels that it treats apart. It speaks in true values."""
     if step.op == "dither":
         return (yield from trace_dither(frame, step, channel))
-    if step.op == "threshold" and step.parameters["method"] == "otsu" and change.counts is not None:
-        return _otsu(change.counts[0], change.transfers[0].marks[0], "luma" if frame.is_color else "gray")
-    if change.counts is None or step.op not in (
-        "equalize",
-        "match",
-        "stretch",
-        "multilevel_threshold",
-        "threshold_hue",
-    ):
+    change, work = (yield from step.plan(frame)), _WORKINGS.get(step.op)
+    if not work or change.counts is None or not change.counts[channel := min(channel, len(change.counts) - 1)].any():
         return None
-    channel = min(channel, len(change.counts) - 1)
-    names = (
-        list(RGB)
-        if len(change.counts) == 3
-        else [change.axis if change.axis != "levels" else "pooled" if frame.is_color else "gray"]
+    one = "gray" if not frame.is_color else "pooled" if change.axis == "levels" else change.axis
+    return work(
+        frame, step, change, OfChannel(channels=list(RGB) if len(change.counts) == 3 else [one], channel=channel)
     )
-    if not change.counts[channel].any():
-        return None
-    of = OfChannel(channels=list(names), channel=channel)
-    return _window(step, change, of) if "half_window" in step.parameters else _table(frame, step, change, of)
 
 
 def _table(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWorking:
-    channel = of["channel"]
-    assert change.counts is not None
-    counts, transfer, settings = change.counts[channel], change.transfers[channel], step.parameters
-    levels, total = len(counts), int(counts.sum())
-    after = counts_through(counts, transfer.table)
-    shown = np.flatnonzero(counts | after) if levels > _EMPTY_ROWS_UP_TO else np.arange(levels)
-    columns: dict[str, Array | None] = {
-        "g": np.arange(levels),
-        "h": counts,
-        "p": counts / total,
-        "C": np.cumsum(counts),
-    }
-    constants = {"L": levels, "N": total}
+    channel, rows, settings, scale = of["channel"], np.asarray(change.counts), step.parameters, frame.meaning.scale
+    counts, transfer = rows[channel], change.transfers[channel]
+    size, total, every = len(counts), int(counts.sum()), np.arange(len(counts))
+    columns: dict[str, Array | None] = {"g": every, "h": counts, "p": counts / total, "C": np.cumsum(counts)}
+    constants = {"L": str(size), "N": str(total)}
     if step.op == "match":
         mode = settings["channels"] if frame.is_color else "luma"
-        target = target_rows(
-            settings["target"], settings["center"], settings["spread"], levels, mode, len(change.counts)
-        )
-        columns |= {"C/N": transfer.unrounded, "target G": np.cumsum(target[channel]) / target[channel].sum()}
+        target = target_rows(settings["target"], settings["center"], settings["spread"], size, mode, len(rows))[channel]
+        columns |= {"C/N": transfer.unrounded, "target G": np.cumsum(target) / target.sum()}
     else:
         columns["unrounded"] = transfer.unrounded
-        constants |= dict(zip("dc" if step.op == "stretch" else "m", transfer.marks, strict=False))
+        marks = (value_text(mark, scale) for mark in transfer.marks)
+        constants |= dict(zip("dc" if step.op == "stretch" else "m", marks, strict=False))
     if step.op == "stretch":
         constants |= {
-            "a": settings["out_low"],
-            "b": levels - 1 if settings["out_high"] is None else settings["out_high"],
+            "a": str(settings["out_low"]),
+            "b": str(size - 1 if settings["out_high"] is None else settings["out_high"]),
         }
-    columns |= {"new level": transfer.table, "new h": after}
+    after, rules = counts_through(counts, transfer.table), None
+    if step.op == "equalize":
+        tables = {name: rule(counts).table for name, (_, rule) in RULES.items()}
+        rules = RulesSheet(**_laid_out({"g": every, **tables}, counts, scale), chosen=settings["method"])
+    formula, table = (
+        FORMULAS[settings["method"] if rules else step.op],
+        _laid_out(columns | {"new level": transfer.table}, counts, scale),
+    )
+    new = _laid_out({"new level": every, "new h": after, "new p": after / total}, after, scale)
     return {
         **of,
         "kind": "table",
-        "formula": FORMULAS[settings["method"] if step.op == "equalize" else step.op],
+        "formula": formula,
         "constants": constants,
-        "table": _laid_out(columns, shown),
-        "rules": _side_by_side(counts, settings["method"]) if step.op == "equalize" else None,
+        "table": table,
+        "after": new,
+        "rules": rules,
     }
 
 
-def _otsu(counts: Counts, threshold: int, channel: str) -> TableWorking | None:
-    shown, total = np.flatnonzero(counts)[:-1], int(counts.sum())
-    if not len(shown):
+def _otsu(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWorking | None:
+    counts, scale = np.asarray(change.counts)[0], frame.meaning.scale
+    first, last = np.flatnonzero(counts)[[0, -1]].tolist()
+    if step.parameters["method"] != "otsu" or first == last:
         return None
-    dark, bright = (
-        np.append(means, 0) for means in class_means(counts[shown[0] : np.flatnonzero(counts)[-1] + 1], int(shown[0]))
+    (dark, bright), share = class_means(counts[first : last + 1], first), np.cumsum(counts)[first:last] / counts.sum()
+    columns = {
+        "g": np.arange(first, last),
+        "h": counts[first:last],
+        "w": share,
+        "dark mean": dark,
+        "bright mean": bright,
+    }
+    table = _laid_out(
+        {**columns, "variance": share * (1 - share) * (scale[1] * (dark - bright)) ** 2}, columns["h"], scale
     )
-    levels = np.arange(shown[0], shown[0] + len(dark))
-    share = np.cumsum(counts)[levels] / total
-    columns = {"g": levels, "h": counts[levels], "w": share, "dark mean": dark, "bright mean": bright}
+    constants = {"N": str(counts.sum()), "t": value_text(change.transfers[0].marks[0], scale)}
     return {
+        **of,
         "kind": "table",
-        "channels": [channel],
-        "channel": 0,
         "formula": FORMULAS["otsu"],
-        "constants": {"N": total, "t": threshold},
-        "table": _laid_out({**columns, "variance": share * (1 - share) * (dark - bright) ** 2}, shown - shown[0]),
+        "constants": constants,
+        "table": table,
+        "after": None,
         "rules": None,
     }
 
 
-def _side_by_side(counts: Counts, chosen: str) -> RulesSheet:
-    shown = np.flatnonzero(counts) if len(counts) > _EMPTY_ROWS_UP_TO else np.arange(len(counts))
-    tables: dict[str, Array | None] = {name: rule(counts).table for name, (_, rule) in RULES.items()}
-    return {**_laid_out({"g": np.arange(len(counts)), **tables}, shown), "chosen": chosen}
+def _laid_out(columns: Mapping[str, Array | None], counts: Counts, scale: Scale) -> Sheet:
+    """The levels that are occupied; all, if they are few."""
+    shown = np.flatnonzero(counts | (len(counts) <= _EMPTY_ROWS_UP_TO))
 
-
-def _laid_out(columns: dict[str, Array | None], shown: Array) -> Sheet:
     def written(name: str, column: Array) -> list[str]:
-        form = "d" if column.dtype.kind != "f" else ".2f" if name == "unrounded" else ".4f"
-        return [format(value, form) for value in column[shown].tolist()]
+        if name == "g":
+            return [value_text(level, scale) for level in column.tolist()]
+        column = scale[0] + scale[1] * column if name.endswith("mean") else column
+        form = (
+            "d"
+            if column.dtype.kind != "f"
+            else ".2f"
+            if name == "unrounded"
+            else ".4f"
+            if abs(scale[1]) >= 0.01
+            else ".5g"
+        )
+        return [format(value, form) for value in column.tolist()]
 
-    cells = {name: written(name, column) for name, column in columns.items() if column is not None}
+    cells = {name: written(name, column[shown]) for name, column in columns.items() if column is not None}
     return {"headings": list(cells), "rows": list(map(list, zip(*cells.values(), strict=True)))}
 
 
-def _window(step: Step, change: Change, of: OfChannel) -> WindowWorking:
-    channel = of["channel"]
-    assert change.counts is not None
-    counts, half_window, threshold = (
-        change.counts[channel],
-        step.parameters["half_window"],
-        step.parameters["threshold"],
-    )
+def _window(_frame: Frame, step: Step, change: Change, of: OfChannel) -> WindowWorking:
+    half_window, threshold = step.parameters["half_window"], step.parameters["threshold"]
+    counts = np.asarray(change.counts)[of["channel"]]
     windows, total = slide_window(counts, half_window, threshold), counts.sum()
     return {
         **of,
@@ -207,5 +207,12 @@ def _window(step: Step, change: Change, of: OfChannel) -> WindowWorking:
         "tallest": (windows.tallest / total).tolist(),
         "isTallest": windows.is_tallest.tolist(),
         "standsOut": windows.stands_out.tolist(),
-        "maxima": change.transfers[channel].marks,
+        "maxima": change.transfers[of["channel"]].marks,
     }
+
+
+_WORKINGS: dict[str, Callable[[Frame, Step, Change, OfChannel], Working]] = {
+    **dict.fromkeys(("equalize", "match", "stretch"), _table),
+    **dict.fromkeys(("multilevel_threshold", "threshold_hue"), _window),
+    "threshold": _otsu,
+}

@@ -6,7 +6,7 @@ import { Scroller } from "../parts/Scroller";
 import { Findings } from "./Findings";
 
 const take = (_: File, files: File[]) => checkFiles(files);
-const VERDICTS: Record<string, string> = { convention: "Right, by a convention", unsure: "Not confirmed" };
+const VERDICTS: Record<string, string> = { convention: "Right, by a convention" };
 
 export function CheckResult() {
   const hasSteps = stepsJson.value.some(({ enabled = true }) => enabled);

@@ -6,7 +6,8 @@ import { copy } from "../../state/saving";
 import { DataTable } from "../parts/DataTable";
 import { TABLE_TEXTS } from "./table-text";
 
-export function WorkedTable({ working: { formula, constants, table, rules, channels } }: { working: TableWorking }) {
+export function WorkedTable({ working }: { working: TableWorking }) {
+  const { formula, constants, table, after, rules, channels } = working;
   const math = useRef<HTMLElement>(null);
   useLayoutEffect(() => temml.render(formula, math.current as HTMLElement, { displayMode: true }), [formula]);
   const given = Object.entries(constants).map(([name, value]) => `${name} = ${value}`);
@@ -18,11 +19,18 @@ export function WorkedTable({ working: { formula, constants, table, rules, chann
         With {given.join(", ")}.{" "}
         <span class="hint">
           g is a level{channels[0] === "luma" ? " of the luma" : ""}, h its count, p = h/N, and C the count up to g.
-          {(constants.L ?? 0) > table.rows.length && " Levels that are empty before and after are left out."}
+          {Number(constants.L) > table.rows.length && " Levels that no pixel has are left out."}
         </span>
       </p>
       <DataTable label="Working" {...table} />
       <Copiers table={table} name="working" />
+      {after && (
+        <>
+          <h2>The new histogram</h2>
+          <DataTable label="New histogram" {...after} />
+          <Copiers table={after} name="new histogram" />
+        </>
+      )}
       {rules && <Rules rules={rules} />}
     </>
   );

@@ -43,8 +43,8 @@ export function Working() {
       {working?.kind === "trace" && <DitherStepper working={working} />}
       {working === null && (
         <p class="hint">
-          There is a working for Equalize, Match, Stretch, Multilevel and Hue threshold, and Dither by error diffusion.
-          Select one of those.
+          There is a working for Equalize, Match, Stretch, Otsu's Threshold, Multilevel and Hue threshold, and Dither by
+          error diffusion. Select one of those.
         </p>
       )}
     </div>

@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....core.pixels import Array, Image, color_keys, color_of, planes_of
+from ....core.pixels import Array, Image, color_keys, planes_of
 from ....core.work import Work
 from ....methods.kernels import KERNELS
-from ....methods.ordered import MATRICES
-from ....recipes.recipe import Recipe
-from ..candidate import Finding, Slip, StepJson
+from ..candidate import TIES_UP, Finding, Slip
 from ..pairings import Pairing
 from ..tables.table import Table, read_table
-from .guesses import ARITHMETICS, EDGES, KERNEL_GUESSES, catalog
+from .guesses import ARITHMETICS, EDGES, REACHING_BACK, USUAL_KERNELS, Catalog, catalog
+from .ordered import ordered_finding
 from .palettes import Chosen, maxima_of, palette_of
-from .replay import SLACK, Exercise, Guesses, follow
+from .replay import SLACK, Exercise, Guesses, Replay, follow
+from .weights import is_within_rounding, solved_kernels
 
 _ARITHMETIC_WORDS = {"precise": "precise", "truncate": "truncating 8-bit", "floor": "flooring 8-bit"}
 _BY_COLUMNS = Slip("the image scanned column by column")
@@ -32,105 +32,96 @@ class Progress(NamedTuple):
     slips: tuple[Slip, ...] = ()
 
 
-def dither_finding(table: Table) -> Work[Finding | None]:
-    """None if the result has too many levels to be one."""
+def dither_finding(table: Table, *, solves: bool = False) -> Work[Finding | None]:
+    """None if the result has too many levels to be one. `solves` seeks its weights, and tries none of the usual."""
     pairing, chosen = table.pairing, palette_of(table)
     is_blurred = table.most_levels > 4 and np.mean(pairing.actual % 255 > 0) > 0.1
     if is_blurred and np.mean((pairing.actual < 64) | (pairing.actual > 191)) > 0.98:  # As after JPEG.
-        table = read_table(replace(pairing, actual=(pairing.actual > 127) * np.uint8(255)))
-        chosen = palette_of(table)
-    finding = chosen and (_ordered(table, chosen) or (yield from _diffusion(table, chosen)))
-    if (finding and not finding.is_kind_only) or pairing.source.is_color:
-        return finding
+        chosen = palette_of(read_table(pairing := replace(pairing, actual=(pairing.actual > 127) * np.uint8(255))))
+    if solves:
+        return (yield from _solved(pairing, chosen)) if chosen and chosen.levels else None
+    usual = catalog(USUAL_KERNELS)
+    finding = chosen and (ordered_finding(pairing, chosen) or (yield from _diffusion(pairing, chosen, usual)))
     # A share that goes to a finished pixel takes it off the palette.
-    for hidden in (maxima_of(table), Chosen([[0, 255]], None, "black and white", {"palette": "bw"})):
-        other = yield from _diffusion(table, hidden, reaches_back=True)
-        if not other.is_kind_only:
-            return other
+    if (
+        (not finding or finding.is_kind_only or pairing is not table.pairing)
+        and table.most_levels > 4
+        and not pairing.source.is_color
+    ):
+        for hidden in (maxima_of(table), Chosen([[0, 255]], None, "black and white", {"palette": "bw"})):
+            if not (other := (yield from _diffusion(table.pairing, hidden, catalog(REACHING_BACK)))).is_kind_only:
+                return other
     return finding
 
 
-def _diffusion(table: Table, chosen: Chosen, *, reaches_back: bool = False) -> Work[Finding]:
-    """The cheapest guess that reproduces the result; if none does, the one that gets the furthest."""
-    pairing, known = table.pairing, catalog()
-    # A small exercise can tell only the usual ways apart.
-    is_tried = known.costs <= 1.2 + pairing.actual.size / 25
-    is_tried &= (np.asarray(known.kernels.reaches_back)[known.guesses[0]] == 1) == reaches_back
-    if not is_tried.any():
-        return Finding("dither", "", [], is_kind_only=True)
-    best = yield from _furthest(pairing.pixels, pairing.actual, chosen, np.flatnonzero(is_tried))
-    if best.visits < np.inf and pairing.actual.size >= 64 and not reaches_back:
-        source, result = (np.ascontiguousarray(image.swapaxes(0, 1)) for image in (pairing.pixels, pairing.actual))
-        other = yield from _furthest(source, result, chosen, np.flatnonzero(is_tried & (known.costs <= 5)))
-        best = other._replace(slips=(*other.slips, _BY_COLUMNS)) if other.visits == np.inf else best
-    guess = Guesses._make(known.guesses[:, best.guess].tolist())
-    kernel, arithmetic = KERNEL_GUESSES[known.guesses[0, best.guess]], ARITHMETICS[known.arithmetics[best.guess]]
-    step = {
-        "op": "dither",
-        **chosen.settings,
-        "kernel": kernel.name,
-        "arithmetic": arithmetic.name,
-        "serpentine": bool(guess.serpentine),
-    }
-    parameters: dict[str, Any] = {"palette": [level for row in chosen.levels for level in row]} if chosen.levels else {}
-    if best.visits < np.inf:
-        # By chance, some guess follows any dither for a row or so.
-        is_far = best.visits > 3 * pairing.actual.shape[1] + 200
-        doubt = (
-            f"which follows {KERNELS[kernel.name].title} for {best.visits:,} pixels, and then departs"
-            if is_far
-            else "but by none of the known kernels and arithmetics"
+def _solved(pairing: Pairing, chosen: Chosen) -> Work[Finding | None]:
+    asked = pairing.asked.parameters if pairing.asked else {}
+    meant = asked["kernel"] if asked.get("kernel") in KERNELS else "floyd-steinberg"
+    exercises = _exercises(pairing.pixels, pairing.actual, chosen)
+    if asked and is_within_rounding(exercises, meant):
+        words, step = (
+            f"{KERNELS[meant].title} dithering to {chosen.words}",
+            {"op": "dither", **chosen.settings, "kernel": meant},
         )
-        step = step if is_far else {"op": "dither", **chosen.settings}
         return Finding(
-            "dither",
-            f"a dither to {chosen.words}",
-            [step],
-            cost=-best.visits * is_far,
-            parameters=parameters,
-            doubt=doubt,
-            is_kind_only=True,
+            "dither", words, [step], lambda: pairing.actual, (Slip("its values rounded in a way of its own"),)
         )
-    scan = ", in a serpentine scan" if guess.serpentine else ""
-    is_own = not arithmetic.slips or arithmetic.name != "precise"
-    words = (
-        f"{KERNELS[kernel.name].title} dithering to {chosen.words}{scan}"
-        + is_own * f", in {_ARITHMETIC_WORDS[arithmetic.name]} arithmetic"
-    )
-    slips = (*filter(None, [kernel.slip]), *arithmetic.slips, *EDGES[known.guesses[4, best.guess]], *best.slips)
-    cost = float(known.costs[best.guess])
-    return Finding(
-        "dither", words, [step], lambda: pairing.actual, slips, cost, parameters | {"kernel": kernel.name}, chosen.doubt
-    )
+    # A step that is set to pass on less of the error has other weights by right.
+    kernels = tuple(solved_kernels(exercises[0], meant)) if asked.get("strength", 1) == 1 else ()
+    return (yield from _diffusion(pairing, chosen, catalog(kernels))) if kernels else None
 
 
-def _furthest(source: Image, result: Image, chosen: Chosen, tried: Array) -> Work[Progress]:
-    if chosen.levels:
-        parts = list(zip(planes_of(source), planes_of(result), (np.array(row) for row in chosen.levels), strict=True))
-    else:
-        parts = [(source, result, np.asarray(chosen.colors))]
-    exercises = [_exercise(*part) for part in parts]
+def _diffusion(pairing: Pairing, chosen: Chosen, known: Catalog) -> Work[Finding]:
+    """The cheapest guess that reproduces the result; if none does, the one that gets the furthest."""
+    # A small exercise can tell only the usual ways apart.
+    tried = np.flatnonzero(known.costs <= 1.2 + pairing.actual.size / 25)
+    if not len(tried):
+        return Finding("dither", "", [], is_kind_only=True)
+    best = yield from _furthest(_exercises(pairing.pixels, pairing.actual, chosen), known, tried)
+    if best.visits < np.inf and pairing.actual.size >= 64:
+        turned = _exercises(pairing.pixels.swapaxes(0, 1), pairing.actual.swapaxes(0, 1), chosen)
+        other = yield from _furthest(turned, known, tried[known.costs[tried] <= 5])
+        best = other._replace(slips=(*other.slips, _BY_COLUMNS)) if other.visits == np.inf else best
+    index, serpentine, _, _, edge = known.guesses[:5, best.guess].tolist()
+    kernel, arithmetic = known.named[index], ARITHMETICS[known.arithmetics[best.guess]]
+    plain, title = {"op": "dither", **chosen.settings}, KERNELS[kernel.name].title
+    step = plain | {"kernel": kernel.name, "arithmetic": arithmetic.name, "serpentine": bool(serpentine)}
+    numbers: dict[str, Any] = {"palette": [level for row in chosen.levels for level in row]} if chosen.levels else {}
+    if best.visits < np.inf:
+        unknown = Finding("dither", f"a dither to {chosen.words}", [plain], parameters=numbers, is_kind_only=True)
+        if (
+            best.visits <= 3 * pairing.actual.shape[1] + 200
+        ):  # By chance, some guess follows any dither for a row or so.
+            return replace(unknown, doubt="but by none of the known kernels and arithmetics")
+        doubt = f"which follows {title} for {best.visits:,} pixels, and then departs"
+        return replace(unknown, steps=[step], cost=-best.visits, doubt=doubt)
+    words = f"{title} dithering to {chosen.words}" + ", in a serpentine scan" * serpentine
+    if not arithmetic.slips or arithmetic.name != "precise":
+        words += f", in {_ARITHMETIC_WORDS[arithmetic.name]} arithmetic"
+    slips, cost = (*filter(None, [kernel.slip]), *arithmetic.slips, *EDGES[edge], *best.slips), known.costs[best.guess]
+    numbers["kernel"] = kernel.name
+    return Finding("dither", words, [step], lambda: pairing.actual, slips, float(cost), numbers, chosen.doubt)
+
+
+def _furthest(exercises: list[Exercise], known: Catalog, tried: Array) -> Work[Progress]:
+    def followed(exercise: Exercise, guesses: Array, most: int) -> Replay:
+        return follow(exercise, Guesses._make(known.guesses[:, guesses].copy()), known.kernels, most)
+
     best, most = Progress(int(tried[0]), 0), _FIRST_VISITS
-    while len(tried) and most < result.shape[0] * result.shape[1]:
+    while len(tried) and (most == _FIRST_VISITS or most < exercises[0].width * exercises[0].height):
         yield 0
-        tried = tried[
-            : max(
-                _FEWEST_GUESSES, 8 * _VISITS_PER_ROUND // most if most == _FIRST_VISITS else _VISITS_PER_ROUND // most
-            )
-        ]
-        reached = _followed(exercises[0], tried, most)[0]
+        tried = tried[: max(_FEWEST_GUESSES, (8 if most == _FIRST_VISITS else 1) * _VISITS_PER_ROUND // most)]
+        reached = followed(exercises[0], tried, most).reached
         best = max(best, Progress(int(tried[reached.argmax()]), int(reached.max())), key=lambda each: each.visits)
         tried, most = tried[reached < 0], 8 * most
-    if most == _FIRST_VISITS:
-        tried = tried[_followed(exercises[0], tried, most)[0] < 0]
     for guess in tried[: 3 * _FEWEST_GUESSES].tolist():
         slips: dict[Slip, None] = {}
         for exercise in exercises:
             yield 0
-            reached, cuts, work = _followed(exercise, np.array([guess]), 1 << 40)
-            found = None if reached[0] >= 0 else _whole_slips(exercise, guess, cuts, work)
+            replay = followed(exercise, np.array([guess]), 1 << 40)
+            found = None if replay.reached[0] >= 0 else _whole_slips(exercise, known.guesses[5:, guess], replay)
             if found is None:
-                best = max(best, Progress(guess, int(reached[0])), key=lambda each: each.visits)
+                best = max(best, Progress(guess, int(replay.reached[0])), key=lambda each: each.visits)
                 break
             slips |= dict.fromkeys(found)
         else:
@@ -138,56 +129,44 @@ def _furthest(source: Image, result: Image, chosen: Chosen, tried: Array) -> Wor
     return best
 
 
-def _exercise(source: Image, result: Image, palette: Array) -> Exercise:
-    if palette.ndim == 1:
-        choices = np.searchsorted(palette[:-1] + palette[1:], 2 * np.arange(256)).astype(np.uint8)[result]
-    else:
-        keys, own = color_keys(palette), color_keys(result)
-        choices = np.argsort(keys)[np.searchsorted(np.sort(keys)[:-1], own)].astype(np.uint8)
+def _exercises(source: Image, result: Image, chosen: Chosen) -> list[Exercise]:
+    """One for each channel that goes its own way."""
+    if not chosen.levels:
+        keys = color_keys(np.asarray(chosen.colors))
+        choices = np.argsort(keys)[np.searchsorted(np.sort(keys)[:-1], color_keys(result))]
+        return [_exercise(source, result, choices, np.asarray(chosen.colors))]
+    parts = zip(planes_of(source), planes_of(result), map(np.array, chosen.levels), strict=True)
+    return [
+        _exercise(old, new, np.searchsorted(row[:-1] + row[1:], 2 * np.arange(256))[new], row)
+        for old, new, row in parts
+    ]
+
+
+def _exercise(source: Image, result: Image, choices: Array, palette: Array) -> Exercise:
     first_row = int((source != result).reshape(len(source), -1).any(axis=1).argmax())
-    arrays = (np.ascontiguousarray(each) for each in (source, result, choices, palette.astype(np.float64)))
+    arrays = map(np.ascontiguousarray, (source, result, choices.astype(np.uint8), palette.astype(np.float64)))
     return Exercise._make([*arrays, source.shape[1], len(source), max(first_row - 1, 0), 1 if palette.ndim == 1 else 3])
 
 
-def _followed(exercise: Exercise, tried: Array, most: int) -> tuple[Array, Array, Array]:
-    """How far each guess gets, its cuts, and the values that the last one leaves."""
-    rows = slice(exercise.first_row + most // max(exercise.width - 4, 1) + 6)
-    source, result, choices = (np.asarray(image)[rows] for image in exercise[:3])
-    work, stamps = source.astype(np.float64), np.full(choices.shape, -1, np.int32)
-    reached, cuts, known = np.zeros(len(tried), np.int64), np.zeros(2 * len(tried)), catalog()
-    part, guesses = (
-        Exercise._make([source, result, choices, *exercise[3:]]),
-        Guesses._make(known.guesses[:, tried].copy()),
-    )
-    follow(part, guesses, known.kernels, most, work, stamps, reached, cuts)
-    return reached, cuts, work
-
-
-def _whole_slips(exercise: Exercise, guess: int, cuts: Array, work: Array) -> list[Slip] | None:
+def _whole_slips(exercise: Exercise, guess: Array, replay: Replay) -> list[Slip] | None:
     """For a guess that lasts: its rule of choice and its border. None if those make no sense."""
     source, result, palette = (np.asarray(each) for each in (exercise.source, exercise.result, exercise.palette))
-    top, left, right, bottom, ties_up = catalog().guesses[5:, guess].tolist()
-    down, up = cuts.tolist()
-    gaps, slips = np.diff(palette, axis=0), []
+    (top, left, right, bottom, ties_up), (down, up), slips = guess.tolist(), replay.cuts.tolist(), []
     if ties_up or (-SLACK <= up <= SLACK and down < -SLACK):
-        slips.append(Slip("ties going to the brighter level"))
+        slips.append(TIES_UP)
     elif down > SLACK or up < -SLACK:
-        if result.size < 64 or max(down, -up) > gaps.max() / 2 + SLACK:
+        if result.size < 64 or max(down, -up) > np.diff(palette, axis=0).max() / 2 + SLACK:
             return None
-        is_small, cut = max(down, -up) <= 1, (palette[0] + palette[1]) / 2 + down
-        words = (
-            f"white only above {np.ceil(cut - SLACK):g}"
-            if len(palette) == 2
-            else f"the cut between two levels {down:+.1f} from their middle"
-        )
-        slips.append(Slip(words, not is_small))
+        words = f"the cut between two levels {down:+.1f} from their middle"
+        words = f"white only above {np.ceil(palette.mean() + down - SLACK):g}" if len(palette) == 2 else words
+        slips.append(Slip(words, max(down, -up) > 1))
     is_border = np.ones(result.shape[:2], np.bool_)
     is_border[top : len(result) - bottom, left : exercise.width - right] = False
-    if exercise.channels == 3 and is_border.any():
-        return None
     if not is_border.any():
-        return slips if (np.abs(work - result) < 1).all() else None
-    left_over, theirs = work[is_border], result[is_border]
+        return slips if (np.abs(replay.values - result) < 1).all() else None
+    if exercise.channels == 3:
+        return None
+    left_over, theirs = replay.values[is_border], result[is_border]
     distances = np.abs(left_over[:, np.newaxis] - palette).min(axis=1)
     for words, is_so in {
         "the border left undithered": np.abs(left_over.clip(0, 255) - theirs) < 1,
@@ -198,42 +177,3 @@ def _whole_slips(exercise: Exercise, guess: int, cuts: Array, work: Array) -> li
         if is_so.all():
             return [*slips, Slip(words)]
     return None
-
-
-def _ordered(table: Table, chosen: Chosen) -> Finding | None:
-    """In an ordered dither, each place in the matrix has a rising table of its own."""
-    pairing = table.pairing
-    for name, title in MATRICES.items():
-        step = {"op": "dither", **chosen.settings, "kernel": name}
-        if _gives(pairing, step):
-            return Finding(
-                "dither", f"ordered dithering ({title}) to {chosen.words}", [step], cost=1, parameters={"kernel": name}
-            )
-    for side in (2, 3, 4, 8, 16):
-        if pairing.actual.size >= 32 * side**2 and _repeats(pairing, side):
-            step = {"op": "dither", **chosen.settings, "kernel": f"bayer{min(8, side + side % 2)}"}
-            words, slip = (
-                f"ordered dithering ({side}×{side}) to {chosen.words}",
-                Slip("a matrix or thresholds of its own"),
-            )
-            return Finding("dither", words, [step], lambda: pairing.actual, (slip,), 3, {"kernel": step["kernel"]})
-    return None
-
-
-def _gives(pairing: Pairing, step: StepJson) -> bool:
-    return np.array_equal(color_of(Recipe([step]).apply(pairing.source.base)), pairing.actual)
-
-
-def _repeats(pairing: Pairing, side: int) -> bool:
-    y, x = np.ogrid[: pairing.actual.shape[0], : pairing.actual.shape[1]]
-    places = (y % side * side + x % side) * 256
-    for before, after in zip(planes_of(pairing.pixels), planes_of(pairing.actual), strict=True):
-        tables = np.full(side * side * 256, -1, np.int16)
-        tables[places + before] = after
-        rows = tables.reshape(-1, 256)
-        if (
-            not np.array_equal(tables[places + before], after)
-            or ((rows >= 0) & (rows < np.maximum.accumulate(rows, axis=1))).any()
-        ):
-            return False
-    return True

@@ -1,22 +1,24 @@
 """The palette of a result that has few colors, by its usual name."""
 
-from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ....core.pixels import Array, Image, color_keys, colors_of_keys
+from ....core.pixels import Array, color_keys, colors_of_keys
 from ....core.presets import PRESETS
 from ....core.tables import count_levels
 from ....core.work import finish
 from ....methods.maxima import find_maxima
 from ....methods.palettes import Palette
 from ...showing.trace import step_palette
-from ..candidate import StepJson
-from ..tables.staircases import listed, windows_to_try
+from ..candidate import StepJson, listed
+from ..difference import inside
 from ..tables.table import Table
+from ..tables.usual import WINDOWS
 
 _MOST_LEVELS = 130
+_PALETTE_SETTINGS = ("palette", "colors", "refine", "half_window", "threshold", "region", "levels")
 
 
 class Chosen(NamedTuple):
@@ -30,26 +32,25 @@ class Chosen(NamedTuple):
     doubt: str | None = None
 
 
-def _inside(image: Image) -> Image:
-    """Without the border, which many programs leave as it was."""
-    return image[2:-2, 2:-2] if min(image.shape[:2]) >= 16 else image
-
-
 def palette_of(table: Table) -> Chosen | None:
     """The colors that a result has, by their usual name, if they are few."""
-    pairing, inner = table.pairing, _inside(table.pairing.actual)
+    pairing, inner = table.pairing, inside(table.pairing.actual)
     levels = [np.flatnonzero(row).tolist() for row in count_levels(inner)]
     if inner.dtype != np.uint8 or max(map(len, levels)) > _MOST_LEVELS:
         return None
     colors = colors_of_keys(np.unique(color_keys(np.atleast_3d(inner))))
-    named: list[tuple[str, StepJson, Palette]] = []
+    named = []
     if pairing.asked and pairing.asked.op == "dither":
-        settings = {name: pairing.asked.parameters[name] for name in ("palette", "colors", "half_window", "threshold")}
-        named.append(("the palette that is set", settings, finish(step_palette(pairing.source, pairing.asked))))
+        settings = {name: value for name, value in pairing.asked.parameters.items() if name in _PALETTE_SETTINGS}
+        palette = finish(step_palette(pairing.source, pairing.asked))
+        named.append(Chosen(palette.grid, palette.colors, "the palette that is set", settings))
     for name, (title, entries) in PRESETS.items():
-        words = {"bw": "black and white", "rgb8": "the 8 corner colors"}.get(name, title)
-        named.append((words, {"palette": name}, Palette.of_entries(entries)))
-    for chosen in _with_maxima(table, named):
+        palette, words = (
+            Palette.of_entries(entries),
+            {"bw": "black and white", "rgb8": "the 8 corner colors"}.get(name, title),
+        )
+        named.append(Chosen(palette.grid, palette.colors, words, {"palette": name}))
+    for chosen in chain(named, (maxima_of(table, **window) for window in WINDOWS)):
         if chosen.levels and len(chosen.levels) == len(levels):
             if all(set(own) <= set(row) for own, row in zip(levels, chosen.levels, strict=True)):
                 return chosen
@@ -58,13 +59,8 @@ def palette_of(table: Table) -> Chosen | None:
     if len(levels) == 1:
         is_even = np.ptp(np.diff(levels[0])) <= 1 if len(levels[0]) > 1 else True
         doubt = None if is_even else f"which are not the histogram's maxima ({listed(maxima_of(table).levels[0])})"  # type: ignore[index]
-        return Chosen(
-            levels,
-            None,
-            f"the levels {listed(levels[0])}" if len(levels[0]) <= 24 else listed(levels[0]),
-            {"palette": levels[0]},
-            doubt,
-        )
+        words = "the levels " * (len(levels[0]) <= 24) + listed(levels[0])
+        return Chosen(levels, None, words, {"palette": levels[0]}, doubt)
     # In a grid, a channel's level recurs in many colors.
     is_grid = len(colors) > min(256, 2 * max(map(len, levels)))
     settings = {"palette": colors[:256].tolist()}
@@ -74,16 +70,5 @@ def palette_of(table: Table) -> Chosen | None:
 def maxima_of(table: Table, half_window: int = 5, threshold: float = 0.0003) -> Chosen:
     levels = [find_maxima(row, half_window, threshold) for row in finish(table.pairing.source.counts())]
     window = "" if (half_window, threshold) == (5, 0.0003) else f" (half window {half_window}, threshold {threshold:g})"
-    return Chosen(
-        levels,
-        None,
-        f"the histogram's maxima{window}",
-        {"palette": "maxima", "half_window": half_window, "threshold": threshold},
-    )
-
-
-def _with_maxima(table: Table, named: list[tuple[str, StepJson, Palette]]) -> Iterator[Chosen]:
-    for words, settings, palette in named:
-        yield Chosen(palette.grid, palette.colors, words, settings)
-    for window in windows_to_try(table):
-        yield maxima_of(table, *window)
+    settings = {"palette": "maxima", "half_window": half_window, "threshold": threshold}
+    return Chosen(levels, None, f"the histogram's maxima{window}", settings)

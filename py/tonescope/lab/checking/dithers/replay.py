@@ -7,6 +7,9 @@ at each pixel, the right guess finds every choice to be the nearest level, and a
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from ....core.pixels import Array
 from ....wasm import Fixed, Floats, Ints, loop
 
 # What is rounded, and how.
@@ -63,6 +66,36 @@ class Exercise(NamedTuple):
     channels: Fixed[int]
 
 
+class _Outputs(NamedTuple):
+    values: Floats
+    reached: Ints
+    cuts: Floats
+    overshoots: Floats
+    stamps: Ints
+
+
+class Replay(NamedTuple):
+    values: Array
+    """That the last guess leaves."""
+    reached: Array
+    """The number of visits before each guess departs, or −1 if it lasts."""
+    cuts: Array
+    """For each, from the midpoint of two levels: the highest value that went down, and the lowest that went up."""
+    overshoots: Array
+    """If it `measures`, no guess departs. Instead, this has how far each visit's value is past the level chosen."""
+
+
+def follow(exercise: Exercise, guesses: Guesses, kernels: Kernels, most: int, *, measures: bool = False) -> Replay:
+    """For `most` visits, or to the end."""
+    rows, count = slice(exercise.first_row + most // max(exercise.width - 4, 1) + 6), len(guesses.kernel)
+    source, result, choices = (np.asarray(image)[rows] for image in exercise[:3])
+    overshoots, stamps = np.zeros((count, most) if measures else 1), np.full(choices.shape, -1, np.int32)
+    replay = Replay(source.astype(np.float64), np.zeros(count, np.int64), np.zeros(2 * count), overshoots)
+    part = Exercise._make([source, result, choices, *exercise[3:]])
+    _follow(part, guesses, kernels, most, _Outputs._make([*replay, stamps]), measures)
+    return replay
+
+
 def _rounded_share(share: float, rounding: int) -> float:
     if rounding == SHARE_TRUNCATED:
         share = float(int(share))
@@ -111,27 +144,14 @@ def _distance(palette: Floats, index: int, color: list[float]) -> float:
 
 
 @loop
-def follow(
-    exercise: Exercise,
-    guesses: Guesses,
-    kernels: Kernels,
-    most: int,
-    work: Floats,
-    stamps: Ints,
-    reached: Ints,
-    cuts: Floats,
+def _follow(
+    exercise: Exercise, guesses: Guesses, kernels: Kernels, most: int, outputs: _Outputs, measures: Fixed[bool]
 ) -> None:
-    """`reached` gets the number of visits before each guess departs, or −1 if it lasts for `most` or to the end.
-
-    `cuts` gets, from the midpoint of two levels, the highest value that went down and the lowest that went up.
-    """
+    work, stamps, reached, cuts = outputs.values, outputs.stamps, outputs.reached, outputs.cuts
     width, channels, palette = exercise.width, exercise.channels, exercise.palette
     rows = len(stamps) // width
-    assert (
-        len(work) == len(stamps) * channels
-        and len(exercise.source) == len(work)
-        and len(exercise.choices) == len(stamps)
-    )
+    assert len(work) == len(stamps) * channels and len(exercise.source) == len(work)
+    assert len(exercise.choices) == len(stamps) and (not measures or len(outputs.overshoots) == len(reached) * most)
     for guess in range(len(reached)):
         kernel, rounding, holding = guesses.kernel[guess], guesses.rounding[guess], guesses.holding[guess]
         left, span = guesses.left[guess], width - guesses.left[guess] - guesses.right[guess]
@@ -146,22 +166,22 @@ def follow(
             old = [_read(work[at + each], exercise.source[at + each], rounding, holding) for each in range(channels)]
             if channels == 3:
                 for other in range(len(palette) // 3):
-                    is_following = (
-                        is_following and _distance(palette, choice, old) <= _distance(palette, other, old) + 1
-                    )
+                    is_nearest = _distance(palette, choice, old) <= _distance(palette, other, old) + 1
+                    is_following = is_following and is_nearest
             elif kernels.reaches_back[kernel] == 1:
-                choice = 0
-                while (
-                    choice + 1 < len(palette)
-                    and 2 * old[0] + guesses.ties_up[guess] * SLACK > palette[choice] + palette[choice + 1]
-                ):
+                choice, doubled = 0, 2 * old[0] + guesses.ties_up[guess] * SLACK
+                while choice + 1 < len(palette) and doubled > palette[choice] + palette[choice + 1]:
                     choice += 1
             else:
+                above, below = 1e9, -1e9
                 if choice > 0:
-                    went_up = min(went_up, old[0] - (palette[choice - 1] + palette[choice]) / 2)
+                    above = old[0] - (palette[choice - 1] + palette[choice]) / 2
                 if choice + 1 < len(palette):
-                    went_down = max(went_down, old[0] - (palette[choice] + palette[choice + 1]) / 2)
-                is_following = went_down <= went_up + SLACK and palette[choice] == exercise.result[pixel]
+                    below = old[0] - (palette[choice] + palette[choice + 1]) / 2
+                went_up, went_down = min(went_up, above), max(went_down, below)
+                is_following = measures or (went_down <= went_up + SLACK and palette[choice] == exercise.result[pixel])
+                if measures and palette[choice] == exercise.result[pixel]:
+                    outputs.overshoots[guess * most + visits] = min(above, 0.0) + max(below, 0.0)
             for channel in range(channels):
                 new = palette[choice * channels + channel]
                 work[at + channel], error = new, old[channel] - new

@@ -12,6 +12,7 @@ from ....core.tables import count_levels, look_up, table_for
 from ....core.work import finish
 from ..candidate import StepJson
 from ..pairings import Pairing
+from ..saving import READ_BACK
 
 _MOST_POINTS = 256
 NEARLY_ALL = 0.97
@@ -35,7 +36,7 @@ class Table:
     def top(self) -> int:
         return (self.pairing.levels or self.pairing.source.depth) - 1
 
-    @property
+    @cached_property
     def unit(self) -> float:
         """One level of 256."""
         return max(1, self.top / 255)
@@ -46,8 +47,8 @@ class Table:
         return finish(self.pairing.source.counts(Scope(levels=self.pairing.levels)))
 
     @cached_property
-    def levels(self) -> list[int]:
-        """Of the result."""
+    def occupied(self) -> list[int]:
+        """The levels of the result."""
         return list(np.unique(self.outputs).tolist())
 
     @cached_property
@@ -59,11 +60,24 @@ class Table:
     def rises(self) -> bool:
         return bool((np.diff(self.outputs)[np.diff(self.channels) == 0] >= 0).all())
 
+    @cached_property
+    def may_be_saved(self) -> bool:
+        """Whether it has only levels that come out of Matplotlib's `imsave`."""
+        is_plain = self.top == 255 and len(self.counts) == 1 and self.agreement == 1 and not self.pairing.space
+        return is_plain and bool(np.isin(self.occupied, READ_BACK[self.pairing.colormap]).all())
+
+    @property
+    def output_ranges(self) -> list[tuple[int, int]]:
+        """That a stretch may have aimed at. The brightest level may have been truncated from a hair below its aim."""
+        low, high = self.occupied[0], self.occupied[-1]
+        return list(dict.fromkeys([(0, self.top), (low, high), (low, min(high + 1, self.top))]))
+
+    def step(self, op: str, mode: str = "", **settings: object) -> StepJson:
+        return {"op": op, "levels": self.pairing.levels, **({"channels": mode} if mode else {}), **settings}
+
     def at_inputs(self, tables: Array) -> Array:
         """The entries of one whole table, or of one for each channel."""
-        rows = np.atleast_2d(tables)
-        entries: Array = rows[self.channels % len(rows), self.inputs]
-        return entries
+        return np.asarray(tables.take(self.channels * tables.shape[-1] % tables.size + self.inputs))
 
     def distance(self, outputs: Array) -> float:
         """The mean over the pixels, in levels of 256."""
@@ -79,15 +93,14 @@ class Table:
     def as_steps(self, outputs: Array) -> list[StepJson]:
         """Steps that give these outputs, whatever they are."""
         if self.top >= _MOST_POINTS and self.rises and np.array_equal(outputs, self.outputs):
-            target = count_levels(self.applied(outputs))[:, : self.top + 1]
-            return [{"op": "match", "target": target, "levels": self.pairing.levels, "channels": "each"}]
+            return [self.step("match", "each", target=count_levels(self.applied(outputs))[:, : self.top + 1])]
         steps = []
         for channel in range(len(self.counts)):
             points = np.column_stack([self.inputs, outputs])[self.channels == channel]
             points = points[np.unique(np.linspace(0, len(points) - 1, _MOST_POINTS).astype(np.intp))].tolist()
             points += [[self.top * (points[0][0] == 0), points[0][1]]] * (len(points) == 1)
             mode = RGB[channel] if len(self.counts) == 3 else "linked"
-            steps.append({"op": "curve", "points": points, "channels": mode, "levels": self.pairing.levels})
+            steps.append(self.step("curve", mode, points=points))
         return steps
 
 

@@ -1,0 +1,60 @@
+"""Solving for the thresholds of an ordered dither."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....core.pixels import Array, color_of, planes_of
+from ....methods.ordered import MATRICES
+from ....recipes.recipe import Recipe
+from ..candidate import Finding, Slip
+from ..pairings import Pairing
+from .palettes import Chosen
+
+
+def ordered_finding(pairing: Pairing, chosen: Chosen) -> Finding | None:
+    def finding(kernel: str, title: str) -> Finding:
+        words, step = (
+            f"ordered dithering ({title}) to {chosen.words}",
+            {"op": "dither", **chosen.settings, "kernel": kernel},
+        )
+        return Finding("dither", words, [step], lambda: pairing.actual, (), 1, {"kernel": kernel})
+
+    for name, title in MATRICES.items():
+        if np.array_equal(color_of(Recipe(finding(name, title).steps).apply(pairing.source.base)), pairing.actual):
+            return finding(name, title)
+    for side in (side for side in (2, 3, 4, 8, 16) if chosen.levels and pairing.actual.size >= 32 * side**2):
+        down, up = _cuts(pairing, chosen.levels or [], side)
+        if (down < up).all() and down.max() > up.min():
+            own, mistake = (
+                finding(f"bayer{min(8, side + side % 2)}", f"{side}×{side}"),
+                _mistake(np.sort(down), np.sort(up)),
+            )
+            slip = Slip(mistake or "a matrix or thresholds of its own", bool(mistake))
+            return replace(own, slips=(slip,), cost=3, doubt=None if mistake or not pairing.asked else "unlike Bayer's")
+    return None
+
+
+def _cuts(pairing: Pairing, palette: list[list[int]], side: int) -> tuple[Array, Array]:
+    """For each place in the matrix: the furthest toward the next level that went down, and the least that rose."""
+    y, x = np.ogrid[: pairing.actual.shape[0], : pairing.actual.shape[1]]
+    places, down, up = (y % side * side + x % side).ravel(), np.full(side**2, -1.0), np.full(side**2, 2.0)
+    for before, after, row in zip(planes_of(pairing.pixels), planes_of(pairing.actual), palette, strict=False):
+        standing = np.interp(np.arange(256), row, np.arange(len(row)))  # 1.25 is a quarter past the second level.
+        old, new = standing[before.ravel()], np.rint(standing)[after.ravel()]
+        np.maximum.at(down, places, np.where(new < len(row) - 1, old - new, -1))
+        np.minimum.at(up, places, np.where(new > 0, old - new + 1, 2))
+    return down, up
+
+
+def _mistake(down: Array, up: Array) -> str | None:
+    """Of n thresholds, that of rank i must lie from i/n to (i + 1)/n, give or take a level."""
+    ranks = np.arange(len(down))
+    is_off = (down > (ranks + 1) / len(down) + 0.006) | (up < ranks / len(down) - 0.006)
+    if is_off.any():
+        at = int(np.argmax(is_off))
+        found = f"below {up[at]:.0%}" if up[at] < at / len(down) else f"above {down[at]:.0%}"
+        return (
+            f"uneven thresholds: that of rank {at} is {found} of the range, where {(at + 0.5) / len(down):.0%} is due"
+        )
+    return "a threshold that puts dots on pure black" if up[0] <= 0 else None

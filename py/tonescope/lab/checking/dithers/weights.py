@@ -1,0 +1,107 @@
+"""Solving for the weights of an error diffusion.
+
+Given the student's own choices, each pixel's value follows from the weights. With the right ones, every value lies on
+the side of the level that was chosen. So the squares of how far they overshoot are minimized, by Gauss and Newton.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from operator import itemgetter
+
+import numpy as np
+
+from ....core.pixels import Array
+from ....methods.kernels import KERNELS, Tap
+from ..candidate import Slip
+from . import replay as r
+from .guesses import KernelGuess
+from .replay import TAPS, Exercise, Guesses, Kernels, follow
+
+_PLACES = [(down, right) for down in range(3) for right in range(-2, 3) if (down, right) > (0, 0)]
+_VISITS, _ROUNDS, _NUDGE = 2500, 14, 1e-4
+
+
+def _weights_of(name: str) -> Array:
+    return np.array([sum(tap.weight for tap in KERNELS[name].taps if tap[:2] == place) for place in _PLACES])
+
+
+def _overshoots(exercise: Exercise, weights: Array, way: Sequence[int], visits: int = _VISITS) -> Array:
+    """A row for each row of weights."""
+    count, guesses = len(weights), np.zeros((len(Guesses._fields), len(weights)), np.int32)
+    guesses[0], guesses[1:4] = range(count), np.reshape(way, (3, 1))
+    places = np.tile(np.array(_PLACES, np.int32), (count, 1)).T.copy()
+    kernels = [np.full(count, TAPS), *places, weights.ravel(), np.ones(count), np.zeros(count, np.int32)]
+    return follow(exercise, Guesses._make(guesses), Kernels._make(kernels), visits, measures=True).overshoots
+
+
+def _solved(exercise: Exercise, weights: Array, way: Sequence[int]) -> tuple[float, Array]:
+    """The mean square that is left, and the weights."""
+    for _ in range(_ROUNDS):
+        misses, *nudged = _overshoots(exercise, weights + _NUDGE * np.eye(TAPS + 1, TAPS, -1), way)
+        slopes = (nudged - misses).T / _NUDGE
+        step = np.linalg.solve(
+            slopes.T @ slopes + (1e-3 * np.square(slopes).sum() / TAPS + 1e-6) * np.eye(TAPS), -slopes.T @ misses
+        )
+        tried = weights + np.outer([0, 0.25, 1, 2, 4], step)
+        errors = np.square(_overshoots(exercise, tried, way)).mean(axis=1)
+        weights = tried[errors.argmin()]
+        if errors.min() >= 0.97 * errors[0]:
+            break
+    return float(errors.min()), weights
+
+
+def is_within_rounding(exercises: Sequence[Exercise], name: str) -> bool:
+    """Whether a kernel accounts for every choice, if the values that went in were rounded otherwise than ours."""
+    weights = _weights_of(name)[np.newaxis] / KERNELS[name].divisor
+
+    def holds(part: Exercise, way: Sequence[int]) -> bool:
+        room = min(8, np.diff(part.palette).min(initial=255) / 16)
+        return all(
+            np.abs(_overshoots(part, weights, way, most)).max() <= room for most in (_VISITS, part.width * part.height)
+        )
+
+    ways = product(
+        (0, 1), (r.EXACT, r.SHARE_TRUNCATED, r.SHARE_FLOORED), (r.FREE, r.CLAMPED, r.CLAMPED_WHEN_READ, r.ERROR_BOUNDED)
+    )
+    is_on_palette = all(np.isin(part.result, part.palette).all() for part in exercises)
+    return is_on_palette and any(all(holds(part, way) for part in exercises) for way in ways)
+
+
+def solved_kernels(exercise: Exercise, meant: str) -> Iterator[KernelGuess]:
+    """Kernels of whole numbers near the weights that fit best. Only a replay can tell whether one is the student's."""
+    kernel, usual = KERNELS[meant], _weights_of(meant)
+    error, weights, start = np.inf, usual / kernel.divisor, 0.8 * usual / kernel.divisor
+    # Flooring takes half a level from each share, which a darker source stands in for.
+    for serpentine, holding, lost in product((0, 1), (r.CLAMPED, r.FREE), (0, len(kernel.taps) // 2)):
+        if error > 0.01:
+            darker = Exercise._make([np.maximum(exercise.source, lost) - lost, *exercise[1:]])
+            error, weights = min(
+                (error, weights), _solved(darker, start, (serpentine, r.EXACT, holding)), key=itemgetter(0)
+            )
+    misfits = {each: each * np.abs(weights - np.rint(weights * each) / each).max() for each in range(2, 65)}
+    near = [(weights * each, each) for each in sorted(misfits, key=misfits.__getitem__)[:2]]
+    # Truncated shares make the weights seem smaller than they are.
+    near += [(weights * gain * kernel.divisor, kernel.divisor) for gain in (1, 1.1, 1.3)]
+    near += [(usual, round(gain * usual.sum() / max(weights.sum(), 0.01))) for gain in (1, 0.95, 0.9)]
+    is_worst = np.arange(TAPS) == np.abs(weights * kernel.divisor - usual).argmax()
+    near += [(np.where(is_worst, weights * kernel.divisor + more, usual), kernel.divisor) for more in (-0.5, 0.5)]
+    for own, divisor in dict.fromkeys((tuple(np.rint(each).astype(int).tolist()), divisor) for each, divisor in near):
+        if error < 20 and any(own) and divisor > 0 and not np.allclose(np.array(own) / divisor, usual / kernel.divisor):
+            taps = tuple(Tap(*place, weight) for place, weight in zip(_PLACES, own, strict=True) if weight)
+            yield KernelGuess(
+                meant, taps, divisor, 2.5, Slip(_in_words(own, divisor, usual.tolist(), kernel.divisor), True)
+            )
+
+
+def _in_words(own: Sequence[int], divisor: int, usual: Sequence[int], due: int) -> str:
+    changed = [each for each in zip(own, usual, _PLACES, strict=True) if each[0] * due != each[1] * divisor]
+    if list(own) == usual:
+        return f"the weights divided by {divisor}, not by {due}"
+    if not any(each[0] for each in changed):
+        return "no share of " + " or ".join(f"{each[1]}/{due}" for each in changed) + " passed on"
+    if len(changed) == 2 and changed[0][:2] == changed[1][1::-1] and all(changed[0][:2]):
+        return f"the {changed[0][1]}/{due} and {changed[1][1]}/{due} weights swapped"
+    words = (
+        f"the weight {one}/{divisor} at (x{x:+}, y{y:+}) in place of {other}/{due}" for one, other, (y, x) in changed
+    )
+    return " and ".join(words).replace("+0", "").replace("-", "−")

@@ -1,0 +1,138 @@
+"""Rules that every correct program keeps. Each function says how a result breaks one, if it does."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.frame import Frame
+from ...core.histogram import RGB
+from ...core.pixels import Array, Image, color_keys, colors_of_keys
+from ...core.work import finish
+from ...methods.ordered import MATRICES, rank_matrix
+from ...recipes.step import Step
+from .bands import mixes_channels
+from .difference import drift, inside
+from .pairings import Pairing
+from .saving import as_jpeg
+from .tables.table import Table, read_table
+
+
+class Case(NamedTuple):
+    """The last step, and what went in and came out."""
+
+    step: Step
+    inputs: list[Image]
+    """Ours, and those of other correct programs."""
+    expected: Image
+    actual: Image
+    quality: int | None
+    """If the result was saved as JPEG."""
+    outside: Array | None
+    """As in `Trial`, if all correct programs are known."""
+
+    def tables(self) -> tuple[Table, Table] | None:
+        """The expected one and the student's, if the step is a table."""
+        source, images = self.inputs[0], (self.expected, self.actual)
+        if self.quality or any((each.shape, each.dtype) != (source.shape, source.dtype) for each in images):
+            return None
+        ours, theirs = (read_table(Pairing(Frame(source), each, None)) for each in images)
+        return (ours, theirs) if ours.agreement == 1 else None
+
+
+def broken_rule(case: Case) -> str | None:
+    if np.ptp(case.actual) == 0 and np.mean(case.expected != np.median(case.expected)) > 0.05:
+        return f"Nothing of the picture is left: every pixel is {case.actual.max()}."
+    rules = (_means, _definition) if case.quality else (_palette, _rising, _color, _means, _definition)
+    return next(filter(None, (rule(case) for rule in rules)), None)
+
+
+def _palette(case: Case) -> str | None:
+    name, allowed = case.step.parameters.get("palette"), None
+    if case.actual.dtype == np.uint8 and case.step.op in ("dither", "quantize"):
+        allowed = finish(case.step.plan(Frame(case.inputs[0]))).colors
+    elif case.actual.dtype == np.uint8 and case.step.op in ("threshold", "local_threshold") and np.ptp(case.expected):
+        allowed = np.unique(case.expected)[:, np.newaxis]
+    if allowed is None or (name == "maxima" and len(case.inputs) > 1):
+        return None
+    used = colors_of_keys(np.unique(color_keys(np.atleast_3d(inside(case.actual))))).astype(np.int16)
+    if name == "adaptive":
+        return f"It has {len(used):,} colors, where {len(allowed)} are asked for." * (len(used) > len(allowed))
+    # A level such as 127.5 may be rounded either way.
+    strays = (color for color in used if np.abs(allowed - color).max(axis=1).min() > 1)
+    return next((f"It has colors outside the palette, such as {tuple(color.tolist())}." for color in strays), None)
+
+
+def _rising(case: Case) -> str | None:
+    ours, theirs = (case.outside is not None and len(case.inputs) == 1 and case.tables()) or (None, None)
+    if ours and theirs and ours.rises and theirs.agreement == 1:
+        for at in np.flatnonzero((np.diff(theirs.outputs) < -theirs.unit) & (np.diff(theirs.channels) == 0)):
+            one, other = (f"level {theirs.inputs[each]} became {theirs.outputs[each]}" for each in (at, at + 1))
+            return f"The table must rise, but {one}, and {other}."
+    return None
+
+
+def _color(case: Case) -> str | None:
+    source, actual = case.inputs[0].astype(np.int32), case.actual.astype(np.int32)
+    if not mixes_channels(case.step, Frame(case.inputs[0])) or actual.ndim == 2 or case.inputs[0].dtype != np.uint8:
+        return None
+    if case.step.op != "threshold_hue":
+        old, new = (each - np.roll(each, 1, axis=2) for each in (source, actual))
+        rule, is_broken = "brightness keeps the hue", ((old * new < 0) & (abs(old) > 24) & (abs(new) > 64)).any(axis=2)
+    else:
+        gaps = np.abs(np.sort(source, axis=2) - np.sort(actual, axis=2))[..., ::2].max(axis=2)
+        is_kept = case.step.parameters["saturation_value"] == "keep" and len(case.inputs) == 1
+        rule, is_broken = "hue keeps saturation and value", (gaps > 6) & is_kept
+    for y, x in np.argwhere(is_broken)[:1]:
+        return f"A change of {rule}, but {source[y, x].tolist()} at x {x}, y {y} became {actual[y, x].tolist()}."
+    return None
+
+
+def _means(case: Case) -> str | None:
+    if case.step.op != "dither" or min(case.actual.shape[:2]) < 32 or case.actual.dtype != case.inputs[0].dtype:
+        return None
+
+    kernel, ours = case.step.parameters["kernel"], drift(case.expected, case.inputs[0])
+    theirs = min(drift(case.actual, source) for source in case.inputs)
+    # Flooring loses up to half a level with each share, and a small matrix has few shades.
+    allowed = 2 * ours + 8 + (128 / (int(rank_matrix(kernel).max()) + 1) if kernel in MATRICES else 0)
+    words = f"A dither keeps local means, but yours drift by {theirs:.0f} levels, where the steps' drift by {ours:.0f}."
+    return words if theirs > allowed else None
+
+
+def _definition(case: Case) -> str | None:
+    if case.outside is None:
+        return None
+    source, top, beyond = case.inputs[0], max(int(case.expected.max()), int(case.inputs[0].max())), case.outside[:, 2]
+    # Room for conventions that we do not know. They are likelier where channels mix, and JPEG adds its noise.
+    margin, share = 2 * (top >= 32) * max(1, top / 255), 0.2 * mixes_channels(case.step, Frame(source))
+    noise = (
+        np.abs(as_jpeg(case.expected, case.quality).astype(np.int16) - case.expected) if case.quality else np.zeros(1)
+    )
+    is_off = (
+        np.mean(beyond > margin + 1.5 * noise.max()) > share
+        or np.mean(beyond > margin + np.percentile(noise, 95)) > 0.3
+    )
+    is_off |= case.step.op != "threshold_hue" and np.mean(beyond > 12 * margin + 1.5 * noise.max()) > 0.02
+    x, y, _, least, most, yours = case.outside[beyond.argmax()].tolist()
+    was = f", which was {source[y, x].tolist()}," if source.shape[:2] == case.actual.shape[:2] else ""
+    allowed = f"{least} to {most}" if most > least else least
+    return f"By any convention and rounding, the pixel at x {x}, y {y}{was} gets {allowed}; yours has {yours}." * bool(
+        is_off
+    )
+
+
+def departures(case: Case) -> Iterator[tuple[str, str, str]]:
+    """The first levels at which a table is more than one off; for an equalization, what C or N would have to be."""
+    ours, theirs = case.tables() or (None, None)
+    if not (ours and theirs and theirs.agreement == 1):
+        return
+    counts = finish(case.step.plan(Frame(case.inputs[0]))).counts if case.step.op == "equalize" else None
+    for at in np.flatnonzero(np.abs(theirs.outputs - ours.outputs) > (ours.inputs.max() >= 32))[:3]:
+        level, yours, expected = ours.inputs[at], str(theirs.outputs[at]), str(ours.outputs[at])
+        if counts is not None:
+            row, share = counts[ours.channels[at] % len(counts)], theirs.outputs[at] / (counts.shape[1] - 1)
+            count, total = row[: level + 1].sum(), row.sum()
+            yours += f" (which needs C = {share * total:,.0f}" + (f", or N = {count / share:,.0f})" if share else ")")
+            expected += f" (from C = {count:,} and N = {total:,})"
+        yield f"level {level}" + f" of {RGB[ours.channels[at]]}" * (case.actual.ndim == 3), yours, expected

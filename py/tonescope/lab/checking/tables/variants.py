@@ -1,0 +1,219 @@
+"""The ways in which programs turn a histogram into the table of one operation: conventions, and a few slips."""
+
+from collections.abc import Callable, Iterator, Mapping
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....core.frame import Frame
+from ....core.histogram import level_at
+from ....core.pixels import Array, Counts
+from ....core.work import finish
+from ....methods.maxima import find_maxima
+from ....methods.ramps import peak_limits, percentile_limits
+from ....methods.thresholds import class_means
+from ....ops.equalize import RULES
+from ....ops.match import nearest_share, target_rows
+from ....ops.threshold import METHODS, find_thresholds
+from ....recipes.step import Step
+from ..candidate import TIES_UP, Family, Slip, StepJson
+from ..families import family_of
+
+SAME_EQUALIZATION = {
+    "textbook": ("by the textbook rule", "round"),
+    "truncate": ("with truncation", "floor"),
+    "opencv": ("by OpenCV's rule", "round"),
+    "cdf-min": ("from the darkest level, with truncation", "floor"),
+    "minus-one": ("by the minus-one rule", "floor"),
+    "pillow": ("by Pillow's rule", "floor"),
+    "histeq": ("onto 64 levels, as MATLAB's histeq", "round"),
+}
+OTHER_EQUALIZATIONS = {"imagej": "by ImageJ's rule", "bbhe": "by BBHE", "dsihe": "by DSIHE"}
+_THRESHOLD_WORDS = {"iterative": "the iterative mean of means", "mean": "the mean", "imagej": "ImageJ's default method"}
+
+
+class Formula(NamedTuple):
+    family: Family
+    words: str
+    values: Array
+    """Before rounding and clamping."""
+    step: StepJson | None
+    """The step that is meant. If None, or if it gives other values, a curve stands in."""
+    cost: float = 0
+    parameters: Mapping[str, Any] = {}
+    fitted: int = 0
+    """How many of its numbers were read off the result."""
+    slips: tuple[Slip, ...] = ()
+    rounding: str | None = None
+    """If that is a part of the formula."""
+    doubt: str | None = None
+    upto: Array | None = None
+    """If any value from `values` up to this will do."""
+
+    def but(self, values: Array, slip: Slip, cost: float = 2) -> "Formula":
+        return self._replace(values=values, slips=(slip,), cost=self.cost + cost)
+
+
+def ranks(counts: Array) -> Array:
+    return np.cumsum(counts) / max(float(counts.sum()), 1)
+
+
+def nearest(allowed: list[int], size: int, *, ties_up: bool) -> Array:
+    levels = np.array(allowed)
+    return levels[np.searchsorted(levels[:-1] + levels[1:], 2 * np.arange(size) + ties_up)]
+
+
+def _equalizations(counts: Counts, step: StepJson) -> Iterator[Formula]:
+    top, method, every = len(counts) - 1, step["method"], np.arange(len(counts))
+    methods = {method: (OTHER_EQUALIZATIONS[method], "round")} if method in OTHER_EQUALIZATIONS else SAME_EQUALIZATION
+    for place, (name, (words, rounding)) in enumerate(methods.items()):
+        values, cost = np.asarray(RULES[name][1](counts).unrounded, np.float64).clip(0, top), 0.05 * place
+        yield Formula("equalize", f"equalization {words}", values, step | {"method": name}, cost, rounding=rounding)
+    if method in OTHER_EQUALIZATIONS:
+        return
+    usual = Formula("equalize", "equalization", top * ranks(counts), step | {"method": "textbook"})
+    dark, bright, above_black = level_at(counts, 0), level_at(counts, 100), ranks(counts * (every > 0))
+    binned, edges = np.histogram(every, 256, (dark, bright), weights=counts)
+    bins = np.floor((every.clip(dark, bright) - dark) / max(bright - dark, 1) * 63 + 0.5).astype(np.intp)
+    span = "bins from the darkest to the brightest level"
+    for slip, values in {
+        Slip("L in place of L − 1"): (top + 1) * ranks(counts),
+        Slip("level 0 left out of the count"): top * above_black,
+        Slip("level 0 left out, and 16 bits in between, as in ImageMagick"): np.rint(65535 * above_black) * top / 65535,
+        Slip(f"256 {span}, read by interpolation"): np.interp(every, edges[:-1], top * ranks(binned)),
+        Slip(f"256 {span}, read at their middles"): np.interp(every, (edges[1:] + edges[:-1]) / 2, top * ranks(binned)),
+        Slip(f"64 {span}, as in Octave's histeq"): top * ranks(np.bincount(bins, counts))[bins],
+        Slip("the running sum stopping one level short", True): usual.values - top * counts / counts.sum(),
+        Slip("the darkest count taken from C, but not from N", True): usual.values - usual.values[dark],
+    }.items():
+        yield usual.but(values, slip)
+    if step.get("channels") == "linked":
+        thirds = top * np.cumsum(counts // 3 * 3) / counts.sum()
+        yield usual.but(thirds, Slip("the three histograms averaged in whole numbers"))._replace(upto=usual.values)
+
+
+def _stretches(counts: Counts, step: StepJson) -> Iterator[Formula]:
+    top, method, every = len(counts) - 1, step["method"], np.arange(len(counts))
+    low, high = step["out_low"], top if step["out_high"] is None else step["out_high"]
+    if method == "percentile":
+        words = f"a stretch between percentiles {step['low']:g} and {step['high']:g}"
+        limits = percentile_limits(counts, step["low"], step["high"])
+    elif method == "peak":
+        words, limits = f"a stretch with a {step['cutoff']:g}% peak cut-off", peak_limits(counts, step["cutoff"])
+    elif method == "manual":
+        words, limits = "a stretch", (step["low_limit"], top if step["high_limit"] is None else step["high_limit"])
+    else:
+        words, limits = "a min-max stretch", percentile_limits(counts, 0, 100)
+
+    def line(dark: float, bright: float, levels: Array = every) -> Array:
+        shares = (levels - dark) / (bright - dark) if bright > dark else every / top
+        return np.asarray(low + (high - low) * (shares if high - low == top else shares.clip(0, 1)))
+
+    words += f" onto {low}…{high}" * (high - low != top)
+    usual = Formula("stretch", words, line(*limits), step, 0, {"limits": list(limits), "output range": [low, high]})
+    yield usual
+    if method != "minmax":
+        wrapped = line(*limits, (every - limits[0]) % (top + 1) + limits[0])
+        yield usual.but(wrapped, Slip("the subtraction done in bytes, which wrap around", True), 3)
+    if method == "percentile":
+        places = (counts.sum() - 1) * np.array([step["low"], step["high"]]) / 100
+        below, above = np.searchsorted(np.cumsum(counts), [np.floor(places), np.ceil(places)], side="right")
+        yield usual.but(line(*below + (above - below) * (places % 1)), Slip("percentiles interpolated, as in NumPy"), 1)
+        # Courses differ on which side of a percentile its level is.
+        for dark, bright in list(product((0, -1, 1), repeat=2))[1:] if "region" in step else ():
+            yield usual.but(line(limits[0] + dark, limits[1] + bright), Slip("a percentile taken at the next level"))
+
+
+def _matches(counts: Counts, step: StepJson) -> Iterator[Formula]:
+    target, shares, every = step["weights"], ranks(counts), np.arange(len(counts))
+    occupied, wanted, error = np.flatnonzero(target), ranks(target), 1 / (len(counts) - 1)
+    name = f"a {step['target']}" if isinstance(step["target"], str) else "the target"
+    family: Family = "equalize" if name == "a uniform" else "curve"
+    step = {key: value for key, value in step.items() if key != "weights"}
+    usual = Formula(family, f"matching to {name} histogram", nearest_share(counts, target).table, step, 1.5)
+    yield usual
+    yield usual.but(np.searchsorted(wanted, shares - 1e-12), Slip("the first level whose share is as large"))
+    yield usual.but(np.interp(shares, wanted[occupied], occupied), Slip("the target's shares interpolated"))
+    yield usual.but(np.interp(shares, wanted, every), Slip("the target's shares interpolated over all levels"))
+    # Each share may be rounded to a level, and then the target's level on either side may be taken.
+    first, last = (np.searchsorted(wanted, shares + side * error) for side in (-1, 1))
+    first = np.append(0, occupied)[np.searchsorted(occupied, first)]
+    yield usual.but(first, Slip("the shares rounded"))._replace(upto=np.minimum(last, every[-1]))
+
+
+def _stops(counts: Counts, tolerance: float) -> list[int]:
+    """The thresholds at which the iterative rule may stop, whatever its start, and whether or not it truncates."""
+    first, last = level_at(counts, 0), level_at(counts, 100)
+    means = np.array(class_means(counts[first : last + 1], first))
+    old = np.tile(np.arange(first, last), 2)
+    new = np.concatenate([means.mean(axis=0), means.astype(np.int64).sum(axis=0) // 2])
+    is_still = (new > old - tolerance) & (new < old + tolerance + (new % 1 > 0))
+    return sorted({*old[is_still].tolist(), *new[is_still].astype(np.int64).tolist()})
+
+
+def _thresholds(counts: Counts, step: StepJson) -> Iterator[Formula]:
+    method, every = step["method"], np.arange(len(counts))
+    splits = find_thresholds(counts, method, step.get("classes", 3), step.get("level"), step.get("further_levels"))
+    name = _THRESHOLD_WORDS.get(method, f"{METHODS[method]}'s method")
+    by = "" if method == "manual" else f" by {name},"
+
+    def at(levels: list[int], *slips: Slip, is_white: bool = False) -> Formula:
+        values = np.searchsorted(levels, every + is_white) * float(every[-1]) / len(levels)
+        words = f"thresholding{by} at level {', '.join(map(str, levels))}"
+        slips += (Slip("the level at the threshold turning white"),) * is_white
+        return Formula("threshold", words, values, step, 0.8 * len(slips), {"threshold": levels}, 0, slips)
+
+    yield from (at(splits), at(splits, is_white=True))
+    if method in ("iterative", "isodata"):
+        stops = _stops(counts, 1)
+        for level, is_white in product(_stops(counts, 3), (False, True)):
+            doubt = None if level in stops else "where only a loose tolerance stops it"
+            yield at([level], Slip("another start or stopping rule"), is_white=is_white)._replace(doubt=doubt)
+    elif method != "manual":
+        yield at([level + 1 for level in splits], Slip("the level above the split taken"))
+
+
+def _maxima(counts: Counts, step: StepJson) -> Iterator[Formula]:
+    maxima = find_maxima(counts, step["half_window"], step["threshold"])
+    words = f"multilevel thresholding (half window {step['half_window']}, threshold {step['threshold']:g})"
+    values, cost = nearest(maxima, len(counts), ties_up=False), 2 * (len(maxima) == 2)
+    usual = Formula("multilevel", words, values, step, cost, {"maxima": maxima}, rounding="round")
+    yield from (usual, usual.but(nearest(maxima, len(counts), ties_up=True), TIES_UP, 0.5))
+
+
+def _given(counts: Counts, step: StepJson) -> Iterator[Formula]:
+    """A table that does not depend on the image."""
+    checked = Step.from_dict(step)
+    ramp = Frame(np.zeros((1, 1, 3), np.uint8 if len(counts) <= 256 else np.uint16))
+    transfers, (family, noun) = finish(checked.plan(ramp)).transfers, family_of(checked)
+    values = np.array([each.table if each.unrounded is None else each.unrounded for each in transfers])
+    yield Formula(family, f"{noun} as it is set", values, step)
+    if step["op"] == "lookup" and np.count_nonzero(np.diff(values, 2)) > 4 * len(values):  # It was rounded, somehow.
+        yield Formula(family, f"{noun} as it is set", values - 1, step, 0.1, upto=values + 1)
+
+
+GIVEN = ("adjust_levels", "curve", "lookup", "invert")
+MEASURED: dict[str, Callable[[Counts, StepJson], Iterator[Formula]]] = {
+    "equalize": _equalizations,
+    "stretch": _stretches,
+    "match": _matches,
+    "threshold": _thresholds,
+    "multilevel_threshold": _maxima,
+}
+
+
+def variants(step: StepJson, counts: Counts) -> Iterator[Formula]:
+    """Each has a row of values for each row of `counts`. The first is the step's own, but for an equalization."""
+    if step["op"] in GIVEN:
+        yield from _given(counts[0], step)
+        return
+    steps, way = [step] * len(counts), MEASURED[step["op"]]
+    if step["op"] == "match":
+        shape = step["target"], step.get("center", 0.5), step.get("spread", 0.2)
+        targets = target_rows(*shape, counts.shape[1], step.get("channels", "luma"), len(counts))
+        steps = [step | {"weights": row} for row in targets]
+    for rows in zip(*map(way, counts, steps), strict=True):
+        joined = {name: [each for row in rows for each in row.parameters[name]] for name in rows[0].parameters}
+        upto = None if rows[0].upto is None else np.array([row.upto for row in rows])
+        yield rows[0]._replace(values=np.array([row.values for row in rows]), parameters=joined, upto=upto)

@@ -1,0 +1,133 @@
+"""Trying a result against the correct ways: first at a sample of its pixels, and then, for those that last, whole."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.frame import Frame
+from ...core.pixels import Array, Image
+from ...core.work import Work, finish
+from ...recipes.step import Step
+from .bands import EXACT, POSSIBLE, ROUNDED, Bounds, Way, grays, mixes_channels, pixels_of, ways_of
+from .difference import difference, signed_errors
+from .saving import jpeg_misfit, jpeg_quality
+from .tables.variants import GIVEN, MEASURED
+
+# All correct programs for these come out near one of our ways.
+_DEFINED = (*MEASURED, *GIVEN, "gray", "crop", "threshold_hue", "local_threshold", "quantize")
+_MOST_INPUTS, _MOST_TRIED_WHOLE = 80, 30
+
+
+class Input(NamedTuple):
+    """What the earlier steps may have given."""
+
+    bounds: Bounds
+    words: str = ""
+    slack: int = EXACT
+    cost: float = 0
+
+    def then(self, way: Way) -> "Input":
+        words = ", then ".join(filter(None, [self.words, way.words]))
+        return Input(way.apply(*self.bounds), words, max(self.slack, way.slack), self.cost + way.cost)
+
+
+class Trial(NamedTuple):
+    words: str
+    """Of the likeliest way that holds every pixel. Empty if none does."""
+    is_exact: bool = False
+    quality: int | None = None
+    """If the result was saved as JPEG."""
+    outside: Array | None = None
+    """For a sample: x, y, how far the result is beyond all the ways, their least and most, and the result."""
+
+
+def inputs_of(steps: Sequence[Step], original: Frame) -> Work[tuple[list[Input], bool]]:
+    """Those of the last step, ours first; and whether all correct programs are known."""
+    inputs, is_known = [Input((original, original))], True
+    for place, step in enumerate(steps):
+        stages: list[Callable[[Frame, Frame], Iterator[Way]]] = [partial(ways_of, step)] * (place + 1 < len(steps))
+        ours, is_known = (
+            inputs[0].bounds[0],
+            is_known and step.op in _DEFINED and step.parameters.get("palette") != "adaptive",
+        )
+        if ours.is_color and step.op != "gray" and not finish(finish(step.plan(ours)).apply(ours.draft(64))).is_color:
+            stages.insert(0, lambda *_: grays())
+        for stage in stages:
+            found: dict[object, Input] = {}
+            pairs = [(earlier, way) for earlier in inputs for way in stage(*earlier.bounds)]
+            for earlier, way in sorted(pairs, key=lambda pair: pair[0].cost + pair[1].cost):
+                if len(found) == _MOST_INPUTS:
+                    is_known &= earlier.cost + way.cost >= 1
+                    break
+                yield 0
+                made = earlier.then(way)
+                found.setdefault(tuple(finish(each.counts()).tobytes() for each in made.bounds), made)
+            inputs = list(found.values())
+    return inputs, is_known
+
+
+def _sample(actual: Image, expected: Image) -> list[Array]:
+    """Rows and columns: evenly spread, and through the pixels that are furthest off."""
+    errors = np.maximum.reduce(np.abs(signed_errors(actual, expected)))
+    rows = np.argsort(errors.max(axis=1))[-6:]
+    worst, even = (
+        (rows, errors[rows].argmax(axis=1)),
+        (np.linspace(0, side - 1, 24).astype(np.intp) for side in errors.shape),
+    )
+    return [*map(np.union1d, worst, even)]
+
+
+def _ends(bounds: Bounds) -> tuple[Array, Array]:
+    ends = [np.atleast_3d(pixels_of(each)) for each in dict.fromkeys(bounds)]
+    return np.minimum(ends[0], ends[-1]), np.maximum(ends[0], ends[-1])
+
+
+def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image) -> Work[Trial]:
+    (rows, columns), whole = _sample(actual, expected), np.atleast_3d(actual)
+    theirs, least, most = whole[rows][:, columns].astype(np.int32), np.array(1 << 16), np.array(0)
+    is_stepped = step.operation.reduces_colors and not mixes_channels(step, inputs[0].bounds[0])
+
+    def sampled(bounds: Bounds) -> Bounds:
+        frames = [Frame(np.ascontiguousarray(each.read(rows, columns))) for each in dict.fromkeys(bounds)]
+        return frames[0], frames[-1]
+
+    def nearest(made: Input) -> Image:
+        """The image in the band that is nearest to the result. A staircase has nothing between its steps."""
+        low, high = _ends(made.bounds)
+        image = np.where(whole > low / 2 + high / 2, high, low) if is_stepped else whole.clip(low, high)
+        return image[..., 0] if image.shape[2] == 1 else image
+
+    tried: list[tuple[float, float, int, Input, Way]] = []
+    for place, earlier in enumerate(inputs if actual.dtype == expected.dtype else ()):
+        few = sampled(earlier.bounds)
+        for way in ways_of(step, *earlier.bounds):
+            yield place / len(inputs)
+            low, high = _ends(way.apply(*few) if way.is_pointwise else sampled(way.apply(*earlier.bounds)))
+            least, most, slack = np.minimum(least, low), np.maximum(most, high), max(earlier.slack, way.slack)
+            distance = float(np.square(theirs - theirs.clip(low, high), dtype=np.float64).mean())
+            if slack == EXACT and not distance and not difference(nearest(made := earlier.then(way)), actual).pixels:
+                return Trial(made.words, True)
+            tried += [(distance, earlier.cost + way.cost, slack, earlier, way)] * (slack < POSSIBLE)
+    tried.sort(key=lambda each: each[:2])
+    for *_, earlier, way in [each for each in tried if each[2] and not each[0]][:_MOST_TRIED_WHOLE]:
+        yield 1
+        if not difference(nearest(made := earlier.then(way)), actual).pixels:
+            return Trial(made.words)
+    quality = jpeg_quality(actual, expected) if tried else None
+    for slack in (EXACT, ROUNDED) if quality else ():
+        near = [earlier.then(way) for *_, earlier, way in [each for each in tried if each[2] == slack][:4]]
+        errors = [jpeg_misfit(nearest(made), actual, quality or 0) for made in near]
+        if fits := [
+            (error, made.cost, made.words) for error, made in zip(errors, near, strict=True) if error is not None
+        ]:
+            return Trial(f"{min(fits)[2]}, then saved as JPEG (quality about {quality})", slack == EXACT, quality)
+    beyond = np.maximum(np.maximum(least - theirs, theirs - most), 0)
+    parts = [
+        np.take_along_axis(each, beyond.argmax(axis=2, keepdims=True), 2)
+        for each in np.broadcast_arrays(beyond, least, most, theirs)
+    ]
+    return Trial(
+        "", False, quality, np.dstack([*np.meshgrid(columns, rows), *parts]).reshape(-1, 6) if most.ndim else None
+    )
