@@ -89,6 +89,9 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
         const data = await converted(name, await py("SPECIMENS[name].data", { name }));
         expect(await py("differing(pixels_of(data), SPECIMENS[name].pixels)", { name, data }), name).toBe(0);
       }
+      const lossless = await py("from compressed import COMPRESSED; COMPRESSED['16x1.jls'].data");
+      const scan = await converted("scan.jls", lossless);
+      expect(await py("from compressed import values; differing(pixels_of(scan), values(16))", { scan })).toBe(0);
       const wide = await py("by_pillow(photo('coffee.png'), 'jpeg', icc_profile=wide_gamut_profile())");
       expect(
         await py("differing(pixels_of(data), decoded(wide))", { wide, data: await converted("wide.jpg", wide) }),

@@ -15,6 +15,10 @@ export default defineConfig({
     permissions: ["clipboard-read", "clipboard-write"],
     // Only the tests of working offline want the whole site copied into a cache.
     serviceWorkers: "block",
-    launchOptions: { executablePath: process.env.TONESCOPE_BROWSER },
+    launchOptions: {
+      executablePath: process.env.TONESCOPE_BROWSER,
+      // A quarter of all the time would go into optimizing parts of Python that a short test never comes back to.
+      args: ["--js-flags=--wasm-tiering-budget=400000000"],
+    },
   },
 });

@@ -47,6 +47,7 @@ function checks() {
     setup: [node, "--test", "--test-reporter=spec", "tests/setup/wheels.test.mjs", "tests/setup/node.test.mjs"],
     machine: [node, packageCommand("vitest", "vitest"), "run", "--dir", "tests/machine"],
     pytest: [PYTHON, "-m", "pytest"],
+    algorithms: [PYTHON, "-m", "pytest", "tests/python/algorithms", "tests/python/promises"],
     pyodide: [node, "tests/pyodide.mjs"],
     browser: [...playwright, "--grep-invert=@soak"],
     soak: [...playwright, "--grep=@soak"],
@@ -55,11 +56,13 @@ function checks() {
 }
 
 /** One stage after another. Its lanes run side by side, since each uses a single core. "soak" runs only by name. */
-const STAGES = [
+const ALL = [
   [["ruff", "format", "biome", "tsc", "setup", "machine", "mypy", "pyodide"], ["pytest"]],
   [["browser"]],
   [["install"]],
 ];
+/** What answers within a minute. */
+const QUICK = [[["ruff", "format", "biome", "tsc", "machine", "mypy"], ["algorithms"]]];
 
 /**
  * @param {string} name @param {string[]} command @param {NodeJS.ProcessEnv} env
@@ -84,15 +87,15 @@ async function test() {
   await installPython("tests/requirements.txt", "testing");
   const env = await withBrowser();
   const [only, ...extra] = rest;
-  const chosen = Object.entries(checks()).filter(([name]) => !only || name === only);
-  if (!chosen.length)
-    throw new SetupError(`There is no check "${only}". Choose from: ${Object.keys(checks()).join(", ")}.`);
-  for (const lanes of only ? [[[only]]] : STAGES) {
-    const busy = lanes.map((lane) => chosen.filter(([name]) => lane.includes(name))).filter((lane) => lane.length);
-    const runLane = async (/** @type {typeof chosen} */ lane) => {
-      for (const [name, words] of lane) await check(name, [...words, ...extra], env, busy.length > 1);
+  const commands = new Map(Object.entries(checks()));
+  const stages = !only ? ALL : only === "quick" ? QUICK : commands.has(only) && [[[only]]];
+  if (!stages)
+    throw new SetupError(`There is no check "${only}". Choose from: quick, ${[...commands.keys()].join(", ")}.`);
+  for (const lanes of stages) {
+    const runLane = async (/** @type {string[]} */ lane) => {
+      for (const name of lane) await check(name, [...(commands.get(name) ?? []), ...extra], env, lanes.length > 1);
     };
-    for (const ended of await Promise.allSettled(busy.map(runLane)))
+    for (const ended of await Promise.allSettled(lanes.map(runLane)))
       if (ended.status === "rejected") throw ended.reason;
   }
 }
