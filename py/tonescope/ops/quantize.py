@@ -53,7 +53,7 @@ Refine = Annotated[
 ]
 InkColors = Annotated[
     str | Sequence[str | int] | None,
-    Inks("Inks", "How each color really inked on the device, in the palette's order.", belongs_to="palette"),
+    Inks("Inks", "How each color really looks on the device, in the palette's order.", belongs_to="palette"),
 ]
 
 
