@@ -225,3 +225,22 @@ test("results are judged against the steps: a class at once, and a dither at the
   await expect.poll(() => app.rows("Your numbers")).toEqual([["Threshold", "27", "111"]]);
   await expect(page.getByRole("img", { name: "Your table, over the expected one" })).toBeVisible();
 });
+
+test("the lab fits a phone and 200% zoom, and its working opens on occupied levels", async ({ app, page }) => {
+  await app.visit([{ op: "equalize" }], "&view=lab&sample=flat");
+  await expect.poll(async () => Number((await app.rows("Working"))[0]?.[1])).toBeGreaterThan(0);
+  for (const [width, height] of [
+    [360, 640],
+    [683, 384],
+  ]) {
+    await page.setViewportSize({ width, height });
+    for (const part of ["Show the working", "Check my result", "Your own Python"]) {
+      await app.button(part).click();
+      for (const control of await page.locator(".lab :is(button, select, summary):visible").all()) {
+        await control.scrollIntoViewIfNeeded();
+        await expect(control).toBeInViewport({ ratio: 0.95 });
+      }
+      expect(await page.locator(".lab").evaluate((lab) => lab.scrollWidth - lab.clientWidth)).toBe(0);
+    }
+  }
+});

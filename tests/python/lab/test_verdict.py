@@ -79,6 +79,8 @@ def test_random_programs_get_no_false_verdict(last):
         (loops.dither(GRAY, BW, (20, "7 0 / 0 3 5 1 0")), DITHER, "divided by 20, not by 16"),
         (loops.dither(GRAY, BW, "stucki"), DITHER, "stucki, where floyd-steinberg"),
         (255 - loops.dither(GRAY, BW), DITHER, "A dither keeps local means"),
+        (ts.dither(GRAY, kernel="bayer8"), ORDERED, "bayer8, where bayer4"),
+        (ts.quantize(GRAY), DITHER, "the steps ask for a dither"),
         ((GRAY > BAYER * 12) * 255, ORDERED, "uneven thresholds"),
         (loops.equalize(GRAY, "textbook"), {"op": "stretch"}, "the steps ask for a stretch"),
         (np.rint(255 * RANKS / 3)[GRAY], EQUALIZE, f"C divided by {3 * GRAY.size:,}, which is 3 times N"),
@@ -134,6 +136,14 @@ def by_way_of(there, back, channel):
 def test_a_convention_passes_by_name(original, result, step, words):
     verdict = judged(result, step, original=original)
     assert (verdict.standing, words in verdict.sentence) == ("convention", True), verdict.sentence
+
+
+def test_a_change_to_other_channels_than_those_asked_for_does_not_pass():
+    on_value = ts.equalize(COLOR, channels="hsv")
+    assert "on V of HSV" in judged(on_value, EQUALIZE | {"channels": "each"}, original=COLOR).sentence
+    assert judged(on_value, EQUALIZE | {"channels": "each"}, original=COLOR).standing == "wrong"
+    red = {"op": "adjust_levels", "gamma": 2, "channels": "red"}
+    assert judged(ts.adjust_levels(COLOR, gamma=2), red, original=COLOR).standing == "wrong"
 
 
 def test_only_a_steep_table_widens_the_band():

@@ -3,8 +3,8 @@
 A stage that may round down or up gives two images, and the later stages carry both. So a steep table widens the band.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial, reduce
 from itertools import permutations
 from typing import NamedTuple, TypeAlias
 
@@ -13,32 +13,35 @@ import numpy as np
 from ...core.change import Change
 from ...core.color import GRAY_WEIGHTS, to_gray
 from ...core.frame import Frame
-from ...core.pixels import Array, Image, alpha_of, color_of, interleave, planes_of, with_alpha
+from ...core.pixels import Array, Counts, Image, alpha_of, color_of, interleave, planes_of, with_alpha
 from ...core.spaces import SPACES
 from ...core.work import finish
 from ...ops.gray import GRAY_METHODS
 from ...recipes.step import Step
 from .candidate import TRUNCATED
-from .colors import BRIGHTNESSES, hue_ways
+from .colors import BRIGHTNESSES, Brightness, hue_ways
 from .families import family_of
 from .tables.variants import GIVEN, MEASURED, Formula, variants
 
 Bounds: TypeAlias = tuple[Frame, Frame]
 """The least and the most. One frame twice, if they are the same."""
+Part: TypeAlias = Callable[[Frame], Frame]
+"""Which pixels are wanted: all, or a sample."""
 EXACT, ROUNDED, POSSIBLE = range(3)
 """A way gives one image; or a band that passes; or one that is too wide to pass, and only keeps from an accusation."""
 _BT601 = {"opencv": (299, 587, 114), "pillow": (299, 587, 114), "0.3, 0.59 and 0.11": (30, 59, 11)}
-_BAYERS = {"bayer2": 2, "bayer4": 4, "bayer8": 8}
+BAYERS = {"bayer2": 2, "bayer4": 4, "bayer8": 8}
 
 
 class Way(NamedTuple):
-    """It has measured the whole image, so if it is pointwise it can be applied to a sample."""
-
     words: str
-    apply: Callable[[Frame, Frame], Bounds]
+    bounds: Callable[[Part], Bounds]
     slack: int = EXACT
     cost: float = 0
-    is_pointwise: bool = True
+
+
+def whole(frame: Frame) -> Frame:
+    return frame
 
 
 def pixels_of(frame: Frame) -> Image:
@@ -50,48 +53,39 @@ def mixes_channels(step: Step, frame: Frame) -> bool:
 
 
 def ways_of(step: Step, low: Frame, high: Frame) -> Iterator[Way]:
-    """Ours first."""
-    change, settings, noun = finish(step.plan(low)), step.parameters, family_of(step)[1]
-    other, is_pointwise = change if low is high else finish(step.plan(high)), step.operation.reach == "pixel"
-
-    def ours(low: Frame, high: Frame) -> Bounds:
-        made = finish(change.apply(low))
-        return made, made if low is high else finish(other.apply(high))
-
+    """For an input between `low` and `high`. Ours first."""
+    settings, noun, sides = step.parameters, family_of(step)[1], list(dict.fromkeys([low, high]))
+    top = (settings.get("levels") or low.depth) - 1
+    changes = {side: finish(step.plan(side)) for side in sides}
     if step.op == "gray" and low.is_color:
-        yield from grays([settings["method"], *(_BT601 if settings["method"] in _BT601 else ())])
+        yield from grays(low, high, [settings["method"], *(_BT601 if settings["method"] in _BT601 else ())])
         return
     if step.op in (*GIVEN, *MEASURED) and not mixes_channels(step, low):
-        made = finish(change.apply(low.draft(64)))
-        if (made.depth, made.is_color) == (low.depth, low.is_color) and finish(low.counts()).any():
-            yield from _tables(step, change, other)
+        made, counts = finish(changes[low].apply(low.draft(64))), changes[low].counts
+        if (made.depth, made.is_color) == (low.depth, low.is_color) and (counts is None or counts.any()):
+            yield from _tables(step, changes, low, high)
             return
-    yield Way(noun, ours, EXACT, 0, is_pointwise)
+    ours = cache(lambda side: finish(changes[side].apply(side)))
+    yield Way(noun, lambda part: (part(ours(low)), part(ours(high))))
     if step.op == "threshold_hue":
         for words, bounded in hue_ways(pixels_of(low), settings) if low.is_color and low.depth == 256 else ():
-            yield Way(words, partial(_recolored, bounded), ROUNDED)
+            yield Way(words, partial(_between, bounded, sides), ROUNDED)
     elif mixes_channels(step, low):
-        yield from _on_brightness(step, low, high)
+        yield from _on_brightness(step, low, high, top) if ours(low).depth == low.depth else ()
     elif step.op == "local_threshold":
-        yield from _local_thresholds(step, low)
-    elif step.op == "clahe":  # Its clip limit bounds its slope.
-        slack = 1.0 + (low is not high) * (settings["clip_limit"] or 8)
+        yield _local_threshold(step, low, high, top)
+    elif step.op == "clahe":
+        slack = 1.0 + (low is not high) * (settings["clip_limit"] or 8)  # The limit bounds its slope.
         yield Way(
-            noun,
-            partial(_recolored, lambda gray: [(made := _run(step, gray)) - slack, made + slack]),
-            ROUNDED,
-            0,
-            False,
+            noun, partial(_between, lambda made: [made - slack, made + slack], [*map(ours, sides)], top=top), ROUNDED
         )
-    elif step.op == "quantize" and change.colors is not None and low.depth == 256:
+    elif step.op == "quantize" and (colors := changes[low].colors) is not None and low.depth == 256:
         # Of two equally near colors ours takes the darker. In the negative, that is the other.
-        own, negative = (
-            Step.from_dict({"op": step.op, "palette": each}) for each in (change.colors, 255 - change.colors)
-        )
-        both = partial(_recolored, lambda color: [_run(own, color), 255 - _run(negative, 255 - color)])
+        own, negative = (Step.from_dict({"op": step.op, "palette": each}) for each in (colors, 255 - colors))
+        both = partial(_between, lambda color: [_run(own, color), 255 - _run(negative, 255 - color)], sides)
         yield Way(f"{noun} with ties settled otherwise", both, ROUNDED)
-    elif step.op == "dither" and settings["kernel"] in _BAYERS and low.depth == 256:
-        yield from _bayers(_BAYERS[settings["kernel"]], [np.array(each.marks) for each in change.transfers])
+    elif step.op == "dither" and settings["kernel"] in BAYERS and changes[low].transfers and low.depth == 256:
+        yield from _bayers(BAYERS[settings["kernel"]], [np.array(each.marks) for each in changes[low].transfers], sides)
 
 
 def _run(step: Step, image: Image) -> Image:
@@ -102,152 +96,144 @@ def _like(frame: Frame, values: Array, top: int | None = None) -> Frame:
     return Frame(with_alpha(values.clip(0, top or frame.depth - 1).astype(frame.base.dtype), alpha_of(frame.stored())))
 
 
-def _recolored(bounded: Callable[[Image], Sequence[Array]], low: Frame, high: Frame, top: int | None = None) -> Bounds:
-    """Between the least and the most of what `bounded` makes of either image."""
-    found = [each for frame in dict.fromkeys([low, high]) for each in bounded(pixels_of(frame))]
-    return _like(low, np.ceil(np.minimum.reduce(found)), top), _like(low, np.maximum.reduce(found), top)
+def _between(
+    bounded: Callable[..., Iterable[Array]],
+    sides: Sequence[Frame],
+    part: Part,
+    *,
+    also: Sequence[Frame] = (),
+    top: int | None = None,
+) -> Bounds:
+    """The least and the most of what `bounded` makes of the pixels of either side, and of some others."""
+    found = [each for side in sides for each in bounded(*(pixels_of(part(frame)) for frame in (side, *also)))]
+    return _like(part(sides[0]), np.ceil(reduce(np.minimum, found)), top), _like(
+        part(sides[0]), reduce(np.maximum, found), top
+    )
 
 
-def _roundings(words: str, measure: Callable[[Image], Array], top: int | None = None) -> Iterator[Way]:
+def _roundings(
+    words: str, measure: Callable[[Image], Array], low: Frame, high: Frame, top: int | None = None
+) -> Iterator[Way]:
     """Of a value that is computed from each pixel's color."""
+    measured = cache(lambda side: measure(pixels_of(side)))
 
-    def apply(down: float, up: float, low: Frame, high: Frame) -> Bounds:
-        made = _like(low, measure(pixels_of(low)) + down, top)
-        return made, made if low is high and down == up else _like(low, measure(pixels_of(high)) + up, top)
+    def bounds(down: float, up: float, part: Part) -> Bounds:
+        made = _like(part(low), measured(part(low)) + np.float32(down), top)
+        return made, made if low is high and down == up else _like(
+            part(low), measured(part(high)) + np.float32(up), top
+        )
 
-    yield Way(words, partial(apply, 0.5, 0.5))
-    yield Way(f"{words}, truncated", partial(apply, 1e-9, 1e-9), EXACT, 0.3)
-    yield Way(words, partial(apply, -0.05, 1), ROUNDED, 0.1)  # Also for weights that were typed with fewer digits.
+    yield Way(words, partial(bounds, 0.5, 0.5))
+    if measure(pixels_of(low.draft(1))).dtype.kind == "f":
+        yield Way(f"{words}, truncated", partial(bounds, 1e-9, 1e-9), EXACT, 0.3)
+        yield Way(
+            words, partial(bounds, -0.05, 0.999), ROUNDED, 0.1
+        )  # Also for weights that were typed with fewer digits.
 
 
-def grays(methods: Sequence[str] = (*GRAY_METHODS, *_BT601)) -> Iterator[Way]:
+def grays(low: Frame, high: Frame, methods: Sequence[str] = (*GRAY_METHODS, *_BT601)) -> Iterator[Way]:
     for place, method in enumerate(dict.fromkeys(methods)):
         words, weights = (
             f"conversion to gray ({GRAY_METHODS.get(method, method)})",
             np.array((GRAY_WEIGHTS | _BT601)[method]),
         )
-        ways = [next(_roundings(words, partial(to_gray, method=method)))] if method in GRAY_WEIGHTS else []
-        ways += _roundings(words, (weights / weights.sum()).__rmatmul__)
-        yield from (way._replace(cost=way.cost + 0.7 * place) for way in ways)
+        measures = [partial(to_gray, method=method)] * (method in GRAY_WEIGHTS)
+        for measure in [*measures, *[(weights / weights.sum()).__rmatmul__] * (method != "pillow" or not place)]:
+            yield from (way._replace(cost=way.cost + 0.7 * place) for way in _roundings(words, measure, low, high))
 
 
-def _tables(step: Step, change: Change, other: Change) -> Iterator[Way]:
-    """`change` was measured on the least that the input may be, and `other` on the most."""
-    own, top = step.to_dict(), len(change.transfers[0].table) - 1
+def _tables(step: Step, changes: dict[Frame, Change], low: Frame, high: Frame) -> Iterator[Way]:
+    own, top = step.to_dict(), len(changes[low].transfers[0].table) - 1
 
-    def correct(change: Change) -> dict[tuple[str, int], Formula]:
+    def correct(counts: Counts | None) -> dict[tuple[str, int], Formula]:
         found: dict[tuple[str, int], Formula] = {}
-        formulas = variants(own, np.ones((1, top + 1), np.int64) if change.counts is None else change.counts)
+        formulas = variants(own, np.ones((3 if low.is_color else 1, top + 1), np.int64) if counts is None else counts)
         for each in sorted(formulas, key=lambda each: each.step != own or bool(each.slips)):
             words = each.words + "".join(f", with {slip.words}" for slip in each.slips)
             if not any(slip.is_mistake for slip in each.slips):
-                found[words, sum(key[0] == words for key in found)] = each
+                found[words, sum(key[0] == words for key in found)] = each._replace(cost=each.cost * bool(found))
         return found
 
-    def through(least: Array, most: Array, low: Frame, high: Frame) -> Bounds:
-        low, high = (high, low) if least[0, 0] > least[0, -1] else (low, high)
-        made = low.mapped(list(least))
-        return made, made if low is high and least is most else high.mapped(list(most))
+    def through(least: Array, most: Array, part: Part) -> Bounds:
+        dark, bright = (high, low) if least[0, 0] > least[0, -1] else (low, high)
+        made = part(dark).mapped(list(least))
+        return made, made if low is high and least is most else part(bright).mapped(list(most))
 
-    ones = correct(change)
-    for key, formula in (ones if other is change else ones | correct(other)).items():
+    # The histogram that the program measured lies between those of the two sides.
+    measured = [correct(change.counts) for change in changes.values()]
+    for key, formula in (measured[0] | measured[-1]).items():
         ends = [
-            end for each in (ones.get(key, formula), formula) for end in (each.values, each.upto) if end is not None
+            end
+            for each in (measured[0].get(key, formula), formula)
+            for end in (each.values, each.upto)
+            if end is not None
         ]
-        least, most = np.minimum.reduce(ends).clip(0, top), np.maximum.reduce(ends).clip(0, top)
-        is_whole, slack, cost = (
+        least, most = reduce(np.minimum, ends).clip(0, top), reduce(np.maximum, ends).clip(0, top)
+        is_one, is_whole, slack = (
+            np.array_equal(least, most),
             not (least % 1).any(),
             POSSIBLE if formula.doubt else EXACT,
-            formula.cost * bool(key != next(iter(ones))),
         )
-        if other is change and formula.upto is None:
-            for is_floored in [formula.rounding == "floor"] if formula.rounding or is_whole else [False, True]:
-                table, is_named = (
-                    (least + 0.5 * (not is_floored) + 1e-9).astype(np.intp),
-                    is_floored and not formula.rounding,
-                )
-                yield Way(
-                    key[0] + f", with {TRUNCATED.words}" * is_named,
-                    partial(through, table, table),
-                    slack,
-                    cost + 0.3 * is_named,
-                )
-        if not (is_whole and np.array_equal(least, most) and other is change):
+        for rounding in ([formula.rounding] if formula.rounding or is_whole else [None, "floor"]) * is_one:
+            table, is_named = (least + 0.5 * (rounding != "floor") + 1e-9).astype(np.intp), rounding != formula.rounding
+            words = key[0] + f", with {TRUNCATED.words}" * is_named
+            yield Way(words, partial(through, table, table), slack, formula.cost + 0.3 * is_named)
+        if not (is_one and is_whole):
             noise = 0 if is_whole else 1e-3  # A whole number may come out a hair lower in floats.
             tables = np.floor(least - noise).clip(0).astype(np.intp), np.ceil(most - noise).astype(np.intp)
-            # Where there are few levels, one of them is no small matter.
-            yield Way(key[0], partial(through, *tables), max(slack, ROUNDED if top >= 63 else POSSIBLE), cost + 0.1)
+            slack = max(slack, ROUNDED if top >= 63 else POSSIBLE)  # Of few levels, one is no small matter.
+            yield Way(key[0], partial(through, *tables), slack, formula.cost + 0.1)
 
 
-def _on_brightness(step: Step, low: Frame, high: Frame) -> Iterator[Way]:
-    top = finish(low.levels(step.parameters["levels"])) - 1
-
-    def apply(name: str, reading: Way, inner: Way, *bounds: Frame) -> Bounds:
-        (measure, rebuild), new = BRIGHTNESSES[name], [pixels_of(each) for each in inner.apply(*reading.apply(*bounds))]
-
+def _on_brightness(step: Step, low: Frame, high: Frame, top: int) -> Iterator[Way]:
+    def bounds(space: Brightness, inner: Way, part: Part) -> Bounds:
         def bounded(color: Image) -> list[Array]:
-            rebuilt = (rebuild(color, measure(color, top)[..., np.newaxis], each[..., np.newaxis], top) for each in new)
+            old = space.measure(color, top)[..., np.newaxis]
+            rebuilt = (space.rebuild(color, old, pixels_of(new)[..., np.newaxis], top) for new in inner.bounds(part))
             return [colors + side * slack for colors, slack in rebuilt for side in (-1, 1)]
 
-        return _recolored(bounded, bounds[0], bounds[1], top)
+        return _between(bounded, list(dict.fromkeys([low, high])), part, top=top)
 
-    def measured(name: str, color: Image) -> Array:
-        return BRIGHTNESSES[name].measure(color, top)
-
-    for name in BRIGHTNESSES:
-        is_whole = measured(name, pixels_of(low.draft(4))).dtype.kind == "u"
-        for reading in list(_roundings(name, partial(measured, name), top))[: 1 if is_whole else 3]:
-            ways = list(ways_of(step, *reading.apply(low, high)))
+    for name, space in BRIGHTNESSES.items():
+        for reading in _roundings(name, partial(space.measured, top), low, high, top):
+            ways = list(ways_of(step, *reading.bounds(whole)))
             for inner in [way for way in ways if way.slack] or ways:
-                words, bounded = f"{inner.words}, on {name}", partial(apply, name, reading, inner)
-                yield Way(words, bounded, max(inner.slack, ROUNDED), inner.cost + reading.cost, inner.is_pointwise)
+                slack, cost = max(inner.slack, ROUNDED), inner.cost + reading.cost
+                yield Way(f"{inner.words}, on {name}", partial(bounds, space, inner), slack, cost)
 
 
-def _local_thresholds(step: Step, frame: Frame) -> Iterator[Way]:
-    half, top = step.parameters["window"] // 2, finish(frame.levels(step.parameters["levels"])) - 1
+def _local_threshold(step: Step, low: Frame, high: Frame, top: int) -> Way:
+    half = step.parameters["window"] // 2
 
-    def apply(low: Frame, high: Frame) -> Bounds:
-        def bound(frame: Frame, more: float, border: int) -> Frame:
-            made = _run(
-                Step(step.op, {**step.parameters, "offset": step.parameters["offset"] + more}), finish(frame.pixels())
-            )
-            made[:half] = made[-half:] = made[:, :half] = made[:, -half:] = border
-            return _like(frame, made)
+    def bound(frame: Frame, more: float, border: int) -> Frame:
+        made = _run(
+            Step(step.op, {**step.parameters, "offset": step.parameters["offset"] + more}), finish(frame.pixels())
+        )
+        made[:half] = made[-half:] = made[:, :half] = made[:, -half:] = border
+        return _like(frame, made)
 
-        # From a rounded mean that a pixel must pass, to a truncated one that it need only reach.
-        return bound(low, -0.51 - (low is not high), 0), bound(high, 1.01 + (low is not high), top)
-
-    slack = ROUNDED if min(frame.size) >= 3 * half else POSSIBLE  # Or nearly all of it is border.
-    yield Way("a local threshold, with another rule for the border or a whole mean", apply, slack, 0, False)
+    # From a rounded mean that a pixel must pass, to a truncated one that it need only reach.
+    least, most = bound(low, -0.51 - (low is not high), 0), bound(high, 1.01 + (low is not high), top)
+    slack = ROUNDED if min(low.size) >= 3 * half else POSSIBLE  # Or nearly all of it is border.
+    return Way("a local threshold with its own border or a whole mean", lambda part: (part(least), part(most)), slack)
 
 
-def _bayers(side: int, palette: list[Array]) -> Iterator[Way]:
+def _bayers(side: int, palette: list[Array], sides: Sequence[Frame]) -> Iterator[Way]:
     """Grown from any 2×2 matrix whose first two ranks lie across. Rank i of n cuts anywhere from i/n to (i + 1)/n."""
+    y, x = np.ogrid[: sides[0].height, : sides[0].width]
+    places = Frame((y % side * side + x % side).astype(np.uint8))
 
-    def bounded(matrix: Array, image: Image) -> list[Array]:
-        ranks, found = matrix[np.arange(len(image)) % side][:, np.arange(image.shape[1]) % side], []
-        for cut, slack in ((ranks + 1, -1), (ranks, 1)):
-            parts = zip(planes_of(image) * 3, palette, strict=False)
-            standings = [
-                (np.interp(plane + slack * (plane % 255 > 0) * 1.0, row, np.arange(len(row))), row)
-                for plane, row in parts
-            ]
-            found.append(
-                interleave(
-                    [
-                        row[np.ceil(at - cut.clip(1e-6, side**2 - 1e-6) / side**2).astype(np.intp)]
-                        for at, row in standings
-                    ]
-                )
-            )
-        return found
+    def bounded(ranks: Array, image: Image, place: Image) -> Iterator[Array]:
+        for cuts, slack in ((ranks + 1, -1), (ranks, 1)):
+            levels = np.arange(256) + slack * (np.arange(256) % 255 > 0)  # But black stays black, and white white.
+            shares = cuts.clip(1e-6, side**2 - 1e-6)[:, np.newaxis] / side**2
+            tables = [row[np.ceil(np.interp(levels, row, range(len(row))) - shares).astype(np.intp)] for row in palette]
+            yield interleave([table[place, plane] for table, plane in zip(tables, planes_of(image) * 3, strict=False)])
 
-    for seed in (
-        np.reshape(each, (2, 2)) for each in permutations(range(4)) if each[0] + each[3] in (1, 5) and palette
-    ):
+    for seed in (np.reshape(each, (2, 2)) for each in permutations(range(4)) if each[0] + each[3] in (1, 5)):
         matrix = np.zeros((1, 1), np.int64)
         while len(matrix) < side:
             matrix = np.tile(4 * matrix, (2, 2)) + np.kron(seed, np.ones_like(matrix))
-        for shift in (0, -1)[: 1 + (side > 2)]:  # Counted from 0, or from 1.
-            words = f"ordered dithering with Bayer's {side}×{side} matrix turned, or its cuts placed otherwise"
-            yield Way(words, partial(_recolored, partial(bounded, np.roll(matrix, shift, (0, 1)))), ROUNDED, 0, False)
+        for shift in (0, -1):  # Counted from 0, or from 1.
+            bounds = partial(_between, partial(bounded, np.roll(matrix, shift, (0, 1)).ravel()), sides, also=[places])
+            yield Way(f"ordered dithering with Bayer's {side}×{side} matrix turned, or other cuts", bounds, ROUNDED)

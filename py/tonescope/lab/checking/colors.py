@@ -1,19 +1,19 @@
 """What a program may get when it changes a color's brightness or hue, by way of 8-bit channels or of floats."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import partial, reduce
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image as Pillow
 
-from ...core.pixels import Array, Image, planes_of
+from ...core.pixels import Array, Image, color_keys, colors_of_keys, planes_of
 from ...core.spaces import SPACES
 from ...methods.maxima import find_maxima
 from .tables.variants import nearest
 
-_LUMA = np.array([0.299, 0.587, 0.114])
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 # The level that 360° would have, and the length of the histogram.
 _HUE_SCALES = ((255, 256), (256, 256), (180, 180), (180, 181), (180, 256), (360, 360))
 
@@ -24,10 +24,13 @@ class Brightness(NamedTuple):
     rebuild: Callable[[Image, Array, Array, int], tuple[Array, Array | float]]
     """From the colors, their old and new brightness, and the top level: the new colors, and how far off they may be."""
 
+    def measured(self, top: int, color: Image) -> Array:
+        return self.measure(color, top)
+
 
 def _extremes(color: Array) -> tuple[Array, Array]:
     planes = planes_of(color)
-    return np.minimum.reduce(planes).astype(np.float64), np.maximum.reduce(planes).astype(np.float64)
+    return reduce(np.minimum, planes).astype(np.float32), reduce(np.maximum, planes).astype(np.float32)
 
 
 def _shifted(
@@ -101,13 +104,16 @@ def hue_ways(color: Image, settings: Mapping[str, Any]) -> Iterator[tuple[str, C
             found += [least + pure * (most - least) + side * slack for side in (-1, 1)]
         return found
 
-    has_hue, seen = np.not_equal(*_extremes(color)), set()
+    keys, weights = np.unique(color_keys(color), return_counts=True)
+    color, seen = colors_of_keys(keys)[np.newaxis], set()
+    with_hue = weights * np.not_equal(*_extremes(color))[0]
     measured = [_degrees(each) for each in (color.astype(np.float64), color / 255, color / np.float32(255))]
     measured.append((np.asarray(Pillow.fromarray(color).convert("HSV"))[..., 0] + 0.25) * 360 / 255)
     for (scale, size), degrees, shift in product(_HUE_SCALES, measured, (0.5, 0)):
         levels = (degrees * scale / 360 + shift).astype(np.intp)
-        for counted in (each % end for each in (levels.ravel(), levels[has_hue]) for end in {scale, size}):
-            maxima = find_maxima(np.bincount(counted, minlength=size), settings["half_window"], settings["threshold"])
+        for counted, end in product((weights, with_hue), {scale, size}):
+            counts = np.bincount(levels[0] % end, counted, size).astype(np.int64)
+            maxima = find_maxima(counts, settings["half_window"], settings["threshold"])
             if (scale, *maxima) not in seen:
                 seen.add((scale, *maxima))
                 yield f"hue thresholding by way of H on 0…{scale}, S and V", partial(bounds, scale, size, maxima)

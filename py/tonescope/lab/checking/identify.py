@@ -12,6 +12,7 @@ from ...core.pixels import Image, checked_image, color_of, simplified
 from ...core.work import Work, as_part, finish
 from ...recipes.recipe import Recipe
 from ...registry.parameters import number_in
+from .bands import mixes_channels
 from .candidate import JPEG, Candidate, Finding, Slip
 from .clahe import clahe_findings, likely_clahe
 from .difference import difference, drift
@@ -69,7 +70,8 @@ class _Namer(NamedTuple):
         ]
         slips, recipe, on = (*pairing.slips, *finding.slips), Recipe([*pairing.steps, *steps]), pairing.on
         if pairing.space and any(step.get("channels") != pairing.space for step in steps):
-            on, slips = "", (*slips, Slip(f"the change made{on[1:]}"))
+            is_unasked = bool(pairing.asked and not mixes_channels(pairing.asked, Frame(self.original)))
+            on, slips = "", (*slips, Slip(f"the change made{on[1:]}", is_unasked))
 
         def expected() -> Image:
             return pairing.dressed(
@@ -150,7 +152,9 @@ def _dithers(tables: list[Table], name: _Namer) -> Work[list[Candidate]]:
     tables, unexplained = [table for table in tables if table.top == 255 and not table.pairing.space], []
     for index, table in enumerate(tables):
         looks_so, asked = is_dither(table), table.pairing.asked
-        if looks_so or ((not asked or asked.op == "dither") and (is_coarse(table) or name.actual.size < _SMALL)):
+        if looks_so or (
+            (not asked or (asked.op == "dither" and index < 2)) and (is_coarse(table) or name.actual.size < _SMALL)
+        ):
             finding = yield from as_part(dither_finding(table), index / len(tables), (index + 1) / len(tables))
             if finding and not finding.is_kind_only:
                 return [name(table.pairing, finding)]

@@ -70,7 +70,7 @@ def pairings(starts: Sequence[Pairing]) -> list[Pairing]:
 def as_saved(expected: Image, actual: Image) -> tuple[Image, str]:
     """A result as it was before it was saved in 16 bits or through a colormap, and words for that."""
     *_, pairing = _colormaps(next(_depths(Pairing(Frame(expected), actual, None))))
-    if actual.max() == 1 and np.isin(expected, (0, 255)).all():
+    if actual.max() == 1 and np.unique(expected).tolist() == [0, 255]:
         return actual * np.uint8(255), ", with 0 and 1 for black and white"
     return pairing.actual, "".join(f", with {slip.words}" for slip in pairing.slips)
 

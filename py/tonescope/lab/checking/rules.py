@@ -7,12 +7,13 @@ import numpy as np
 
 from ...core.frame import Frame
 from ...core.histogram import RGB
-from ...core.pixels import Array, Image, color_keys, colors_of_keys
+from ...core.pixels import Array, Image, color_keys, colors_of_keys, depth_of
 from ...core.work import finish
 from ...methods.ordered import MATRICES, rank_matrix
 from ...recipes.step import Step
-from .bands import mixes_channels
+from .bands import BAYERS, mixes_channels
 from .difference import drift, inside
+from .dithers.ordered import cuts_of
 from .pairings import Pairing
 from .saving import as_jpeg
 from .tables.table import Table, read_table
@@ -31,6 +32,12 @@ class Case(NamedTuple):
     outside: Array | None
     """As in `Trial`, if all correct programs are known."""
 
+    @property
+    def unit(self) -> float:
+        """One level of 256; or 0 where there are so few that each counts."""
+        count = self.step.parameters.get("levels") or depth_of(self.expected)
+        return max(1, count / 256) * (count >= 64)
+
     def tables(self) -> tuple[Table, Table] | None:
         """The expected one and the student's, if the step is a table."""
         source, images = self.inputs[0], (self.expected, self.actual)
@@ -43,15 +50,17 @@ class Case(NamedTuple):
 def broken_rule(case: Case) -> str | None:
     if np.ptp(case.actual) == 0 and np.mean(case.expected != np.median(case.expected)) > 0.05:
         return f"Nothing of the picture is left: every pixel is {case.actual.max()}."
-    rules = (_means, _definition) if case.quality else (_palette, _rising, _color, _means, _definition)
+    if case.actual.dtype != case.expected.dtype:
+        return None
+    rules = (_means, _definition) if case.quality else (_palette, _rising, _color, _means, one_matrix, _definition)
     return next(filter(None, (rule(case) for rule in rules)), None)
 
 
 def _palette(case: Case) -> str | None:
     name, allowed = case.step.parameters.get("palette"), None
-    if case.actual.dtype == np.uint8 and case.step.op in ("dither", "quantize"):
+    if case.step.op in ("dither", "quantize"):
         allowed = finish(case.step.plan(Frame(case.inputs[0]))).colors
-    elif case.actual.dtype == np.uint8 and case.step.op in ("threshold", "local_threshold") and np.ptp(case.expected):
+    elif case.expected.dtype == np.uint8 and case.step.op in ("threshold", "local_threshold") and np.ptp(case.expected):
         allowed = np.unique(case.expected)[:, np.newaxis]
     if allowed is None or (name == "maxima" and len(case.inputs) > 1):
         return None
@@ -100,12 +109,25 @@ def _means(case: Case) -> str | None:
     return words if theirs > allowed else None
 
 
+def one_matrix(case: Case) -> str | None:
+    side, source = BAYERS.get(case.step.parameters.get("kernel", "")), case.inputs[0]
+    if not side or case.quality or source.shape != case.actual.shape or source.dtype != np.uint8:
+        return None
+    palette = [each.marks for each in finish(case.step.plan(Frame(source))).transfers]
+    down, up = (cuts_of(ends(case.inputs, axis=0), case.actual, palette, side) for ends in (np.min, np.max))
+    return (
+        f"No {side}×{side} matrix of thresholds gives it."
+        if palette and (down[0] > up[1] + 0.004 * len(palette[0])).any()
+        else None
+    )
+
+
 def _definition(case: Case) -> str | None:
     if case.outside is None:
         return None
-    source, top, beyond = case.inputs[0], max(int(case.expected.max()), int(case.inputs[0].max())), case.outside[:, 2]
+    source, beyond = case.inputs[0], case.outside[:, 2]
     # Room for conventions that we do not know. They are likelier where channels mix, and JPEG adds its noise.
-    margin, share = 2 * (top >= 32) * max(1, top / 255), 0.2 * mixes_channels(case.step, Frame(source))
+    margin, share = 2 * case.unit, 0.2 * mixes_channels(case.step, Frame(source))
     noise = (
         np.abs(as_jpeg(case.expected, case.quality).astype(np.int16) - case.expected) if case.quality else np.zeros(1)
     )
@@ -128,7 +150,7 @@ def departures(case: Case) -> Iterator[tuple[str, str, str]]:
     if not (ours and theirs and theirs.agreement == 1):
         return
     counts = finish(case.step.plan(Frame(case.inputs[0]))).counts if case.step.op == "equalize" else None
-    for at in np.flatnonzero(np.abs(theirs.outputs - ours.outputs) > (ours.inputs.max() >= 32))[:3]:
+    for at in np.flatnonzero(np.abs(theirs.outputs - ours.outputs) > case.unit)[:3]:
         level, yours, expected = ours.inputs[at], str(theirs.outputs[at]), str(ours.outputs[at])
         if counts is not None:
             row, share = counts[ours.channels[at] % len(counts)], theirs.outputs[at] / (counts.shape[1] - 1)

@@ -1,7 +1,7 @@
 """Trying a result against the correct ways: first at a sample of its pixels, and then, for those that last, whole."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from ...core.frame import Frame
 from ...core.pixels import Array, Image
 from ...core.work import Work, finish
 from ...recipes.step import Step
-from .bands import EXACT, POSSIBLE, ROUNDED, Bounds, Way, grays, mixes_channels, pixels_of, ways_of
+from .bands import EXACT, POSSIBLE, ROUNDED, Bounds, Way, grays, mixes_channels, pixels_of, ways_of, whole
 from .difference import difference, signed_errors
 from .saving import jpeg_misfit, jpeg_quality
 from .tables.variants import GIVEN, MEASURED
@@ -30,7 +30,7 @@ class Input(NamedTuple):
 
     def then(self, way: Way) -> "Input":
         words = ", then ".join(filter(None, [self.words, way.words]))
-        return Input(way.apply(*self.bounds), words, max(self.slack, way.slack), self.cost + way.cost)
+        return Input(way.bounds(whole), words, max(self.slack, way.slack), self.cost + way.cost)
 
 
 class Trial(NamedTuple):
@@ -53,7 +53,7 @@ def inputs_of(steps: Sequence[Step], original: Frame) -> Work[tuple[list[Input],
             is_known and step.op in _DEFINED and step.parameters.get("palette") != "adaptive",
         )
         if ours.is_color and step.op != "gray" and not finish(finish(step.plan(ours)).apply(ours.draft(64))).is_color:
-            stages.insert(0, lambda *_: grays())
+            stages.insert(0, grays)
         for stage in stages:
             found: dict[object, Input] = {}
             pairs = [(earlier, way) for earlier in inputs for way in stage(*earlier.bounds)]
@@ -85,33 +85,36 @@ def _ends(bounds: Bounds) -> tuple[Array, Array]:
 
 
 def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image) -> Work[Trial]:
-    (rows, columns), whole = _sample(actual, expected), np.atleast_3d(actual)
-    theirs, least, most = whole[rows][:, columns].astype(np.int32), np.array(1 << 16), np.array(0)
-    is_stepped = step.operation.reduces_colors and not mixes_channels(step, inputs[0].bounds[0])
+    (rows, columns), result = _sample(actual, expected), np.atleast_3d(actual)
+    theirs, least, most = result[rows][:, columns].astype(np.int32), np.array(1 << 16), np.array(0)
+    is_mixed = mixes_channels(step, inputs[0].bounds[0])
+    is_stepped = step.operation.reduces_colors and not is_mixed
 
-    def sampled(bounds: Bounds) -> Bounds:
-        frames = [Frame(np.ascontiguousarray(each.read(rows, columns))) for each in dict.fromkeys(bounds)]
-        return frames[0], frames[-1]
+    @lru_cache(8)
+    def sample(frame: Frame) -> Frame:
+        return Frame(np.ascontiguousarray(frame.read(rows, columns)))
 
     def nearest(made: Input) -> Image:
         """The image in the band that is nearest to the result. A staircase has nothing between its steps."""
         low, high = _ends(made.bounds)
-        image = np.where(whole > low / 2 + high / 2, high, low) if is_stepped else whole.clip(low, high)
+        image = np.where(result > low / 2 + high / 2, high, low) if is_stepped else result.clip(low, high)
         return image[..., 0] if image.shape[2] == 1 else image
 
     tried: list[tuple[float, float, int, Input, Way]] = []
     for place, earlier in enumerate(inputs if actual.dtype == expected.dtype else ()):
-        few = sampled(earlier.bounds)
         for way in ways_of(step, *earlier.bounds):
             yield place / len(inputs)
-            low, high = _ends(way.apply(*few) if way.is_pointwise else sampled(way.apply(*earlier.bounds)))
+            low, high = _ends(way.bounds(sample))
             least, most, slack = np.minimum(least, low), np.maximum(most, high), max(earlier.slack, way.slack)
             distance = float(np.square(theirs - theirs.clip(low, high), dtype=np.float64).mean())
-            if slack == EXACT and not distance and not difference(nearest(made := earlier.then(way)), actual).pixels:
-                return Trial(made.words, True)
-            tried += [(distance, earlier.cost + way.cost, slack, earlier, way)] * (slack < POSSIBLE)
+            # An exact way is worth waiting for. But where channels mix, only ours is.
+            if not distance and slack <= (ROUNDED if is_mixed else EXACT):
+                if not difference(nearest(made := earlier.then(way)), actual).pixels:
+                    return Trial(made.words, slack == EXACT)
+            elif slack < POSSIBLE:
+                tried.append((distance, earlier.cost + way.cost, slack, earlier, way))
     tried.sort(key=lambda each: each[:2])
-    for *_, earlier, way in [each for each in tried if each[2] and not each[0]][:_MOST_TRIED_WHOLE]:
+    for *_, earlier, way in [each for each in tried if not each[0]][:_MOST_TRIED_WHOLE]:
         yield 1
         if not difference(nearest(made := earlier.then(way)), actual).pixels:
             return Trial(made.words)

@@ -20,7 +20,7 @@ from .families import family_of, parameters_of
 from .identify import identifying
 from .marks import Standing
 from .pairings import Pairing, as_saved
-from .rules import Case, broken_rule, departures
+from .rules import Case, broken_rule, departures, one_matrix
 from .tables.variants import SAME_EQUALIZATION
 from .trial import inputs_of, try_ways
 
@@ -115,6 +115,11 @@ def _judging(frame: Frame, result: Image, levels: int | None, steps: list[Step])
     trial = yield from as_part(try_ways(last, inputs, expected, actual), 0.1, 0.5)
     if trial.is_exact:
         return told("convention", trial.words + saving)
+    sources = [
+        pixels_of(frame) for each in inputs[: 2 + 18 * (family == "dither")] for frame in dict.fromkeys(each.bounds)
+    ]
+    case = Case(last, sources, expected, actual, trial.quality, trial.outside if is_known else None)
+    trial = trial._replace(words="") if one_matrix(case) else trial  # A finer matrix lies within a coarser one's band.
     # A slip in a table may be so small that it hides within a band.
     if not trial.words or not (mixes_channels(last, source) or family == "dither" or trial.quality):
         start, earlier = (
@@ -142,8 +147,6 @@ def _judging(frame: Frame, result: Image, levels: int | None, steps: list[Step])
     slipped = [each for each in meant if each.mistake and (not trial.words or len(inputs) == 1 or each._cost < 3)]
     if trial.words and not slipped:
         return told("convention", f"{trial.words}{saving}, to within rounding")
-    sources = [pixels_of(frame) for each in inputs[:20] for frame in dict.fromkeys(each.bounds)]
-    case = Case(last, sources, expected, actual, trial.quality, trial.outside if is_known else None)
     # Another number or operation is no evidence while a correct program might give the same.
     is_open = case.outside is not None and not case.outside[:, 2].any()
     if named := slipped or [each for each in found if each not in meant and not is_open]:

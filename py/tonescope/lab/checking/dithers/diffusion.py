@@ -8,7 +8,9 @@ import numpy as np
 from ....core.pixels import Array, Image, color_keys, planes_of
 from ....core.work import Work
 from ....methods.kernels import KERNELS
+from ....methods.ordered import MATRICES
 from ..candidate import TIES_UP, Finding, Slip
+from ..kinds import is_dither
 from ..pairings import Pairing
 from ..tables.table import Table, read_table
 from .guesses import ARITHMETICS, EDGES, REACHING_BACK, USUAL_KERNELS, Catalog, catalog
@@ -38,6 +40,8 @@ def dither_finding(table: Table, *, solves: bool = False) -> Work[Finding | None
     is_blurred = table.most_levels > 4 and np.mean(pairing.actual % 255 > 0) > 0.1
     if is_blurred and np.mean((pairing.actual < 64) | (pairing.actual > 191)) > 0.98:  # As after JPEG.
         chosen = palette_of(read_table(pairing := replace(pairing, actual=(pairing.actual > 127) * np.uint8(255))))
+    if pairing.asked and pairing.asked.parameters.get("kernel") in MATRICES and not is_dither(table):
+        return chosen and ordered_finding(pairing, chosen)
     if solves:
         return (yield from _solved(pairing, chosen)) if chosen and chosen.levels else None
     usual = catalog(USUAL_KERNELS)

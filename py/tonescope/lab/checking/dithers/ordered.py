@@ -1,10 +1,11 @@
 """Solving for the thresholds of an ordered dither."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ....core.pixels import Array, color_of, planes_of
+from ....core.pixels import Array, Image, color_of, planes_of
 from ....methods.ordered import MATRICES
 from ....recipes.recipe import Recipe
 from ..candidate import Finding, Slip
@@ -24,7 +25,7 @@ def ordered_finding(pairing: Pairing, chosen: Chosen) -> Finding | None:
         if np.array_equal(color_of(Recipe(finding(name, title).steps).apply(pairing.source.base)), pairing.actual):
             return finding(name, title)
     for side in (side for side in (2, 3, 4, 8, 16) if chosen.levels and pairing.actual.size >= 32 * side**2):
-        down, up = _cuts(pairing, chosen.levels or [], side)
+        down, up = cuts_of(pairing.pixels, pairing.actual, chosen.levels or [], side)
         if (down < up).all() and down.max() > up.min():
             own, mistake = (
                 finding(f"bayer{min(8, side + side % 2)}", f"{side}×{side}"),
@@ -35,11 +36,11 @@ def ordered_finding(pairing: Pairing, chosen: Chosen) -> Finding | None:
     return None
 
 
-def _cuts(pairing: Pairing, palette: list[list[int]], side: int) -> tuple[Array, Array]:
+def cuts_of(source: Image, result: Image, palette: Sequence[Sequence[int]], side: int) -> tuple[Array, Array]:
     """For each place in the matrix: the furthest toward the next level that went down, and the least that rose."""
-    y, x = np.ogrid[: pairing.actual.shape[0], : pairing.actual.shape[1]]
+    y, x = np.ogrid[: result.shape[0], : result.shape[1]]
     places, down, up = (y % side * side + x % side).ravel(), np.full(side**2, -1.0), np.full(side**2, 2.0)
-    for before, after, row in zip(planes_of(pairing.pixels), planes_of(pairing.actual), palette, strict=False):
+    for before, after, row in zip(planes_of(source), planes_of(result), palette, strict=False):
         standing = np.interp(np.arange(256), row, np.arange(len(row)))  # 1.25 is a quarter past the second level.
         old, new = standing[before.ravel()], np.rint(standing)[after.ravel()]
         np.maximum.at(down, places, np.where(new < len(row) - 1, old - new, -1))

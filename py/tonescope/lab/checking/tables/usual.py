@@ -51,7 +51,7 @@ def usual_formulas(table: Table) -> Iterator[Formula]:
 def _steps(table: Table, mode: str, counts: Counts) -> Iterator[tuple[StepJson, float, int]]:
     """Each with its cost, and how many of its numbers were read off the result."""
     asked, is_exact = table.pairing.asked, table.agreement == 1
-    if asked and asked.op in GIVEN:
+    if asked and asked.op in GIVEN and mode != "linked":
         yield asked.to_dict(), -1, 0
     if asked and asked.op in MEASURED and (asked.op != "threshold" or len(table.counts) == 1):
         yield asked.to_dict() | ({"channels": mode} if mode in _MODES else {}), -2, 0

@@ -185,7 +185,7 @@ def _maxima(counts: Counts, step: StepJson) -> Iterator[Formula]:
 def _given(counts: Counts, step: StepJson) -> Iterator[Formula]:
     """A table that does not depend on the image."""
     checked = Step.from_dict(step)
-    ramp = Frame(np.zeros((1, 1, 3), np.uint8 if len(counts) <= 256 else np.uint16))
+    ramp = Frame(np.zeros((1, 1, 3) if len(counts) == 3 else (1, 1), np.uint8 if counts.shape[1] <= 256 else np.uint16))
     transfers, (family, noun) = finish(checked.plan(ramp)).transfers, family_of(checked)
     values = np.array([each.table if each.unrounded is None else each.unrounded for each in transfers])
     yield Formula(family, f"{noun} as it is set", values, step)
@@ -206,7 +206,7 @@ MEASURED: dict[str, Callable[[Counts, StepJson], Iterator[Formula]]] = {
 def variants(step: StepJson, counts: Counts) -> Iterator[Formula]:
     """Each has a row of values for each row of `counts`. The first is the step's own, but for an equalization."""
     if step["op"] in GIVEN:
-        yield from _given(counts[0], step)
+        yield from _given(counts, step)
         return
     steps, way = [step] * len(counts), MEASURED[step["op"]]
     if step["op"] == "match":
