@@ -142,6 +142,7 @@ def test_a_change_to_other_channels_than_those_asked_for_does_not_pass():
     on_value = ts.equalize(COLOR, channels="hsv")
     assert "on V of HSV" in judged(on_value, EQUALIZE | {"channels": "each"}, original=COLOR).sentence
     assert judged(on_value, EQUALIZE | {"channels": "each"}, original=COLOR).standing == "wrong"
+    assert judged(ts.equalize(ts.gray(COLOR)), EQUALIZE, original=COLOR).standing == "wrong"
     red = {"op": "adjust_levels", "gamma": 2, "channels": "red"}
     assert judged(ts.adjust_levels(COLOR, gamma=2), red, original=COLOR).standing == "wrong"
 

@@ -76,9 +76,8 @@ def ways_of(step: Step, low: Frame, high: Frame) -> Iterator[Way]:
         yield _local_threshold(step, low, high, top)
     elif step.op == "clahe":
         slack = 1.0 + (low is not high) * (settings["clip_limit"] or 8)  # The limit bounds its slope.
-        yield Way(
-            noun, partial(_between, lambda made: [made - slack, made + slack], [*map(ours, sides)], top=top), ROUNDED
-        )
+        widened = partial(_between, lambda made: [made - slack, np.minimum(made + slack, top)], [*map(ours, sides)])
+        yield Way(noun, widened, ROUNDED)
     elif step.op == "quantize" and (colors := changes[low].colors) is not None and low.depth == 256:
         # Of two equally near colors ours takes the darker. In the negative, that is the other.
         own, negative = (Step.from_dict({"op": step.op, "palette": each}) for each in (colors, 255 - colors))
@@ -97,18 +96,12 @@ def _like(frame: Frame, values: Array, top: int | None = None) -> Frame:
 
 
 def _between(
-    bounded: Callable[..., Iterable[Array]],
-    sides: Sequence[Frame],
-    part: Part,
-    *,
-    also: Sequence[Frame] = (),
-    top: int | None = None,
+    bounded: Callable[..., Iterable[Array]], sides: Sequence[Frame], part: Part, *, also: Sequence[Frame] = ()
 ) -> Bounds:
     """The least and the most of what `bounded` makes of the pixels of either side, and of some others."""
     found = [each for side in sides for each in bounded(*(pixels_of(part(frame)) for frame in (side, *also)))]
-    return _like(part(sides[0]), np.ceil(reduce(np.minimum, found)), top), _like(
-        part(sides[0]), reduce(np.maximum, found), top
-    )
+    least, most = np.ceil(reduce(np.minimum, found)), reduce(np.maximum, found)
+    return _like(part(sides[0]), least), _like(part(sides[0]), most)
 
 
 def _roundings(
@@ -119,24 +112,19 @@ def _roundings(
 
     def bounds(down: float, up: float, part: Part) -> Bounds:
         made = _like(part(low), measured(part(low)) + np.float32(down), top)
-        return made, made if low is high and down == up else _like(
-            part(low), measured(part(high)) + np.float32(up), top
-        )
+        is_exact = low is high and down == up
+        return made, made if is_exact else _like(part(low), measured(part(high)) + np.float32(up), top)
 
     yield Way(words, partial(bounds, 0.5, 0.5))
     if measure(pixels_of(low.draft(1))).dtype.kind == "f":
         yield Way(f"{words}, truncated", partial(bounds, 1e-9, 1e-9), EXACT, 0.3)
-        yield Way(
-            words, partial(bounds, -0.05, 0.999), ROUNDED, 0.1
-        )  # Also for weights that were typed with fewer digits.
+        yield Way(words, partial(bounds, -0.05, 0.999), ROUNDED, 0.1)  # Weights may be typed with fewer digits.
 
 
 def grays(low: Frame, high: Frame, methods: Sequence[str] = (*GRAY_METHODS, *_BT601)) -> Iterator[Way]:
     for place, method in enumerate(dict.fromkeys(methods)):
-        words, weights = (
-            f"conversion to gray ({GRAY_METHODS.get(method, method)})",
-            np.array((GRAY_WEIGHTS | _BT601)[method]),
-        )
+        words = f"conversion to gray ({GRAY_METHODS.get(method, method)})"
+        weights = np.array((GRAY_WEIGHTS | _BT601)[method])
         measures = [partial(to_gray, method=method)] * (method in GRAY_WEIGHTS)
         for measure in [*measures, *[(weights / weights.sum()).__rmatmul__] * (method != "pillow" or not place)]:
             yield from (way._replace(cost=way.cost + 0.7 * place) for way in _roundings(words, measure, low, high))
@@ -162,18 +150,12 @@ def _tables(step: Step, changes: dict[Frame, Change], low: Frame, high: Frame) -
     # The histogram that the program measured lies between those of the two sides.
     measured = [correct(change.counts) for change in changes.values()]
     for key, formula in (measured[0] | measured[-1]).items():
-        ends = [
-            end
-            for each in (measured[0].get(key, formula), formula)
-            for end in (each.values, each.upto)
-            if end is not None
-        ]
+        other = measured[0].get(key, formula)
+        ends = [end for end in (other.values, other.upto, formula.values, formula.upto) if end is not None]
         least, most = reduce(np.minimum, ends).clip(0, top), reduce(np.maximum, ends).clip(0, top)
-        is_one, is_whole, slack = (
-            np.array_equal(least, most),
-            not (least % 1).any(),
-            POSSIBLE if formula.doubt else EXACT,
-        )
+        is_one = np.array_equal(least, most)
+        is_whole = not (least % 1).any()
+        slack = POSSIBLE if formula.doubt else EXACT
         for rounding in ([formula.rounding] if formula.rounding or is_whole else [None, "floor"]) * is_one:
             table, is_named = (least + 0.5 * (rounding != "floor") + 1e-9).astype(np.intp), rounding != formula.rounding
             words = key[0] + f", with {TRUNCATED.words}" * is_named
@@ -190,9 +172,9 @@ def _on_brightness(step: Step, low: Frame, high: Frame, top: int) -> Iterator[Wa
         def bounded(color: Image) -> list[Array]:
             old = space.measure(color, top)[..., np.newaxis]
             rebuilt = (space.rebuild(color, old, pixels_of(new)[..., np.newaxis], top) for new in inner.bounds(part))
-            return [colors + side * slack for colors, slack in rebuilt for side in (-1, 1)]
+            return [np.minimum(colors + side * slack, top) for colors, slack in rebuilt for side in (-1, 1)]
 
-        return _between(bounded, list(dict.fromkeys([low, high])), part, top=top)
+        return _between(bounded, list(dict.fromkeys([low, high])), part)
 
     for name, space in BRIGHTNESSES.items():
         for reading in _roundings(name, partial(space.measured, top), low, high, top):
@@ -206,9 +188,8 @@ def _local_threshold(step: Step, low: Frame, high: Frame, top: int) -> Way:
     half = step.parameters["window"] // 2
 
     def bound(frame: Frame, more: float, border: int) -> Frame:
-        made = _run(
-            Step(step.op, {**step.parameters, "offset": step.parameters["offset"] + more}), finish(frame.pixels())
-        )
+        shifted = Step(step.op, {**step.parameters, "offset": step.parameters["offset"] + more})
+        made = _run(shifted, finish(frame.pixels()))
         made[:half] = made[-half:] = made[:, :half] = made[:, -half:] = border
         return _like(frame, made)
 

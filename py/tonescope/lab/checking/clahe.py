@@ -27,7 +27,7 @@ def likely_clahe(tables: Sequence[Table]) -> list[Table]:
         return 1 - correlation(unexplained(pixels, trial), unexplained(pixels, table.pairing.actual))
 
     found = sorted(
-        (distance(table), index) for index, table in enumerate(tables) if table.agreement < 0.9 and not is_coarse(table)
+        (distance(each), at) for at, each in enumerate(tables) if each.agreement < 0.9 and not is_coarse(each)
     )
     return [tables[index] for gap, index in found if gap <= min(0.45, 1.5 * found[0][0])]
 
@@ -45,18 +45,14 @@ def clahe_findings(table: Table) -> Work[list[Finding]]:
 
     limit, side = yield from tried([(each, 8) for each in _CLIP_LIMITS[:5]])
     limit, side = yield from tried([(limit, each) for each in _GRIDS[:3]])
-    limit, side = yield from tried(
-        [(each, side) for each in _CLIP_LIMITS if 0.4 * limit <= (each or 40) <= 2.5 * limit]
-    )
+    limit, side = yield from tried([(one, side) for one in _CLIP_LIMITS if limit / 2.5 <= (one or 40) <= limit * 2.5])
     limit, side = yield from tried([(limit, each) for each in _GRIDS])
     if errors[limit, side] < 1e-4 and limit > 0.4:
         limit, side = yield from tried([(round(limit + tenths / 10, 1), side) for tenths in range(-4, 5)])
     mode, on = ("each", ", on each channel") if table.pairing.source.is_color else (table.pairing.space or "luma", "")
     steps, output = [table.step("clahe", mode, clip_limit=limit, tiles=(side, side))], _output(table, limit, side)
-    words, numbers = (
-        f"CLAHE with clip limit {limit:g} on {side}×{side} tiles{on}",
-        {"clip limit": limit, "tiles": [side] * 2},
-    )
+    words = f"CLAHE with clip limit {limit:g} on {side}×{side} tiles{on}"
+    numbers = {"clip limit": limit, "tiles": [side] * 2}
     doubt = "but not OpenCV's at any usual setting (scikit-image's equalize_adapthist is another)"
     return [
         Finding("clahe", words, steps, lambda: output, parameters=numbers),

@@ -64,19 +64,16 @@ class _Namer(NamedTuple):
     levels: int | None
 
     def __call__(self, pairing: Pairing, finding: Finding) -> Candidate:
-        steps = [
-            step | {"channels": "luma"} if pairing.space and step["op"] not in _IN_EVERY_SPACE else step
-            for step in finding.steps
-        ]
+        luma = {"channels": "luma"} if pairing.space else {}
+        steps = [step if step["op"] in _IN_EVERY_SPACE else step | luma for step in finding.steps]
         slips, recipe, on = (*pairing.slips, *finding.slips), Recipe([*pairing.steps, *steps]), pairing.on
         if pairing.space and any(step.get("channels") != pairing.space for step in steps):
             is_unasked = bool(pairing.asked and not mixes_channels(pairing.asked, Frame(self.original)))
             on, slips = "", (*slips, Slip(f"the change made{on[1:]}", is_unasked))
 
         def expected() -> Image:
-            return pairing.dressed(
-                finding.output() if finding.output else color_of(Recipe(steps).apply(pairing.source.base))
-            )
+            own = finding.output() if finding.output else color_of(Recipe(steps).apply(pairing.source.base))
+            return pairing.dressed(own)
 
         error = difference(self.actual, expected(), self.levels)
         if not (error.pixels or finding.is_kind_only or pairing.asked):
@@ -84,14 +81,10 @@ class _Namer(NamedTuple):
             is_recipes = not difference(self.actual, color_of(recipe.apply(self.original))).pixels
             slips = () if is_recipes else slips or (Slip("ties or last digits settled in its own way"),)
         words = ", then ".join(filter(None, [pairing.words, finding.words])) or "the original, unchanged"
-        words += (
-            on
-            + f", {finding.doubt}" * bool(finding.doubt)
-            + f", with {'; with '.join(slip.words for slip in slips)}" * bool(slips)
-        )
-        slip, mistake = (
-            " and ".join(each.words for each in slips if each.is_mistake >= least) or None for least in (0, 1)
-        )
+        words += on + (f", {finding.doubt}" if finding.doubt else "")
+        words += f", with {'; with '.join(slip.words for slip in slips)}" if slips else ""
+        slip = " and ".join(each.words for each in slips) or None
+        mistake = " and ".join(each.words for each in slips if each.is_mistake) or None
         standard = ("done without that slip, it comes out otherwise", recipe) if slips else _usual(recipe)
         family = "gray" if finding.family == "unchanged" and pairing.steps else finding.family
         known = mistake, finding.parameters, finding.doubt, finding.is_kind_only, pairing.cost + finding.cost
@@ -152,17 +145,13 @@ def _dithers(tables: list[Table], name: _Namer) -> Work[list[Candidate]]:
     tables, unexplained = [table for table in tables if table.top == 255 and not table.pairing.space], []
     for index, table in enumerate(tables):
         looks_so, asked = is_dither(table), table.pairing.asked
-        if looks_so or (
-            (not asked or (asked.op == "dither" and index < 2)) and (is_coarse(table) or name.actual.size < _SMALL)
-        ):
+        is_likely = not asked or (asked.op == "dither" and index < 2)
+        if looks_so or (is_likely and (is_coarse(table) or name.actual.size < _SMALL)):
             finding = yield from as_part(dither_finding(table), index / len(tables), (index + 1) / len(tables))
             if finding and not finding.is_kind_only:
                 return [name(table.pairing, finding)]
-            unexplained += (
-                [((finding.cost, drift(table.pairing.actual, table.pairing.pixels)), index, finding)]
-                if finding and (looks_so or asked)
-                else []
-            )
+            if finding and (looks_so or asked):
+                unexplained.append(((finding.cost, drift(table.pairing.actual, table.pairing.pixels)), index, finding))
     for _, index, _ in sorted(unexplained)[:3] if name.actual.size >= _SMALL else ():
         if (finding := (yield from dither_finding(tables[index], solves=True))) and not finding.is_kind_only:
             return [name(tables[index].pairing, finding)]
@@ -200,11 +189,8 @@ def _untidy(tables: list[Table], dithers: list[Candidate], name: _Namer) -> Work
         """What is merely the nearest is not offered: it must account for nearly all of the change."""
         error = each.difference
         is_near = error.share <= 0.05 or (error.squared_error < 0.03 * change and error.psnr >= 32)
-        return (
-            each.fits
-            or each._is_kind_only
-            or (is_near and not each.mistake and each.family not in ("curve", "unchanged"))
-        )
+        is_formula = not each.mistake and each.family not in ("curve", "unchanged")
+        return each.fits or each._is_kind_only or (is_near and is_formula)
 
     related = sorted(filter(is_related, found), key=lambda each: (each._is_kind_only, rank(each)))
     kinds = [each for each in dithers if each._is_kind_only and (is_coarse(best) or not related)]
@@ -213,9 +199,8 @@ def _untidy(tables: list[Table], dithers: list[Candidate], name: _Namer) -> Work
 
 def _as_jpeg(candidate: Candidate, quality: int) -> Candidate:
     words = f"{candidate.description}, then saved as JPEG (quality about {quality})"
-    return replace(
-        candidate, description=words, slip=" and ".join(filter(None, [candidate.slip, JPEG.words])), standard=None
-    )
+    slip = " and ".join(filter(None, [candidate.slip, JPEG.words]))
+    return replace(candidate, description=words, slip=slip, standard=None)
 
 
 def _across_channels(table: Table, name: _Namer) -> list[Candidate]:
@@ -236,8 +221,7 @@ def _across_channels(table: Table, name: _Namer) -> list[Candidate]:
 def _last_resort(table: Table, name: _Namer) -> Candidate:
     if table.most_levels == 2 and is_threshold(table):
         doubt = "but not at one level for all pixels: it is adaptive, or the image was filtered first"
-        return name(
-            table.pairing, Finding("threshold", "a threshold", [{"op": "threshold"}], doubt=doubt, is_kind_only=True)
-        )
+        finding = Finding("threshold", "a threshold", [{"op": "threshold"}], doubt=doubt, is_kind_only=True)
+        return name(table.pairing, finding)
     learned = "pixels that were equal no longer are, so it is no table; nor is it a dither"
     return name.unknown(table.pairing, f"it has {table.most_levels} levels, and {learned}")

@@ -123,10 +123,8 @@ def _grays(pairing: Pairing) -> Iterator[Pairing]:
 
     def converted(method: str, gray: Image, cost: float, *slips: Slip) -> Pairing:
         words = ", then ".join(filter(None, [pairing.words, f"conversion to gray ({GRAY_METHODS[method]})"]))
-        source, steps = (
-            Frame(np.ascontiguousarray(with_alpha(gray, alpha))),
-            (*pairing.steps, {"op": "gray", "method": method}),
-        )
+        source = Frame(np.ascontiguousarray(with_alpha(gray, alpha)))
+        steps = (*pairing.steps, {"op": "gray", "method": method})
         return replace(
             pairing, source=source, steps=steps, words=words, slips=pairing.slips + slips, cost=pairing.cost + cost
         )

@@ -115,11 +115,8 @@ def one_matrix(case: Case) -> str | None:
         return None
     palette = [each.marks for each in finish(case.step.plan(Frame(source))).transfers]
     down, up = (cuts_of(ends(case.inputs, axis=0), case.actual, palette, side) for ends in (np.min, np.max))
-    return (
-        f"No {side}×{side} matrix of thresholds gives it."
-        if palette and (down[0] > up[1] + 0.004 * len(palette[0])).any()
-        else None
-    )
+    is_broken = palette and (down[0] > up[1] + 0.004 * len(palette[0])).any()
+    return f"No {side}×{side} matrix of thresholds gives it." if is_broken else None
 
 
 def _definition(case: Case) -> str | None:
@@ -128,20 +125,15 @@ def _definition(case: Case) -> str | None:
     source, beyond = case.inputs[0], case.outside[:, 2]
     # Room for conventions that we do not know. They are likelier where channels mix, and JPEG adds its noise.
     margin, share = 2 * case.unit, 0.2 * mixes_channels(case.step, Frame(source))
-    noise = (
-        np.abs(as_jpeg(case.expected, case.quality).astype(np.int16) - case.expected) if case.quality else np.zeros(1)
-    )
-    is_off = (
-        np.mean(beyond > margin + 1.5 * noise.max()) > share
-        or np.mean(beyond > margin + np.percentile(noise, 95)) > 0.3
-    )
+    noise = np.abs((as_jpeg(case.expected, case.quality) if case.quality else case.expected) - 1.0 * case.expected)
+    is_off = np.mean(beyond > margin + 1.5 * noise.max()) > share
+    is_off |= np.mean(beyond > margin + np.percentile(noise, 95)) > 0.3
     is_off |= case.step.op != "threshold_hue" and np.mean(beyond > 12 * margin + 1.5 * noise.max()) > 0.02
     x, y, _, least, most, yours = case.outside[beyond.argmax()].tolist()
     was = f", which was {source[y, x].tolist()}," if source.shape[:2] == case.actual.shape[:2] else ""
     allowed = f"{least} to {most}" if most > least else least
-    return f"By any convention and rounding, the pixel at x {x}, y {y}{was} gets {allowed}; yours has {yours}." * bool(
-        is_off
-    )
+    words = f"By any convention and rounding, the pixel at x {x}, y {y}{was} gets {allowed}; yours has {yours}."
+    return words if is_off else None
 
 
 def departures(case: Case) -> Iterator[tuple[str, str, str]]:

@@ -68,10 +68,8 @@ def jpeg_quality(actual: Image, like: Image) -> int | None:
     if actual.dtype != np.uint8 or min(actual.shape[:2]) < 16 or np.count_nonzero(count_levels(actual)[0]) <= 8:
         return None
     theirs, ours = (blocks(_luma(each), 8) for each in (actual, like if like.dtype == np.uint8 else actual))
-    is_varied, is_clipped = (
-        np.ptp(theirs, axis=1) > 0,
-        blocks(np.atleast_3d(actual % 255).min(axis=2), 8).min(axis=1) == 0,
-    )
+    is_varied = np.ptp(theirs, axis=1) > 0
+    is_clipped = blocks(np.atleast_3d(actual % 255).min(axis=2), 8).min(axis=1) == 0
     for before, is_used in ((theirs, is_varied & ~is_clipped), (255 * (theirs > 127), is_varied), (ours, is_varied)):
         used = np.flatnonzero(is_used)[:: 1 + is_used.sum() // 96]
         strip, after = before[used].reshape(-1, 8).astype(np.uint8), theirs[used].reshape(-1, 8)

@@ -48,17 +48,17 @@ def inputs_of(steps: Sequence[Step], original: Frame) -> Work[tuple[list[Input],
     inputs, is_known = [Input((original, original))], True
     for place, step in enumerate(steps):
         stages: list[Callable[[Frame, Frame], Iterator[Way]]] = [partial(ways_of, step)] * (place + 1 < len(steps))
-        ours, is_known = (
-            inputs[0].bounds[0],
-            is_known and step.op in _DEFINED and step.parameters.get("palette") != "adaptive",
-        )
+        ours = inputs[0].bounds[0]
+        is_known = is_known and step.op in _DEFINED and step.parameters.get("palette") != "adaptive"
         if ours.is_color and step.op != "gray" and not finish(finish(step.plan(ours)).apply(ours.draft(64))).is_color:
             stages.insert(0, grays)
+        if mixes_channels(step, ours) and len(inputs) > 2:  # It has hundreds of ways for each.
+            inputs, is_known = inputs[:2], False
         for stage in stages:
             found: dict[object, Input] = {}
             pairs = [(earlier, way) for earlier in inputs for way in stage(*earlier.bounds)]
             for earlier, way in sorted(pairs, key=lambda pair: pair[0].cost + pair[1].cost):
-                if len(found) == _MOST_INPUTS:
+                if len(found) == _MOST_INPUTS // (1 if ours.depth == 256 else 8):
                     is_known &= earlier.cost + way.cost >= 1
                     break
                 yield 0
@@ -72,10 +72,8 @@ def _sample(actual: Image, expected: Image) -> list[Array]:
     """Rows and columns: evenly spread, and through the pixels that are furthest off."""
     errors = np.maximum.reduce(np.abs(signed_errors(actual, expected)))
     rows = np.argsort(errors.max(axis=1))[-6:]
-    worst, even = (
-        (rows, errors[rows].argmax(axis=1)),
-        (np.linspace(0, side - 1, 24).astype(np.intp) for side in errors.shape),
-    )
+    worst = (rows, errors[rows].argmax(axis=1))
+    even = (np.linspace(0, side - 1, 24).astype(np.intp) for side in errors.shape)
     return [*map(np.union1d, worst, even)]
 
 

@@ -22,7 +22,7 @@ from .marks import Standing
 from .pairings import Pairing, as_saved
 from .rules import Case, broken_rule, departures, one_matrix
 from .tables.variants import SAME_EQUALIZATION
-from .trial import inputs_of, try_ways
+from .trial import Input, inputs_of, try_ways
 
 Row: TypeAlias = tuple[str, str, str]
 """A number's name, the student's, and the expected one."""
@@ -115,37 +115,20 @@ def _judging(frame: Frame, result: Image, levels: int | None, steps: list[Step])
     trial = yield from as_part(try_ways(last, inputs, expected, actual), 0.1, 0.5)
     if trial.is_exact:
         return told("convention", trial.words + saving)
-    sources = [
-        pixels_of(frame) for each in inputs[: 2 + 18 * (family == "dither")] for frame in dict.fromkeys(each.bounds)
-    ]
+    most = 20 if family == "dither" else 2
+    sources = [pixels_of(side) for each in inputs[:most] for side in dict.fromkeys(each.bounds)]
     case = Case(last, sources, expected, actual, trial.quality, trial.outside if is_known else None)
-    trial = trial._replace(words="") if one_matrix(case) else trial  # A finer matrix lies within a coarser one's band.
+    is_held = trial.words and not one_matrix(case)  # A finer matrix lies within a coarser one's band.
     # A slip in a table may be so small that it hides within a band.
-    if not trial.words or not (mixes_channels(last, source) or family == "dither" or trial.quality):
-        start, earlier = (
-            Pairing(Frame(original), shown, levels, asked=last),
-            tuple(step.to_dict() for step in steps[:-1]),
+    if not is_held or not (mixes_channels(last, source) or family == "dither" or trial.quality):
+        found += yield from as_part(
+            _reproducing(Pairing(Frame(original), shown, levels, asked=last), steps, inputs), 0.5, 1
         )
-        exact = [each for each in inputs if each.slack == EXACT and each.words][: 8 if family == "dither" else 2]
-        starts = [
-            replace(
-                start,
-                source=Frame(finish(each.bounds[0].pixels())),
-                steps=earlier,
-                words=each.words,
-                cost=each.cost / 9 - 1,
-            )
-            for each in exact
-        ]
-        if result.shape[:2] in (original.shape[:2], source.base.shape[:2]):
-            candidates = yield from as_part(identifying(original, result, levels, start, *starts), 0.5, 1)
-            # Only what reproduces the result is named, and a table that was merely read off it explains nothing.
-            found += [each for each in candidates if each._reproduces and not (each.family == "curve" and each.doubt)]
     meant = [each for each in found if _means_the_same(each.recipe, recipe, original, expected)]
     if fair := [each for each in meant if not (each.mistake or each.doubt)]:
         return told("convention", fair[0].description, fair[0])
-    slipped = [each for each in meant if each.mistake and (not trial.words or len(inputs) == 1 or each._cost < 3)]
-    if trial.words and not slipped:
+    slipped = [each for each in meant if each.mistake and (not is_held or len(inputs) == 1 or each._cost < 3)]
+    if is_held and not slipped:
         return told("convention", f"{trial.words}{saving}, to within rounding")
     # Another number or operation is no evidence while a correct program might give the same.
     is_open = case.outside is not None and not case.outside[:, 2].any()
@@ -157,10 +140,23 @@ def _judging(frame: Frame, result: Image, levels: int | None, steps: list[Step])
     return told("wrong" if broken else "unsure", broken + first, replace(ours, family="unknown"), *rows)
 
 
+def _reproducing(start: Pairing, steps: list[Step], inputs: list[Input]) -> Work[list[Candidate]]:
+    """The explanations that give the result, from the original or from what the earlier steps may have made of it."""
+    starts, earlier = [start], tuple(step.to_dict() for step in steps[:-1])
+    for each in [each for each in inputs if each.slack == EXACT and each.words][: 8 if steps[-1].op == "dither" else 2]:
+        source = Frame(finish(each.bounds[0].pixels()))
+        starts.append(replace(start, source=source, steps=earlier, words=each.words, cost=each.cost / 9 - 1))
+    candidates = yield from identifying(start.source.base, start.actual, start.levels, *starts)
+    # A table that was merely read off the result explains nothing.
+    return [each for each in candidates if each._reproduces and not (each.family == "curve" and each.doubt)]
+
+
 def _means_the_same(theirs: Recipe, asked: Recipe, original: Image, expected: Image) -> bool:
     """Whether their steps give the expected image, once they follow the conventions of those that were set."""
-    settings = {"gray": {"method": "opencv"}} | {step.op: dict(step.parameters) for step in asked.steps}
-    steps = theirs.to_dict()["steps"]
+    settings = {step.op: step.parameters for step in asked.steps}
+    # Where the steps leave the gray to the last one, any will do.
+    is_implied = expected.ndim == 2 and "gray" not in settings
+    steps = [step for step in theirs.to_dict()["steps"] if not (is_implied and step["op"] == "gray")]
     for step in steps:
         for name, values in _CONVENTIONS.get(step["op"], {}).items():
             wanted = settings.get(step["op"], {}).get(name)

@@ -126,10 +126,8 @@ def _table(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWork
     if step.op == "equalize":
         tables = {name: rule(counts).table for name, (_, rule) in RULES.items()}
         rules = RulesSheet(**_laid_out({"g": every, **tables}, counts, scale), chosen=settings["method"])
-    formula, table = (
-        FORMULAS[settings["method"] if rules else step.op],
-        _laid_out(columns | {"new level": transfer.table}, counts, scale),
-    )
+    formula = FORMULAS[settings["method"] if rules else step.op]
+    table = _laid_out(columns | {"new level": transfer.table}, counts, scale)
     new = _laid_out({"new level": every, "new h": after, "new p": after / total}, after, scale)
     return {
         **of,

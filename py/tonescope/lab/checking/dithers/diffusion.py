@@ -47,11 +47,8 @@ def dither_finding(table: Table, *, solves: bool = False) -> Work[Finding | None
     usual = catalog(USUAL_KERNELS)
     finding = chosen and (ordered_finding(pairing, chosen) or (yield from _diffusion(pairing, chosen, usual)))
     # A share that goes to a finished pixel takes it off the palette.
-    if (
-        (not finding or finding.is_kind_only or pairing is not table.pairing)
-        and table.most_levels > 4
-        and not pairing.source.is_color
-    ):
+    is_open = not finding or finding.is_kind_only or pairing is not table.pairing
+    if is_open and table.most_levels > 4 and not pairing.source.is_color:
         for hidden in (maxima_of(table), Chosen([[0, 255]], None, "black and white", {"palette": "bw"})):
             if not (other := (yield from _diffusion(table.pairing, hidden, catalog(REACHING_BACK)))).is_kind_only:
                 return other
@@ -63,13 +60,9 @@ def _solved(pairing: Pairing, chosen: Chosen) -> Work[Finding | None]:
     meant = asked["kernel"] if asked.get("kernel") in KERNELS else "floyd-steinberg"
     exercises = _exercises(pairing.pixels, pairing.actual, chosen)
     if asked and is_within_rounding(exercises, meant):
-        words, step = (
-            f"{KERNELS[meant].title} dithering to {chosen.words}",
-            {"op": "dither", **chosen.settings, "kernel": meant},
-        )
-        return Finding(
-            "dither", words, [step], lambda: pairing.actual, (Slip("its values rounded in a way of its own"),)
-        )
+        words = f"{KERNELS[meant].title} dithering to {chosen.words}"
+        step = {"op": "dither", **chosen.settings, "kernel": meant}
+        return Finding("dither", words, [step], lambda: pairing.actual, (Slip("values rounded in a way of its own"),))
     # A step that is set to pass on less of the error has other weights by right.
     kernels = tuple(solved_kernels(exercises[0], meant)) if asked.get("strength", 1) == 1 else ()
     return (yield from _diffusion(pairing, chosen, catalog(kernels))) if kernels else None
@@ -93,9 +86,7 @@ def _diffusion(pairing: Pairing, chosen: Chosen, known: Catalog) -> Work[Finding
     numbers: dict[str, Any] = {"palette": [level for row in chosen.levels for level in row]} if chosen.levels else {}
     if best.visits < np.inf:
         unknown = Finding("dither", f"a dither to {chosen.words}", [plain], parameters=numbers, is_kind_only=True)
-        if (
-            best.visits <= 3 * pairing.actual.shape[1] + 200
-        ):  # By chance, some guess follows any dither for a row or so.
+        if best.visits <= 3 * pairing.actual.shape[1] + 200:  # By chance, some guess follows for a row or so.
             return replace(unknown, doubt="but by none of the known kernels and arithmetics")
         doubt = f"which follows {title} for {best.visits:,} pixels, and then departs"
         return replace(unknown, steps=[step], cost=-best.visits, doubt=doubt)
@@ -140,10 +131,7 @@ def _exercises(source: Image, result: Image, chosen: Chosen) -> list[Exercise]:
         choices = np.argsort(keys)[np.searchsorted(np.sort(keys)[:-1], color_keys(result))]
         return [_exercise(source, result, choices, np.asarray(chosen.colors))]
     parts = zip(planes_of(source), planes_of(result), map(np.array, chosen.levels), strict=True)
-    return [
-        _exercise(old, new, np.searchsorted(row[:-1] + row[1:], 2 * np.arange(256))[new], row)
-        for old, new, row in parts
-    ]
+    return [_exercise(old, new, np.searchsorted(row[:-1] + row[1:], 2.0 * new), row) for old, new, row in parts]
 
 
 def _exercise(source: Image, result: Image, choices: Array, palette: Array) -> Exercise:

@@ -15,10 +15,8 @@ from .palettes import Chosen
 
 def ordered_finding(pairing: Pairing, chosen: Chosen) -> Finding | None:
     def finding(kernel: str, title: str) -> Finding:
-        words, step = (
-            f"ordered dithering ({title}) to {chosen.words}",
-            {"op": "dither", **chosen.settings, "kernel": kernel},
-        )
+        words = f"ordered dithering ({title}) to {chosen.words}"
+        step = {"op": "dither", **chosen.settings, "kernel": kernel}
         return Finding("dither", words, [step], lambda: pairing.actual, (), 1, {"kernel": kernel})
 
     for name, title in MATRICES.items():
@@ -27,10 +25,8 @@ def ordered_finding(pairing: Pairing, chosen: Chosen) -> Finding | None:
     for side in (side for side in (2, 3, 4, 8, 16) if chosen.levels and pairing.actual.size >= 32 * side**2):
         down, up = cuts_of(pairing.pixels, pairing.actual, chosen.levels or [], side)
         if (down < up).all() and down.max() > up.min():
-            own, mistake = (
-                finding(f"bayer{min(8, side + side % 2)}", f"{side}×{side}"),
-                _mistake(np.sort(down), np.sort(up)),
-            )
+            own = finding(f"bayer{min(8, side + side % 2)}", f"{side}×{side}")
+            mistake = _mistake(np.sort(down), np.sort(up))
             slip = Slip(mistake or "a matrix or thresholds of its own", bool(mistake))
             return replace(own, slips=(slip,), cost=3, doubt=None if mistake or not pairing.asked else "unlike Bayer's")
     return None
@@ -55,7 +51,5 @@ def _mistake(down: Array, up: Array) -> str | None:
     if is_off.any():
         at = int(np.argmax(is_off))
         found = f"below {up[at]:.0%}" if up[at] < at / len(down) else f"above {down[at]:.0%}"
-        return (
-            f"uneven thresholds: that of rank {at} is {found} of the range, where {(at + 0.5) / len(down):.0%} is due"
-        )
+        return f"uneven thresholds: that of rank {at} is {found} of the way, where {(at + 0.5) / len(down):.0%} is due"
     return "a threshold that puts dots on pure black" if up[0] <= 0 else None

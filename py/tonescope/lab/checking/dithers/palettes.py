@@ -45,10 +45,8 @@ def palette_of(table: Table) -> Chosen | None:
         palette = finish(step_palette(pairing.source, pairing.asked))
         named.append(Chosen(palette.grid, palette.colors, "the palette that is set", settings))
     for name, (title, entries) in PRESETS.items():
-        palette, words = (
-            Palette.of_entries(entries),
-            {"bw": "black and white", "rgb8": "the 8 corner colors"}.get(name, title),
-        )
+        palette = Palette.of_entries(entries)
+        words = {"bw": "black and white", "rgb8": "the 8 corner colors"}.get(name, title)
         named.append(Chosen(palette.grid, palette.colors, words, {"palette": name}))
     for chosen in chain(named, (maxima_of(table, **window) for window in WINDOWS)):
         if chosen.levels and len(chosen.levels) == len(levels):

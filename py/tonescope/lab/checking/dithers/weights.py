@@ -6,7 +6,6 @@ the side of the level that was chosen. So the squares of how far they overshoot 
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from operator import itemgetter
 
 import numpy as np
 
@@ -39,9 +38,8 @@ def _solved(exercise: Exercise, weights: Array, way: Sequence[int]) -> tuple[flo
     for _ in range(_ROUNDS):
         misses, *nudged = _overshoots(exercise, weights + _NUDGE * np.eye(TAPS + 1, TAPS, -1), way)
         slopes = (nudged - misses).T / _NUDGE
-        step = np.linalg.solve(
-            slopes.T @ slopes + (1e-3 * np.square(slopes).sum() / TAPS + 1e-6) * np.eye(TAPS), -slopes.T @ misses
-        )
+        damping = 1e-3 * np.square(slopes).sum() / TAPS + 1e-6
+        step = np.linalg.solve(slopes.T @ slopes + damping * np.eye(TAPS), -slopes.T @ misses)
         tried = weights + np.outer([0, 0.25, 1, 2, 4], step)
         errors = np.square(_overshoots(exercise, tried, way)).mean(axis=1)
         weights = tried[errors.argmin()]
@@ -56,13 +54,11 @@ def is_within_rounding(exercises: Sequence[Exercise], name: str) -> bool:
 
     def holds(part: Exercise, way: Sequence[int]) -> bool:
         room = min(8, np.diff(part.palette).min(initial=255) / 16)
-        return all(
-            np.abs(_overshoots(part, weights, way, most)).max() <= room for most in (_VISITS, part.width * part.height)
-        )
+        lengths = _VISITS, part.width * part.height
+        return all(np.abs(_overshoots(part, weights, way, visits)).max() <= room for visits in lengths)
 
-    ways = product(
-        (0, 1), (r.EXACT, r.SHARE_TRUNCATED, r.SHARE_FLOORED), (r.FREE, r.CLAMPED, r.CLAMPED_WHEN_READ, r.ERROR_BOUNDED)
-    )
+    holdings = r.FREE, r.CLAMPED, r.CLAMPED_WHEN_READ, r.ERROR_BOUNDED
+    ways = product((0, 1), (r.EXACT, r.SHARE_TRUNCATED, r.SHARE_FLOORED), holdings)
     is_on_palette = all(np.isin(part.result, part.palette).all() for part in exercises)
     return is_on_palette and any(all(holds(part, way) for part in exercises) for way in ways)
 
@@ -75,9 +71,8 @@ def solved_kernels(exercise: Exercise, meant: str) -> Iterator[KernelGuess]:
     for serpentine, holding, lost in product((0, 1), (r.CLAMPED, r.FREE), (0, len(kernel.taps) // 2)):
         if error > 0.01:
             darker = Exercise._make([np.maximum(exercise.source, lost) - lost, *exercise[1:]])
-            error, weights = min(
-                (error, weights), _solved(darker, start, (serpentine, r.EXACT, holding)), key=itemgetter(0)
-            )
+            fit = _solved(darker, start, (serpentine, r.EXACT, holding))
+            error, weights = fit if fit[0] < error else (error, weights)
     misfits = {each: each * np.abs(weights - np.rint(weights * each) / each).max() for each in range(2, 65)}
     near = [(weights * each, each) for each in sorted(misfits, key=misfits.__getitem__)[:2]]
     # Truncated shares make the weights seem smaller than they are.
@@ -88,9 +83,8 @@ def solved_kernels(exercise: Exercise, meant: str) -> Iterator[KernelGuess]:
     for own, divisor in dict.fromkeys((tuple(np.rint(each).astype(int).tolist()), divisor) for each, divisor in near):
         if error < 20 and any(own) and divisor > 0 and not np.allclose(np.array(own) / divisor, usual / kernel.divisor):
             taps = tuple(Tap(*place, weight) for place, weight in zip(_PLACES, own, strict=True) if weight)
-            yield KernelGuess(
-                meant, taps, divisor, 2.5, Slip(_in_words(own, divisor, usual.tolist(), kernel.divisor), True)
-            )
+            slip = Slip(_in_words(own, divisor, usual.tolist(), kernel.divisor), True)
+            yield KernelGuess(meant, taps, divisor, 2.5, slip)
 
 
 def _in_words(own: Sequence[int], divisor: int, usual: Sequence[int], due: int) -> str:
@@ -101,7 +95,5 @@ def _in_words(own: Sequence[int], divisor: int, usual: Sequence[int], due: int) 
         return "no share of " + " or ".join(f"{each[1]}/{due}" for each in changed) + " passed on"
     if len(changed) == 2 and changed[0][:2] == changed[1][1::-1] and all(changed[0][:2]):
         return f"the {changed[0][1]}/{due} and {changed[1][1]}/{due} weights swapped"
-    words = (
-        f"the weight {one}/{divisor} at (x{x:+}, y{y:+}) in place of {other}/{due}" for one, other, (y, x) in changed
-    )
+    words = (f"the weight {a}/{divisor} at (x{x:+}, y{y:+}) in place of {b}/{due}" for a, b, (y, x) in changed)
     return " and ".join(words).replace("+0", "").replace("-", "−")

@@ -51,15 +51,13 @@ def _with_own_shades(table: Table, formula: Formula) -> Formula:
     classes = len(formula.parameters["threshold"]) + 1
     even = round_half_up(np.linspace(0, table.top, classes)).tolist()
     shades = table.occupied if len(table.occupied) == classes else even
-    slips = (Slip(f"the levels {listed(shades)} for the classes", classes == 2 and shades != [0, 1]),) * (
-        shades != even
-    )
+    own = Slip(f"the levels {listed(shades)} for the classes", classes == 2 and shades != [0, 1])
+    slips = (own,) * (shades != even)
     if table.outputs[0] - table.outputs[-1] > (shades[-1] - shades[0]) / 2:
         shades, slips = shades[::-1], (*slips, Slip("black and white swapped", True))
     values = np.array(shades)[round_half_up(formula.values * (classes - 1) / table.top)]
-    return formula._replace(
-        values=values, slips=formula.slips + slips, cost=formula.cost + len(slips), rounding="round"
-    )
+    cost = formula.cost + len(slips)
+    return formula._replace(values=values, slips=formula.slips + slips, cost=cost, rounding="round")
 
 
 def _rounded(table: Table, formula: Formula) -> Iterator[tuple[Formula, Array]]:
@@ -82,10 +80,8 @@ def _rounded(table: Table, formula: Formula) -> Iterator[tuple[Formula, Array]]:
             noisy = np.where((table.outputs == low) | (table.outputs == high), table.outputs, plain)
             # What moves most levels is another number, and no noise.
             if table.agreement == 1 and 0 < np.mean(noisy != plain) <= 0.5:
-                yield (
-                    formula._replace(slips=(*slips, _NOISE), cost=cost + 0.2 + 1.5 * (np.mean(low != high) > 0.5)),
-                    noisy,
-                )
+                cost += 0.2 + 1.5 * (np.mean(low != high) > 0.5)
+                yield formula._replace(slips=(*slips, _NOISE), cost=cost), noisy
     if table.may_be_saved and formula.family != "threshold" and np.ptp(held) > 0:
         yield from _through_imsave(table, formula, held)
 
@@ -121,11 +117,9 @@ def _is_near(table: Table, formula: Formula, outputs: Array) -> bool:
 
 
 def _finding(table: Table, formula: Formula, outputs: Array) -> Finding:
-    step, ideal, output = (
-        formula.step,
-        round_half_up(formula.values.clip(0, table.top)),
-        partial(table.applied, outputs),
-    )
+    step = formula.step
+    ideal = round_half_up(formula.values.clip(0, table.top))
+    output = partial(table.applied, outputs)
     if step and step["op"] == "adjust_levels" and not table.pairing.asked:
         try:  # Its whole limits may not give the line, and an exponent may be beyond the slider's.
             made = next(variants(step, table.counts)).values
@@ -133,6 +127,5 @@ def _finding(table: Table, formula: Formula, outputs: Array) -> Finding:
         except TonescopeError:
             step = None
     steps = table.as_steps(ideal) if step is None else [step] * bool(step)
-    return Finding(
-        formula.family, formula.words, steps, output, formula.slips, formula.cost, formula.parameters, formula.doubt
-    )
+    known = formula.slips, formula.cost, formula.parameters, formula.doubt
+    return Finding(formula.family, formula.words, steps, output, *known)
