@@ -105,10 +105,20 @@ function untilNextWorkerShows([selector, text]) {
   window.shown = promise;
 }
 
+/** Runs in the page: a new worker is not handed the interpreter that an earlier one has compiled. */
+function withoutHeadStart() {
+  const post = Worker.prototype.postMessage;
+  Worker.prototype.postMessage = function (message, ...rest) {
+    for (const each of message.argumentList ?? []) if (each.value instanceof WebAssembly.Module) each.value = undefined;
+    post.call(this, message, ...rest);
+  };
+}
+
 async function restartAndRun(stage, page, isPlanted) {
   const app = new App(page, stage.address);
   await page.addInitScript(withMemory, 2); // So that none is made.
   if (isPlanted) await plantSnapshot(page, stage, stage.snapshot);
+  else await page.addInitScript(withoutHeadStart);
   await app.visit([], "&view=lab&matrix=10+20");
   await app.reach();
   const timed = async (end, act) => {
@@ -137,7 +147,7 @@ export async function restarting(stage) {
   }
   const time = (at, wanted) => median(rounds.filter((each) => each.isPlanted === wanted).map(({ times }) => times[at]));
   printTable(
-    ["Another Python", "From the snapshot, ms", "Plain start, ms", "Ratio", "Target"],
+    ["Another Python", "From the snapshot, ms", "From the beginning, ms", "Ratio", "Target"],
     ["Restart, until the image is back", "The lab's first Run"].map((title, at) =>
       row(title, time(at, true), time(at, false), 0.4),
     ),

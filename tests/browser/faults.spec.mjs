@@ -100,7 +100,8 @@ test("after 200 runs and 30 images the heap has leveled off", { tag: "@soak" }, 
   expect(sizes.at(-1) - sizes[7], sizes.join()).toBeLessThan(25e6);
 });
 
-test("a start that fails says why, and Retry keeps the waiting image", async ({ app, host, py }) => {
+test("a start that fails says why, and Retry keeps the waiting image", async ({ app, page, host, py }) => {
+  await page.evaluate(async () => caches.delete((await caches.keys())[0])); // The snapshot would spare some downloads.
   const failures = [
     [/\.wasm$/, () => null, "pyodide.asm.wasm could not be downloaded"],
     [/packages\.bin$/, (data) => data.subarray(0, 9999), "incomplete"],

@@ -10,19 +10,20 @@ def imported() -> list[str]:
 
 
 def main_job() -> None:
-    """Open a picture, run every step on it, and save it."""
+    """Open a picture, run every step on it, and save it. Also run a student's code, which has a Python of its own."""
     import numpy as np
 
     import tonescope as ts
     import tonescope.bridge
     from tonescope.ops import OPERATIONS
 
-    tonescope.bridge.Jobs()
     picture = np.arange(12 * 16 * 3).astype(np.uint8).reshape(12, 16, 3)
     for name in OPERATIONS:
         ts.Recipe([{"op": name}]).apply(picture)
     for kind in ("png", "jpeg"):
         ts.read(ts.encode(picture, format=kind).data)
+    session = tonescope.bridge.Jobs().session
+    session.run_code(code="process = np.copy", shape=[1, 1], dtype="uint8", data=b"a")
 
 
 def every_other_job() -> None:

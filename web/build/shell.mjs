@@ -54,7 +54,7 @@ export function filesUnder(path) {
  * @param {string} title
  * @param {string} stamp a file that vanishes with the step's result
  * @param {string[]} inputs files and folders, from the root
- * @param {() => unknown} step
+ * @param {(state: string) => unknown} step which is given a hash of the inputs
  */
 export async function unlessDone(title, stamp, inputs, step) {
   const files = inputs.flatMap((input) => filesUnder(join(ROOT, input)));
@@ -62,7 +62,7 @@ export async function unlessDone(title, stamp, inputs, step) {
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === state) return;
   say(title);
   rmSync(stamp, { force: true });
-  await step();
+  await step(state);
   mkdirSync(dirname(stamp), { recursive: true });
   writeFileSync(stamp, state);
 }

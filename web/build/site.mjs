@@ -94,7 +94,7 @@ export async function buildSite() {
     "Building the site in dist",
     join(DIST, ".done"),
     ["web", "py", "package-lock.json", "LICENSE"],
-    async () => {
+    async (release) => {
       const statics = emptied(join(CACHE, "statics"));
       const samples = readJson(join(SAMPLES, ".samples.json"));
       cpSync(SAMPLES, statics, { recursive: true, filter: (path) => !basename(path).startsWith(".") });
@@ -110,6 +110,7 @@ export async function buildSite() {
         runtime: Object.fromEntries(
           Object.entries(runtime).map(([role, { path, data }]) => [role, { path, size: data.length }]),
         ),
+        release,
         lock: LOCK.info,
         sitePackages: SITE_PACKAGES,
         snapshot: readJson(join(PACKS, "snapshot.json")),

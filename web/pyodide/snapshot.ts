@@ -10,14 +10,15 @@ import type { loadPyodide, PyodideAPI } from "pyodide";
 export type Settings = NonNullable<Parameters<typeof loadPyodide>[0]>;
 type Load = (settings: Settings) => Promise<PyodideAPI>;
 
-/** The pages of memory that are not all zeros, then Pyodide's own header, then an `Index` as JSON, and its length. */
-export type Snapshot = Uint8Array<ArrayBuffer>;
-
-interface Index {
+export interface Memory {
   /** Where the extensions lay. It differs between engines, so a snapshot is made where it is used. */
   layout: string;
-  heapSize: number;
-  pages: number[];
+  size: number;
+  /** The numbers of the pages that are not all zeros, and those pages in a row. */
+  used: number[];
+  pages: Uint8Array<ArrayBuffer>;
+  /** What Pyodide itself puts before the memory. */
+  header: number[];
 }
 
 interface Emscripten {
@@ -32,6 +33,8 @@ interface Emscripten {
 
 const RTLD_NOW = 2;
 const PAGE = 65536;
+/** Where Pyodide's header has its own length. */
+const LENGTH_AT = 4;
 
 function link(module: Emscripten, extensions: string[]): string {
   const addresses = extensions.map((path) => {
@@ -67,7 +70,7 @@ function before(settings: Settings, prepare: (module: Emscripten) => void): Sett
  * `settings.fsInit` must write the extensions, and no `.dist-info`. `code` must leave no JavaScript object in Python,
  * and load no other extension or pixel loop.
  */
-export async function takeSnapshot(load: Load, settings: Settings, extensions: string[], code: string) {
+export async function saveMemory(load: Load, settings: Settings, extensions: string[], code: string): Promise<Memory> {
   let layout = "";
   let hasNewCode = () => true;
   const python = await load({
@@ -81,31 +84,34 @@ export async function takeSnapshot(load: Load, settings: Settings, extensions: s
   });
   python.runPython(code);
   if (hasNewCode()) throw new Error("Python loaded compiled code that a snapshot would lack.");
-  return packed(python.makeMemorySnapshot(), layout);
+
+  const saved = python.makeMemorySnapshot() as Uint8Array<ArrayBuffer>;
+  const header = [...saved.subarray(0, new DataView(saved.buffer).getUint32(LENGTH_AT, true))];
+  const page = (at: number) => new Uint32Array(saved.buffer, header.length + at * PAGE, PAGE / 4);
+  const size = saved.length - header.length;
+  const used = [...Array(size / PAGE).keys()].filter((at) => page(at).some(Boolean));
+  return { layout, size, used, pages: new Uint8Array(await new Blob(used.map(page)).arrayBuffer()), header };
 }
 
-async function packed(saved: Uint8Array, layout: string): Promise<Snapshot> {
-  const heapAt = new DataView(saved.buffer).getUint32(4, true);
-  const page = (at: number) => new Uint32Array(saved.buffer as ArrayBuffer, heapAt + at * PAGE, PAGE / 4);
-  const heapSize = saved.length - heapAt;
-  const pages = [...Array(heapSize / PAGE).keys()].filter((at) => page(at).some(Boolean));
-  const index = JSON.stringify({ layout, heapSize, pages } satisfies Index);
-  const parts = [...pages.map(page), saved.slice(0, heapAt), index, Uint32Array.of(index.length)];
-  return new Uint8Array(await new Blob(parts).arrayBuffer());
-}
-
-export async function restoreSnapshot(load: Load, settings: Settings, extensions: string[], snapshot: Snapshot) {
-  const indexAt = snapshot.length - 4 - new DataView(snapshot.buffer).getUint32(snapshot.length - 4, true);
-  const { layout, heapSize, pages }: Index = JSON.parse(new TextDecoder().decode(snapshot.subarray(indexAt, -4)));
+/**
+ * `settings.fsInit` must write the extensions, and `memory` is asked for only after that. So the interpreter is set up
+ * while the snapshot is still being read.
+ */
+export async function restoreMemory(load: Load, settings: Settings, extensions: string[], memory: () => Memory) {
+  // Pyodide takes this at once, but reads it last. It is given no memory to copy: that is in place by then.
+  const headerAlone = new Uint8Array(PAGE);
   const python = await load({
     ...before(settings, (module) => {
+      const { layout, size, used, pages, header } = memory();
       if (link(module, extensions) !== layout) throw new Error("The snapshot has other addresses.");
       module.HEAPU8.fill(0);
-      module.growMemory(heapSize);
-      for (const [place, at] of pages.entries())
-        module.HEAPU8.set(snapshot.subarray(place * PAGE, (place + 1) * PAGE), at * PAGE);
+      module.growMemory(size);
+      for (const [place, at] of used.entries())
+        module.HEAPU8.set(pages.subarray(place * PAGE, (place + 1) * PAGE), at * PAGE);
+      headerAlone.set(header);
+      new DataView(headerAlone.buffer).setUint32(LENGTH_AT, PAGE, true);
     }),
-    _loadSnapshot: snapshot.slice(pages.length * PAGE, indexAt), // The header alone: the memory is in place by then.
+    _loadSnapshot: headerAlone,
   });
   // Or every start would draw the same numbers.
   python.runPython("import random; random.seed()");

@@ -3,16 +3,24 @@
 import { unzipSync } from "fflate";
 import type { PyodideAPI } from "pyodide";
 import { writeFiles } from "../../pyodide/files.mjs";
-import { restoreSnapshot, type Settings, type Snapshot, takeSnapshot } from "../../pyodide/snapshot";
+import { type Memory, restoreMemory, type Settings, saveMemory } from "../../pyodide/snapshot";
 import { supplied } from "../../pyodide/workarounds";
 import { download, fileName, inflated, whole } from "./downloads";
 import { type BootProgress, type Bytes, Refusal } from "./protocol";
-import { runtimeUrl, site, siteUrl } from "./site";
-import { discardSnapshot, readSnapshot } from "./snapshot-store";
+import { type RuntimeFile, runtimeUrl, site, siteUrl } from "./site";
+import { type Snapshot, unpacked } from "./snapshot-store";
 
-type Files = Record<string, Uint8Array>;
+export interface HeadStart {
+  /** As an earlier worker of this page left it, with all the code that the browser has optimized since. */
+  compiled?: WebAssembly.Module;
+  /** Given if there is one. The page reads and checks it, while this worker sets up the interpreter. */
+  readSnapshot?: () => Promise<ArrayBuffer>;
+}
+
+type Files = Snapshot["files"];
 type Report = (progress: BootProgress) => void;
-type Parts = Awaited<ReturnType<typeof gather>>;
+type Fetch = <T>(role: RuntimeFile, read: (body: ReadableStream<Bytes>) => Promise<T>) => Promise<T>;
+type Interpreter = Awaited<ReturnType<typeof interpreterFrom>>;
 
 const PROGRESS_EVERY_MS = 200;
 const EXTENSIONS = site.snapshot.extensions.map((path) => `${site.sitePackages}/${path}`);
@@ -26,11 +34,15 @@ const compile = (body: ReadableStream<Bytes>) =>
   WebAssembly.compileStreaming(new Response(body, { headers: { "Content-Type": "application/wasm" } }));
 const unpack = async (body: ReadableStream<Bytes>): Promise<Files> => unzipSync(await inflated(body));
 
-/** Begins all downloads at once. The interpreter is compiled as it arrives. */
-async function gather(report: Report, interpreter?: WebAssembly.Module) {
-  const roles = [...(interpreter ? [] : ["wasm" as const]), "stdlib", "packages", "bytecode", "wheel"] as const;
-  const total = roles.reduce((sum, role) => sum + site.runtime[role].size, 0);
-  let [loaded, reportedAt] = [0, performance.now()];
+/** For work that is begun early, and whose failure is heard of when it is awaited. */
+function begun<T>(work: Promise<T>): Promise<T> {
+  work.catch(() => {});
+  return work;
+}
+
+/** Downloads that report their progress together. */
+function fetcher(report: Report): Fetch {
+  let [total, loaded, reportedAt] = [0, 0, performance.now()];
   function count(bytes: number) {
     loaded += bytes;
     if (loaded < total && performance.now() - reportedAt < PROGRESS_EVERY_MS) return;
@@ -38,15 +50,13 @@ async function gather(report: Report, interpreter?: WebAssembly.Module) {
     const text = loaded < total ? `Downloading Python: ${Math.floor((100 * loaded) / total)}%` : "Starting Python";
     report({ text, share: (0.6 * loaded) / total });
   }
-  const compiled = interpreter ? Promise.resolve(interpreter) : download("wasm", compile, count);
-  const stdlib = download("stdlib", inflated, count);
-  const wheel = download("wheel", whole, count);
-  const libraries = Promise.all([download("packages", unpack, count), download("bytecode", unpack, count)]).then(
-    ([packages, bytecode]): Files => ({ ...packages, ...bytecode }),
-  );
-  const arrived = Promise.all([compiled, stdlib, wheel, libraries]);
-  arrived.catch(() => {}); // It is awaited once the scripts are here.
+  return (role, read) => {
+    total += site.runtime[role].size;
+    return begun(download(role, read, count));
+  };
+}
 
+async function interpreterFrom(compiled: Promise<WebAssembly.Module>) {
   const [loader, module] = await Promise.all(
     (["loader", "module"] as const).map((role) => import(/* @vite-ignore */ runtimeUrl(role))),
   );
@@ -56,18 +66,24 @@ async function gather(report: Report, interpreter?: WebAssembly.Module) {
     packageBaseUrl: siteUrl("runtime/"),
     createPyodideModule: module.default,
   };
-  async function load(chosen: Settings): Promise<PyodideAPI> {
-    const loading = supplied<PyodideAPI>(stdlib, compiled, (stdLibURL) => loader.loadPyodide({ ...chosen, stdLibURL }));
-    return (await Promise.all([loading, arrived]))[0];
-  }
-  return { load, settings, compiled, libraries, wheel };
+  const loadWith = (stdlib: Promise<Bytes>) => (chosen: Settings) =>
+    supplied<PyodideAPI>(stdlib, compiled, (stdLibURL) => loader.loadPyodide({ ...chosen, stdLibURL }));
+  return { settings, loadWith };
 }
 
-async function startPlainly({ load, settings, libraries, wheel }: Parts, report: Report): Promise<PyodideAPI> {
-  const python = await load(settings);
+function firstPacks(fetch: Fetch) {
+  const parts = Promise.all([fetch("packages", unpack), fetch("bytecode", unpack), fetch("wheel", whole)]);
+  const rest = parts.then(([packages, bytecode, wheel]) => ({ libraries: { ...packages, ...bytecode }, wheel }));
+  return { stdlib: fetch("stdlib", inflated), rest: begun(rest) };
+}
+
+async function startPlainly(interpreter: Promise<Interpreter>, fetch: Fetch, report: Report): Promise<PyodideAPI> {
+  const { stdlib, rest } = firstPacks(fetch);
+  const { settings, loadWith } = await interpreter;
+  const [python, { libraries, wheel }] = await Promise.all([loadWith(stdlib)(settings), rest]);
   report({ text: "Installing Tonescope", share: 0.7 });
-  writeFiles(python.FS, site.sitePackages, await libraries);
-  writeFiles(python.FS, "/tmp", { [fileName("wheel")]: await wheel });
+  writeFiles(python.FS, site.sitePackages, libraries);
+  writeFiles(python.FS, "/tmp", { [fileName("wheel")]: wheel });
   python.runPython("import gc; gc.disable()");
   await python.runPythonAsync(`import micropip; await micropip.install("emfs:/tmp/${fileName("wheel")}", deps=False)`);
   report({ text: "Loading NumPy and Pillow", share: 0.8 });
@@ -75,49 +91,57 @@ async function startPlainly({ load, settings, libraries, wheel }: Parts, report:
   return python;
 }
 
-/** A snapshot holds no files, so they are put back as micropip leaves them: the `.dist-info` folders only afterwards. */
-function aroundSnapshot({ settings, libraries, wheel }: Parts) {
-  const files = Promise.all([libraries, wheel]).then(
-    ([others, ours]) => Object.entries({ ...others, ...unzipSync(ours) }),
-    () => [], // `load` reports it.
-  );
-  const write = async (disk: PyodideAPI["FS"], isInfo: boolean) => {
-    const chosen = (await files).filter(([path]) => path.includes(".dist-info/") === isInfo);
-    writeFiles(disk, site.sitePackages, Object.fromEntries(chosen));
-  };
-  return {
-    settings: { ...settings, fsInit: (disk) => write(disk, false) } satisfies Settings,
-    writeInfo: (python: PyodideAPI) => write(python.FS, true),
-  };
-}
-
-async function restore(parts: Parts, snapshot: Snapshot): Promise<PyodideAPI> {
-  const { settings, writeInfo } = aroundSnapshot(parts);
-  const python = await restoreSnapshot(parts.load, settings, EXTENSIONS, snapshot);
-  await writeInfo(python);
-  return python;
+/** Pyodide refuses to save a Python that has seen a `.dist-info`. The copies let the snapshot's own bytes be freed. */
+function writeSome(disk: PyodideAPI["FS"], files: Files, wanted: "modules" | "dist-info"): void {
+  const chosen = Object.entries(files).filter(([path]) => path.includes(".dist-info/") === (wanted === "dist-info"));
+  writeFiles(disk, site.sitePackages, Object.fromEntries(chosen.map(([path, data]) => [path, data.slice()])));
 }
 
 export async function makeSnapshot(): Promise<Snapshot> {
-  const parts = await gather(() => {});
+  const fetch = fetcher(() => {});
+  const { stdlib, rest } = firstPacks(fetch);
+  const [{ settings, loadWith }, { libraries, wheel }] = await Promise.all([
+    interpreterFrom(fetch("wasm", compile)),
+    rest,
+  ]);
+  const files = { ...libraries, ...unzipSync(wheel) };
+  const fsInit: Settings["fsInit"] = async (disk) => writeSome(disk, files, "modules");
   const code = importing([...site.snapshot.modules, "late_imports"]);
-  return takeSnapshot(parts.load, aroundSnapshot(parts).settings, EXTENSIONS, code);
+  const memory = await saveMemory(loadWith(stdlib), { ...settings, fsInit }, EXTENSIONS, code);
+  // Our bytecode is in the memory by now.
+  const kept = Object.entries(files).filter(([path]) => !path.includes("/__pycache__/"));
+  return { memory, stdlib: await stdlib, files: Object.fromEntries(kept) };
 }
 
-export interface HeadStart {
-  mayRestore: boolean;
-  /** As an earlier worker of this page left it, with all the code that the browser has optimized since. */
-  interpreter?: WebAssembly.Module;
+async function restore(interpreter: Promise<Interpreter>, reading: Promise<Snapshot>): Promise<PyodideAPI> {
+  const stdlib = begun(reading.then((snapshot) => snapshot.stdlib));
+  const { settings, loadWith } = await interpreter;
+  let found: Snapshot | undefined;
+  const fsInit: Settings["fsInit"] = async (disk) => {
+    found = await reading.catch(() => undefined); // `stdlib` reports it.
+    writeSome(disk, found?.files ?? {}, "modules");
+  };
+  const python = await restoreMemory(
+    loadWith(stdlib),
+    { ...settings, fsInit },
+    EXTENSIONS,
+    () => found?.memory as Memory,
+  );
+  writeSome(python.FS, found?.files ?? {}, "dist-info");
+  return python;
 }
 
-export async function boot({ mayRestore, interpreter }: HeadStart, report: Report) {
+export async function boot(headStart: HeadStart, report: Report) {
   if (typeof WebAssembly === "undefined") throw new Refusal("This browser has WebAssembly switched off.");
-  const [parts, snapshot] = await Promise.all([gather(report, interpreter), mayRestore && readSnapshot()]);
-  async function giveUp(error: unknown): Promise<void> {
-    if (error instanceof Refusal) throw error; // A download failed, which is no fault of the snapshot's.
-    await discardSnapshot();
-  }
-  const restored = snapshot && (await restore(parts, snapshot).catch(giveUp));
-  const python = restored || (await startPlainly(parts, report));
-  return { python, isRestored: python === restored, interpreter: await parts.compiled };
+  const fetch = fetcher(report);
+  const compiled = headStart.compiled ? Promise.resolve(headStart.compiled) : fetch("wasm", compile);
+  const interpreter = begun(interpreterFrom(compiled));
+  const reading = headStart.readSnapshot?.();
+  const restored = reading && (await restore(interpreter, reading.then(unpacked)).catch(() => undefined));
+  // Pyodide keeps its settings, and with them these bytes. A transfer to nowhere frees them.
+  await reading?.then((data) => structuredClone(data, { transfer: [data] })).catch(() => {});
+  // If the restore failed for want of these, there is no use in downloading more.
+  if (reading) await Promise.all([compiled, interpreter]);
+  const python = restored || (await startPlainly(interpreter, fetch, report));
+  return { python, isRestored: python === restored, compiled: await compiled };
 }

@@ -1,7 +1,6 @@
 /** The page's end of one worker: requests, cancellation, and noticing its death. */
 
-import { type Remote, transfer, wrap } from "comlink";
-import type { HeadStart } from "./boot";
+import { proxy, type Remote, transfer, wrap } from "comlink";
 import {
   type ArgumentsOf,
   type Ask,
@@ -17,13 +16,14 @@ import {
   type ResultOf,
 } from "./protocol";
 import { site } from "./site";
-import { discardSnapshot } from "./snapshot-store";
+import { discardSnapshot, findSnapshot } from "./snapshot-store";
 import { openSvg } from "./svg";
 import type { WorkerApi, WorkerEvent } from "./worker";
 
-const headStart: HeadStart = { mayRestore: true };
+let compiled: WebAssembly.Module | undefined;
+let isSnapshotSuspect = false;
 /** False, until the page is loaded again, once a Python that came from the snapshot has crashed. */
-export const trustsSnapshot = () => headStart.mayRestore;
+export const trustsSnapshot = () => !isSnapshotSuspect;
 
 export class WorkerEngine implements Engine {
   readonly ready: Promise<void>;
@@ -39,10 +39,7 @@ export class WorkerEngine implements Engine {
     port1.onmessage = ({ data }: MessageEvent<WorkerEvent>) => this.hear(data);
     this.worker.onerror = (event) =>
       this.die(event.message ?? "Its script could not be downloaded. Check the connection.");
-    this.ready = this.remote.start(lock, headStart, transfer(port2, [port2])).then(({ isRestored, interpreter }) => {
-      headStart.interpreter = interpreter;
-      this.isRestored = isRestored;
-    });
+    this.ready = this.start(lock, port2);
     this.ready.then(
       () => navigator.locks?.request(lock, () => this.die("The browser ended it.")).catch(() => {}),
       (error: Error) => this.die(error.message),
@@ -75,11 +72,19 @@ export class WorkerEngine implements Engine {
     for (const request of [...this.pending.values()]) request.drop();
   }
 
+  private async start(lock: string, events: MessagePort): Promise<void> {
+    const found = trustsSnapshot() ? await findSnapshot() : undefined;
+    const read = found && proxy(() => found.data.then((data) => transfer(data, [data])));
+    const started = await this.remote.start(lock, transfer(events, [events]), compiled, read);
+    [compiled, this.isRestored] = [started.compiled, started.isRestored];
+    if (found && !this.isRestored) await discardSnapshot();
+  }
+
   private die(reason: string): void {
     if (!this.isAlive) return;
     this.stop();
     if (this.isRestored && reason !== OUT_OF_MEMORY) {
-      headStart.mayRestore = false;
+      isSnapshotSuspect = true;
       discardSnapshot();
     }
     this.listeners.onDeath?.(reason);

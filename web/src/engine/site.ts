@@ -77,6 +77,8 @@ declare const __SITE__: {
   runtime: Record<RuntimeFile, { path: string; size: number }>;
   lock: object;
   sitePackages: string;
+  /** A hash of all that the site is built from. */
+  release: string;
   /** What the main job imports, and the compiled extensions among that. */
   snapshot: { modules: string[]; extensions: string[] };
   urgencies: Record<Method, number>;

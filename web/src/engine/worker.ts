@@ -59,13 +59,20 @@ function printer(emit: (event: WorkerEvent) => void, isError: boolean) {
 
 const api = {
   /** `lock` is held for as long as this worker lives, which lets the page notice even a silent death. */
-  async start(lock: string, headStart: HeadStart, events: MessagePort) {
+  async start(
+    lock: string,
+    events: MessagePort,
+    compiled: HeadStart["compiled"],
+    readSnapshot: HeadStart["readSnapshot"],
+  ) {
     await new Promise<void>((granted) => {
       if (!navigator.locks) return granted();
       navigator.locks.request(lock, () => new Promise(() => granted())).catch(() => granted());
     });
     const emit = (event: WorkerEvent) => events.postMessage(event);
-    const { python, ...started } = await boot(headStart, (progress) => emit({ kind: "boot", ...progress }));
+    const { python, ...started } = await boot({ compiled, readSnapshot }, (progress) =>
+      emit({ kind: "boot", ...progress }),
+    );
     packs = new LatePacks(python);
     offerCodecs(python);
     python.setStdout(printer(emit, false));

@@ -10,7 +10,7 @@ const IDLE_MS = 2000;
 const LEAST_GIGABYTES = 4;
 const MOST_PIXELS = 25e6;
 // Twice its size, so that it never takes the last of the room from the copy for offline use.
-const ROOM_BYTES = 80e6;
+const ROOM_BYTES = 90e6;
 
 const isIdle = () => !["booting", "busy"].includes(bench.status.value) && !bench.tasks.running.value.length;
 
