@@ -12,6 +12,7 @@ from ...core.work import Work, finish
 from ...recipes.step import Step
 from .bands import EXACT, POSSIBLE, ROUNDED, Bounds, Way, grays, mixes_channels, pixels_of, ways_of, whole
 from .difference import difference, signed_errors
+from .families import family_of
 from .saving import jpeg_misfit, jpeg_quality
 from .tables.variants import GIVEN, MEASURED
 
@@ -65,6 +66,8 @@ def inputs_of(steps: Sequence[Step], original: Frame) -> Work[tuple[list[Input],
                 made = earlier.then(way)
                 found.setdefault(tuple(finish(each.counts()).tobytes() for each in made.bounds), made)
             inputs = list(found.values())
+    # One pixel that was rounded otherwise can move a histogram's maxima anywhere.
+    is_known &= len(inputs) == 1 or all(family_of(step)[0] != "multilevel" for step in steps)
     return inputs, is_known
 
 
