@@ -16,6 +16,7 @@ const PORTABLE = [
   "wasm/test_hosts.py",
   "interfaces/test_bridge.py",
   "interfaces/test_recipe.py",
+  "interfaces/test_thumbnail.py",
 ];
 
 const python = await sitePython();

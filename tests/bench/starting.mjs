@@ -105,12 +105,14 @@ function untilNextWorkerShows([selector, text]) {
   window.shown = promise;
 }
 
-/** Runs in the page: a new worker is not handed the interpreter that an earlier one has compiled. */
+/** Runs in the page, which then forgets the interpreter that a worker has compiled. */
 function withoutHeadStart() {
-  const post = Worker.prototype.postMessage;
-  Worker.prototype.postMessage = function (message, ...rest) {
-    for (const each of message.argumentList ?? []) if (each.value instanceof WebAssembly.Module) each.value = undefined;
-    post.call(this, message, ...rest);
+  const listen = Worker.prototype.addEventListener;
+  Worker.prototype.addEventListener = function (type, listener) {
+    listen.call(this, type, (event) => {
+      delete event.data?.value?.compiled;
+      listener(event);
+    });
   };
 }
 
@@ -122,6 +124,7 @@ async function restartAndRun(stage, page, isPlanted) {
   await app.visit([], "&view=lab&matrix=10+20");
   await app.reach();
   const timed = async (end, act) => {
+    await page.waitForTimeout(1500); // Until the browser has done with the last Python's code.
     await page.evaluate(untilNextWorkerShows, end);
     await act();
     return page.evaluate(() => window.shown);
