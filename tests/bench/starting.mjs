@@ -97,7 +97,12 @@ function untilNextWorkerShows([selector, text]) {
       const start = performance.now();
       const look = () =>
         document.querySelector(selector)?.textContent.includes(text) && resolve(performance.now() - start);
-      new MutationObserver(look).observe(document, { subtree: true, childList: true, attributes: true });
+      new MutationObserver(look).observe(document, {
+        subtree: true,
+        childList: true,
+        attributes: true,
+        characterData: true,
+      });
       window.Worker = usual;
       return Reflect.construct(usual, given);
     },
