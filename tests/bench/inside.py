@@ -11,7 +11,6 @@ import numpy as np
 import tonescope as ts
 from tonescope.bridge.chain import Chain
 from tonescope.core.frame import Frame
-from tonescope.core.frame import Frame
 from tonescope.core.work import finish
 from tonescope.lab.checking.verdict import checking
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from ..core.arrays import frame_of
 from ..core.errors import TonescopeError
 from ..core.work import finish
-from ..files.reading import read
 from ..files.picture import Picture
+from ..files.reading import read
 from ..jobs.batch import standard_input
 from ..jobs.paths import STANDARD, images_in
 from ..lab.checking.marks import mark_of, marks_csv, unreadable
