@@ -1,7 +1,7 @@
 """How many small, random changes to the package its Python tests catch: `python tests/mutations.py SEED COUNT`.
 
 Each change is made in a copy, and meets the tests that run its line, the quickest first. mutmut does not fit, since it
-wraps functions whose source `wasm` must read; cosmic-ray would run the whole suite each time. It needs `os.fork`.
+wraps functions whose source `wasm` must read; cosmic-ray would run the whole suite each time. It needs to fork.
 """
 
 import ast
@@ -16,13 +16,15 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
-from concurrent.futures import ProcessPoolExecutor
 from itertools import zip_longest
+from multiprocessing import get_context
+from multiprocessing.connection import wait
 from pathlib import Path
 
 import coverage
 import pytest
 
+Process = get_context("fork").Process
 ROOT = Path(__file__).parents[1]
 LINES = ROOT / ".cache" / "tested-lines.json"
 SECONDS = 25
@@ -84,7 +86,7 @@ def record_lines():
     recorder = Recorder()
     recorder.coverage.start()
     if pytest.main(["-p", "no:cacheprovider"], [recorder]):
-        sys.exit("The tests must pass first.")
+        sys.exit(1)
     recorder.coverage.stop()
     data, names = recorder.coverage.get_data(), list(recorder.seconds)
     number = {name: index for index, name in enumerate(names)}
@@ -125,44 +127,56 @@ class InOrder:
         )
 
 
-def is_caught(change, tests):
+def run_changed(change, tests, folder):
     file, (line, column, end_line, end_column), _, new = change
-    with tempfile.TemporaryDirectory() as folder:
-        for name in ("py", "tests/python", "docs"):
-            shutil.copytree(ROOT / name, Path(folder, name))
-        for name in ("README.md", "LICENSE", "pytest.ini"):
-            shutil.copy(ROOT / name, folder)
-        lines = Path(folder, file).read_bytes().splitlines(keepends=True)
-        lines[line - 1 : end_line] = [lines[line - 1][:column] + new.encode() + lines[end_line - 1][end_column:]]
-        Path(folder, file).write_bytes(b"".join(lines))
-        if not (child := os.fork()):
-            os.setsid()
-            os.chdir(folder)
-            for stream in (1, 2):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-            signal.alarm(4 * SECONDS)
-            files = dict.fromkeys(name.partition("::")[0] for name in tests)
-            os._exit(int(pytest.main(["-x", "--tb=no", "-p", "no:cacheprovider", *files], [InOrder(tests)])))
-        return os.waitpid(child, 0)[1] != 0
+    for name in ("py", "tests/python", "docs"):
+        shutil.copytree(ROOT / name, Path(folder, name))
+    for name in ("README.md", "LICENSE", "pytest.ini"):
+        shutil.copy(ROOT / name, folder)
+    os.chdir(folder)
+    lines = Path(file).read_bytes().splitlines(keepends=True)
+    lines[line - 1 : end_line] = [lines[line - 1][:column] + new.encode() + lines[end_line - 1][end_column:]]
+    Path(file).write_bytes(b"".join(lines))
+    for stream in (1, 2):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    signal.alarm(4 * SECONDS)
+    files = dict.fromkeys(name.partition("::")[0] for name in tests)
+    status = pytest.main(["-x", "--tb=no", "-p", "no:cacheprovider", *files], [InOrder(tests)])
+    os._exit(status not in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED))
+
+
+def outcomes(changes, known):
+    """Each change, and whether it was caught: by a failure, a crash or a hang."""
+    waiting, running = list(changes), {}
+    while waiting or running:
+        while waiting and len(running) < os.cpu_count():
+            change, folder = waiting.pop(), tempfile.TemporaryDirectory()
+            child = Process(target=run_changed, args=(change, tests_for(known, change[0], change[1][0]), folder.name))
+            child.start()
+            running[child.sentinel] = child, change, folder
+        for ended in wait(running):
+            child, change, folder = running.pop(ended)
+            child.join()
+            folder.cleanup()
+            yield change, child.exitcode != 0
 
 
 def main(seed, count):
     os.chdir(ROOT)
     sources = [*ROOT.glob("py/**/*.py"), *ROOT.glob("tests/python/**/*.py")]
     if not LINES.exists() or LINES.stat().st_mtime < max(path.stat().st_mtime for path in sources):
-        with ProcessPoolExecutor(1) as apart:
-            apart.submit(record_lines).result()
+        (apart := Process(target=record_lines)).start()
+        apart.join()
+        if apart.exitcode:
+            sys.exit("The tests must pass first.")
     known, started = json.loads(LINES.read_text()), time.monotonic()
-    for name in ("numpy", "cv2", "pydicom", "tifffile", "hypothesis", "wasmtime"):
+    for name in ("numpy", "cv2", "pydicom", "tifffile", "wasmtime"):
         importlib.import_module(name)  # Once, and not in each child.
-    changes = random.Random(seed).sample(list(all_changes()), count)
-    caught = 0
-    with ProcessPoolExecutor() as pool:
-        outcomes = pool.map(is_caught, changes, [tests_for(known, file, place[0]) for file, place, *_ in changes])
-        for (file, place, old, new), outcome in zip(changes, outcomes, strict=True):
-            caught += outcome
-            if not outcome:
-                print(f"{file}:{place[0]}:{place[1]}: {old[:80]} -> {new[:80]}", flush=True)
+    changes, caught = random.Random(seed).sample(list(all_changes()), count), 0
+    for (file, place, old, new), is_caught in outcomes(changes, known):
+        caught += is_caught
+        if not is_caught:
+            print(f"{file}:{place[0]}:{place[1]}: {old[:80]} -> {new[:80]}", flush=True)
     print(f"{caught} of {count} caught, in {time.monotonic() - started:.0f} s")
 
 

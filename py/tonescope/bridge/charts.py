@@ -56,8 +56,8 @@ def marked_scope(frame: Frame, region: Box | None) -> Scope | None:
     return Scope(box) if box or not region else None
 
 
-def charted(frame: Frame, settings: ChartSettings, levels: int | None = None) -> Work[Histogram]:
-    scope, levels = marked_scope(frame, settings["region"]), levels or frame.meaning.levels
+def charted(frame: Frame, settings: ChartSettings) -> Work[Histogram]:
+    scope, levels = marked_scope(frame, settings["region"]), frame.meaning.levels
     histogram = yield from measure(frame, settings["channel"], scope or Scope())
     counts = histogram.level_counts * bool(scope)
     if frame.is_draft:  # Scaled up, so that the axis does not jump when the true counts arrive.

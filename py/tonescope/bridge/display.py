@@ -12,7 +12,6 @@ from ..core.histogram import RGB
 from ..core.hue import to_hue
 from ..core.pixels import Array, Image, alpha_of, color_of, interleave, is_color, planes_of, to_8_bits, with_alpha
 from ..core.tables import look_up
-from ..core.units import Meaning
 from ..core.work import Work
 from ..methods.ramps import ramp, window_limits
 from .requests import Pair, Portion
@@ -35,9 +34,8 @@ class Layer(TypedDict):
     screen: Screen
 
 
-def shown_span(frame: Frame, levels: int | None = None, *, brighten: bool) -> Work[Span]:
+def shown_span(frame: Frame, *, brighten: bool) -> Work[Span]:
     """The levels that the screen's black and white stand for."""
-    frame = frame.made_from(frame, Meaning(levels)) if levels else frame
     meaning, count = frame.meaning, (yield from frame.own_levels())
     if not brighten or (count <= 256 and not meaning.window):
         return 0, count - 1
