@@ -29,6 +29,7 @@ ROOT = Path(__file__).parents[1]
 LINES = ROOT / ".cache" / "tested-lines.json"
 SECONDS = 25
 """Of tests, for each change. One that outlasts them counts as a survivor."""
+PINNING = ("test_no_public_name_or_parameter_is_lost", "test_parameter_tables_are_the_registrys")
 SWAPS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Add, ast.Div: ast.Mult, ast.FloorDiv: ast.Mult}
 SWAPS |= {ast.Lt: ast.GtE, ast.LtE: ast.Lt, ast.Gt: ast.LtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}
 SWAPS |= {ast.And: ast.Or, ast.Or: ast.And, ast.Is: ast.IsNot, ast.IsNot: ast.Is, ast.In: ast.NotIn, ast.NotIn: ast.In}
@@ -100,21 +101,22 @@ def record_lines():
 
 
 def tests_for(known, file, line):
-    """Those of the line; or of its file, for a constant or a translated loop. One of each function comes first."""
-    lines = known["lines"].get(file, {})
-    numbers = lines.get(str(line)) or {number for numbers in lines.values() for number in numbers}
-    functions = defaultdict(list)
-    tests = [known["tests"][number] for number in numbers] or known["tests"]
-    for name, seconds in sorted(tests, key=lambda test: test[1]):
-        functions[name.partition("[")[0]].append((name, seconds))
-    for cases in functions.values():
-        random.Random(0).shuffle(cases)
-    chosen, left = [], SECONDS
-    for name, seconds in filter(None, (test for turn in zip_longest(*functions.values()) for test in turn)):
-        if seconds < left:
-            chosen.append(name)
-            left -= seconds
-    return chosen
+    """Those that pin declarations, those of the line, and then those of its file: a translated loop shows no lines."""
+    lines, tests = known["lines"].get(file, {}), known["tests"]
+    pinning = [number for number, (name, _) in enumerate(tests) if any(word in name for word in PINNING)]
+    of_file = {number for numbers in lines.values() for number in numbers} or range(len(tests))
+    chosen, left = {}, SECONDS
+    for numbers in (pinning, lines.get(str(line), []), of_file):
+        functions = defaultdict(list)
+        for name, seconds in sorted((tests[number] for number in numbers), key=lambda test: test[1]):
+            functions[name.partition("[")[0]].append((name, seconds))
+        for cases in functions.values():
+            random.Random(0).shuffle(cases)
+        # One case of each function, then another of each.
+        for name, seconds in filter(None, (test for turn in zip_longest(*functions.values()) for test in turn)):
+            if name not in chosen and seconds < left:
+                chosen[name], left = seconds, left - seconds
+    return list(chosen)
 
 
 class InOrder:

@@ -190,3 +190,17 @@ def test_a_dither_can_be_saved_as_plain_gray():
     assert run("dither in.png --palette gray16 --format gray-png -o out.png") == 0
     assert Path("out.png").read_bytes()[24:26] == bytes([8, 0])  # The header's depth and color type.
     assert_array_equal(decoded(Path("out.png").read_bytes()), ts.dither(IMAGE, palette="gray16"))
+
+
+def test_a_deep_chart_and_a_table_line_up(capsys):
+    tifffile.imwrite("deep.tif", np.uint16([[1000, 1063, 1063, 1127]]))
+    run("histogram deep.tif")
+    *_, bars, axis = capsys.readouterr().out.splitlines()
+    assert ([at - 6 for at, cell in enumerate(bars) if cell == "█"], axis.split()) == ([0, 31, 63], ["1000", "1127"])
+    Path("only").mkdir()
+    Path("deep.tif").rename("only/deep.tif")
+    run("histogram only")
+    printed = capsys.readouterr()
+    heading, row = printed.out.splitlines()
+    assert (row.index("gray"), len(row), printed.err) == (heading.index("channel"), len(heading), "")
+    assert dict(zip(heading.split(), row.split(), strict=True))["mean"] == "1063.25"

@@ -16,7 +16,9 @@ from PIL import Image
 import tonescope as ts
 from tonescope.bridge import Jobs
 from tonescope.cli import main
+from tonescope.core.arrays import frame_of
 from tonescope.core.work import finish
+from tonescope.recipes.step import in_levels
 
 ON_8_BITS = {"levels": 256}
 HOUNSFIELD = np.int16([[-1000, -160, -159, 40, 239, 240, 1000]])
@@ -341,7 +343,7 @@ def test_a_hot_pixel_spoils_neither_the_screen_nor_clahe_in_silence():
     image = np.linspace(100, 400, 3600).reshape(60, 60).astype(np.uint16)
     image[0, 0] = 65535
     assert np.median(rendered(gray_tiff(image))["original"]["rgba"][..., 0]) == pytest.approx(128, abs=3)
-    with pytest.warns(ts.TonescopeWarning, match="outliers"):
+    with pytest.warns(ts.TonescopeWarning, match="only 2 of the bins"):
         ts.clahe(image, bins=256)
     ts.clahe(image[1:], bins=256)  # A warning would fail the test.
 
@@ -351,3 +353,15 @@ def test_a_flat_result_in_8_bits_comes_with_its_remedy():
     assert "124 to 131" in (said := " ".join(ts.encode(ct, format="jpeg").notices))
     assert "--window" in said
     assert "flat" not in " ".join(ts.encode(ts.stretch(ct), format="jpeg").notices)
+
+
+def test_steps_in_whole_levels_are_fitted_to_what_each_is_given():
+    frame = frame_of(ts.from_values([[0.0, 40.0]]))
+    cut = {"op": "threshold", "method": "manual", "set_on": "values"}
+    steps = [{"op": "dither", "enabled": False}, cut | {"level": 50}, {"op": "dither"}, cut | {"level": 9}]
+    assert [step.parameters.get("level") for step in finish(in_levels(ts.Recipe(steps).steps, frame))] == [
+        None,
+        65535,
+        None,
+        9,
+    ]
