@@ -1,5 +1,6 @@
 """Naming a dither: its palette, and its error diffusion or its matrix."""
 
+import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -147,10 +148,11 @@ def _whole_slips(exercise: Exercise, guess: Array, replay: Replay) -> list[Slip]
     if ties_up or (-SLACK <= up <= SLACK and down < -SLACK):
         slips.append(TIES_UP)
     elif down > SLACK or up < -SLACK:
-        if result.size < 64 or max(down, -up) > np.diff(palette, axis=0).max() / 2 + SLACK:
+        # A cut on a level itself explains nothing: all values that are clamped to it would be ties.
+        if result.size < 64 or max(down, -up) > np.diff(palette, axis=0).max() / 2 - SLACK:
             return None
         words = f"the cut between two levels {down:+.1f} from their middle"
-        words = f"white only above {np.ceil(palette.mean() + down - SLACK):g}" if len(palette) == 2 else words
+        words = f"white only above {math.ceil(palette.mean() + down - SLACK)}" if len(palette) == 2 else words
         slips.append(Slip(words, max(down, -up) > 1))
     is_border = np.ones(result.shape[:2], np.bool_)
     is_border[top : len(result) - bottom, left : exercise.width - right] = False
