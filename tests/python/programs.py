@@ -256,3 +256,17 @@ def chain(programs, image, draw, bug=None):
         image, steps = saved(image, draw) if is_whole else image.clip(0, 255), steps + more
     image, more = programs[-1](image, draw, bug)
     return saved(image, draw, bug), steps + more
+
+
+def diffused(image, *, taps=None, share=int, kept=None, cut=127.5, leftmost=0, border=0, is_turned=False):
+    """Floyd–Steinberg to black and white, with each choice that a student makes as an argument."""
+    work = (image.T if is_turned else image).tolist()
+    height, width = len(work), len(work[0])
+    for y in range(border, height - border):
+        for x in range(border, width - border):
+            old, work[y][x] = work[y][x], 255 * (work[y][x] > cut)
+            for dy, dx, weight in taps or [(0, 1, 7), (1, -1, 3), (1, 0, 5), (1, 1, 1)]:
+                if 0 <= y + dy < height and (dx >= 0 or x + dx >= leftmost) and x + dx < width:
+                    total = work[y + dy][x + dx] + share((old - 255 * (old > cut)) * weight / 16)
+                    work[y + dy][x + dx] = kept(total) if kept else min(255, max(0, total))
+    return np.uint8(np.transpose(work).clip(0, 255) if is_turned else np.clip(work, 0, 255))

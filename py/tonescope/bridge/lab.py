@@ -142,20 +142,13 @@ def _tables(found: "Verdict", actual: Image, levels: int | None) -> Tables | Non
     from ..lab.checking.tables.table import NEARLY_ALL, read_table
 
     def points(result: Image, least_agreement: float) -> list[list[Pair]] | None:
-        tables = [
-            read_table(pairing)
-            for pairing in pairings([Pairing(Frame(found.original), simplified(color_of(result)), levels)])
-        ]
-        table = max(tables, key=lambda table: round(table.agreement, 1))
-        rows = [
-            np.column_stack([table.inputs, table.outputs])[table.channels == each]
-            for each in range(table.channels[-1] + 1)
-        ]
-        return (
-            [row[:: 1 + len(row) // _MOST_DRAWN_POINTS].tolist() for row in rows]
-            if table.agreement >= least_agreement
-            else None
-        )
+        start = Pairing(Frame(found.original), simplified(color_of(result)), levels)
+        table = max(map(read_table, pairings([start])), key=lambda table: round(table.agreement, 1))
+        if table.agreement < least_agreement:
+            return None
+        pairs = np.column_stack([table.inputs, table.outputs])
+        rows = [pairs[table.channels == each] for each in np.unique(table.channels)]
+        return [row[:: 1 + len(row) // _MOST_DRAWN_POINTS].tolist() for row in rows]
 
     is_table = found.best.family not in ("dither", "clahe", "gray") and found.original.shape[:2] == actual.shape[:2]
     yours = points(actual, NEARLY_ALL * (found.best.family == "unknown")) if is_table else None

@@ -78,3 +78,28 @@ def test_the_corner_of_a_large_image_is_traced_exactly(kernel, serpentine):
 def test_a_students_failure_is_printed(code, message, capsys):
     assert run_code(code, THREE_BIT) is None
     assert message in capsys.readouterr().err
+
+
+def test_otsus_table():
+    shown = working(np.uint8([[1, 1, 2, 6]]), op="threshold")
+    assert (shown["constants"], shown["channels"]) == ({"N": "4", "t": "2"}, ["gray"])
+    assert shown["table"]["rows"][:2] == [
+        ["1", "2", "0.5000", "1.0000", "4.0000", "2.2500"],
+        ["2", "1", "0.7500", "1.3333", "6.0000", "4.0833"],
+    ]
+    assert working(THREE_BIT, op="threshold", method="mean") is working(THREE_BIT * 0, op="threshold") is None
+
+
+def test_a_match_shows_both_shares():
+    shown = working(np.uint8([[0, 0, 1, 3]]), op="match", target=[1, 1, 1, 2], levels=4)
+    assert shown["table"]["headings"] == ["g", "h", "p", "C", "C/N", "target G", "new level"]
+    assert shown["table"]["rows"][1] == ["1", "1", "0.2500", "3", "0.7500", "0.4000", "2"]
+    assert columns(shown["after"])["new p"] == "0.0000 0.5000 0.2500 0.2500"
+
+
+def test_the_window_of_one_channel():
+    image = np.uint8([[[0, 9, 0]] * 3 + [[0, 10, 0]]])
+    shown = working(image, 1, op="multilevel_threshold", channels="each", half_window=1)
+    assert (shown["channels"], shown["channel"], list(shown["maxima"])) == (["red", "green", "blue"], 1, [0, 9, 255])
+    assert (shown["pdf"][8:12], shown["tallest"][7:11]) == ([0, 0.75, 0.25, 0], [0.75, 0.75, 0.75, 0.25])
+    assert shown["means"][7:11] == pytest.approx([1 / 4, 1 / 3, 1 / 3, 1 / 12])

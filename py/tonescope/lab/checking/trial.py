@@ -119,19 +119,14 @@ def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image
         yield 1
         if not difference(nearest(made := earlier.then(way)), actual).pixels:
             return Trial(made.words)
-    quality = jpeg_quality(actual, expected) if tried else None
-    for slack in (EXACT, ROUNDED) if quality else ():
-        near = [earlier.then(way) for *_, earlier, way in [each for each in tried if each[2] == slack][:4]]
-        errors = [jpeg_misfit(nearest(made), actual, quality or 0) for made in near]
-        if fits := [
-            (error, made.cost, made.words) for error, made in zip(errors, near, strict=True) if error is not None
-        ]:
-            return Trial(f"{min(fits)[2]}, then saved as JPEG (quality about {quality})", slack == EXACT, quality)
+    if quality := jpeg_quality(actual, expected) if tried else None:
+        for slack in (EXACT, ROUNDED):
+            near = [earlier.then(way) for *_, earlier, way in [each for each in tried if each[2] == slack][:4]]
+            misfits = [(jpeg_misfit(nearest(made), actual, quality), made.cost, made.words) for made in near]
+            if fits := [each for each in misfits if each[0] is not None]:
+                return Trial(f"{min(fits)[2]}, then saved as JPEG (quality about {quality})", slack == EXACT, quality)
     beyond = np.maximum(np.maximum(least - theirs, theirs - most), 0)
-    parts = [
-        np.take_along_axis(each, beyond.argmax(axis=2, keepdims=True), 2)
-        for each in np.broadcast_arrays(beyond, least, most, theirs)
-    ]
-    return Trial(
-        "", False, quality, np.dstack([*np.meshgrid(columns, rows), *parts]).reshape(-1, 6) if most.ndim else None
-    )
+    worst = beyond.argmax(axis=2, keepdims=True)
+    parts = [np.take_along_axis(each, worst, 2) for each in np.broadcast_arrays(beyond, least, most, theirs)]
+    outside = np.dstack([*np.meshgrid(columns, rows), *parts]).reshape(-1, 6)
+    return Trial("", quality=quality, outside=outside if most.ndim else None)

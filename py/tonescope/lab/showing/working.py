@@ -98,9 +98,8 @@ def show_working(frame: Frame, step: Step, channel: int) -> Work[Working]:
     if not work or change.counts is None or not change.counts[channel := min(channel, len(change.counts) - 1)].any():
         return None
     one = "gray" if not frame.is_color else "pooled" if change.axis == "levels" else change.axis
-    return work(
-        frame, step, change, OfChannel(channels=list(RGB) if len(change.counts) == 3 else [one], channel=channel)
-    )
+    names: list[str] = list(RGB) if len(change.counts) == 3 else [one]
+    return work(frame, step, change, OfChannel(channels=names, channel=channel))
 
 
 def _table(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWorking:
@@ -118,10 +117,8 @@ def _table(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWork
         marks = (value_text(mark, scale) for mark in transfer.marks)
         constants |= dict(zip("dc" if step.op == "stretch" else "m", marks, strict=False))
     if step.op == "stretch":
-        constants |= {
-            "a": str(settings["out_low"]),
-            "b": str(size - 1 if settings["out_high"] is None else settings["out_high"]),
-        }
+        high = size - 1 if settings["out_high"] is None else settings["out_high"]
+        constants |= {"a": str(settings["out_low"]), "b": str(high)}
     after, rules = counts_through(counts, transfer.table), None
     if step.op == "equalize":
         tables = {name: rule(counts).table for name, (_, rule) in RULES.items()}
@@ -129,15 +126,7 @@ def _table(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWork
     formula = FORMULAS[settings["method"] if rules else step.op]
     table = _laid_out(columns | {"new level": transfer.table}, counts, scale)
     new = _laid_out({"new level": every, "new h": after, "new p": after / total}, after, scale)
-    return {
-        **of,
-        "kind": "table",
-        "formula": formula,
-        "constants": constants,
-        "table": table,
-        "after": new,
-        "rules": rules,
-    }
+    return TableWorking(**of, kind="table", formula=formula, constants=constants, table=table, after=new, rules=rules)
 
 
 def _otsu(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWorking | None:
@@ -146,26 +135,11 @@ def _otsu(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWorki
     if step.parameters["method"] != "otsu" or first == last:
         return None
     (dark, bright), share = class_means(counts[first : last + 1], first), np.cumsum(counts)[first:last] / counts.sum()
-    columns = {
-        "g": np.arange(first, last),
-        "h": counts[first:last],
-        "w": share,
-        "dark mean": dark,
-        "bright mean": bright,
-    }
-    table = _laid_out(
-        {**columns, "variance": share * (1 - share) * (scale[1] * (dark - bright)) ** 2}, columns["h"], scale
-    )
+    columns = {"g": np.arange(first, last), "h": counts[first:last], "w": share, "dark mean": dark}
+    columns |= {"bright mean": bright, "variance": share * (1 - share) * (scale[1] * (dark - bright)) ** 2}
+    table, formula = _laid_out(columns, columns["h"], scale), FORMULAS["otsu"]
     constants = {"N": str(counts.sum()), "t": value_text(change.transfers[0].marks[0], scale)}
-    return {
-        **of,
-        "kind": "table",
-        "formula": FORMULAS["otsu"],
-        "constants": constants,
-        "table": table,
-        "after": None,
-        "rules": None,
-    }
+    return TableWorking(**of, kind="table", formula=formula, constants=constants, table=table, after=None, rules=None)
 
 
 def _laid_out(columns: Mapping[str, Array | None], counts: Counts, scale: Scale) -> Sheet:
@@ -176,16 +150,8 @@ def _laid_out(columns: Mapping[str, Array | None], counts: Counts, scale: Scale)
         if name == "g":
             return [value_text(level, scale) for level in column.tolist()]
         column = scale[0] + scale[1] * column if name.endswith("mean") else column
-        form = (
-            "d"
-            if column.dtype.kind != "f"
-            else ".2f"
-            if name == "unrounded"
-            else ".4f"
-            if abs(scale[1]) >= 0.01
-            else ".5g"
-        )
-        return [format(value, form) for value in column.tolist()]
+        form = ".2f" if name == "unrounded" else ".4f" if abs(scale[1]) >= 0.01 else ".5g"
+        return [format(value, form if column.dtype.kind == "f" else "d") for value in column.tolist()]
 
     cells = {name: written(name, column[shown]) for name, column in columns.items() if column is not None}
     return {"headings": list(cells), "rows": list(map(list, zip(*cells.values(), strict=True)))}

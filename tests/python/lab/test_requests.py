@@ -1,0 +1,130 @@
+"""What the page is told when it asks for a check."""
+
+import math
+
+import loops
+import numpy as np
+import pytest
+from images import by_pillow, noise, photo
+
+from tonescope.bridge import Jobs
+from tonescope.core.work import finish
+
+GRAY, COLOR = photo("coins.png")[::8, ::10], photo("coffee.png")[::20, ::20]
+BW, INVERT = [(0,), (255,)], {"op": "invert"}
+LEVELS = np.unique(GRAY).tolist()
+
+
+def opened(original, result):
+    session = Jobs().session
+    for number, image in enumerate((original, result), 1):
+        finish(session.open_bytes(number, f"{number}.png", by_pillow(image, "png")))
+    return session
+
+
+def checked(original, result, *steps):
+    return finish(opened(original, result).check(1, 2, list(steps)))
+
+
+def test_every_field_for_a_wrong_table():
+    original = np.uint8([[0, 10, 20, 30], [40, 50, 60, 250]])
+    step = {"op": "threshold", "method": "manual", "level": 45}
+    session = opened(original, np.uint8([[0, 0, 0, 0], [0, 0, 255, 255]]))
+    answer = finish(session.check(1, 2, [step]))
+    # The mean is 57.5.
+    sentence = "Wrong: 12% of pixels differ, by up to 255. Check your threshold: 57, where 45 is expected."
+    mark = {"file": "2.png", "verdict": "wrong", "family": "threshold", "differing_pixels": 1, "explanation": sentence}
+    assert answer.pop("mark") == finish(session.mark(1, 2, [step])) == mark
+    assert answer.pop("map")["rgba"][1, :2, :3].tolist() == [[48, 48, 48], [40, 130, 255]]
+    first = answer.pop("candidates")[0]
+    assert (first["differingPixels"], first["steps"][0]["method"]) == (0, "mean")
+    assert first["description"] == "thresholding by the mean, at level 57"
+    assert answer == {
+        "standing": "wrong",
+        "against": "the steps",
+        "details": [("threshold", "57", "45")],
+        "largestError": 255,
+        "psnr": pytest.approx(10 * math.log10(8)),
+        "first": {"x": 1, "y": 1, "yours": [0], "expected": [255]},
+        "tables": {
+            "top": (255, 255),
+            "yours": [[[g, 255 * (g > 50)] for g in original.ravel().tolist()]],
+            "expected": [[[g, 255 * (g > 45)] for g in original.ravel().tolist()]],
+        },
+        "trace": None,
+    }
+
+
+def test_a_right_result_has_nothing_to_compare():
+    answer = checked(COLOR, 255 - COLOR, INVERT)
+    assert [answer[name] for name in ("standing", "largestError", "psnr", "first")] == ["right", 0, None, None]
+    assert answer["tables"]["expected"] is None
+    assert answer["tables"]["yours"] == [[[g, 255 - g] for g in np.unique(COLOR[..., at]).tolist()] for at in range(3)]
+
+
+def test_a_table_is_drawn_only_if_nearly_all_pixels_follow_it():
+    strayed = 255 - GRAY
+    strayed[3, 4] = 255
+    assert checked(GRAY, strayed, INVERT)["tables"]["yours"][0][-1] == [LEVELS[-1], 255 - LEVELS[-1]]
+    answer = checked(GRAY, noise(*GRAY.shape))
+    assert [answer[name] for name in ("standing", "against", "tables", "candidates")] == [
+        None,
+        "the original",
+        None,
+        [],
+    ]
+
+
+def test_a_long_table_is_thinned_for_drawing():
+    deep = noise(40, 40, dtype=np.uint16)
+    tables = checked(deep, 65535 - deep, INVERT)["tables"]
+    assert (tables["top"], 256 <= len(tables["yours"][0]) <= 512) == ((65535, 65535), True)
+    assert {g + new for g, new in tables["yours"][0]} == {65535}
+
+
+def test_the_map_is_blue_where_lower_and_orange_where_higher():
+    original = np.full((1, 4), 155, np.uint8)
+    colors = checked(original, np.uint8([[100, 20, 180, 101]]), INVERT)["map"]["rgba"][0, :, :3]
+    assert colors.tolist() == [[48, 48, 48], [40, 130, 255], [255, 150, 30], [151, 99, 39]]
+
+
+@pytest.mark.parametrize(("serpentine", "x"), [(False, 9), (True, 20)])
+def test_a_dither_is_traced_where_its_scan_first_departs(serpentine, x):
+    right = np.dstack([loops.dither(COLOR[..., at], BW, serpentine=serpentine) for at in range(3)])
+    result = right.copy()
+    result[7, [9, 20], 2] ^= 255
+    answer = checked(COLOR, result, {"op": "dither", "palette": "rgb8", "serpentine": serpentine})
+    assert answer["first"] == {"x": x, "y": 7, "yours": result[7, x].tolist(), "expected": right[7, x].tolist()}
+    trace = answer["trace"]
+    assert (trace["channel"], trace["left"], trace["top"], trace["isPart"], answer["tables"]) == (
+        2,
+        x - 6,
+        3,
+        True,
+        None,
+    )
+    assert [each["new"] for each in trace["visits"]] == [right[each["y"], each["x"], 2] for each in trace["visits"]]
+    assert len(trace["visits"]) == 12 * 8
+
+
+def test_a_portrait_has_the_levels_of_the_exercise():
+    result = np.uint8([[0, 7, 7, 3]])
+    portrait = finish(opened(result, result).portray(2, 8))
+    assert portrait["chart"]["counts"] == [[1, 0, 0, 1, 0, 0, 0, 2]]
+    assert portrait["picture"]["rgba"][0, :, 0].tolist() == [0, 255, 255, 109]
+
+
+def test_the_working_is_of_the_steps_own_input():
+    image = np.uint8([[100, 100, 101, 102]])
+    shown = finish(opened(image, image).working(1, [INVERT, {"op": "stretch"}], 1, 0))
+    assert shown["constants"] == {"L": "256", "N": "4", "d": "153", "c": "155", "a": "0", "b": "255"}
+
+
+@pytest.mark.parametrize(
+    ("returned", "expected"),
+    [("image > 1", [0, 255, 255]), ("image * 1.0", [0, 2, 255]), ("ts.invert(image)", [255, 253, 0])],
+)
+def test_a_students_code_may_return_any_whole_numbers(returned, expected):
+    code, data = f"def process(image):\n    return {returned}", bytes([0, 2, 255])
+    answer = Jobs().session.run_code(code, [1, 3], "uint8", data)
+    assert (answer["shape"], answer["dtype"], answer["data"].tolist()) == ([1, 3], "uint8", [expected])
