@@ -190,3 +190,20 @@ def test_a_broken_rule_points_to_its_pixel():
 def test_a_result_that_cannot_be_compared(result, levels, message):
     with pytest.raises(ts.TonescopeError, match=message):
         finish(checking(Frame(GRAY // 32), result, levels, ts.Recipe([EQUALIZE])))
+
+
+def test_numbers_are_set_side_by_side_with_the_digits_that_they_need():
+    verdict = judged(GRAY, np.rint(255 * (GRAY / 255) ** 0.75), {"op": "adjust_levels", "gamma": 0.5})
+    assert verdict.details == (("exponent", "0.75", "2"),)
+
+
+def test_a_table_of_sixteen_bits_must_rise_too():
+    deep, result = np.uint16([[1000, 2000, 3000, 4000] * 9]), np.uint16([[16384, 32768, 49151, 70] * 9])
+    verdict = finish(checking(Frame(deep), result, None, ts.Recipe([EQUALIZE])))
+    assert "The table must rise, but level 3000 became 49151, and level 4000 became 70." in verdict.sentence
+
+
+def test_a_few_rows_that_are_far_off_make_a_color_result_wrong():
+    result = ts.equalize(COLOR)
+    result[5:7] = 0
+    assert "By any convention and rounding" in judged(COLOR, result, EQUALIZE).sentence

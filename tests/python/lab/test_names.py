@@ -282,3 +282,17 @@ def test_an_adaptive_threshold_is_known_by_its_kind():
     around = sum(np.roll(image, shift, (0, 1)) for shift in itertools.product(range(-4, 5), repeat=2)) / 81
     best = ts.identify(GRAY, np.uint8(image > around + 3) * 255)[0]
     assert (best.family, best.fits, "it is adaptive" in best.doubt) == ("threshold", False, True)
+
+
+@pytest.mark.parametrize(
+    ("outputs", "description"),
+    [((5, 20, 170, 190), "a staircase onto 5, 20, 170, 190, "), ((5, 170, 20, 190), "a curve that does not rise")],
+)
+def test_only_rising_steps_are_a_staircase(outputs, description):
+    best = ts.identify(GRAY, made(GRAY, lambda g: outputs[g // 64]))[0]
+    assert (best.description.startswith(description), best.differing_pixels) == (True, 0)
+
+
+def test_red_and_blue_swapped_only_in_the_conversion():
+    best = ts.identify(COLOR, ts.equalize(COLOR[..., ::-1], channels="ycrcb")[..., ::-1])[0]
+    assert (best.mistake, best.differing_pixels) == ("red and blue swapped in the conversion", 0)
