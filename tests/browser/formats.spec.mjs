@@ -7,9 +7,11 @@ test("every awkward kind of file keeps its true values through to the export", a
   for (const name of await py("list(SPECIMENS)")) {
     const [file, notice] = await py("SPECIMENS[name].data, SPECIMENS[name].notice", { name });
     await app.open(file, "JUDGED BY CONTENT.JPG");
-    expect
-      .soft(await page.locator(".bar").allTextContents(), name)
-      .toEqual(notice ? [expect.stringContaining(notice)] : []);
+    // A loss is a warning, and a plain fact goes with the file's details.
+    const isFact = /^(profile|float|signed|pages|twelve|animated)/.test(name);
+    const [warned, told] = [await page.locator(".bar").allTextContents(), await page.locator(".facts").textContent()];
+    expect.soft(warned, name).toEqual(notice && !isFact ? [expect.stringContaining(notice)] : []);
+    if (isFact) expect.soft(told, name).toContain(notice);
     const found = "differing(pixels_of(data), SPECIMENS[name].pixels), dict(Image.open(io.BytesIO(data)).getexif())";
     expect.soft(await py(found, { name, data: await app.download() }), name).toEqual([0, {}]);
   }
@@ -110,7 +112,7 @@ test("a profile is named and kept where it applies, GPS is dropped, and a name s
   const name = "=1+1 <b>É";
   await app.visit();
   await app.open(file, name);
-  await expect(app.notice("Adobe RGB")).toBeVisible();
+  await expect(page.locator(".file-facts")).toContainText("Adobe RGB");
   await expect(page.locator(".file-facts")).toContainText(name);
   expect(await py("differing(pixels_of(data), decoded(file))", { file, data: await app.download() })).toBe(0);
   const carried = async (format) =>

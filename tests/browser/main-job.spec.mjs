@@ -72,24 +72,27 @@ test("the histogram's bars stand at their levels, to scale, in a color per chann
   expect(inked.map((pixels) => pixels > 500)).toEqual([true, true, true]);
 });
 
-test("an image shows while Python is still downloading, and the link's recipe then applies", async ({
-  app,
-  host,
-  py,
-}) => {
-  let release;
-  const held = new Promise((resolve) => {
-    release = resolve;
+test.describe("on a first visit", () => {
+  test.use({ isFirstVisit: true });
+  test("an image shows while Python is still downloading, and the link's recipe then applies", async ({
+    app,
+    host,
+    py,
+  }) => {
+    let release;
+    const held = new Promise((resolve) => {
+      release = resolve;
+    });
+    host.tamper = (path, data) => (path.endsWith(".wasm") ? held.then(() => data) : data);
+    await app.visit([{ op: "invert" }]);
+    await app.choose(await py(`by_pillow(${CAMERA}, "png")`));
+    await expect(app.canvas("Original")).toBeVisible();
+    await expect(app.page.getByRole("progressbar", { name: /Downloading Python: \d+%/ })).toBeVisible();
+    await app.reach("booting");
+    release();
+    await app.reach();
+    expect(await py(`differing(pixels_of(data), 255 - (${CAMERA}))`, { data: await app.download() })).toBe(0);
   });
-  host.tamper = (path, data) => (path.endsWith(".wasm") ? held.then(() => data) : data);
-  await app.visit([{ op: "invert" }]);
-  await app.choose(await py(`by_pillow(${CAMERA}, "png")`));
-  await expect(app.canvas("Original")).toBeVisible();
-  await expect(app.page.getByRole("progressbar", { name: /Downloading Python: \d+%/ })).toBeVisible();
-  await app.reach("booting");
-  release();
-  await app.reach();
-  expect(await py(`differing(pixels_of(data), 255 - (${CAMERA}))`, { data: await app.download() })).toBe(0);
 });
 
 test("the file input takes an image before the page's script has come", async ({ app, host, py }) => {

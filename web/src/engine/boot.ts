@@ -42,7 +42,7 @@ function begun<T>(work: Promise<T>): Promise<T> {
 
 /** Downloads that report their progress together. */
 function fetcher(report: Report): Fetch {
-  let [total, loaded, reportedAt] = [0, 0, performance.now()];
+  let [total, loaded, reportedAt] = [0, 0, Number.NEGATIVE_INFINITY];
   function count(bytes: number) {
     loaded += bytes;
     if (loaded < total && performance.now() - reportedAt < PROGRESS_EVERY_MS) return;

@@ -30,11 +30,11 @@ export function Measures() {
             <summary>
               Statistics and data <span class="hint file-facts">{facts(info)}</span>
             </summary>
+            <p class="hint facts">{info.facts.join(" ")}</p>
             {isOpen && (
               <div class="stack">
                 <ChartControls shown={current} info={info} />
                 <Statistics shown={current} />
-                <p class="hint">{[`${facts(info)}.`, ...info.facts].join(" ")}</p>
                 <Data shown={current} />
               </div>
             )}
