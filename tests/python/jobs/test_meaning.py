@@ -270,6 +270,9 @@ def test_gray_is_pooled_as_color_if_any_image_has_color():
     gray, color = np.uint8([[0, 100]]), np.uint8([[[200, 50, 10]]])
     fixed = ts.Recipe([{"op": "stretch", "channels": "each"}]).fitted([gray, color])
     assert fixed.apply(gray).tolist() == [[[0, 0, 0], [128, 255, 255]]]
+    # The grays are 0, 100 and 90.
+    assert ts.Recipe([{"op": "equalize"}]).fitted([gray, color]).apply(gray).tolist() == [[85, 255]]
+    assert ts.Recipe([{"op": "threshold", "method": "mean"}]).fitted([gray, color]).steps[0].parameters["level"] == 63
 
 
 def test_a_resize_stays_within_the_files_depth():
