@@ -5,7 +5,8 @@ from typing import TypedDict
 
 import numpy as np
 
-from ..core.frame import Frame, Scope
+from ..core.frame import Frame
+from ..core.measurable import Scope
 from ..core.pixels import Array, Counts, color_keys, color_of, colors_of_keys, samples_of
 from ..core.presets import hex_of
 from ..core.work import WIDE_STRIP_PIXELS, Work, row_strips

@@ -32,8 +32,6 @@ from .tables import apply_tables, count_levels, counts_through, table_for
 from .units import Meaning
 from .work import STRIP_PIXELS, WIDE_STRIP_PIXELS, Work, at_once, finish, row_strips
 
-__all__ = ["WHOLE", "Box", "Frame", "Scope", "size_within", "without_pixels"]
-
 T = TypeVar("T")
 _SAMPLED_PIXELS = 1 << 18
 _may_read_pixels = ContextVar("may_read_pixels", default=True)

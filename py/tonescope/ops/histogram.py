@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal
 
-from ..core.frame import Frame, Scope
+from ..core.frame import Frame
 from ..core.histogram import CHANNELS, Histogram, measure
+from ..core.measurable import Scope
 from ..core.work import Work
 from ..registry.operations import on_arrays
 from ..registry.parameters import Choice, Levels, Mask, Number, Region

@@ -5,9 +5,10 @@ from typing import Annotated, Literal
 import numpy as np
 
 from ..core.change import Change, Plan, after
-from ..core.frame import Frame, Scope
+from ..core.frame import Frame
 from ..core.histogram import measure
 from ..core.hue import pure_colors, with_hue
+from ..core.measurable import Scope
 from ..core.work import Work, at_once
 from ..methods.maxima import find_maxima, to_nearest
 from ..registry.operations import operation

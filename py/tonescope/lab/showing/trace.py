@@ -6,8 +6,9 @@ from typing import Literal, TypedDict
 
 import numpy as np
 
-from ...core.frame import Frame, Scope
+from ...core.frame import Frame
 from ...core.histogram import RGB
+from ...core.measurable import Scope
 from ...core.pixels import Array, planes_of
 from ...core.work import Work
 from ...methods.diffusion import MARGIN, Diffusion, scan, visit
