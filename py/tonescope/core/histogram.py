@@ -33,10 +33,10 @@ def level_at(counts: Counts, percent: float) -> int:
 
 
 def usual_range(counts: Counts) -> tuple[int, int]:
-    """The levels in use in any channel, less a few outliers: 0.2% at each end, and one pixel even of a small image."""
+    """The levels in use in any channel, less a few outliers: 0.5% at each end, and one pixel even of a small image."""
     summed = np.atleast_2d(counts).sum(axis=0)
     running = summed.cumsum()
-    strays = max(int(running[-1]) // 500, len(np.atleast_2d(counts)) * (running[-1] >= 100))
+    strays = max(int(running[-1]) // 200, len(np.atleast_2d(counts)) * (running[-1] >= 100))
     low, high = running.searchsorted([strays + 1, running[-1] - strays]).tolist()
     return (low, high) if low < high else (level_at(summed, 0), level_at(summed, 100)) if running[-1] else (0, 0)
 
