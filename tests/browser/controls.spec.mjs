@@ -77,7 +77,7 @@ test("every control can be reached and read on a phone, a laptop and at 200%", a
       }),
     );
     expect(faults, `${width}×${height}`).toEqual([]);
-    await page.locator(".measures > details > summary").click();
+    await page.locator(".statistics-and-data > details > summary").click();
     await page.locator(".lower").evaluate((element) => element.scrollTo(0, 0));
   }
 });

@@ -58,7 +58,7 @@ class FakeEngine {
   }
 }
 
-let bench;
+let workbench;
 let engine;
 let steps;
 let problem;
@@ -74,26 +74,26 @@ async function finish() {
 }
 
 async function open(name) {
-  bench.open(name, "Opening");
+  workbench.open(name, "Opening");
   await pass();
 }
 
 beforeEach(async () => {
   vi.useFakeTimers();
   [steps, problem] = [signal(["first"]), signal(null)];
-  bench = new Workbench({
+  workbench = new Workbench({
     launch(listeners) {
       engine = new FakeEngine(listeners);
       return engine;
     },
-    load: (source, holder, image, task) => holder.ask("open", { source, image }, task),
+    load: (source, python, image, task) => python.ask("open", { source, image }, task),
     choices: computed(() => ({ steps: steps.value, selected: null })),
     room: () => [100, 100],
     onOpen() {},
     problem,
     remarks: signal([]),
   });
-  bench.start();
+  workbench.start();
   await comeUp();
   await open("photo");
   await engine.answer("open", LARGE);
@@ -101,14 +101,14 @@ beforeEach(async () => {
 });
 
 test("a change goes through its states, and is stale from the same task on", async () => {
-  const states = () => [bench.result.state.value.name, bench.status.value];
+  const states = () => [workbench.result.state.value.name, workbench.status.value];
   expect(states()).toEqual(["drawn", "ready"]);
   steps.value = ["second"];
   expect(states()).toEqual(["drafting", "busy"]);
   await engine.answer("draft");
-  expect([...states(), bench.result.shown.value.isDraft]).toEqual(["rendering", "busy", true]);
+  expect([...states(), workbench.result.shown.value.isDraft]).toEqual(["rendering", "busy", true]);
   await engine.answer("render");
-  expect([...states(), bench.result.shown.value.isDraft]).toEqual(["drawn", "ready", false]);
+  expect([...states(), workbench.result.shown.value.isDraft]).toEqual(["drawn", "ready", false]);
 });
 
 test("in a burst, the draft under way is shown, and then only the last change is made", async () => {
@@ -116,7 +116,7 @@ test("in a burst, the draft under way is shown, and then only the last change is
   expect((await engine.answer("draft")).view.steps).toEqual(["a"]);
   expect((await engine.answer("draft")).view.steps).toEqual(["c"]);
   expect((await engine.answer("render")).view.steps).toEqual(["c"]);
-  expect(bench.status.value).toBe("ready");
+  expect(workbench.status.value).toBe("ready");
 });
 
 test("a slow draft is given up for a later change", async () => {
@@ -129,10 +129,10 @@ test("the refusal of an outdated draft is not shown", async () => {
   for (const step of ["bad", "good"]) steps.value = [step];
   engine.only("draft").reject(new Refusal("No."));
   await pass();
-  expect(bench.recipeError.value).toBe(null);
+  expect(workbench.recipeError.value).toBe(null);
   engine.only("draft").reject(new Refusal("Nor this."));
   await pass();
-  expect([bench.recipeError.value, bench.status.value]).toEqual(["Nor this.", "error"]);
+  expect([workbench.recipeError.value, workbench.status.value]).toEqual(["Nor this.", "error"]);
 });
 
 test("a result that arrives just after a change is not taken for the new one", async () => {
@@ -141,33 +141,37 @@ test("a result that arrives just after a change is not taken for the new one", a
   engine.only("render").resolve({});
   steps.value = ["new"];
   await pass(1000);
-  expect([bench.status.value, bench.result.shown.value.isDraft]).toEqual(["busy", true]);
+  expect([workbench.status.value, workbench.result.shown.value.isDraft]).toEqual(["busy", true]);
 });
 
 test("of two images the later wins, and the others are closed", async () => {
-  const first = bench.image.value.id;
+  const first = workbench.image.value.id;
   await open("second");
   const second = engine.waiting[0].args.image;
   await open("third");
   await engine.answer("open", LARGE);
-  expect([bench.image.value.source, bench.arriving.value, engine.closed]).toEqual(["third", null, [second, first]]);
+  expect([workbench.image.value.source, workbench.arriving.value, engine.closed]).toEqual([
+    "third",
+    null,
+    [second, first],
+  ]);
 });
 
 test("an image that is refused leaves the open one", async () => {
   await open("damaged");
   engine.only("open").reject(new Refusal("Damaged."));
   await pass();
-  expect([bench.image.value.source, problem.value, bench.status.value]).toEqual(["photo", "Damaged.", "error"]);
+  expect([workbench.image.value.source, problem.value, workbench.status.value]).toEqual(["photo", "Damaged.", "error"]);
 });
 
 test("work under way when Python dies is done again, once the image is back", async () => {
   const saved = vi.fn();
-  bench.tasks.start("Saving", (task) =>
-    bench.onceSettled(task, (holder) => holder.ask("export", {}, task)).then(saved),
+  workbench.tasks.start("Saving", (task) =>
+    workbench.onceSettled(task, (python) => python.ask("export", {}, task)).then(saved),
   );
   await pass();
   await engine.die();
-  expect(bench.status.value).toBe("booting");
+  expect(workbench.status.value).toBe("booting");
   await comeUp();
   expect((await engine.answer("open", LARGE)).source).toBe("photo");
   engine.waiting.find(({ method }) => method === "export").resolve("a file");
@@ -182,7 +186,7 @@ test("steps that kill Python twice are given up, until they change", async () =>
   await engine.answer("open", LARGE);
   await engine.die();
   await comeUp();
-  expect([bench.haltReason.value, bench.status.value, engine.waiting]).toEqual([
+  expect([workbench.haltReason.value, workbench.status.value, engine.waiting]).toEqual([
     expect.stringContaining("twice"),
     "error",
     [],
@@ -191,15 +195,15 @@ test("steps that kill Python twice are given up, until they change", async () =>
   await pass();
   await engine.answer("open", LARGE);
   await finish();
-  expect(bench.status.value).toBe("ready");
+  expect(workbench.status.value).toBe("ready");
 });
 
 test.each([false, true])("Cancel stops the work, and replaces Python only if it is stuck: %s", async (isStuck) => {
   const first = Object.assign(engine, { isStuck });
   steps.value = ["slow"];
-  bench.cancel();
+  workbench.cancel();
   await pass(DRAFT_PATIENCE_MS);
-  expect([first.waiting, engine !== first, bench.haltReason.value]).toEqual([
+  expect([first.waiting, engine !== first, workbench.haltReason.value]).toEqual([
     [],
     isStuck,
     expect.stringContaining("Cancelled"),
@@ -209,10 +213,10 @@ test.each([false, true])("Cancel stops the work, and replaces Python only if it 
 test("a start that fails waits for Retry, and loses nothing", async () => {
   await engine.die();
   await engine.die();
-  expect([bench.python.state.value.name, bench.status.value]).toEqual(["failed", "error"]);
-  bench.python.restart();
+  expect([workbench.python.state.value.name, workbench.status.value]).toEqual(["failed", "error"]);
+  workbench.python.restart();
   await comeUp();
   await engine.answer("open", LARGE);
   await engine.answer("render");
-  expect(bench.status.value).toBe("ready");
+  expect(workbench.status.value).toBe("ready");
 });

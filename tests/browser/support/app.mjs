@@ -45,7 +45,7 @@ export class App {
   }
 
   async unfold() {
-    const details = this.page.locator(".measures > details");
+    const details = this.page.locator(".statistics-and-data > details");
     if ((await details.getAttribute("open")) === null) await details.locator("> summary").click();
   }
 

@@ -1,6 +1,7 @@
 /** The page's end of one worker: requests, cancellation, and noticing its death. */
 
 import { proxy, type Remote, transfer, wrap } from "comlink";
+import { openSvg } from "./decoding/svg";
 import {
   type ArgumentsOf,
   type Ask,
@@ -16,8 +17,7 @@ import {
   type ResultOf,
 } from "./protocol";
 import { site } from "./site";
-import { discardSnapshot, findSnapshot } from "./snapshot-store";
-import { openSvg } from "./svg";
+import { discardSnapshot, findSnapshot } from "./starting/snapshot-store";
 import type { WorkerApi, WorkerEvent } from "./worker";
 
 let compiled: WebAssembly.Module | undefined;

@@ -1,4 +1,4 @@
-/** Runs Python's jobs in short slices, the most urgent first, so that long work never holds up a preview. */
+/** Runs Python's requests in short slices, the most urgent first, so that long work never holds up a preview. */
 
 import type { PyodideAPI } from "pyodide";
 import type { PyProxy } from "pyodide/ffi";
@@ -6,7 +6,7 @@ import { heapBytes } from "../../pyodide/workarounds";
 import { type Bytes, Fatal, type Method, OUT_OF_MEMORY, Refusal } from "./protocol";
 import { site } from "./site";
 
-interface Job {
+interface Queued {
   id: number;
   urgency: number;
   resolve: (result: unknown) => void;
@@ -18,7 +18,7 @@ const PROGRESS_EVERY_MS = 80;
 
 export class Scheduler {
   private readonly python: PyProxy;
-  private jobs: Job[] = [];
+  private queue: Queued[] = [];
   // A message, unlike a timer, comes back without delay, and lets the page's messages in first.
   private readonly turns = new MessageChannel();
   private reportedAt = 0;
@@ -35,9 +35,9 @@ export class Scheduler {
     return new Promise((resolve, reject) => {
       const address = guarded(() => this.python.start(id, method, JSON.stringify(args), data?.length));
       if (data) heapBytes(this.pyodide, address, data.length).set(data);
-      this.jobs.push({ id, urgency: site.urgencies[method], resolve, reject });
-      this.jobs.sort((a, b) => b.urgency - a.urgency);
-      if (this.jobs.length === 1) this.turns.port2.postMessage(null);
+      this.queue.push({ id, urgency: site.urgencies[method], resolve, reject });
+      this.queue.sort((a, b) => b.urgency - a.urgency);
+      if (this.queue.length === 1) this.turns.port2.postMessage(null);
     });
   }
 
@@ -46,17 +46,17 @@ export class Scheduler {
     this.remove(id)?.reject(new Refusal("Cancelled."));
   }
 
-  private remove(id: number): Job | undefined {
-    const job = this.jobs.find((each) => each.id === id);
-    this.jobs = this.jobs.filter((each) => each !== job);
-    return job;
+  private remove(id: number): Queued | undefined {
+    const request = this.queue.find((each) => each.id === id);
+    this.queue = this.queue.filter((each) => each !== request);
+    return request;
   }
 
   private turn(): void {
-    const [job] = this.jobs;
-    if (!job) return;
+    const [request] = this.queue;
+    if (!request) return;
     try {
-      const share: number | undefined = guarded(() => this.python.advance_in_place(job.id, SLICE_SECONDS));
+      const share: number | undefined = guarded(() => this.python.advance_in_place(request.id, SLICE_SECONDS));
       if (share === undefined) {
         const outcome = new TextDecoder().decode(
           heapBytes(this.pyodide, this.python.outcome_at, this.python.outcome_size).slice(),
@@ -66,15 +66,15 @@ export class Scheduler {
         );
         this.python.release();
         if (error) throw new Refusal(error);
-        this.remove(job.id)?.resolve(value);
+        this.remove(request.id)?.resolve(value);
       } else if (performance.now() - this.reportedAt > PROGRESS_EVERY_MS) {
         this.reportedAt = performance.now();
-        this.onProgress(job.id, share);
+        this.onProgress(request.id, share);
       }
     } catch (error) {
-      this.remove(job.id)?.reject(error);
+      this.remove(request.id)?.reject(error);
     }
-    if (this.jobs.length) this.turns.port2.postMessage(null);
+    if (this.queue.length) this.turns.port2.postMessage(null);
   }
 }
 

@@ -18,7 +18,7 @@ export type Control =
   | "tables";
 
 /** As `Handle` in the registry. */
-export interface Handle {
+interface HandleFacts {
   tone?: "black" | "gray" | "white";
   isOutput?: boolean;
   mark?: number;
@@ -41,7 +41,7 @@ export interface Parameter {
   shapes: "width" | "height" | "turn" | null;
   belongsTo: string | null;
   isMethod: boolean;
-  handle: Handle | null;
+  handle: HandleFacts | null;
   isFrame?: boolean;
   min?: number;
   max?: number;

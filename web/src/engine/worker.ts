@@ -1,12 +1,12 @@
 /** The worker in which Python lives. */
 
 import { expose, transfer } from "comlink";
-import { boot, type HeadStart } from "./boot";
-import { offerCodecs, withCodecs } from "./codecs";
-import { LatePacks } from "./late-packs";
-import { openFile } from "./opening";
+import { offerCodecs, withCodecs } from "./decoding/codecs";
+import { openFile } from "./decoding/open-file";
 import { type ArgumentsOf, type Ask, type BootProgress, type Method, Refusal } from "./protocol";
 import { Scheduler } from "./scheduler";
+import { boot, type HeadStart } from "./starting/boot";
+import { LatePacks } from "./starting/late-packs";
 
 export type WorkerEvent =
   ({ kind: "boot" } & BootProgress) | { kind: "progress"; id: number; share: number } | { kind: "print"; text: string };

@@ -6,7 +6,13 @@ import { problem } from "./messages";
 
 export type Measure = "counts" | "pdf" | "cumulative";
 
-export const chart = signal<ChartSettings>({ channel: "all", bins: null, zoom: null, region: null, span: null });
+export const chartSettings = signal<ChartSettings>({
+  channel: "all",
+  bins: null,
+  zoom: null,
+  region: null,
+  span: null,
+});
 export const measure = signal<Measure>("counts");
 export const isLogarithmic = signal(false);
 /** The levels to count, and to light up in the image. */
@@ -34,7 +40,7 @@ export const isNarrow = mediaSignal("(width < 760px)");
 export const isCompact = mediaSignal("(width < 760px) or (height < 620px)");
 export const isOneColumn = mediaSignal("(width < 560px) or ((width < 760px) and (height >= 620px))");
 const isWideGamut = mediaSignal("(color-gamut: p3)");
-export const screen = computed(() =>
+export const colorSpace = computed(() =>
   isWideGamut.value && "colorSpace" in ImageData.prototype ? "display-p3" : "srgb",
 );
 export const isLabOpen = signal(false);
@@ -42,7 +48,7 @@ export const isLabOpen = signal(false);
 export function setChart(change: Partial<ChartSettings>): void {
   batch(() => {
     problem.value = null;
-    chart.value = { ...chart.value, ...(change.channel && { span: null }), ...change };
+    chartSettings.value = { ...chartSettings.value, ...(change.channel && { span: null }), ...change };
     if (change.channel) range.value = null;
   });
 }
@@ -50,11 +56,11 @@ export function setChart(change: Partial<ChartSettings>): void {
 /** For a new image. */
 export function resetDisplay({ isColor }: ImageInfo): void {
   range.value = null;
-  chart.value = {
-    ...chart.value,
+  chartSettings.value = {
+    ...chartSettings.value,
     region: null,
     zoom: null,
     span: null,
-    channel: isColor ? chart.value.channel : "all",
+    channel: isColor ? chartSettings.value.channel : "all",
   };
 }

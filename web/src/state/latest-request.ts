@@ -1,7 +1,7 @@
 /** A request that is made again and again, such as the values under the pointer. */
 
 import { type ArgumentsOf, Dropped, type Method, type ResultOf } from "../engine/protocol";
-import { bench } from "./bench";
+import { workbench } from "./workbench";
 
 /** One request is under way at a time, and only the latest waits behind it, so a drag gets answers as it goes. */
 export class LatestRequest<M extends Method> {
@@ -20,7 +20,7 @@ export class LatestRequest<M extends Method> {
     try {
       this.onAnswer({
         args,
-        value: await bench.python.engine.peek()?.ask(this.method, args, { signal: this.running.signal }),
+        value: await workbench.python.engine.peek()?.ask(this.method, args, { signal: this.running.signal }),
       });
     } catch (error) {
       if (!(error instanceof Dropped)) this.onAnswer({ args, error: (error as Error).message });

@@ -2,11 +2,11 @@ import "./base.css";
 import "./layout.css";
 import { signal, useSignalEffect } from "@preact/signals";
 import type { ComponentType } from "preact";
-import { arriving, image } from "../state/bench";
 import { isLabOpen, isOneColumn } from "../state/display";
 import { problem } from "../state/messages";
+import { arriving, image } from "../state/workbench";
 import { Charts } from "./charts/Charts";
-import { Measures } from "./charts/Measures";
+import { StatisticsAndData } from "./charts/StatisticsAndData";
 import { Resizer } from "./parts/Resizer";
 import { BatchBar } from "./shell/BatchBar";
 import { Messages, Notices } from "./shell/Messages";
@@ -38,7 +38,7 @@ export function App() {
       <Notices />
       <BatchBar />
       <div
-        class="bench"
+        class="panels"
         data-view={Lab ? "lab" : hasImage ? "image" : "welcome"}
         style={sideWidth.value ? `--side: ${sideWidth.value}px` : ""}
       >
@@ -56,7 +56,7 @@ export function App() {
         <div class="lower">
           {!Lab && isOneColumn.value && <DataControls />}
           <Steps />
-          {hasImage && !Lab && <Measures />}
+          {hasImage && !Lab && <StatisticsAndData />}
         </div>
       </div>
       <Messages />

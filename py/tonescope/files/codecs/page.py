@@ -1,4 +1,4 @@
-"""The page's decoders, which `engine/codecs.ts` holds."""
+"""The page's decoders, which `engine/decoding/codecs.ts` holds."""
 
 import struct
 import sys

@@ -1,9 +1,9 @@
 import type { Channel, Chart } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { chart, isLogarithmic, marksClipping, measure, range, setChart } from "../../state/display";
-import { pickedTone, picking, startPicking, TONES } from "../../state/eyedropper";
+import { chartSettings, isLogarithmic, marksClipping, measure, range, setChart } from "../../state/display";
+import { pickedTone, picking, startPicking, TONES } from "../../state/tools/eyedropper";
 import { IconButton } from "../parts/buttons";
-import { Check, Select } from "../parts/fields";
+import { Checkbox, Select } from "../parts/fields";
 import { ceilingOf } from "./plot";
 
 const CHANNELS: Record<Channel, string> = {
@@ -16,7 +16,7 @@ const CHANNELS: Record<Channel, string> = {
 };
 
 export function ChannelChoice({ shown }: { shown: Shown }) {
-  const { channel } = chart.value;
+  const { channel } = chartSettings.value;
   const hasColor = shown.stages.some((stage) => stage?.isColor) || channel !== "all";
   return (
     <>
@@ -28,7 +28,7 @@ export function ChannelChoice({ shown }: { shown: Shown }) {
           onValue={(channel) => setChart({ channel })}
         />
       )}
-      <Check
+      <Checkbox
         label="Log scale"
         value={isLogarithmic.value}
         onValue={(on) => {
@@ -39,13 +39,13 @@ export function ChannelChoice({ shown }: { shown: Shown }) {
   );
 }
 
-export function Droppers() {
+export function Eyedroppers() {
   return (
-    <div class="row droppers">
+    <div class="row eyedroppers">
       {TONES.map((tone) => (
         <IconButton
           key={tone}
-          icon="dropper"
+          icon="eyedropper"
           data-tone={tone}
           label={`Pick the ${tone} point`}
           aria-pressed={pickedTone.value === tone}
@@ -82,7 +82,7 @@ export function ChartNotes({ data }: { data: Chart }) {
           Zoom to the range
         </button>
       )}
-      {chart.value.span && (
+      {chartSettings.value.span && (
         <button type="button" onClick={() => setChart({ span: null })}>
           Show all levels
         </button>

@@ -5,12 +5,12 @@ import type { ComponentChildren } from "preact";
 import { useRef } from "preact/hooks";
 import type { Chart, Overlay, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { shown } from "../../state/bench";
 import { isCompact, isLabOpen, pointedLevels, range, setChart } from "../../state/display";
+import { shown } from "../../state/workbench";
 import { Select } from "../parts/fields";
 import { capital } from "../parts/format";
 import { Resizer } from "../parts/Resizer";
-import { ChannelChoice, ChartNotes, Droppers } from "./ChartTools";
+import { ChannelChoice, ChartNotes, Eyedroppers } from "./ChartTools";
 import { CurvePoints } from "./CurvePoints";
 import { Handles } from "./Handles";
 import { Histogram, shareOf } from "./Histogram";
@@ -66,7 +66,7 @@ export function Charts() {
         <div class="main">
           <OneSide shown={current} side={onlySide.value}>
             {sideChoice}
-            <Droppers />
+            <Eyedroppers />
           </OneSide>
         </div>
       ) : (
@@ -74,7 +74,7 @@ export function Charts() {
           <div class="main">
             <OneSide shown={current} side="before">
               <ChannelChoice shown={current} />
-              {!isLabOpen.value && <Droppers />}
+              {!isLabOpen.value && <Eyedroppers />}
             </OneSide>
           </div>
           <div class="outcome">

@@ -1,6 +1,6 @@
 import type { Chart, Pair } from "../../engine/protocol";
-import { addPoint, choose, chosen, placePoint, points, removePoint } from "../../state/curve";
-import { top } from "../../state/handles";
+import { addPoint, choose, chosen, placePoint, points, removePoint } from "../../state/tools/curve";
+import { topLevel } from "../../state/tools/handles";
 import { clamp } from "../parts/format";
 import { drag } from "../parts/hooks";
 import { onKeys } from "../parts/keys";
@@ -11,7 +11,7 @@ const GRAB_PIXELS = 16;
 /** The curve itself is drawn with the histogram, as any step's is. */
 export function CurvePoints({ chart }: { chart: Chart }) {
   if (!points.value.length || chart.channels.includes("hue")) return null;
-  const placeOf = ([x, y]: Pair): Pair => [shareOf(chart, x), y / top.value];
+  const placeOf = ([x, y]: Pair): Pair => [shareOf(chart, x), y / topLevel.value];
   const press = (event: PointerEvent) => {
     const box = (event.currentTarget as Element).getBoundingClientRect();
     const shares = ({ clientX, clientY }: PointerEvent): Pair => [
@@ -19,7 +19,7 @@ export function CurvePoints({ chart }: { chart: Chart }) {
       (box.bottom - clientY) / box.height,
     ];
     const at = ([x, y]: Pair) =>
-      [levelAtShare(chart, x), y * top.value].map((level) => clamp(Math.round(level), 0, top.value)) as Pair;
+      [levelAtShare(chart, x), y * topLevel.value].map((level) => clamp(Math.round(level), 0, topLevel.value)) as Pair;
     const start = shares(event);
     const gaps = points.value
       .map(placeOf)
@@ -32,7 +32,7 @@ export function CurvePoints({ chart }: { chart: Chart }) {
   const keys = (index: number, [x, y]: Pair) =>
     onKeys(
       ([right, down], { shiftKey }) => {
-        const stride = Math.ceil(top.value / 256) * (shiftKey ? 10 : 1);
+        const stride = Math.ceil(topLevel.value / 256) * (shiftKey ? 10 : 1);
         placePoint(index, [x + right * stride, y - down * stride]);
       },
       { Delete: () => removePoint(index), Backspace: () => removePoint(index) },

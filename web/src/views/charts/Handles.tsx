@@ -1,9 +1,9 @@
 import { useRef } from "preact/hooks";
 import type { Chart } from "../../engine/protocol";
 import { mediaSignal } from "../../state/display";
-import { type Grip, grips, moveGrip, valueAt } from "../../state/handles";
-import { steps } from "../../state/recipe";
-import { valueAtLevel } from "../../state/values";
+import { steps } from "../../state/job/recipe";
+import { type Handle, handles, moveHandle, valueAt } from "../../state/tools/handles";
+import { valueAtLevel } from "../../state/true-values";
 import { clamp } from "../parts/format";
 import { drag, useSize } from "../parts/hooks";
 import { onKeys } from "../parts/keys";
@@ -32,19 +32,19 @@ export function Handles({ chart, isOutput }: { chart: Chart; isOutput: boolean }
   const track = useRef<HTMLDivElement>(null);
   const [width] = useSize(track);
   const isShown = !chart.channels.includes("hue") && (!isOutput || steps.value.length > 0);
-  const own = grips.value.filter(({ parameter }) => isShown && Boolean(parameter.handle?.isOutput) === isOutput);
+  const own = handles.value.filter(({ parameter }) => isShown && Boolean(parameter.handle?.isOutput) === isOutput);
   const rising = own.toSorted((a, b) => a.level - b.level);
-  const placeOf = (grip: Grip) => width * clamp(shareOf(chart, grip.level), 0, 1);
+  const placeOf = (handle: Handle) => width * clamp(shareOf(chart, handle.level), 0, 1);
   // The gap is a handle's width in the style sheet.
   const places = spread(rising.map(placeOf), isTouch.value ? 32 : 24, width);
   return (
     <div class="handles" ref={track}>
-      {own.map((grip) => (
-        <Handle
-          key={grip.key}
-          {...{ grip, chart, width }}
-          place={placeOf(grip)}
-          at={places[rising.indexOf(grip)] ?? 0}
+      {own.map((handle) => (
+        <Slider
+          key={handle.key}
+          {...{ handle, chart, width }}
+          place={placeOf(handle)}
+          at={places[rising.indexOf(handle)] ?? 0}
         />
       ))}
     </div>
@@ -52,7 +52,7 @@ export function Handles({ chart, isOutput }: { chart: Chart; isOutput: boolean }
 }
 
 interface Props {
-  grip: Grip;
+  handle: Handle;
   chart: Chart;
   width: number;
   /** Of its level, in CSS pixels. */
@@ -61,16 +61,16 @@ interface Props {
   at: number;
 }
 
-function Handle({ grip, chart, width, place, at }: Props) {
-  const { parameter, label, value, bounds } = grip;
+function Slider({ handle, chart, width, place, at }: Props) {
+  const { parameter, label, value, bounds } = handle;
   const isGamma = Boolean(parameter.handle?.between);
-  const latest = () => grips.peek().find(({ key }) => key === grip.key) ?? grip;
+  const latest = () => handles.peek().find(({ key }) => key === handle.key) ?? handle;
   const press = (event: PointerEvent) =>
     drag(event, ({ clientX }) =>
-      moveGrip(latest(), valueAt(latest(), levelAtShare(chart, (place + clientX - event.clientX) / width))),
+      moveHandle(latest(), valueAt(latest(), levelAtShare(chart, (place + clientX - event.clientX) / width))),
     );
   const stride = isGamma ? GAMMA_STRIDE : Math.ceil((levelAtShare(chart, 1) - levelAtShare(chart, 0)) / 4096);
-  const move = (strides: number) => moveGrip(latest(), latest().value + strides * stride);
+  const move = (strides: number) => moveHandle(latest(), latest().value + strides * stride);
   // To the right, a gamma's handle means a lower gamma.
   const keys = onKeys(
     ([right, down], { shiftKey }) => move(((isGamma ? -right : right) - down) * (shiftKey ? 10 : 1)),

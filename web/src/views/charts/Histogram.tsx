@@ -3,7 +3,7 @@ import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type uPlot from "uplot";
 import type { Chart, Overlay, Pair, Scale } from "../../engine/protocol";
 import { isLogarithmic, measure, mediaSignal } from "../../state/display";
-import { isPlain, valueAtLevel } from "../../state/values";
+import { isPlain, valueAtLevel } from "../../state/true-values";
 import { clamp, count, percent } from "../parts/format";
 import { drag, useSize } from "../parts/hooks";
 import { heightMeaning } from "./bars";

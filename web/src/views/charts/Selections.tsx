@@ -2,9 +2,9 @@
 
 import type { Pair, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { settledView } from "../../state/bench";
-import { chart, range, setChart } from "../../state/display";
+import { chartSettings, range, setChart } from "../../state/display";
 import type { Box } from "../../state/regions";
+import { settledView } from "../../state/workbench";
 import { IconButton } from "../parts/buttons";
 import { LevelField, NumberField, Select } from "../parts/fields";
 import { count, percent } from "../parts/format";
@@ -86,7 +86,7 @@ export function BoxFields({ box, size, onBox }: { box: Box; size: Pair; onBox: (
 }
 
 export function RegionFields({ size }: { size: Pair }) {
-  const { region } = chart.value;
+  const { region } = chartSettings.value;
   if (!region) return null;
   return (
     <fieldset class="selection" aria-label="Counted region">

@@ -1,6 +1,6 @@
 import type { Chart } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { isPlain } from "../../state/values";
+import { isPlain } from "../../state/true-values";
 import { capital, count, percent, signed } from "../parts/format";
 import { Scroller } from "../parts/Scroller";
 

@@ -5,7 +5,7 @@ import "uplot/dist/uPlot.min.css";
 import uPlot from "uplot";
 import type { Chart, Overlay, Pair, Scale } from "../../engine/protocol";
 import type { Measure } from "../../state/display";
-import { isPlain, valueAtLevel } from "../../state/values";
+import { isPlain, valueAtLevel } from "../../state/true-values";
 import { barPaths } from "./bars";
 
 export interface Drawing {

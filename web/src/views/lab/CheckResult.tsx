@@ -1,5 +1,5 @@
-import { checkFiles, examineFile, marked, saveMarks } from "../../state/checking";
-import { stepsJson } from "../../state/recipe";
+import { stepsJson } from "../../state/job/recipe";
+import { checkFile, checkFiles, classResults, saveMarks } from "../../state/lab/check-result";
 import { FileButton, takesDrops } from "../parts/buttons";
 import { capital } from "../parts/format";
 import { Scroller } from "../parts/Scroller";
@@ -30,8 +30,8 @@ export function CheckResult() {
 }
 
 function ClassTable() {
-  if (!marked.value) return null;
-  const { marks, files, steps } = marked.value;
+  if (!classResults.value) return null;
+  const { marks, files, steps } = classResults.value;
   return (
     <>
       <Scroller label="The class's results">
@@ -49,7 +49,7 @@ function ClassTable() {
             {marks.map(({ file, verdict, family, explanation }, index) => (
               <tr key={index}>
                 <td>
-                  <button type="button" title="Show its details" onClick={() => examineFile(files[index] as File)}>
+                  <button type="button" title="Show its details" onClick={() => checkFile(files[index] as File)}>
                     {file}
                   </button>
                 </td>

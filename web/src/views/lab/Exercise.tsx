@@ -1,9 +1,9 @@
 import { effect, signal } from "@preact/signals";
 import { useRef, useState } from "preact/hooks";
-import { arriving, image, openSource } from "../../state/bench";
-import { hasChosenSteps, linkedSource } from "../../state/link";
-import { addStep } from "../../state/recipe";
-import type { Exercise as Typed } from "../../state/sources";
+import type { Exercise as Typed } from "../../state/files/sources";
+import { hasChosenSteps, linkedSource } from "../../state/job/link";
+import { addStep } from "../../state/job/recipe";
+import { arriving, image, openSource } from "../../state/workbench";
 import { NumberField, Select } from "../parts/fields";
 
 const EXAMPLES: Record<string, Typed> = {
@@ -22,7 +22,7 @@ effect(() => {
 });
 
 /** Selects the row or line that a message names. Rows are counted without brackets and blank lines. */
-function pointAt(field: HTMLTextAreaElement, message: string): void {
+function selectNamedRow(field: HTMLTextAreaElement, message: string): void {
   const [, unit, number] = /\b(row|line) (\d+)/i.exec(message) ?? [];
   const isOneLine = !field.value.trim().includes("\n");
   const pattern =
@@ -48,7 +48,7 @@ export function Exercise() {
     if (!hasChosenSteps()) addStep("equalize", true);
     openSource(exercise, (message) => {
       setRefused(true);
-      if (field.current) pointAt(field.current, message);
+      if (field.current) selectNamedRow(field.current, message);
     });
   };
   return (

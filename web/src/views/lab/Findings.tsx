@@ -1,6 +1,6 @@
 import type { Checked, Pair, Tables } from "../../engine/protocol";
-import { examine, examined, type Subject } from "../../state/checking";
-import { setSteps, stepsJson } from "../../state/recipe";
+import { setSteps, stepsJson } from "../../state/job/recipe";
+import { check, findings, type Subject } from "../../state/lab/check-result";
 import { Histogram } from "../charts/Histogram";
 import { DataTable } from "../parts/DataTable";
 import { capital, count } from "../parts/format";
@@ -8,7 +8,7 @@ import { LayerCanvas } from "../parts/LayerCanvas";
 import { DitherStepper } from "./DitherStepper";
 
 export function Findings({ origin }: Pick<Subject, "origin">) {
-  const subject = examined.value;
+  const subject = findings.value;
   if (subject?.origin !== origin) return null;
   const { name, lend, steps, portrait, verdict, refusal } = subject;
   const crisp = portrait.picture.width < 200 ? " crisp" : "";
@@ -24,7 +24,7 @@ export function Findings({ origin }: Pick<Subject, "origin">) {
         </p>
       )}
       {steps !== stepsJson.value && (
-        <button type="button" onClick={() => examine({ origin, name, lend })}>
+        <button type="button" onClick={() => check({ origin, name, lend })}>
           The steps have changed: check again
         </button>
       )}
@@ -58,9 +58,9 @@ export function Findings({ origin }: Pick<Subject, "origin">) {
 }
 
 function TableDrawing({ top: [across, up], yours, expected }: Tables) {
-  const lines = (rows: Pair[][] | null, look: string) =>
+  const lines = (rows: Pair[][] | null, className: string) =>
     rows?.map((row, channel) => (
-      <polyline key={channel} class={look} points={row.map(([x, y]) => `${x / across},${1 - y / up}`).join(" ")} />
+      <polyline key={channel} class={className} points={row.map(([x, y]) => `${x / across},${1 - y / up}`).join(" ")} />
     ));
   return (
     <figure class="transfer">

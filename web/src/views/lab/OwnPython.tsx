@@ -5,7 +5,7 @@ import { EditorView, keymap } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import { basicSetup } from "codemirror";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { output, runCode, running, saveCode, savedCode } from "../../state/student";
+import { output, runCode, running, saveCode, savedCode } from "../../state/lab/own-python";
 import { Findings } from "./Findings";
 
 // The page's own colors, so that the editor follows light and dark.
@@ -38,14 +38,14 @@ function createEditor(parent: HTMLElement): EditorView {
 }
 
 export function OwnPython() {
-  const holder = useRef<HTMLDivElement>(null);
+  const box = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
-    const editor = createEditor(holder.current as HTMLElement);
+    const editor = createEditor(box.current as HTMLElement);
     return () => editor.destroy();
   }, []);
   return (
     <>
-      <div ref={holder} class="editor" />
+      <div ref={box} class="editor" />
       <div class="row">
         <button type="button" class="primary" disabled={running.value !== null} onClick={runCode}>
           Run

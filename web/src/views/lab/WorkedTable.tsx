@@ -2,7 +2,7 @@ import "temml/dist/Temml-Local.css";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import temml from "temml";
 import type { Sheet, TableWorking } from "../../engine/protocol";
-import { copy } from "../../state/saving";
+import { copy } from "../../state/files/saving";
 import { DataTable } from "../parts/DataTable";
 import { TABLE_TEXTS } from "./table-text";
 

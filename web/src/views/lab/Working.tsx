@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
-import { image, settledView } from "../../state/bench";
-import { selectedIndex, steps } from "../../state/recipe";
+import { selectedIndex, steps } from "../../state/job/recipe";
+import { image, settledView } from "../../state/workbench";
 import { Select } from "../parts/fields";
 import { capital } from "../parts/format";
 import { useAnswer } from "../parts/hooks";

@@ -11,7 +11,7 @@ interface Props {
   children: ComponentChildren;
 }
 
-export function Dialog({ title, class: kind, onClose, tools, children }: Props) {
+export function Dialog({ title, class: className, onClose, tools, children }: Props) {
   const dialog = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => {
     const element = dialog.current as HTMLDialogElement;
@@ -23,7 +23,7 @@ export function Dialog({ title, class: kind, onClose, tools, children }: Props) 
     // biome-ignore lint/a11y/useKeyWithClickEvents: Escape closes it too
     <dialog
       ref={dialog}
-      class={kind}
+      class={className}
       aria-label={title}
       onClose={onClose}
       onClick={(event) => event.target === dialog.current && onClose()}

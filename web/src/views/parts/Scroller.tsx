@@ -6,10 +6,10 @@ interface Props {
   children: ComponentChildren;
 }
 
-export function Scroller({ label, class: look = "scroller", children }: Props) {
+export function Scroller({ label, class: className = "scroller", children }: Props) {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it
-    <section class={look} tabIndex={0} aria-label={label}>
+    <section class={className} tabIndex={0} aria-label={label}>
       {children}
     </section>
   );

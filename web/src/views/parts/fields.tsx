@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Scale } from "../../engine/protocol";
-import { isPlain, levelAtValue, valueAtLevel } from "../../state/values";
+import { isPlain, levelAtValue, valueAtLevel } from "../../state/true-values";
 import { clamp } from "./format";
 
 interface NumberFieldProps {
@@ -103,7 +103,15 @@ export function Select<T extends string>({ choices, onValue, ...rest }: SelectPr
   );
 }
 
-export function Check({ label, value, onValue }: { label: string; value: boolean; onValue: (value: boolean) => void }) {
+export function Checkbox({
+  label,
+  value,
+  onValue,
+}: {
+  label: string;
+  value: boolean;
+  onValue: (value: boolean) => void;
+}) {
   return (
     <label class="row">
       <input type="checkbox" checked={value} onChange={(event) => onValue(event.currentTarget.checked)} />

@@ -1,8 +1,8 @@
 import type { RefObject } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { ArgumentsOf, Method, Pair, ResultOf } from "../../engine/protocol";
-import { bench } from "../../state/bench";
 import { LatestRequest } from "../../state/latest-request";
+import { workbench } from "../../state/workbench";
 
 /** Python's latest answer, with the arguments that it answers. Null arguments drop the request under way. */
 export function useAnswer<M extends Method>(method: M, args: ArgumentsOf<M> | null, delay = 0) {
@@ -16,7 +16,7 @@ export function useAnswer<M extends Method>(method: M, args: ArgumentsOf<M> | nu
     if (!delay) return void request.ask(asked);
     const timer = setTimeout(() => request.ask(asked), delay);
     return () => clearTimeout(timer);
-  }, [last.current, bench.python.engine.value]);
+  }, [last.current, workbench.python.engine.value]);
   useEffect(() => () => request.drop(), []);
   return answer && { ...answer, isCurrent: answer.args === last.current };
 }

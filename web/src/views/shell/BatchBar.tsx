@@ -1,4 +1,4 @@
-import { fileBatch, isBatchRunning, runBatch } from "../../state/batch";
+import { fileBatch, isBatchRunning, runBatch } from "../../state/files/batch";
 import { IconButton } from "../parts/buttons";
 
 export function BatchBar() {

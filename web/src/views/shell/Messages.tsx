@@ -1,9 +1,9 @@
 import { useState } from "preact/hooks";
-import { bench, image } from "../../state/bench";
-import { isTooLongForAddress } from "../../state/link";
+import { originOf } from "../../state/files/sources";
+import { isTooLongForAddress } from "../../state/job/link";
 import { problem, remarks } from "../../state/messages";
-import { update } from "../../state/offline";
-import { originOf } from "../../state/sources";
+import { reloadForUpdate } from "../../state/next-visit/offline";
+import { image, workbench } from "../../state/workbench";
 import { IconButton } from "../parts/buttons";
 
 /** What a person must know about how the open image was read. */
@@ -25,11 +25,11 @@ export function Notices() {
 }
 
 export function Messages() {
-  const [state, { haltReason, recipeError }] = [bench.python.state.value, bench];
+  const [state, { haltReason, recipeError }] = [workbench.python.state.value, workbench];
   return (
     <div class="messages">
       {state.name === "failed" && (
-        <Alert text={`Python could not start. ${state.reason}`} action={["Retry", () => bench.python.restart()]} />
+        <Alert text={`Python could not start. ${state.reason}`} action={["Retry", () => workbench.python.restart()]} />
       )}
       {problem.value && (
         <Alert
@@ -40,7 +40,7 @@ export function Messages() {
         />
       )}
       {haltReason.value ? (
-        <Alert text={haltReason.value} action={["Run again", () => bench.resume()]} />
+        <Alert text={haltReason.value} action={["Run again", () => workbench.resume()]} />
       ) : (
         recipeError.value && <Alert text={recipeError.value} />
       )}
@@ -63,10 +63,10 @@ export function Messages() {
             More.
           </p>
         )}
-        {update.value && (
+        {reloadForUpdate.value && (
           <div class="message">
             <p class="grow">A new version is ready. Reloading keeps the steps, but closes the image.</p>
-            <button type="button" onClick={update.value}>
+            <button type="button" onClick={reloadForUpdate.value}>
               Reload
             </button>
           </div>
@@ -98,14 +98,14 @@ function Alert({ text, action, onDismiss }: { text: string; action?: [string, ()
 }
 
 function Progress() {
-  const [task] = bench.tasks.running.value;
+  const [task] = workbench.tasks.running.value;
   if (!task) return null;
   return (
     // A new key starts the delay again, so quick work never flashes a bar.
     <div class="message delayed" key={task}>
       <span class="grow">{task.title}</span>
       <progress aria-label={task.title.value} value={task.share.value} />
-      <button type="button" onClick={() => bench.cancel()}>
+      <button type="button" onClick={() => workbench.cancel()}>
         Cancel
       </button>
     </div>

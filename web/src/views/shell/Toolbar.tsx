@@ -2,14 +2,14 @@ import "./shell.css";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { siteUrl } from "../../engine/site";
-import { arriving, image, shown } from "../../state/bench";
 import { isLabOpen, isNarrow } from "../../state/display";
-import { openRecipe } from "../../state/given-files";
-import { changeJob, FORMATS, isLossy, isPacked, job } from "../../state/job";
-import { copyImage, copyLink, copyPython, download, saveCube, saveRecipe } from "../../state/saving";
+import { openRecipe } from "../../state/files/opening";
+import { copyImage, copyLink, copyPython, download, saveCube, saveRecipe } from "../../state/files/saving";
+import { changeJob, FORMATS, isLossy, isPacked, job } from "../../state/job/job";
+import { arriving, image, shown } from "../../state/workbench";
 import { FileButton } from "../parts/buttons";
 import { Dialog } from "../parts/Dialog";
-import { Check, NumberField, Select } from "../parts/fields";
+import { Checkbox, NumberField, Select } from "../parts/fields";
 import { Samples } from "./Welcome";
 
 export function Toolbar() {
@@ -75,7 +75,7 @@ export function Toolbar() {
         </button>
       </div>
       {showsSamples && (
-        <Dialog title="Samples" class="adder" onClose={() => setShowsSamples(false)}>
+        <Dialog title="Samples" class="chooser" onClose={() => setShowsSamples(false)}>
           <Samples onChosen={() => setShowsSamples(false)} />
         </Dialog>
       )}
@@ -101,7 +101,7 @@ function FormatFields() {
         </span>
       )}
       {isPacked(format) && (shown.value?.swatches?.length ?? 0) <= 3 && (
-        <Check label="1 is black" value={one_is_black} onValue={(one_is_black) => changeJob({ one_is_black })} />
+        <Checkbox label="1 is black" value={one_is_black} onValue={(one_is_black) => changeJob({ one_is_black })} />
       )}
     </>
   );

@@ -1,5 +1,5 @@
 import { site, siteUrl } from "../../engine/site";
-import { trySample } from "../../state/goals";
+import { trySample } from "../../state/job/goals";
 
 export function Welcome() {
   return (

@@ -1,10 +1,10 @@
 import { useState } from "preact/hooks";
 import type { Pair, View } from "../../engine/protocol";
 import type { Parameter } from "../../engine/site";
-import { view } from "../../state/bench";
-import { jsonOf } from "../../state/recipe";
-import { setValue, withValues } from "../../state/settings";
-import type { Step } from "../../state/step";
+import { jsonOf } from "../../state/job/recipe";
+import { setValue, withValues } from "../../state/job/settings";
+import type { Step } from "../../state/job/step";
+import { view } from "../../state/workbench";
 import { Dialog } from "../parts/Dialog";
 import { Select } from "../parts/fields";
 import { useAnswer } from "../parts/hooks";

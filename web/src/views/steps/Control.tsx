@@ -3,8 +3,8 @@
 import type { FunctionComponent } from "preact";
 import type { Pair } from "../../engine/protocol";
 import type { Control as Kind } from "../../engine/site";
-import { isInputLevel, type Range, setValue, stepRange } from "../../state/settings";
-import { isPlain, levelAtValue, valueAtLevel } from "../../state/values";
+import { type Axis, isInputLevel, setValue, stepAxis } from "../../state/job/settings";
+import { isPlain, levelAtValue, valueAtLevel } from "../../state/true-values";
 import { IconButton } from "../parts/buttons";
 import { NumberField, Select } from "../parts/fields";
 import { CurveControl } from "./CurveControl";
@@ -27,7 +27,7 @@ export function Control(given: Given) {
       <Fields
         {...given}
         value={step.values[parameter.name]}
-        range={stepRange(step)}
+        axis={stepAxis(step)}
         set={(value, isGesture) => setValue(step.id, parameter.name, value, isGesture)}
         field={{ id, "aria-describedby": `${id}-about` }}
       />
@@ -38,27 +38,27 @@ export function Control(given: Given) {
   );
 }
 
-/** A true value may lie outside this picture's range, and still means the same. */
-function valueLimits({ top, scale, isMeasured }: Range) {
+/** A true value may lie outside this picture's axis, and still means the same. */
+function valueLimits({ top, scale, isMeasured }: Axis) {
   if (isPlain(scale)) return { min: 0, max: isMeasured ? 65535 : top };
   return { min: -1e300, max: 1e300, whole: false, step: "any" } as const;
 }
 
-function NumberControl({ parameter, value, range, set, field }: ControlProps) {
+function NumberControl({ parameter, value, axis, set, field }: ControlProps) {
   const { min = 0, step = 1, whole = false, unset, label } = parameter;
-  const max = parameter.control === "level" ? range.top : (parameter.max ?? 0);
+  const max = parameter.control === "level" ? axis.top : (parameter.max ?? 0);
   const [low, high] = parameter.slider ?? [min, max];
   const isValue = isInputLevel(parameter);
   const standIn =
-    unset === undefined ? undefined : valueAtLevel(Math.floor(unset * max), isValue ? range.scale : [0, 1]);
+    unset === undefined ? undefined : valueAtLevel(Math.floor(unset * max), isValue ? axis.scale : [0, 1]);
   return (
     <div class="row number">
       <NumberField
-        {...{ min, max, step, whole, ...(isValue && valueLimits(range)), ...field }}
+        {...{ min, max, step, whole, ...(isValue && valueLimits(axis)), ...field }}
         value={value as number | null}
         placeholder={String(standIn ?? "auto")}
         onValue={(typed) => set(typed, true)}
-        onEmpty={parameter.default === null || (isValue && range.isMeasured) ? () => set(null, true) : undefined}
+        onEmpty={parameter.default === null || (isValue && axis.isMeasured) ? () => set(null, true) : undefined}
       />
       {!parameter.handle && (high - low) / step <= MOST_SLIDER_STOPS && (
         <input
@@ -75,16 +75,16 @@ function NumberControl({ parameter, value, range, set, field }: ControlProps) {
   );
 }
 
-function LevelsControl({ parameter, value, range, set }: ControlProps) {
+function LevelsControl({ parameter, value, axis, set }: ControlProps) {
   const list = (value as number[] | null) ?? [];
-  const last = list.length ? levelAtValue(list.at(-1) as number, range.scale) : (range.top + 1) / 2;
+  const last = list.length ? levelAtValue(list.at(-1) as number, axis.scale) : (axis.top + 1) / 2;
   return (
     <div class="row">
       {list.map((level, index) => (
         <NumberField
           key={index}
           aria-label={`${parameter.label} ${index + 1}`}
-          {...valueLimits(range)}
+          {...valueLimits(axis)}
           value={level}
           onValue={(typed) => set(list.with(index, typed), true)}
         />
@@ -93,7 +93,7 @@ function LevelsControl({ parameter, value, range, set }: ControlProps) {
         icon="plus"
         label="Add a level"
         disabled={list.length >= 6}
-        onClick={() => set([...list, valueAtLevel((last + range.top) >> 1, range.scale)])}
+        onClick={() => set([...list, valueAtLevel((last + axis.top) >> 1, axis.scale)])}
       />
       <IconButton
         icon="minus"

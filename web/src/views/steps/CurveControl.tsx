@@ -1,6 +1,6 @@
 import type { Pair } from "../../engine/protocol";
-import { shown } from "../../state/bench";
-import { addPoint, boundsOf, chosen, placePoint, points, removePoint } from "../../state/curve";
+import { addPoint, boundsOf, chosen, placePoint, points, removePoint } from "../../state/tools/curve";
+import { shown } from "../../state/workbench";
 import { LevelField, NumberField } from "../parts/fields";
 import type { ControlProps } from "./control-props";
 
@@ -15,7 +15,7 @@ function addInWidestGap(): void {
 }
 
 /** The points are dragged on the histogram. These are their numbers. */
-export function CurveControl({ value, range, set, field }: ControlProps) {
+export function CurveControl({ value, axis, set, field }: ControlProps) {
   const index = chosen.value;
   const [x = 0, y = 0] = points.value[index] ?? [];
   const [min, max] = boundsOf(index);
@@ -23,7 +23,7 @@ export function CurveControl({ value, range, set, field }: ControlProps) {
     <div class="row">
       <LevelField
         {...{ min, max, ...field }}
-        scale={range.scale}
+        scale={axis.scale}
         aria-label="Point input"
         value={x}
         onValue={(typed) => placePoint(index, [typed, y])}
@@ -33,7 +33,7 @@ export function CurveControl({ value, range, set, field }: ControlProps) {
         aria-label="Point output"
         value={y}
         min={0}
-        max={range.top}
+        max={axis.top}
         onValue={(typed) => placePoint(index, [x, typed])}
       />
       <button type="button" onClick={addInWidestGap}>

@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
-import { DEVICES, type Device, ditherParameter, setUpFor } from "../../state/devices";
-import { FORMATS } from "../../state/job";
+import { DEVICES, type Device, ditherParameter, setUpFor } from "../../state/job/devices";
+import { FORMATS } from "../../state/job/job";
 import { Dialog } from "../parts/Dialog";
-import { Check, NumberField, Select } from "../parts/fields";
+import { Checkbox, NumberField, Select } from "../parts/fields";
 
 const [[FIRST_NAME, FIRST]] = Object.entries(DEVICES) as [[string, Device]];
 const OTHER = "Any other size";
@@ -60,17 +60,17 @@ export function DevicePicker({ onClose }: { onClose: () => void }) {
         </div>
         {height !== null && (
           <>
-            <Check
+            <Checkbox
               label="It stands upright, so turn the picture"
               value={Boolean(device.isUpright)}
               onValue={(isUpright) => change({ isUpright })}
             />
-            <Check
+            <Checkbox
               label={`Its driver takes ${height}×${width}`}
               value={Boolean(device.isDrivenTall)}
               onValue={(isDrivenTall) => change({ isDrivenTall })}
             />
-            <Check
+            <Checkbox
               label="Pad the picture instead of cropping it"
               value={Boolean(device.isPadded)}
               onValue={(isPadded) => change({ isPadded })}

@@ -1,5 +1,5 @@
 import { site } from "../../engine/site";
-import { lastPalette, readPalette } from "../../state/given-files";
+import { lastPalette, readPalette } from "../../state/files/opening";
 import { IconButton, takesDrops } from "../parts/buttons";
 import { Select } from "../parts/fields";
 import { ColorRow, type Entry, hex } from "./ColorRow";

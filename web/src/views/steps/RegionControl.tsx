@@ -1,8 +1,8 @@
 import type { Pair } from "../../engine/protocol";
 import { site } from "../../engine/site";
-import { chart } from "../../state/display";
-import { frame, lockProportions, proportions, SHAPES, screenAhead } from "../../state/framing";
+import { chartSettings } from "../../state/display";
 import { type Box, moved, UNMOVED } from "../../state/regions";
+import { cropFrame, laterSize, lockProportions, proportions, SHAPES } from "../../state/tools/crop-frame";
 import { BoxFields } from "../charts/Selections";
 import { Select } from "../parts/fields";
 import type { ControlProps } from "./control-props";
@@ -12,15 +12,15 @@ export function RegionControl(props: ControlProps) {
 }
 
 function FrameControl({ value, set }: ControlProps) {
-  const { width, height } = screenAhead.value ?? {};
+  const { width, height } = laterSize.value ?? {};
   return (
     <div class="row">
-      {frame.value && <BoxFields {...frame.value} onBox={(typed) => set(typed, true)} />}
+      {cropFrame.value && <BoxFields {...cropFrame.value} onBox={(typed) => set(typed, true)} />}
       <Select
         aria-label="Proportions"
-        value={proportions.value === "screen" && !width ? "free" : proportions.value}
+        value={proportions.value === "resize" && !width ? "free" : proportions.value}
         choices={{
-          ...(width && { screen: `Locked to ${width}×${height}` }),
+          ...(width && { resize: `Locked to ${width}×${height}` }),
           free: "Any shape",
           ...Object.fromEntries(SHAPES.map((name) => [name, name])),
         }}
@@ -35,7 +35,8 @@ function FrameControl({ value, set }: ControlProps) {
 
 function ScopeControl({ value, input, set }: ControlProps) {
   const size: Pair = input ? [input.width, input.height] : [site.limits.pixels, site.limits.pixels];
-  const region = chart.value.region && moved(chart.value.region, input?.setOn.placement ?? UNMOVED, size);
+  const region =
+    chartSettings.value.region && moved(chartSettings.value.region, input?.setOn.placement ?? UNMOVED, size);
   return (
     <div class="row">
       {value !== null && <BoxFields box={value as Box} size={size} onBox={(box) => set(box, true)} />}

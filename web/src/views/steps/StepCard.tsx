@@ -1,7 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Parameter } from "../../engine/site";
-import { image, shown } from "../../state/bench";
-import { chart, isLabOpen } from "../../state/display";
+import { chartSettings, isLabOpen } from "../../state/display";
 import {
   moveStep,
   openedStep,
@@ -11,9 +10,10 @@ import {
   selectStep,
   steps,
   toggleStep,
-} from "../../state/recipe";
-import { matters, restated } from "../../state/settings";
-import type { Step } from "../../state/step";
+} from "../../state/job/recipe";
+import { matters, restated } from "../../state/job/settings";
+import type { Step } from "../../state/job/step";
+import { image, shown } from "../../state/workbench";
 import { IconButton } from "../parts/buttons";
 import { ContactSheet } from "./ContactSheet";
 import { Control } from "./Control";
@@ -62,7 +62,9 @@ export function StepCard({ step: stored, index }: { step: Step; index: number })
   );
   const isTucked = ({ advanced, control, name }: Parameter) =>
     advanced &&
-    !(control === "region" ? chart.value.region || values[name] : ["inks", "levels"].includes(control) && values[name]);
+    !(control === "region"
+      ? chartSettings.value.region || values[name]
+      : ["inks", "levels"].includes(control) && values[name]);
   const controls = (tucked: boolean) =>
     offered
       .filter((each) => isTucked(each) === tucked)

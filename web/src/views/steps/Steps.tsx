@@ -1,15 +1,15 @@
 import "./steps.css";
 import "./dialogs.css";
 import { useState } from "preact/hooks";
-import { canRedo, canUndo } from "../../state/job";
-import { redo, selectedIndex, selectStep, steps, undo } from "../../state/recipe";
+import { canRedo, canUndo } from "../../state/job/job";
+import { redo, selectedIndex, selectStep, steps, undo } from "../../state/job/recipe";
 import { IconButton } from "../parts/buttons";
-import { Adder, Goals } from "./Adder";
+import { AddStep, Goals } from "./AddStep";
 import { DevicePicker } from "./DevicePicker";
 import { StepCard } from "./StepCard";
 
 export function Steps() {
-  const [dialog, setDialog] = useState<"adder" | "devices" | null>(null);
+  const [dialog, setDialog] = useState<"add" | "devices" | null>(null);
   const close = () => setDialog(null);
   const isPartial = (selectedIndex.value ?? Number.POSITIVE_INFINITY) < steps.value.length - 1;
   return (
@@ -18,7 +18,7 @@ export function Steps() {
         <h2 id="steps" tabIndex={-1}>
           Steps
         </h2>
-        <button type="button" aria-haspopup="dialog" onClick={() => setDialog("adder")}>
+        <button type="button" aria-haspopup="dialog" onClick={() => setDialog("add")}>
           Add a step
         </button>
         <button type="button" aria-haspopup="dialog" onClick={() => setDialog("devices")}>
@@ -40,7 +40,7 @@ export function Steps() {
         ))}
       </ol>
       {steps.value.length === 0 && <Goals />}
-      {dialog === "adder" && <Adder onClose={close} />}
+      {dialog === "add" && <AddStep onClose={close} />}
       {dialog === "devices" && <DevicePicker onClose={close} />}
     </section>
   );

@@ -1,4 +1,4 @@
-import { readTarget } from "../../state/given-files";
+import { readTarget } from "../../state/files/opening";
 import { FileButton, takesDrops } from "../parts/buttons";
 import { Select } from "../parts/fields";
 import type { ControlProps } from "./control-props";

@@ -2,8 +2,8 @@
 
 import type { Shape, StageInfo } from "../../engine/protocol";
 import type { Parameter } from "../../engine/site";
-import type { Range } from "../../state/settings";
-import type { Step } from "../../state/step";
+import type { Axis } from "../../state/job/settings";
+import type { Step } from "../../state/job/step";
 
 export interface Given {
   /** As it reads on its input. */
@@ -15,7 +15,7 @@ export interface Given {
 
 export interface ControlProps extends Given {
   value: unknown;
-  range: Range;
+  axis: Axis;
   set: (value: unknown, isGesture?: boolean) => void;
   /** For the field that the label and the explanation belong to. */
   field: { id: string; "aria-describedby": string };

@@ -1,10 +1,10 @@
 import type { Pair } from "../../engine/protocol";
-import { frame, ratio, setFrame } from "../../state/framing";
 import type { Box } from "../../state/regions";
+import { cropFrame, ratio, setFrame } from "../../state/tools/crop-frame";
 import { clamp } from "../parts/format";
 import { drag } from "../parts/hooks";
 import { onKeys } from "../parts/keys";
-import type { Placement } from "./viewport";
+import type { Position } from "./viewport";
 
 const CORNERS: Pair[] = [
   [0, 0],
@@ -35,10 +35,10 @@ function resized([x, y, width, height]: Box, size: Pair, [right, lower]: Pair, b
   return [right ? x : x + width - across, lower ? y : y + height - down, across, down];
 }
 
-export function CropFrame({ place }: { place: Placement }) {
-  if (!frame.value) return null;
-  const { box, size } = frame.value;
-  const scale = place.scale / devicePixelRatio;
+export function CropFrame({ position }: { position: Position }) {
+  if (!cropFrame.value) return null;
+  const { box, size } = cropFrame.value;
+  const scale = position.scale / devicePixelRatio;
   const press = (change: (by: Pair) => Box) => (event: PointerEvent) => {
     event.stopPropagation();
     drag(event, ({ clientX, clientY }) =>
@@ -50,7 +50,7 @@ export function CropFrame({ place }: { place: Placement }) {
     setFrame(shiftKey ? resized(box, size, [1, 1], by) : shifted(box, size, by));
   });
   const [left, top, width, height] = box.map(
-    (side, index) => `${side * scale + ([place.left, place.top][index] ?? 0) / devicePixelRatio}px`,
+    (side, index) => `${side * scale + ([position.left, position.top][index] ?? 0) / devicePixelRatio}px`,
   );
   return (
     <div class="crop-frame" style={{ left, top, width, height }}>

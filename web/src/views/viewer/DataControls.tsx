@@ -1,9 +1,9 @@
 import type { Picture } from "../../engine/protocol";
-import { image, shown } from "../../state/bench";
-import { stretchAsShown } from "../../state/goals";
-import { changeJob, job } from "../../state/job";
-import { isFileSource } from "../../state/sources";
-import { valueAtLevel } from "../../state/values";
+import { isFileSource } from "../../state/files/sources";
+import { stretchAsShown } from "../../state/job/goals";
+import { changeJob, job } from "../../state/job/job";
+import { valueAtLevel } from "../../state/true-values";
+import { image, shown } from "../../state/workbench";
 import { NumberField, Select } from "../parts/fields";
 
 const SAVED = { one: "Save this plane", each: "Save all, one by one", pooled: "Save all, pooled" };

@@ -2,14 +2,14 @@ import type { ComponentChildren, CSSProperties } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Pair, Portion } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { settledView } from "../../state/bench";
-import { chart, marksClipping, range } from "../../state/display";
+import { chartSettings, marksClipping, range } from "../../state/display";
 import { type Box, moved } from "../../state/regions";
+import { settledView } from "../../state/workbench";
 import { useAnswer } from "../parts/hooks";
 import { LayerCanvas } from "../parts/LayerCanvas";
 import { CropFrame } from "./CropFrame";
 import { draggedRegion } from "./gestures";
-import { layout, type Placement, placement } from "./viewport";
+import { layout, type Position, positionOf } from "./viewport";
 
 interface Props {
   side: "original" | "result";
@@ -25,13 +25,13 @@ const ALWAYS = ["image", "brighten", "screen", "isFraming"] as const;
 const FOR_RESULT = ["steps", "selected", "showsInks"] as const;
 const FOR_FRAMED = ["steps", "opened"] as const;
 
-function box(place: Placement, [left, top, right, bottom]: Portion = [0, 0, 1, 1]): CSSProperties {
+function box(position: Position, [left, top, right, bottom]: Portion = [0, 0, 1, 1]): CSSProperties {
   const css = (pixels: number) => `${Math.round(pixels) / devicePixelRatio}px`;
   return {
-    left: css(place.left + left * place.width),
-    top: css(place.top + top * place.height),
-    width: css((right - left) * place.width),
-    height: css((bottom - top) * place.height),
+    left: css(position.left + left * position.width),
+    top: css(position.top + top * position.height),
+    width: css((right - left) * position.width),
+    height: css((bottom - top) * position.height),
   };
 }
 
@@ -45,11 +45,11 @@ const portionOf = ([x, y, width, height]: Box, [across, down]: Pair): Portion =>
 /** One picture: the whole of it at screen size, and over that the visible part at the zoom's own resolution. */
 export function Pane({ side, shown, name, style, children }: Props) {
   const picture = shown[side];
-  const place = placement(picture.size);
-  const [view, portion] = [settledView.value, place.visible];
+  const position = positionOf(picture.size);
+  const [view, portion] = [settledView.value, position.visible];
 
-  const needsDetail = picture.width !== Math.min(picture.size[0], place.width);
-  const asked = { side: side === "result" ? "after" : side, portion, scale: place.scale } as const;
+  const needsDetail = picture.width !== Math.min(picture.size[0], position.width);
+  const asked = { side: side === "result" ? "after" : side, portion, scale: position.scale } as const;
   const detail = useAnswer("detail", view && needsDetail ? { view, ...asked } : null, DETAIL_DELAY_MS);
   const drawnFor = detail?.args.view;
   const sameIn = [...ALWAYS, ...(side === "result" ? FOR_RESULT : shown.view.isFraming ? FOR_FRAMED : [])];
@@ -58,39 +58,39 @@ export function Pane({ side, shown, name, style, children }: Props) {
   // In one frame the light covers both halves; side by side, it is on the picture that its histogram is of.
   const levels = range.value;
   const isLit = levels && (layout.value !== "side" || (levels.side === "before") === (side === "original"));
-  const lit = useAnswer("lit", view && isLit ? { view, ...levels, portion, width: place.width } : null);
+  const lit = useAnswer("lit", view && isLit ? { view, ...levels, portion, width: position.width } : null);
 
   const marks = side === "result" && marksClipping.value;
   // Asked again once the full result has replaced the draft.
   const drawn = useMemo(() => ({ ...shown.view }), [shown]);
-  const clipped = useAnswer("clipped", marks ? { view: drawn, portion, width: place.width } : null);
+  const clipped = useAnswer("clipped", marks ? { view: drawn, portion, width: position.width } : null);
 
-  const marked = draggedRegion.value ?? chart.value.region;
+  const marked = draggedRegion.value ?? chartSettings.value.region;
   const region = marked && moved(marked, picture.placement, picture.size);
-  const isCrisp = place.scale >= 2;
+  const isCrisp = position.scale >= 2;
   return (
     <div class={`pane ${side}`} style={style}>
       <LayerCanvas
         layer={picture}
         label={`${name}, ${picture.size.join(" by ")} pixels`}
         class={isCrisp && picture.width === picture.size[0] ? "backed crisp" : "backed"}
-        style={box(place)}
+        style={box(position)}
       />
       {hasDetail && detail?.value && (
         <LayerCanvas
           layer={detail.value}
           class={isCrisp ? "backed detail crisp" : "backed detail"}
-          style={box(place, detail.value.portion)}
+          style={box(position, detail.value.portion)}
         />
       )}
       {isLit && lit?.value && lit.args.view === view && (
-        <LayerCanvas layer={lit.value} class="lit crisp" style={box(place, lit.value.portion)} />
+        <LayerCanvas layer={lit.value} class="lit crisp" style={box(position, lit.value.portion)} />
       )}
       {marks && clipped?.value && (
-        <LayerCanvas layer={clipped.value} class="clipped crisp" style={box(place, clipped.value.portion)} />
+        <LayerCanvas layer={clipped.value} class="clipped crisp" style={box(position, clipped.value.portion)} />
       )}
-      {side === "original" && <CropFrame place={place} />}
-      {region && <div class="region" style={box(place, portionOf(region, picture.size))} />}
+      {side === "original" && <CropFrame position={position} />}
+      {region && <div class="region" style={box(position, portionOf(region, picture.size))} />}
       <p class="badge">{children}</p>
     </div>
   );

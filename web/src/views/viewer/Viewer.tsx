@@ -2,11 +2,11 @@ import "./viewer.css";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import type { Picture, Reading } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { firstLook, image, settledView, shown, view } from "../../state/bench";
 import { isLabOpen, isOneColumn, pointedLevels, room, showsInks } from "../../state/display";
-import { pickedTone } from "../../state/eyedropper";
+import { pickedTone } from "../../state/tools/eyedropper";
+import { firstLook, image, settledView, shown, view } from "../../state/workbench";
 import { IconButton } from "../parts/buttons";
-import { Check, Select } from "../parts/fields";
+import { Checkbox, Select } from "../parts/fields";
 import { useAnswer, useSize } from "../parts/hooks";
 import { LayerCanvas } from "../parts/LayerCanvas";
 import { DataControls, shownRange } from "./DataControls";
@@ -136,7 +136,7 @@ function ViewControls() {
         Region
       </button>
       {shown.value?.hasInks && (
-        <Check
+        <Checkbox
           label="Show inks"
           value={showsInks.value}
           onValue={(on) => {

@@ -2,10 +2,10 @@
 
 import { signal } from "@preact/signals";
 import type { Pair } from "../../engine/protocol";
-import { image, shown } from "../../state/bench";
-import { chart, setChart } from "../../state/display";
-import { pickAt, pickedTone, picking } from "../../state/eyedropper";
+import { chartSettings, setChart } from "../../state/display";
 import { type Box, moved, undone } from "../../state/regions";
+import { pickAt, pickedTone, picking } from "../../state/tools/eyedropper";
+import { image, shown } from "../../state/workbench";
 import { clamp } from "../parts/format";
 import { onKeys } from "../parts/keys";
 import { canPan, fit, middle, move, resultSize, scale, shareAt, showActualSize, zoomByStop } from "./viewport";
@@ -76,7 +76,7 @@ const key = onKeys(([right, down]) => move([middle()[0] + right * KEY_PAN, middl
   Enter: () => pickedTone.value && pickAtPoint(middle()),
   Escape() {
     if (picking.value) picking.value = null;
-    else if (chart.value.region) setChart({ region: null });
+    else if (chartSettings.value.region) setChart({ region: null });
   },
 });
 

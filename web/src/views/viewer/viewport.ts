@@ -2,15 +2,15 @@
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import type { Pair, Portion } from "../../engine/protocol";
-import { image, shown } from "../../state/bench";
 import { room } from "../../state/display";
-import { originOf } from "../../state/sources";
+import { originOf } from "../../state/files/sources";
+import { image, shown } from "../../state/workbench";
 import { clamp } from "../parts/format";
 
 export type Layout = "split" | "side" | "result";
 
 /** In screen pixels, from the pane's corner. */
-export interface Placement extends Record<"left" | "top" | "width" | "height" | "scale", number> {
+export interface Position extends Record<"left" | "top" | "width" | "height" | "scale", number> {
   visible: Portion;
 }
 
@@ -45,7 +45,7 @@ export const scale = computed(() =>
 export const isFitted = computed(() => zoom.value === null);
 export const canPan = computed(() => scale.value > filling(resultSize.value));
 
-export function placement(size: Pair): Placement {
+export function positionOf(size: Pair): Position {
   // While its frame is dragged, a picture must hold still.
   const isFramed = shown.value?.view.isFraming && size === shown.value.original.size && isFitted.value;
   const own = isFramed ? 0.94 * filling(size) : (scale.value * filling(size)) / filling(resultSize.value);
@@ -70,7 +70,7 @@ export function placement(size: Pair): Placement {
 
 /** A point of a pane, as shares of the picture in it. */
 export function shareAt([x, y]: Pair, size: Pair = resultSize.value): Pair {
-  const { left, top, width, height } = placement(size);
+  const { left, top, width, height } = positionOf(size);
   return [(x - left) / width, (y - top) / height];
 }
 
@@ -78,11 +78,11 @@ export const middle = (): Pair => [room.value[0] / 2, room.value[1] / 2];
 
 /** Bring the part of the picture that is at `from` to `to`, at a new scale. */
 export function move(from: Pair, to: Pair, wanted: number = scale.value): void {
-  const [held, next] = [
+  const [share, next] = [
     shareAt(from),
     clamp(wanted, Math.min(fitScale.value, 1), Math.max(MOST_SCALE, fitScale.value)),
   ];
-  const along = (axis: 0 | 1) => held[axis] + (middle()[axis] - to[axis]) / (resultSize.value[axis] * next);
+  const along = (axis: 0 | 1) => share[axis] + (middle()[axis] - to[axis]) / (resultSize.value[axis] * next);
   batch(() => {
     zoom.value = next === fitScale.value ? null : next;
     center.value = [along(0), along(1)];

@@ -1,0 +1,92 @@
+/** Everything that a person hands to the page: images, recipes, palettes and targets. */
+
+import { batch, signal } from "@preact/signals";
+import { type Bytes, type PaletteRead, Refusal } from "../../engine/protocol";
+import { site } from "../../engine/site";
+import type { Task } from "../../machine/tasks";
+import { withFile } from "../../machine/workbench";
+import { exerciseLevels, setSteps } from "../job/recipe";
+import { setValue } from "../job/settings";
+import { clearMessages, remarks } from "../messages";
+import { image, openSource, workbench } from "../workbench";
+import { fileBatch } from "./batch";
+
+async function textBytes(text: Blob | string): Promise<Bytes> {
+  const blob = new Blob([text]);
+  // UTF-16 and UTF-32 take more room than the limit, which Python applies to the text itself.
+  if (blob.size > 4 * site.limits.recipeBytes) throw new Refusal("The file is too large: the limit for text is 1 MB.");
+  return new Uint8Array(await blob.arrayBuffer());
+}
+
+function change(title: string, work: (task: Task) => Promise<void>): void {
+  batch(() => {
+    workbench.tasks.start(title, work, true);
+    clearMessages();
+  });
+}
+
+/** The first bytes without what UTF-16 and a byte-order mark add. */
+async function firstCharacters(file: File): Promise<string> {
+  const head = await file
+    .slice(0, 256)
+    .arrayBuffer()
+    .catch(() => new ArrayBuffer(0));
+  return String.fromCharCode(
+    ...new Uint8Array(head).filter((byte) => byte && ![0xef, 0xbb, 0xbf, 0xfe, 0xff].includes(byte)),
+  );
+}
+
+async function readRecipe(file: File, task: Task): Promise<void> {
+  setSteps(await workbench.ask("read_recipe", { data: await textBytes(file) }, task));
+}
+
+export function openRecipe(file: File): void {
+  change("Reading the recipe", (task) => readRecipe(file, task));
+}
+
+let lastReceived: File | undefined;
+
+/** One file is an image or a recipe, by its content. Several are a batch. */
+export function openFiles(files: File[]): void {
+  const [first] = files;
+  if (!first) return;
+  if (files.length > 1) {
+    fileBatch.value = { files };
+    if (image.peek()) return;
+  }
+  lastReceived = first;
+  change(`Opening ${first.name}`, async (task) => {
+    if (/^\s*\{/.test(await firstCharacters(first))) await readRecipe(first, task);
+    else if (lastReceived === first) openSource({ kind: "file", file: first });
+  });
+}
+
+/** The page offers the other reading, while one of the two is in use. */
+export const lastPalette = signal<PaletteRead | null>(null);
+
+export function readPalette(step: number, name: string, text: Blob | string): void {
+  change("Reading the palette", async (task) => {
+    const read = await workbench.ask("read_palette", { data: await textBytes(text) }, task);
+    setValue(step, name, read.entries);
+    lastPalette.value = read;
+  });
+}
+
+/** A target is a reference image, or a table of counts as a file or as typed. */
+export function readTarget(step: number, name: string, given: File | string): void {
+  change("Reading the target", async (task) => {
+    const isImage =
+      given instanceof File &&
+      /^(P[1-7]\s|GIF8|BM|II|MM|\s*<)|[^\t\n\r -~\u0080-\u00ff]/.test(await firstCharacters(given));
+    if (isImage) {
+      const { target, notices } = await workbench.python.despiteRestart(task.signal, (engine) =>
+        withFile(engine, given, task, (id) => engine.ask("target_of", { image: id }, task)),
+      );
+      setValue(step, name, target);
+      remarks.value = notices;
+    } else {
+      const request = { data: await textBytes(given), levels: exerciseLevels.peek() };
+      setValue(step, name, await workbench.ask("read_target", request, task));
+    }
+  });
+}

@@ -1,0 +1,103 @@
+/** Everything that leaves the page: files and the clipboard. */
+
+import { type Engine, Refusal, type SavedFile, type Side, type View } from "../../engine/protocol";
+import type { Task } from "../../machine/tasks";
+import type { Job } from "../job/job";
+import { currentLink, jobLink, linkedSource } from "../job/link";
+import { stepsJson } from "../job/recipe";
+import { recipeText } from "../job/step";
+import { clearMessages, remarks } from "../messages";
+import { image, workbench } from "../workbench";
+
+// Chromium silently drops the eleventh download within a second, which a script can reach.
+const SAVE_EVERY_MS = 125;
+let lastSaveAt = -SAVE_EVERY_MS;
+
+export function saveBlob(name: string, parts: BlobPart[]): void {
+  const link = Object.assign(document.createElement("a"), { download: name });
+  link.href = URL.createObjectURL(new Blob(parts, { type: "application/octet-stream" }));
+  const wait = lastSaveAt + SAVE_EVERY_MS - performance.now();
+  lastSaveAt = performance.now() + Math.max(0, wait);
+  if (wait > 0) setTimeout(() => link.click(), wait);
+  else link.click();
+  setTimeout(URL.revokeObjectURL, 60_000, link.href);
+}
+
+function save({ name, data, notices }: SavedFile): void {
+  saveBlob(name, [data]);
+  remarks.value = notices;
+}
+
+function saved(task: Task, make: (engine: Engine, view: View) => Promise<SavedFile>): Promise<SavedFile> {
+  return workbench.onceSettled(task, (engine, view) => {
+    if (!view) throw new Refusal("There is no image to save. Open one first.");
+    return make(engine, view);
+  });
+}
+
+const exported = (task: Task, change?: Partial<Job>) =>
+  saved(task, (engine, view) => engine.ask("export", { image: view.image, link: jobLink(change) }, task));
+
+export function download(): void {
+  clearMessages();
+  workbench.tasks.start("Saving the full-size result", async (task) => save(await exported(task)));
+}
+
+export function saveHistogram(side: Side, kind: "csv" | "png"): void {
+  workbench.tasks.start("Saving the histogram", async (task) => {
+    save(await saved(task, (engine, view) => engine.ask("histogram_file", { view, side, format: kind }, task)));
+  });
+}
+
+export function saveCube(size: number): void {
+  clearMessages();
+  workbench.tasks.start("Saving the lookup table", async (task) => {
+    const make = (engine: Engine, view: View | null) =>
+      engine.ask("cube", { image: view?.image ?? null, steps: stepsJson.peek(), size }, task);
+    save(await workbench.onceSettled(task, make));
+  });
+}
+
+export function saveRecipe(): void {
+  // One step to a line: full indentation would put each count of a target on its own, and could pass the size limit.
+  saveBlob("recipe.json", [`${recipeText(stepsJson.peek()).replaceAll('{"op"', '\n{"op"')}\n`]);
+}
+
+/** The clipboard is claimed within the click, as Safari demands; the content may follow later. */
+export function copy(type: string, make: (task: Task) => Promise<BlobPart> | BlobPart, done: string): void {
+  clearMessages();
+  workbench.tasks.start("Copying", async (task) => {
+    const content = Promise.resolve(make(task)).then((part) => new Blob([part], { type }));
+    try {
+      await navigator.clipboard.write([new ClipboardItem({ [type]: content })]);
+    } catch {
+      await content;
+      throw new Refusal("The browser did not allow copying. Allow this site to use the clipboard, and try again.");
+    }
+    remarks.value = [done];
+  });
+}
+
+export function copyImage(): void {
+  copy(
+    "image/png",
+    async (task) => (await exported(task, { format: "png", planes: "one" })).data,
+    "The full-size result is on the clipboard.",
+  );
+}
+
+export function copyLink(): void {
+  const what = linkedSource.peek()
+    ? "It opens this same image with these steps. Your own photos are never in a link."
+    : "It holds the steps only: your photo is not in it.";
+  copy("text/plain", currentLink, `Link copied. ${what}`);
+}
+
+export function copyPython(): void {
+  const script = (task: Task) =>
+    workbench.onceSettled(task, (engine, view) =>
+      engine.ask("script", { image: view?.image ?? null, link: jobLink() }, task),
+    );
+  const isTyped = image.peek()?.info.format === "typed";
+  copy("text/plain", script, `Python script copied.${isTyped ? "" : " Run it in the folder that holds the image."}`);
+}

@@ -1,0 +1,146 @@
+/** The address holds the job: read on arrival and on every change of it, and written as the job changes. */
+
+import { batch, computed, effect, signal, untracked } from "@preact/signals";
+import type { Linked, StepJson } from "../../engine/protocol";
+import type { Task } from "../../machine/tasks";
+import { isLabOpen } from "../display";
+import type { Source } from "../files/sources";
+import { clearMessages, problem } from "../messages";
+import { arriving, image, keepPlaneForNextImage, openSource, workbench } from "../workbench";
+import { changeJob, FRESH_JOB, isLossy, isPacked, type Job, job } from "./job";
+import { jsonOf, setSteps, steps } from "./recipe";
+import { recipeText } from "./step";
+
+// Safari refuses more than about three changes of address a second.
+const WRITE_EVERY_MS = 350;
+const SURELY_SHORT = 60_000;
+
+/** Firefox takes at most 1 MB, which a recipe in base64 can pass. */
+export const isTooLongForAddress = signal(false);
+
+/** The steps under a link that is unread, or unreadable. Until they change, that link stays in the address. */
+const unreadUnder = signal<unknown>(null);
+let reading: Task | undefined;
+
+/** A link that is still being read counts as a choice. */
+export const hasChosenSteps = () => steps.peek().length > 0 || untracked(() => workbench.tasks.has(reading));
+
+export const linkedSource = computed(() => {
+  const source = arriving.value ?? image.value?.source;
+  return source?.kind === "file" ? undefined : source;
+});
+
+/** If all steps were set on the same plain levels, the link says so once, and its recipe stays in version 1. */
+function sharedSetOn(steps: StepJson[]): string | undefined {
+  const all = new Set(steps.map((step) => JSON.stringify(step.set_on ?? null)));
+  return all.size === 1 ? /^\{"levels":(\d+)\}$/.exec([...all].join())?.[1] : undefined;
+}
+
+function fieldsOf({ steps, plane, planes, bits, format, quality, one_is_black }: Job): URLSearchParams {
+  const json = steps.map(jsonOf);
+  const set_on = sharedSetOn(json);
+  const text = recipeText(set_on ? json.map(({ set_on: _, ...step }) => step) : json);
+  const fields = {
+    recipe: btoa(text).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", ""),
+    set_on,
+    plane,
+    planes: planes !== "one" && planes,
+    bits,
+    format: format !== "png" && format,
+    quality: isLossy(format) && quality,
+    one: isPacked(format) && one_is_black && "black",
+  };
+  return new URLSearchParams(Object.entries(fields).flatMap(([name, value]) => (value ? [[name, `${value}`]] : [])));
+}
+
+/** The job as Python takes it. */
+export const jobLink = (change: Partial<Job> = {}) => `#${fieldsOf({ ...job.peek(), ...change })}`;
+
+const fragment = computed(() => {
+  const fields = fieldsOf(job.value);
+  const source = linkedSource.value;
+  if (source?.kind === "sample") fields.set("sample", source.name);
+  else if (source) {
+    fields.set(source.kind, source.text);
+    fields.set("levels", String(source.levels));
+  }
+  if (isLabOpen.value) fields.set("view", "lab");
+  return `#${fields}`;
+});
+
+export const currentLink = () => location.href.replace(/#.*/, "") + fragment.peek();
+
+function sourceIn(fields: URLSearchParams): Source | null {
+  const name = fields.get("sample");
+  if (name !== null) return { kind: "sample", name };
+  const kind = (["matrix", "counts"] as const).find((each) => fields.has(each));
+  return kind ? { kind, text: fields.get(kind) ?? "", levels: Number(fields.get("levels") ?? 256) } : null;
+}
+
+function readAddress(link: string): void {
+  const fields = new URLSearchParams(link.slice(1));
+  const source = sourceIn(fields);
+  batch(() => {
+    reading?.cancel();
+    clearMessages();
+    isLabOpen.value = fields.get("view") === "lab";
+    if (source) openSource(source);
+    const has_recipe = fields.has("recipe");
+    if (!has_recipe && ![...fields.keys()].some((name) => name in FRESH_JOB)) return;
+    const before = job.peek();
+    unreadUnder.value = before.steps;
+    keepPlaneForNextImage();
+    const work = async (task: Task) => adopt(await workbench.ask("read_link", { link, has_recipe }, task), before);
+    reading = workbench.tasks.start("Reading the link", work, true);
+  });
+}
+
+/** A link with a recipe is a whole job. What the person chose while it was being read wins. */
+function adopt({ steps: linked, ...settings }: Linked, before: Job): void {
+  // A sample that could not be opened has just said so, and that must stay on screen.
+  const [said, now] = [problem.peek(), job.peek()];
+  const chosen = Object.entries(now).filter(([name, value]) => value !== before[name as keyof Job]);
+  const wanted = { ...(linked && FRESH_JOB), ...settings, ...Object.fromEntries(chosen) };
+  batch(() => {
+    if (!linked) changeJob(wanted);
+    else if (now.steps.every(({ id }, index) => id === before.steps[index]?.id)) setSteps(linked, wanted);
+    unreadUnder.value = null;
+    problem.value ??= said;
+  });
+}
+
+function tryWriting(hash: string): boolean {
+  try {
+    history.replaceState(null, "", hash);
+  } catch {
+    return false;
+  }
+  return location.hash === hash;
+}
+
+export function followAddress(): void {
+  // From the event, because a write of ours may have come between the change and the news of it.
+  addEventListener("hashchange", ({ newURL }) => readAddress(new URL(newURL).hash));
+  readAddress(location.hash);
+  let [timer, writtenAt] = [0, 0];
+  const write = (wanted: string) => {
+    writtenAt = performance.now();
+    isTooLongForAddress.value = !tryWriting(wanted) && wanted.length > SURELY_SHORT;
+    // A stale address would bring other steps back on a reload.
+    if (isTooLongForAddress.peek()) tryWriting("#");
+    else if (location.hash !== wanted) timer = window.setTimeout(write, 10 * WRITE_EVERY_MS, wanted);
+  };
+  effect(() => {
+    clearTimeout(timer);
+    const isUntouched = !location.hash && !steps.value.length && !linkedSource.value && !isLabOpen.value;
+    if (
+      unreadUnder.value === steps.value ||
+      (isUntouched && !isTooLongForAddress.peek()) ||
+      fragment.value === location.hash
+    )
+      return;
+    const wait = workbench.status.value === "busy" ? writtenAt + WRITE_EVERY_MS - performance.now() : 0;
+    if (wait > 0) timer = window.setTimeout(write, wait, fragment.value);
+    else write(fragment.value);
+  });
+}
