@@ -6,10 +6,10 @@ keyword, and never changes its input. Bad input raises `TonescopeError`.
 
 from typing import TYPE_CHECKING
 
-from .core.comparison import Comparison, compare
 from .core.errors import TonescopeError, TonescopeWarning
-from .core.histogram import Histogram
-from .core.plot import plot_histogram
+from .core.histograms.comparison import Comparison, compare
+from .core.histograms.histogram import Histogram
+from .core.histograms.plot import plot_histogram
 from .files.measurements import from_values
 from .files.palettes import read_palette
 from .files.picture import Picture

@@ -22,7 +22,7 @@ def main_job() -> None:
         ts.Recipe([{"op": name}]).apply(picture)
     for kind in ("png", "jpeg"):
         ts.read(ts.encode(picture, format=kind).data)
-    session = tonescope.bridge.Jobs().session
+    session = tonescope.bridge.Session().requests
     session.run_code(code="process = np.copy", shape=[1, 1], dtype="uint8", data=b"a")
 
 

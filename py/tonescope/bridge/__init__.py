@@ -4,11 +4,10 @@ import json
 
 from ..core import limits
 from ..ops import OPERATIONS
-from . import contact_sheet, decoding, eyedropper, lab, saving, texts, views  # noqa: F401  Importing registers them.
-from .requests import REQUESTS
-from .session import Jobs
+from .requests import REQUESTS, contact_sheet, decoding, eyedropper, lab, saving, texts, views  # noqa: F401  Importing registers them.
+from .session import Session
 
-__all__ = ["Jobs", "catalog"]
+__all__ = ["Session", "catalog"]
 
 
 def catalog() -> str:

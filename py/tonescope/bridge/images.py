@@ -13,10 +13,10 @@ from ..core.frame import Frame
 from ..core.pixels import Array, color_of
 from ..core.units import Meaning
 from ..core.work import Work
-from ..files.colorimetry import Colorimetry, colorimetry_of
 from ..files.for_browser import Survey
+from ..files.metadata.colorimetry import Colorimetry, colorimetry_of
+from ..files.metadata.profiles import profile_name
 from ..files.picture import Picture
-from ..files.profiles import profile_name
 from ..files.reading import Planes
 from ..jobs.saving import Chosen, choosing
 from ..jobs.stack import Stack, holds_raw_counts
@@ -118,7 +118,9 @@ class Images:
             frame.meaning = Meaning(levels)
         self.arriving.pop(image, None)
         self.open[image] = OpenImage(chosen, Chain(frame), None if levels == frame.depth else levels)
-        is_raw = bool(chosen.bits) or (holds_raw_counts(picture) and not levels)
+        least_bits = None
+        if chosen.bits or (holds_raw_counts(picture) and not levels):
+            least_bits = max(8, (stack.highest or int(color_of(picture.pixels).max())).bit_length())
         return {
             "name": stack.name,
             "format": picture.format,
@@ -127,9 +129,7 @@ class Images:
             "profile": profile_name(picture.profile) if picture.profile else None,
             "levels": self.open[image].levels,
             "bits": picture.bits,
-            "leastBits": max(8, (stack.highest or int(color_of(picture.pixels).max())).bit_length())
-            if is_raw
-            else None,
+            "leastBits": least_bits,
             "planes": stack.count,
             "plane": chosen.plane,
             "planeName": stack.name_of(chosen.plane),

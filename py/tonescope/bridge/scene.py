@@ -6,16 +6,16 @@ from typing import Literal, TypeAlias, TypedDict
 
 from ..core.change import Change
 from ..core.frame import Frame
-from ..core.histogram import Histogram
+from ..core.histograms.histogram import Histogram
 from ..core.work import Work
 from ..recipes.recipe import Recipe
 from ..recipes.step import last_palette
 from .chain import Stage
-from .charts import ChartSettings, charted
-from .display import Span, shown_span
+from .drawing.charts import ChartSettings, charted
+from .drawing.layers import Span, shown_span
+from .drawing.screen_colors import Screen, ScreenColors, in_inks
 from .images import Images
 from .requests import StepJson
-from .screen_colors import Look, Screen, in_inks
 
 Side: TypeAlias = Literal["before", "after"]
 
@@ -58,7 +58,7 @@ class Scene:
         if side != "before":
             return self.chart | {"span": None}
         # A threshold's handle means something only over the brightness that it splits.
-        opened = self.steps[len(self.earlier) :][: self.view["opened"] is not None]
+        opened = [] if self.view["opened"] is None else self.steps[len(self.earlier) :][:1]
         splits = any(step.enabled and step.operation.splits_brightness for step in opened)
         return self.chart | {"channel": "luma"} if splits and self.chart["channel"] == "all" else self.chart
 
@@ -71,11 +71,11 @@ class Scene:
             steps, [stage.change if stage else None for stage in (stages or self.chain.known(steps))[1:]]
         )
 
-    def look(self, frame: Frame, palette: Change | None) -> Look:
+    def screen_colors(self, frame: Frame, palette: Change | None) -> ScreenColors:
         if palette and palette.colors is not None and palette.inks is not None:
-            return in_inks(palette.colors, palette.inks) if self.view["showsInks"] else Look()
+            return in_inks(palette.colors, palette.inks) if self.view["showsInks"] else ScreenColors()
         colorimetry = self.source.colorimetry[frame.is_color]
-        return Look(None, colorimetry, self.view["screen"] if colorimetry else "srgb")
+        return ScreenColors(None, colorimetry, self.view["screen"] if colorimetry else "srgb")
 
 
 def is_aligned(one: Frame, other: Frame) -> bool:

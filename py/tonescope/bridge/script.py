@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
-from ..core.presets import hex_of
+from ..core.colors.presets import hex_of
 from ..core.work import Work
 from ..files.formats import EXTENSIONS
 from ..jobs.job import Job
@@ -18,7 +18,7 @@ def python_script(job: Job, source: OpenImage | None) -> Work[str]:
     name, extension = source.name if source else "photo.png", EXTENSIONS[job.format or "png"]
     target = f"{'tonescope-' * (name == f'result.{extension}')}result.{extension}"
     steps = [step for step in job.recipe.steps if step.enabled]
-    is_plain = not (job.plane or job.bits or any(_set_settings(step) for step in steps))
+    is_plain = not (job.plane or job.bits or any(_depends_on_picture(step) for step in steps))
     if source and (source.picture.format == "typed" or (is_plain and not source.chain.source.meaning.is_measured)):
         lines = yield from _calls(job, source, target)
     else:
@@ -35,7 +35,7 @@ def _settings(step: Step) -> dict[str, Any]:
     }
 
 
-def _set_settings(step: Step) -> bool:
+def _depends_on_picture(step: Step) -> bool:
     """Whether it has any that would be fitted to another picture."""
     kinds = step.operation.signature.parameters
     return bool(step.set_on) and any(
@@ -62,12 +62,13 @@ def _whole_job(job: Job, steps: list[Step], name: str, target: str) -> list[str]
 
 def _calls(job: Job, source: OpenImage, target: str) -> Work[list[str]]:
     kind, picture = job.format or "png", source.picture
-    options = [f"format={kind!r}"] * (kind != EXTENSIONS[kind] == "png") + [f"quality={job.quality}"] * bool(
-        job.quality
-    )
-    options += ["indexed=True"] * (kind == "png" and job.recipe.reduces_colors) + [
-        "one_is_black=True"
-    ] * job.one_is_black
+    wanted = {
+        f"format={kind!r}": kind == "gray-png",
+        f"quality={job.quality}": job.quality,
+        "indexed=True": kind == "png" and job.recipe.reduces_colors,
+        "one_is_black=True": job.one_is_black,
+    }
+    options = [option for option, is_wanted in wanted.items() if is_wanted]
     if kind in _INDEXED and job.recipe.reduces_colors:
         palette = last_palette(job.recipe.steps, (yield from source.chain.running(job.recipe.steps))[1])
         options += [f"palette={hex_of(palette.colors)!r}"] if palette and palette.colors is not None else []

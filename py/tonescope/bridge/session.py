@@ -1,4 +1,4 @@
-"""Requests from the page as jobs that run a slice at a time. Only JSON text and bytes cross over."""
+"""Requests from the page, run a slice at a time, each under its ticket. Only JSON text and bytes cross over."""
 
 import json
 import time
@@ -17,33 +17,33 @@ from .images import Images
 from .requests import REQUESTS
 
 
-class Jobs:
+class Session:
     def __init__(self) -> None:
         self.images = Images()
-        self.session = SimpleNamespace(**{name: partial(each.answer, self.images) for name, each in REQUESTS.items()})
+        self.requests = SimpleNamespace(**{name: partial(each.answer, self.images) for name, each in REQUESTS.items()})
         """Every request, on those images."""
         self._running: dict[int, Work[Any]] = {}
         self._buffers: list[Array] = []
         self.outcome_at = self.outcome_size = 0
 
-    def start(self, job: int, method: str, arguments: str, size: int | None = None) -> int:
+    def start(self, ticket: int, method: str, arguments: str, size: int | None = None) -> int:
         """With `size`, gives the address at which the page must put that many bytes of `data`."""
         data = None if size is None else bytes(size)
 
         def work() -> Work[Any]:
-            result = getattr(self.session, method)(**json.loads(arguments), **({} if data is None else {"data": data}))
+            result = getattr(self.requests, method)(**json.loads(arguments), **({} if data is None else {"data": data}))
             return (yield from (result if isinstance(result, Generator) else at_once(result)))
 
-        self._running[job] = work()
+        self._running[ticket] = work()
         return int(np.frombuffer(data, np.uint8).ctypes.data) if data else 0
 
-    def advance(self, job: int, seconds: float) -> float | str:
+    def advance(self, ticket: int, seconds: float) -> float | str:
         """Work for about `seconds`. Gives the share done, or the outcome as JSON.
 
         An outcome's bytes are `{"$bytes": [address, size]}`, and stay there until `release`.
         """
         deadline = time.perf_counter() + seconds
-        work = self._running.pop(job)
+        work = self._running.pop(ticket)
         try:
             try:
                 share = next(work)
@@ -60,20 +60,20 @@ class Jobs:
         except Exception as error:
             traceback.print_exc()
             return json.dumps({"error": f"Tonescope failed at this, by a fault of its own ({error!r:.200})."})
-        self._running[job] = work
+        self._running[ticket] = work
         return float(share)
 
-    def advance_in_place(self, job: int, seconds: float) -> float | None:
+    def advance_in_place(self, ticket: int, seconds: float) -> float | None:
         """The same, but an outcome stays at `outcome_at`: Pyodide garbles a string that lies above 2 GB."""
-        outcome = self.advance(job, seconds)
+        outcome = self.advance(ticket, seconds)
         if not isinstance(outcome, str):
             return outcome
         self._buffers.append(np.frombuffer(outcome.encode(), np.uint8))
         self.outcome_at, self.outcome_size = self._buffers[-1].ctypes.data, len(self._buffers[-1])
         return None
 
-    def cancel(self, job: int) -> None:
-        self._running.pop(job, None)
+    def cancel(self, ticket: int) -> None:
+        self._running.pop(ticket, None)
 
     def release(self) -> None:
         self._buffers.clear()

@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core.errors import TonescopeError
-from ..core.histogram import CHANNELS, Histogram, measure
+from ..core.histograms.histogram import CHANNELS, Histogram, measure
+from ..core.histograms.plot import plot_histogram
 from ..core.measurable import Scope
-from ..core.plot import plot_histogram
 from ..core.work import finish
 from ..files.writing import write
 from ..jobs.batch import stack_at
 from ..jobs.paths import check_outputs, images_in
 from ..jobs.stack import Stack, channels_of, with_bits
 from ..ops.histogram import histogram
-from ..recipes.pool import Images
+from ..recipes.pool import PoolMembers
 from ..registry.parameters import number_in
 from ..text.reports import csv_text, histogram_csv, histogram_json
 from .options import Commands, add_images, add_table_forms
@@ -81,7 +81,7 @@ def _pooled(paths: list[Path], options: argparse.Namespace) -> list[Measured]:
                 bits[stack] = options.bits
         channels = finish(channels_of(bits, plane))
         for channel, planes in channels.items():
-            pool = finish(Images(planes).pool_after([]))
+            pool = finish(PoolMembers(planes).pool_after([]))
             result = finish(measure(pool, options.channel, Scope(levels=pool.meaning.levels), options.bins))
             found.append(
                 Measured(f"pooled, channel {channel + 1}" if len(channels) > 1 else "pooled", result, None, [])

@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any
 
 from ..core.arrays import frame_of
+from ..core.colors.presets import MEASURED_INKS, PRESETS
 from ..core.errors import TonescopeError, brief
-from ..core.presets import MEASURED_INKS, PRESETS
 from ..core.work import finish
 from ..files.palettes import is_image, read_palette
 from ..files.reading import load_bytes, read

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.histogram import Histogram
+from ..core.histograms.histogram import Histogram
 from ..core.units import value_text
 
 _COLUMNS, _ROWS = 64, 6

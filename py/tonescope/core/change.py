@@ -10,12 +10,12 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from .colors.spaces import SPACES
 from .frame import Frame
-from .histogram import RGB
+from .histograms.histogram import RGB
 from .measurable import Measurable, Scope
 from .pixels import Array, Counts, color_of
 from .placement import Placement
-from .spaces import SPACES
 from .tables import look_up, table_for
 from .work import Work, at_once
 

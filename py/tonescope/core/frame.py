@@ -8,9 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from .color import to_gray
+from .colors.gray import to_gray
+from .colors.hue import to_hue
+from .colors.spaces import SPACES
 from .errors import TonescopeError
-from .hue import to_hue
 from .measurable import WHOLE, Measurable, Scope
 from .pixels import (
     Array,
@@ -27,7 +28,6 @@ from .pixels import (
     with_alpha,
 )
 from .placement import Box, Placement, Size
-from .spaces import SPACES
 from .tables import apply_tables, count_levels, counts_through, table_for
 from .units import Meaning
 from .work import STRIP_PIXELS, WIDE_STRIP_PIXELS, Work, at_once, finish, row_strips
@@ -77,8 +77,8 @@ class Frame(Measurable):
         if meaning.scale == self.meaning.scale:
             return self.made_from(self, meaning)
         (offset, slope), (new_offset, new_slope) = self.meaning.scale, meaning.scale
-        levels = (offset - new_offset + slope * np.arange(self.depth)) / new_slope
-        return self.mapped([round_half_up(levels.clip(0, meaning.levels - 1))]).made_from(self, meaning)
+        table = (offset - new_offset + slope * np.arange(self.depth)) / new_slope
+        return self.mapped([round_half_up(table.clip(0, meaning.levels - 1))]).made_from(self, meaning)
 
     @property
     def is_draft(self) -> bool:
@@ -163,7 +163,7 @@ class Frame(Measurable):
 
     def hue(self) -> Work["Frame"]:
         def strip(rows: slice) -> Image:
-            part = to_8_bits(self.read(rows))
+            part = self.read(rows)
             if not self.is_color:
                 return np.zeros((*part.shape[:2], 2), np.uint8)
             hue = to_hue(color_of(part))
@@ -196,7 +196,7 @@ class Frame(Measurable):
         """Counts that were found in another way."""
         finish(self.remembered(("counts", region), at_once(counts)))
 
-    def window(self, scope: Scope) -> tuple[slice, slice]:
+    def slices_of(self, scope: Scope) -> tuple[slice, slice]:
         """The rows and columns of a scope's region, once it and the mask are known to fit."""
         width, height = self.size
         x, y, across, down = self.checked_region(scope.region)
@@ -213,7 +213,7 @@ class Frame(Measurable):
 
     def sampled_colors(self, scope: Scope = WHOLE) -> Work[tuple[Array, Array]]:
         yield 0
-        rows, columns = self.window(scope)
+        rows, columns = self.slices_of(scope)
         pixels = self._counted(rows, columns, scope.mask)
         stride = len(pixels) // _SAMPLED_PIXELS + 1
         while math.gcd(stride, columns.stop - columns.start) > 1:  # Or the sample would come from a few columns.
@@ -222,7 +222,7 @@ class Frame(Measurable):
         return keys, weights.astype(np.int64)
 
     def all_colors(self, most: int, scope: Scope = WHOLE) -> Work[Array]:
-        rows, columns = self.window(scope)
+        rows, columns = self.slices_of(scope)
         is_seen, seen = np.zeros(1 << 24, np.bool_), np.zeros(0, np.int32)
         for strip in row_strips(rows.stop - rows.start, columns.stop - columns.start):
             yield strip.start / self.height
@@ -245,9 +245,9 @@ class Frame(Measurable):
         return (color_of(area) if counted is None else color_of(area)[counted]).reshape(-1, 3 if self.is_color else 1)
 
     def _count(self, scope: Scope) -> Work[Counts]:
-        window = self.window(scope)
-        pixels = self.stored()[window]
-        mask = None if scope.mask is None else scope.mask[window]
+        slices = self.slices_of(scope)
+        pixels = self.stored()[slices]
+        mask = None if scope.mask is None else scope.mask[slices]
         counts = np.zeros((3 if self.is_color else 1, self.depth), np.int64)
         for rows in row_strips(len(pixels), pixels.shape[1], 4 * WIDE_STRIP_PIXELS // len(counts)):
             yield rows.start / len(pixels)

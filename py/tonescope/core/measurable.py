@@ -49,7 +49,7 @@ class Measurable(ABC):
 
     @abstractmethod
     def hue(self) -> Work["Measurable"]:
-        """Hues from 0 to 255, transparent wherever a pixel is gray or transparent."""
+        """Of 8 bits: hues from 0 to 255, transparent wherever a pixel is gray or transparent."""
 
     @abstractmethod
     def in_8_bits(self, levels: int | None = None) -> Work["Measurable"]:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from .sniffing import cut_off_error
 
-Box = tuple[bytes, memoryview]
+KindAndBody = tuple[bytes, memoryview]
 
 
-def boxes_in(data: memoryview, name: str) -> Iterator[Box]:
+def boxes_in(data: memoryview, name: str) -> Iterator[KindAndBody]:
     while len(data) >= 8:
         size, kind = struct.unpack_from(">I4s", data)
         header = 16 if size == 1 else 8

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..core.errors import TonescopeError
-from ..core.pixels import Array, Image, ImageLike, with_alpha
+from ..core.pixels import Array, Image, ImageLike, depth_of, with_alpha
 from ..core.units import PLAIN, Scale
 from ..core.work import row_strips
 from .picture import Details, Picture
@@ -58,14 +58,14 @@ def mapped(values: Array, missing: Array | None, details: Details, calibration: 
                 f"A few outliers leave the rest, from {least:{digits}} to {most:{digits}}, "
                 f"with only {int(left) + 1} of those levels. Clip them, or mark them as no-data, first."
             )
-    levels = np.empty(values.shape, np.uint16)
+    pixels = np.empty(values.shape, np.uint16)
     for rows in row_strips(*values.shape[:2]):
         with np.errstate(over="ignore"):
             share = (values[rows].astype(np.float64) / 2 - low / 2) / (half_range or 1)
-        levels[rows] = np.nan_to_num(share.clip(0, 1)) * 65535 + 0.5
+        pixels[rows] = np.nan_to_num(share.clip(0, 1)) * 65535 + 0.5
     if missing is not None:
-        levels[missing] = 0
-    return levels
+        pixels[missing] = 0
+    return pixels
 
 
 def no_data(values: Array, marks: Mapping[str, Array], details: Details) -> Array | None:
@@ -87,9 +87,7 @@ def cleared(alpha: Image | None, missing: Array | None, like: Image) -> Image | 
     """An alpha in which the missing pixels are transparent."""
     if missing is None:
         return alpha
-    return np.where(missing, like.dtype.type(0), np.iinfo(like.dtype).max if alpha is None else alpha).astype(
-        like.dtype
-    )
+    return np.where(missing, like.dtype.type(0), like.dtype.type(depth_of(like) - 1) if alpha is None else alpha)
 
 
 def from_values(values: ImageLike, *, low: float | None = None, high: float | None = None) -> Picture:
@@ -118,8 +116,8 @@ def from_values(values: ImageLike, *, low: float | None = None, high: float | No
         if not (np.isfinite(details.span).all() and details.span[0] < details.span[1]):
             raise TonescopeError(f"low ({details.span[0]}) must be below high ({details.span[1]}), and both finite.")
     missing = no_data(array, {}, details)
-    levels = mapped(array, missing, details)
-    pixels = with_alpha(levels[..., 0] if levels.shape[2] == 1 else levels, cleared(None, missing, levels))
+    color = mapped(array, missing, details)
+    pixels = with_alpha(color[..., 0] if color.shape[2] == 1 else color, cleared(None, missing, color))
     notices, facts = (
         [each.replace("The file", "The array") for each in said] for said in (details.notices, details.facts)
     )

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..core.colors.presets import hex_of
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.limits import MAX_COLORS
 from ..core.pixels import Image, color_keys, colors_of_keys
-from ..core.presets import hex_of
 from ..core.work import finish
 from ..text.palette import palette_in_text
 from .reading import read

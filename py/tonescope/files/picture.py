@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..core.errors import TonescopeError
-from ..core.figures import picture_figure
+from ..core.histograms.figures import picture_figure
 from ..core.limits import MAX_PLANES
 from ..core.pixels import Image, depth_of, samples_of, simplified
 from ..core.units import PLAIN, Scale, value_text
-from .axes import Axes, fitting
 from .metadata import Density, Metadata
-from .profiles import profile_name, profile_space
+from .metadata.axes import Axes, fitting
+from .metadata.profiles import profile_name, profile_space
 
 T = TypeVar("T")
 

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.backgrounds import laid_on, levels_of_color
+from ..core.colors.backgrounds import color_on, laid_on
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
-from ..core.histogram import usual_range
+from ..core.histograms.histogram import usual_range
 from ..core.pixels import ImageLike, is_color
 from ..core.units import PLAIN
 from ..core.work import Work, as_part, finish
-from ..registry.palette_choice import listed_colors
+from ..registry.color_parameters import listed_colors
 from ..registry.parameters import number_in
 from .formats import Encoded, Output, format_named
+from .metadata.profiles import profile_name, profile_space
 from .picture import Picture
-from .profiles import profile_name, profile_space
 from .results import made_from
 from .writers.encoders import ENCODERS, indexed_image
 from .writers.png import encode_png
@@ -139,7 +139,7 @@ def encoding(picture: Picture, output: Output) -> Work[Encoded]:
         # A scan's padding is no paper.
         name, color = ("black", "#000000") if picture.format == "DICOM" else ("white", "#ffffff")
         notices.append(f"{kind.upper()} has no transparency, so {name} was put behind the image.")
-        pixels, behind = frame.base, levels_of_color(color, picture.levels or frame.depth)
+        pixels, behind = frame.base, color_on(color, picture.levels or frame.depth)
         frame = yield from as_part(frame.build(lambda rows: laid_on(pixels[rows], behind)), 0.2, 0.4)
     if kind == "gray-png":
         notices += ["The colors became their grays."] * frame.is_color

@@ -28,8 +28,8 @@ class Batch(NamedTuple):
     job: Job
     is_linked: bool = False
     """A link's plane is read as the page reads it, on its stack's scale. Any other stands alone, as in `read`."""
-    typed: tuple[str, ...] = ()
-    """Of "plane" and "bits", those that were given as flags. A file that does not suit them fails."""
+    flags: tuple[str, ...] = ()
+    """The settings that were given as flags. A file that does not suit such a "plane" or "bits" fails."""
     spans: Spans | None = None
     pooled: Pooled | None = None
     """With `spans`: what all files together were found to need."""
@@ -58,14 +58,14 @@ def writing_to(path: Path) -> Iterator[BinaryIO]:
 def _chosen(batch: Batch, stack: Stack) -> Chosen:
     job = batch.job
     plane = 0 if job.plane == "all" else job.plane
-    if "plane" in batch.typed:
+    if "plane" in batch.flags:
         stack.read(plane)
     if not batch.is_linked and job.plane != "all":
         return Chosen(stack, plane or 0, job.bits, with_bits(stack.read(plane), job.bits))
-    chosen = finish(choosing(stack, job.plane, None if "bits" in batch.typed else job.bits))
-    return (
-        chosen._replace(bits=job.bits, picture=with_bits(chosen.picture, job.bits)) if "bits" in batch.typed else chosen
-    )
+    if "bits" not in batch.flags:
+        return finish(choosing(stack, job.plane, job.bits))
+    chosen = finish(choosing(stack, job.plane, None))
+    return chosen._replace(bits=job.bits, picture=with_bits(chosen.picture, job.bits))
 
 
 def run_one(batch: Batch, route: Route) -> Outcome:

@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 from contextlib import closing
 from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
@@ -17,7 +16,7 @@ from ..files.reading import Planes, Source
 from ..files.writers.replacing import replacing
 from ..recipes.recipe import Recipe
 from ..recipes.step import running
-from ..registry.parameters import number_in
+from ..registry.parameters import number_in, whole_in_text
 from .saving import Chosen, Pooled, Run, Saved, choosing, pooled_over, saving_plane, saving_stack
 from .stack import Stack
 
@@ -84,23 +83,24 @@ def saving(
         pooled, start = (yield from as_part(pooled_over(job.recipe, {stack: chosen.bits}), 0, 0.4)), 0.4
 
     def recipe_for(plane: int) -> Recipe:
-        return pooled[stack.channel_of(plane)] if pooled else job.recipe
+        return pooled.recipes[stack.channel_of(plane)] if pooled else job.recipe
 
     if is_stack:
         buffer = io.BytesIO()
         saved = yield from as_part(saving_stack(chosen, recipe_for, file or buffer), start, 1)
-        return saved._replace(data=buffer.getvalue())
-    output = Output(job.format or "png", job.quality, job.recipe.reduces_colors, None, job.one_is_black, name)
-    return (yield from as_part(saving_plane(chosen.picture, recipe_for(chosen.plane), output, run), start, 1))
+        saved = saved._replace(data=buffer.getvalue())
+    else:
+        output = Output(job.format or "png", job.quality, job.recipe.reduces_colors, None, job.one_is_black, name)
+        saved = yield from as_part(saving_plane(chosen.picture, recipe_for(chosen.plane), output, run), start, 1)
+    return saved._replace(notices=[*(pooled.notices if pooled else ()), *saved.notices])
 
 
 def settings_in(link: str) -> dict[str, Any]:
     """What a link says besides its recipe."""
     fields, settings = dict(parse_qsl(link.strip().rpartition("#")[2])), dict[str, Any]()
     for name, (low, high) in _RANGES.items():
-        if (text := fields.get(name)) is not None:
-            number = int(text) if re.fullmatch(r"[0-9]{1,9}", text) else text
-            settings[name] = number_in(f"The link's {name}", number, low, high, whole=True)
+        if name in fields:
+            settings[name] = whole_in_text(f"The link's {name}", fields[name], low, high)
     if "planes" in fields:
         if fields["planes"] not in _ALL_PLANES:
             raise unknown_name("value of planes", fields["planes"], _ALL_PLANES)

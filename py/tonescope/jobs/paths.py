@@ -13,18 +13,8 @@ from ..files.formats import EXTENSIONS, FORMATS, format_named
 from ..files.naming import output_name
 from ..files.sniffing import sniff
 
-_IMAGE_EXTENSIONS = {
-    *FORMATS.keys() - {"raw", "bin", "c", "h", "gray-png"},
-    "pam",
-    "jp2",
-    "j2k",
-    "jls",
-    "avif",
-    "heic",
-    "heif",
-    "dcm",
-}
-
+_ONLY_READ = {"pam", "jp2", "j2k", "jls", "avif", "heic", "heif", "dcm"}
+_IMAGE_EXTENSIONS = FORMATS.keys() - {"raw", "bin", "c", "h", "gray-png"} | _ONLY_READ
 
 STANDARD = Path("-")
 """Standard input, or standard output."""

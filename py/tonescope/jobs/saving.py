@@ -10,8 +10,8 @@ from ..core.change import Change
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.work import Work, as_part
-from ..files.axes import imagej_order
 from ..files.formats import Output
+from ..files.metadata.axes import imagej_order
 from ..files.picture import Picture
 from ..files.results import picture_of
 from ..files.writing import encoding, lost_notices
@@ -21,8 +21,12 @@ from ..recipes.step import Step, last_palette, running
 from .stack import Stack, channels_of, holds_raw_counts, with_bits
 
 Run: TypeAlias = Callable[[Sequence[Step], Frame], Work[tuple[Frame, list[Change | None]]]]
-Pooled: TypeAlias = Mapping[int, Recipe]
-"""By channel: the recipe with all that it measures fixed."""
+
+
+class Pooled(NamedTuple):
+    recipes: Mapping[int, Recipe]
+    """By channel, with all that they measure fixed."""
+    notices: list[str]
 
 
 class Chosen(NamedTuple):
@@ -63,11 +67,12 @@ def choosing(stack: Stack, wanted: int | Literal["all"] | None, bits: int | None
 
 def pooled_over(recipe: Recipe, bits: Mapping[Stack, int | None]) -> Work[Pooled]:
     check_freezable(recipe.steps)
-    channels, found = (yield from as_part(channels_of(bits), 0, 0.3)), {}
+    channels, recipes, notices = (yield from as_part(channels_of(bits), 0, 0.3)), {}, dict[str, None]()
     for index, (channel, planes) in enumerate(channels.items()):
         start, end = (0.3 + 0.7 * done / len(channels) for done in (index, index + 1))
-        found[channel] = Recipe((yield from as_part(pooling(recipe.steps, planes), start, end)))
-    return found
+        steps, said = yield from as_part(pooling(recipe.steps, planes), start, end)
+        recipes[channel], notices = Recipe(steps), notices | dict.fromkeys(said)
+    return Pooled(recipes, list(notices))
 
 
 def saving_plane(picture: Picture, recipe: Recipe, output: Output, run: Run = running) -> Work[Saved]:

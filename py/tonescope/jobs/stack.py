@@ -11,7 +11,7 @@ from ..core.limits import MAX_STACK_BYTES
 from ..core.pixels import Image, alpha_of, color_of, depth_of, interleave, is_color, with_alpha
 from ..core.units import PLAIN
 from ..core.work import Work, as_part
-from ..files.axes import Axes
+from ..files.metadata.axes import Axes
 from ..files.picture import Picture
 from ..files.reading import Planes
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..core.change import Transfer, unchanged
-from ..core.histogram import level_at, percent_of, usual_range
+from ..core.histograms.histogram import level_at, percent_of, usual_range
 from ..core.pixels import Counts, divide_rounding
 from ..core.units import Meaning
 

@@ -9,7 +9,7 @@ from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.pixels import round_half_up
 from ..methods.ramps import ramp
-from ..registry.levels import Level, OutHigh, OutLow
+from ..registry.level_parameters import Level, OutHigh, OutLow
 from ..registry.operations import operation
 from ..registry.parameters import Levels, ManualChannels, Number
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.change import Change, Plan, Transfer, after, by_tables, counts_for, fit, unchanged
 from ..core.frame import Frame
-from ..core.histogram import level_sum
+from ..core.histograms.histogram import level_sum
 from ..core.measurable import Scope
 from ..core.pixels import Array, Counts, round_half_up
 from ..core.work import at_once

@@ -9,10 +9,10 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from ..core.change import Change, Plan, relit
+from ..core.colors.spaces import SPACES
 from ..core.frame import Frame
-from ..core.histogram import usual_range
+from ..core.histograms.histogram import usual_range
 from ..core.pixels import Array, Counts, Image, color_of, depth_of, mirrored, planes_of, samples_of
-from ..core.spaces import SPACES
 from ..core.tables import count_levels
 from ..core.work import WIDE_STRIP_PIXELS, Work, as_part, row_strips
 from ..registry.operations import operation
@@ -31,7 +31,7 @@ class Band(NamedTuple):
 
 
 def equalize_tiles(
-    image: Image, rule: Callable[[Counts], Array], grid: tuple[int, int], levels: int, *, linked: bool
+    image: Image, table_of: Callable[[Counts], Array], grid: tuple[int, int], levels: int, *, linked: bool
 ) -> Work[Image]:
     """Each pixel blended from the tables of the four tiles around it. Alpha passes through."""
     height, width = image.shape[:2]
@@ -51,7 +51,7 @@ def equalize_tiles(
             yield band.span.start / height
             strip = image[mirrored(row * tile_height, tile_height, height)]
             tiles = (strip[:, mirrored(column * tile_width, tile_width, width)] for column in range(columns))
-            tables[row] = np.array([_tile_tables(tile, rule, levels, linked=linked) for tile in tiles], np.float32)
+            tables[row] = np.array([_tile_tables(tile, table_of, levels, linked=linked) for tile in tiles], np.float32)
         for part in row_strips(len(band.weights), width, WIDE_STRIP_PIXELS):
             yield (band.span.start + part.start) / height
             pixels, out = np.ascontiguousarray(image[band.span][part]), result[band.span][part]
@@ -109,11 +109,11 @@ def _bands(size: int, tile: int, tiles: int) -> list[Band]:
     ]
 
 
-def _tile_tables(tile: Image, rule: Callable[[Counts], Array], levels: int, *, linked: bool) -> Array:
+def _tile_tables(tile: Image, table_of: Callable[[Counts], Array], levels: int, *, linked: bool) -> Array:
     counts = count_levels(tile)[:, :levels]
     tables = np.full((len(counts), depth_of(tile)), levels - 1, np.float32)
     tables[:, :levels] = [
-        rule(row) if row.any() else np.arange(levels)
+        table_of(row) if row.any() else np.arange(levels)
         for row in (counts.sum(axis=0, keepdims=True) if linked else counts)
     ]
     return tables
@@ -180,13 +180,13 @@ def clahe(
         by_luma = channels in SPACES and frame.is_color
         source = (yield from as_part(frame.brightness(channels, count), 0, 0.1)) if by_luma else frame
         pixels = yield from source.pixels()
-        rule = partial(_clipped_table, clip_limit=clip_limit)
+        table_of = partial(_clipped_table, clip_limit=clip_limit)
         if bins is not None:
             span = yield from source.occupied()
             if span[0] == span[1]:
                 return frame
-            rule = partial(_binned_table, clip_limit=clip_limit, span=span, bins=bins)
-        tiled = equalize_tiles(pixels, rule, (tiles[0], tiles[1]), count, linked=channels == "linked")
+            table_of = partial(_binned_table, clip_limit=clip_limit, span=span, bins=bins)
+        tiled = equalize_tiles(pixels, table_of, (tiles[0], tiles[1]), count, linked=channels == "linked")
         if not by_luma:
             return Frame((yield from tiled), frame.size)
         luma = color_of((yield from as_part(tiled, 0.1, 0.5)))

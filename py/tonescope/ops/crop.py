@@ -34,6 +34,6 @@ def crop(
         if region is None:
             return frame
         yield 0
-        return Frame(np.ascontiguousarray(frame.read(*frame.window(Scope(region)))), (region[2], region[3]))
+        return Frame(np.ascontiguousarray(frame.read(*frame.slices_of(Scope(region)))), (region[2], region[3]))
 
     return at_once(Change(apply, move=Placement(left=-x, top=-y)))

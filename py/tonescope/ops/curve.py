@@ -8,7 +8,7 @@ import numpy as np
 from ..core.change import Plan, Transfer, by_hand
 from ..core.frame import Frame
 from ..core.pixels import Array, round_half_up
-from ..registry.levels import Points
+from ..registry.level_parameters import Points
 from ..registry.operations import operation
 from ..registry.parameters import Levels, ManualChannels
 

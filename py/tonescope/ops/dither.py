@@ -6,18 +6,18 @@ from typing import Annotated, Literal
 import numpy as np
 
 from ..core.change import Plan
-from ..core.color import linear_light
+from ..core.colors.gray import linear_light
 from ..core.frame import Frame
 from ..core.measurable import Measurable, Scope
 from ..core.pixels import Array, Image, interleave, planes_of
 from ..core.tables import look_up
 from ..core.work import Work, as_part, at_once
-from ..methods.diffusion import Diffusion
-from ..methods.gamut import compressed, within
-from ..methods.kernels import KERNELS
-from ..methods.nearest import AS_STORED
-from ..methods.ordered import MATRICES, Ordered
-from ..methods.palettes import Palette
+from ..methods.dithering.diffusion import Diffusion
+from ..methods.dithering.gamut import compressed, within
+from ..methods.dithering.kernels import KERNELS
+from ..methods.dithering.ordered import MATRICES, Ordered
+from ..methods.quantizing.nearest import AS_STORED
+from ..methods.quantizing.palette import Palette
 from ..registry.operations import operation
 from ..registry.parameters import Choice, Levels, Mask, Number, Region, Switch
 from .quantize import (
@@ -142,7 +142,7 @@ def light(linear: bool, arithmetic: str) -> Array:
 def _by_matrix(frame: Frame, palette: Palette, ordered: Ordered) -> Work[Frame]:
     if palette.grid is None:
         return frame.recolored(ordered.among_colors(palette))
-    ditherers = [ordered.between_levels(levels) for levels in palette.grid]
+    ditherers = [ordered.between_levels(row) for row in palette.grid]
 
     def convert(color: Image, rows: slice) -> Image:
         mixed = interleave([each(plane, rows) for each, plane in zip(ditherers, planes_of(color), strict=True)])

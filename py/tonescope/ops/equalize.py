@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from ..core.change import Plan, Rule, Transfer, by_rule, unchanged
-from ..core.histogram import level_at, level_sum
+from ..core.histograms.histogram import level_at, level_sum
 from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts, divide_rounding, round_half_up
 from ..registry.operations import operation

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Annotated
 
-from ..core.backgrounds import laid_on, levels_of_color
 from ..core.change import Change, Plan
+from ..core.colors.backgrounds import color_on, laid_on
 from ..core.frame import Frame
 from ..core.work import Work, at_once
+from ..registry.color_parameters import Color
 from ..registry.operations import operation
-from ..registry.palette_choice import Color
 from ..registry.parameters import Levels
 
 
@@ -26,7 +26,7 @@ def flatten(
     >>> ts.flatten([[[0, 0], [0, 255]]]).tolist()
     [[255, 0]]
     """
-    color = levels_of_color(str(background), (yield from image.levels(levels)))
+    color = color_on(str(background), (yield from image.levels(levels)))
 
     def apply(frame: Frame) -> Work[Frame]:
         return frame.build(lambda rows: laid_on(frame.read(rows), color)) if frame.has_alpha else at_once(frame)

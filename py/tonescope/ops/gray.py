@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from ..core.change import Change, Plan
-from ..core.color import to_gray
+from ..core.colors.gray import to_gray
 from ..core.frame import Frame
 from ..core.work import at_once
 from ..registry.operations import operation

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from ..core.frame import Frame
-from ..core.histogram import CHANNELS, Histogram, measure
+from ..core.histograms.histogram import CHANNELS, Histogram, measure
 from ..core.measurable import Scope
 from ..core.work import Work
 from ..registry.operations import on_arrays

@@ -6,8 +6,8 @@ from ..core.change import Change, Plan
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.work import Work, as_part
-from ..methods.windows import by_mean_and_deviation, by_midrange
-from ..registry.levels import Distance
+from ..methods.thresholding.local import by_mean_and_deviation, by_midrange
+from ..registry.level_parameters import Distance
 from ..registry.operations import operation
 from ..registry.parameters import Choice, Levels, Number
 

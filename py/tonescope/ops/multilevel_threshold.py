@@ -3,11 +3,11 @@
 from typing import Annotated, Literal
 
 from ..core.change import Plan, Transfer, after, by_rule
-from ..core.histogram import measure
+from ..core.histograms.histogram import measure
 from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts
 from ..core.work import Work
-from ..methods.maxima import find_maxima, to_nearest
+from ..methods.thresholding.maxima import find_maxima, to_nearest
 from ..registry.operations import on_arrays, operation
 from ..registry.parameters import Channels, Choice, Levels, Mask, Number, Region
 from .lookup import as_lookup

@@ -5,20 +5,20 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal, TypeVar
 
 from ..core.change import Change, Plan
+from ..core.colors.presets import rgb_of
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.limits import MAX_COLORS
 from ..core.measurable import Measurable, Scope
 from ..core.pixels import colors_of_keys
-from ..core.presets import rgb_of
 from ..core.work import Work, as_part, at_once
-from ..methods.k_means import refined, thinned
-from ..methods.maxima import find_maxima, to_nearest
-from ..methods.median_cut import MedianCut
-from ..methods.nearest import AS_STORED, choices_of, to_nearest_colors
-from ..methods.palettes import Palette
+from ..methods.quantizing.k_means import refined, thinned
+from ..methods.quantizing.median_cut import MedianCut
+from ..methods.quantizing.nearest import AS_STORED, choices_of, to_nearest_colors
+from ..methods.quantizing.palette import Palette
+from ..methods.thresholding.maxima import find_maxima, to_nearest
+from ..registry.color_parameters import Inks, PaletteChoice
 from ..registry.operations import Freeze, operation
-from ..registry.palette_choice import Inks, PaletteChoice
 from ..registry.parameters import Levels, Mask, Number, Region
 from .multilevel_threshold import HALF_WINDOW, THRESHOLD
 
@@ -69,7 +69,7 @@ def palette_for(
 ) -> Work[Palette]:
     frame.checked_region(scope.region)
     if isinstance(frame, Frame):
-        frame.window(scope)  # A mask is checked even where it is not needed.
+        frame.slices_of(scope)  # A mask is checked even where it is not needed.
     if palette not in FITTED:
         return Palette.of_entries(palette)
     frame, scope = (yield from frame.in_8_bits(scope.levels)), Scope(scope.region, scope.mask)

@@ -5,17 +5,17 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ..core.backgrounds import levels_of_color
 from ..core.change import Change, Plan
+from ..core.colors.backgrounds import color_on
 from ..core.errors import TonescopeError
 from ..core.frame import Frame, size_within
 from ..core.limits import MAX_PIXELS, check_size
 from ..core.pixels import color_of
 from ..core.placement import Placement, Size
 from ..core.resample import resample
-from ..core.work import Work, row_strips
+from ..core.work import WIDE_STRIP_PIXELS, Work, row_strips
+from ..registry.color_parameters import Color
 from ..registry.operations import operation
-from ..registry.palette_choice import Color
 from ..registry.parameters import Choice, Number
 
 FITS = {
@@ -84,7 +84,7 @@ def resize(
 
 
 def _padded(frame: Frame, size: Size, background: str, levels: int) -> Work[Frame]:
-    color = levels_of_color(background, levels)
+    color = color_on(background, levels)
     frame = (yield from frame.in_color()) if len(color) == 3 else frame
     if frame.is_draft and size[0] * size[1] > _LARGEST_DRAFT:
         frame = frame.draft(max(1, _LARGEST_DRAFT * frame.size[0] * frame.size[1] // (size[0] * size[1])))
@@ -117,7 +117,7 @@ def _repeated(frame: Frame, size: Size) -> Work[np.ndarray]:
     width, height = size
     columns = np.arange(width, dtype=np.int64) * frame.width // width
     result = np.empty((height, width, *frame.base.shape[2:]), frame.base.dtype)
-    for rows in row_strips(height, width, 1 << 19):
+    for rows in row_strips(height, width, WIDE_STRIP_PIXELS):
         yield rows.start / height
         sources = np.arange(rows.start, rows.stop, dtype=np.int64) * frame.height // height
         distinct, repeats = np.unique(sources, return_counts=True)

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from ..core.change import Change, Plan
-from ..core.color import to_gray
+from ..core.colors.gray import to_gray
 from ..core.frame import Frame
 from ..core.pixels import Image
 from ..core.work import at_once

@@ -7,7 +7,7 @@ from ..core.errors import TonescopeError
 from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts
 from ..methods.ramps import peak_limits, percentile_limits, ramp, window_limits
-from ..registry.levels import Level, OutHigh, OutLow
+from ..registry.level_parameters import Level, OutHigh, OutLow
 from ..registry.operations import operation
 from ..registry.parameters import Channels, Choice, Levels, Mask, Number, Region
 from .lookup import as_lookup

@@ -14,9 +14,9 @@ from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts, divide_rounding
 from ..core.units import Scale, value_text
 from ..core.work import Work
-from ..methods.imagej_thresholds import IMAGEJ_RULES, by_imagej
-from ..methods.thresholds import RULES, multi_otsu
-from ..registry.levels import Cuts, Level
+from ..methods.thresholding.classic import CLASSIC_METHODS, multi_otsu
+from ..methods.thresholding.imagej import IMAGEJ_METHODS, by_imagej
+from ..registry.level_parameters import Cuts, Level
 from ..registry.operations import on_arrays, operation
 from ..registry.parameters import Choice, Levels, Mask, Number, Region
 
@@ -28,7 +28,7 @@ MethodName = Literal[
 METHODS = {
     name: name.title() for name in ("otsu", "multi-otsu", "triangle", "li", "yen", "isodata", "iterative", "mean")
 }
-METHODS |= {name: name.capitalize().replace("-", " ") for name in IMAGEJ_RULES} | {
+METHODS |= {name: name.capitalize().replace("-", " ") for name in IMAGEJ_METHODS} | {
     "imagej": "ImageJ's default",
     "manual": "Manual",
 }
@@ -70,14 +70,14 @@ def find_thresholds(
         return [first - (2 * first >= len(counts))]  # It goes to the nearer of black and white.
     if method == "multi-otsu":
         return multi_otsu(counts, classes)
-    if method in IMAGEJ_RULES:
+    if method in IMAGEJ_METHODS:
         found = by_imagej(counts, method)
         if found is None:
             raise TonescopeError(
                 f"The method {method} finds no threshold in this histogram. Choose another, such as otsu."
             )
         return [found]
-    return [first + RULES[method](counts[first : last + 1], first)]
+    return [first + CLASSIC_METHODS[method](counts[first : last + 1], first)]
 
 
 @on_arrays

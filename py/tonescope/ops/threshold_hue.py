@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 import numpy as np
 
 from ..core.change import Change, Plan, after
+from ..core.colors.hue import pure_colors, with_hue
 from ..core.frame import Frame
-from ..core.histogram import measure
-from ..core.hue import pure_colors, with_hue
+from ..core.histograms.histogram import measure
 from ..core.measurable import Scope
 from ..core.work import Work, at_once
-from ..methods.maxima import find_maxima, to_nearest
+from ..methods.thresholding.maxima import find_maxima, to_nearest
 from ..registry.operations import operation
 from ..registry.parameters import Choice, Levels, Mask, Region
 from .multilevel_threshold import HalfWindow, Threshold

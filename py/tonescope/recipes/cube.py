@@ -25,8 +25,8 @@ def _check_for_cube(step: Step, *, has_image: bool) -> None:
 
 def _lattice(size: int, top: int, depth: int) -> Frame:
     """Red changes fastest, then green, then blue."""
-    levels = divide_rounding(np.arange(size) * top, size - 1).astype(np.uint8 if depth == 256 else np.uint16)
-    return Frame(np.stack(np.meshgrid(levels, levels, levels, indexing="ij")[::-1], axis=-1).reshape(-1, size, 3))
+    axis = divide_rounding(np.arange(size) * top, size - 1).astype(np.uint8 if depth == 256 else np.uint16)
+    return Frame(np.stack(np.meshgrid(axis, axis, axis, indexing="ij")[::-1], axis=-1).reshape(-1, size, 3))
 
 
 def _cube_text(colors: Image, top: int) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import frame_of
 from ..core.errors import TonescopeError
 from ..core.frame import Frame, without_pixels
-from ..core.histogram import Histogram
+from ..core.histograms.histogram import Histogram
 from ..core.measurable import WHOLE, Measurable, Scope
 from ..core.pixels import Array, Counts, ImageLike, interleave
 from ..core.placement import Box
@@ -50,9 +50,10 @@ class Counted(Measurable):
         """After a change that is only tables, which show in what it makes of every level."""
         ramp = np.arange(self.depth, dtype=np.uint8 if self.depth == 256 else np.uint16)[np.newaxis]
         result = without_pixels(apply(Frame(interleave([ramp] * len(self._rows)), meaning=self.meaning)))
-        tables = np.atleast_3d((result or _needs_pixels()).read(slice(None)))[0].T
-        rows = np.array([counts_through(*pair) for pair in zip(self._rows, tables, strict=True)])
-        return Counted(rows, result.meaning if result else self.meaning)
+        if result is None:
+            _needs_pixels()
+        tables = np.atleast_3d(result.read(slice(None)))[0].T
+        return Counted(np.array(list(map(counts_through, self._rows, tables))), result.meaning)
 
 
 class Pool(Measurable):
@@ -105,7 +106,7 @@ class Pool(Measurable):
         return self._derived(lambda each: each.in_8_bits(levels)) if self.depth > 256 else at_once(self)
 
 
-class Images:
+class PoolMembers:
     """Images to be pooled, and what they must have in common for that."""
 
     def __init__(self, images: Sequence[ImageLike | Histogram]) -> None:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..core.errors import TonescopeError
-from ..core.histogram import Histogram
+from ..core.histograms.histogram import Histogram
 from ..core.pixels import ImageLike
 from ..core.work import Work, as_part
-from .pool import Images
+from .pool import PoolMembers
 from .step import Step, in_step
 
 
@@ -21,8 +21,9 @@ def check_freezable(steps: Sequence[Step]) -> None:
                 )
 
 
-def pooling(steps: Sequence[Step], given: Sequence[ImageLike | Histogram]) -> Work[list[Step]]:
-    images, fixed = Images(given), list(steps)
+def pooling(steps: Sequence[Step], given: Sequence[ImageLike | Histogram]) -> Work[tuple[list[Step], list[str]]]:
+    """The fixed steps, and what they had to say as they measured."""
+    images, fixed, notices = PoolMembers(given), list(steps), []
     check_freezable(steps)
     for index, step in enumerate(steps):
         if step.enabled and step.measures and step.operation.freeze:
@@ -32,6 +33,7 @@ def pooling(steps: Sequence[Step], given: Sequence[ImageLike | Histogram]) -> Wo
                 fixed[index] = Step.from_dict(step.operation.freeze(step.parameters, change))
             except TonescopeError as error:
                 raise TonescopeError(f"Step {index + 1}: {step.op}: {error}") from None
+            notices += [f"Step {index + 1}: {notice}" for notice in change.notices]
             if step.set_on or (images.differ_in_scale and pool.meaning.is_measured):
                 # What was found is in the pool's levels. Each image must get the same true values.
                 levels = step.parameters["levels"] or (yield from pool.own_levels())
@@ -42,4 +44,4 @@ def pooling(steps: Sequence[Step], given: Sequence[ImageLike | Histogram]) -> Wo
                     parameters={**stated.parameters, "levels": step.parameters["levels"]},
                     set_on=stated.set_on and replace(stated.set_on, size=None),
                 )
-    return fixed
+    return fixed, notices

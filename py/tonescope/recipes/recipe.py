@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import array_of, frame_of
+from ..core.encodings import text_of
 from ..core.errors import TonescopeError, brief, unknown_name
-from ..core.histogram import Histogram
+from ..core.histograms.histogram import Histogram
 from ..core.limits import MAX_RECIPE_BYTES, MAX_STEPS
 from ..core.pixels import Image, ImageLike
-from ..core.text import decoded
 from ..core.work import finish
 from ..registry.operations import warn_of
-from ..registry.parameters import number_in
+from ..registry.parameters import whole_in_text
 from ..registry.set_on import SetOn
 from .cube import CUBE_SIZE, cubing
 from .pooling import pooling
@@ -65,7 +65,7 @@ class Recipe:
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Recipe":
-        source = decoded(text, "recipe")
+        source = text_of(text, "recipe")
         _check_bulk(source)
         try:
             return cls.from_dict(json.loads(source, object_pairs_hook=without_repeats))
@@ -81,7 +81,7 @@ class Recipe:
     @classmethod
     def from_link(cls, link: str) -> "Recipe":
         """Read the `#recipe=` part of a link. Its `set_on=` is the number of levels that all steps were set on."""
-        link = decoded(link, "link").strip()
+        link = text_of(link, "link").strip()
         found = re.search(r"(?:^|[#&])recipe=([^&]*)", link)
         if not found:
             raise TonescopeError("The link holds no recipe: it has no #recipe= part. Copy the whole link.")
@@ -96,8 +96,7 @@ class Recipe:
             raise TonescopeError("The link is damaged, or was cut off. Ask for the whole link again.") from None
         recipe = cls.from_json(text)
         if shared := re.search(r"[#&]set_on=([^&]*)", link):
-            levels = int(shared[1]) if re.fullmatch(r"\d{1,9}", shared[1]) else shared[1]
-            set_on = SetOn(number_in("The link's set_on", levels, 2, 65536, whole=True))
+            set_on = SetOn(whole_in_text("The link's set_on", shared[1], 2, 65536))
             return cls(replace(step, set_on=step.set_on or set_on) for step in recipe.steps)
         return recipe
 
@@ -121,7 +120,7 @@ class Recipe:
         frame = frame_of(image)
         result, changes = finish(running(self.steps, frame))
         for change in filter(None, changes):
-            warn_of(change)
+            warn_of(change.notices, 1)
         return finish(array_of(result, image, frame, keeps_values=keeps_values(self.steps)))
 
     def fitted(self, images: Iterable[ImageLike | Histogram] | Histogram) -> "Recipe":
@@ -133,7 +132,9 @@ class Recipe:
         if isinstance(images, np.ndarray) and images.ndim == 2:
             raise TonescopeError("fitted takes a list of images. For one image, write fitted([image]).")
         given = [images] if isinstance(images, Histogram) else images
-        return Recipe(finish(pooling(self.steps, given if isinstance(given, Sequence) else list(given))))
+        steps, notices = finish(pooling(self.steps, given if isinstance(given, Sequence) else list(given)))
+        warn_of(notices, 1)
+        return Recipe(steps)
 
     def to_cube(self, image: ImageLike | None = None, *, size: int = CUBE_SIZE) -> str:
         """As a .cube lookup table, for video and photo editors. Steps that measure an image measure this one."""

@@ -7,7 +7,7 @@ from ..core.errors import TonescopeError
 from ..core.measurable import Measurable
 from ..core.units import Meaning
 from ..core.work import Work
-from .levels import Level
+from .level_parameters import Level
 from .set_on import Restating, SetOn
 from .signature import Signature
 

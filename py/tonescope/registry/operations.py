@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any, Concatenate, Literal, ParamSpec, Protocol, TypeAlias, TypedDict, TypeVar, Unpack
@@ -121,7 +121,7 @@ def operation(
 
         def run(image: ImageLike, frame: Frame, settings: Mapping[str, Any]) -> Work[Image]:
             change = yield from declared.planning(frame, settings)
-            warn_of(change)
+            warn_of(change.notices, 3)
             result = yield from change.apply(frame)
             return (yield from array_of(result, image, frame, keeps_values=declared.keeps_values))
 
@@ -137,9 +137,10 @@ def on_arrays(function: Callable[Concatenate[Frame, P], Work[T]]) -> OnArray[P, 
     return _public(function, lambda _, frame, settings: work(frame, **settings), result)
 
 
-def warn_of(change: Change) -> None:
-    for notice in change.notices:
-        warnings.warn(notice, TonescopeWarning, stacklevel=5)
+def warn_of(notices: Iterable[str], depth: int) -> None:
+    """The warning points at the program's own line, `depth` calls above the caller."""
+    for notice in notices:
+        warnings.warn(notice, TonescopeWarning, stacklevel=depth + 2)
 
 
 def _public(

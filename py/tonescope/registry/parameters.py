@@ -1,5 +1,6 @@
 """The kinds of parameter: how each is checked, and how it is described to the page."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypedDict
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from ..core.errors import TonescopeError, brief, unknown_name
 from ..core.frame import Frame
-from ..core.histogram import RGB
+from ..core.histograms.histogram import RGB
 from ..core.limits import MAX_PIXELS
 from ..core.pixels import Array, checked_image
 from ..core.placement import Box
@@ -103,11 +104,19 @@ class Kind:
 
 def number_in(name: str, value: object, low: float, high: float, *, whole: bool) -> Any:
     plain = value.item() if isinstance(value, np.generic) else value
-    is_number = isinstance(plain, int | float) and not isinstance(plain, bool)
-    if is_number and isinstance(plain, int | float) and low <= plain <= high and (not whole or plain == int(plain)):
+    if (
+        isinstance(plain, int | float)
+        and low <= plain <= high
+        and not (isinstance(plain, bool) or (whole and plain % 1))
+    ):
         return int(plain) if whole else float(plain)
     wanted = "a whole number" if whole else "a number"
     raise TonescopeError(f"{name} must be {wanted} from {low:,} to {high:,}, not {brief(plain)}.")
+
+
+def whole_in_text(name: str, text: str, low: int, high: int) -> int:
+    number: int = number_in(name, int(text) if re.fullmatch("[0-9]{1,9}", text) else text, low, high, whole=True)
+    return number
 
 
 def items_of(name: str, value: object, wanted: str, fewest: int, most: int) -> list[Any]:

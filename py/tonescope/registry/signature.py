@@ -9,7 +9,7 @@ from typing import Any
 from ..core.errors import unknown_name
 from ..core.measurable import Measurable
 from ..core.work import Work
-from .levels import Level
+from .level_parameters import Level
 from .parameters import Kind
 
 

@@ -4,9 +4,9 @@ import csv
 import re
 from typing import NamedTuple
 
+from ..core.encodings import text_of
 from ..core.errors import TonescopeError, brief
 from ..core.limits import MAX_RECIPE_BYTES
-from ..core.text import decoded
 
 # What a spreadsheet, in any language, or a program shows for a number that it could not work out or fit in.
 _FAILED = r"#[^\sa-z,;]*[!?]|#[NН]/?[A-ZД]|#[^\sa-z,;]+(?=[\s,;]+\d[\d\s,;.]*$)|Err:\d+|NaN|nan"
@@ -25,7 +25,7 @@ class Sheet(NamedTuple):
 def short_text(text: str | bytes, what: str, fallback: str | None = None) -> str:
     if isinstance(text, str | bytes) and len(text) > 4 * MAX_RECIPE_BYTES:
         raise TonescopeError(f"The {what} is over 4 MB long. Check that this is the right file.")
-    return decoded(text, what, fallback)
+    return text_of(text, what, fallback)
 
 
 def has_failed_cell(line: str) -> bool:

@@ -6,7 +6,7 @@ from PIL import ImageColor
 
 from ..core.errors import TonescopeError
 from ..core.limits import MAX_COLORS
-from ..registry.palette_choice import checked_entry
+from ..registry.color_parameters import checked_entry
 from .cells import NUMERIC, Row, check_rectangular, read_sheet, short_text
 
 _COLORED = rf"{NUMERIC}|#\w|\b[0-9a-f]{{6}}\b|rgb\("

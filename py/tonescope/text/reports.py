@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.histogram import Histogram
+from ..core.histograms.histogram import Histogram
 from ..core.units import PLAIN, value_text
 
 
@@ -19,8 +19,8 @@ def histogram_csv(histogram: Histogram) -> str:
     columns: dict[str, Any] = places | dict(zip(names, np.atleast_2d(histogram.counts), strict=True))
     if histogram.scale != PLAIN:
         columns |= {
-            name.replace("level", "value"): [value_text(level, histogram.scale) for level in levels.tolist()]
-            for name, levels in places.items()
+            name.replace("level", "value"): [value_text(level, histogram.scale) for level in column.tolist()]
+            for name, column in places.items()
         }
     rows = zip(*columns.values(), strict=True)
     return "".join(",".join(map(str, row)) + "\n" for row in [list(columns), *rows])

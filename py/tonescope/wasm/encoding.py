@@ -23,14 +23,8 @@ VALUE_TYPES = {BOOL: b"\x7f", INT: b"\x7e", FLOAT: b"\x7c", FLOAT32: b"\x7d", QU
 LOOP, IF, ELSE, END, VOID = b"\x03", b"\x04", b"\x05", b"\x0b", b"\x40"
 BRANCH_IF, RETURN, SELECT = b"\x0d", b"\x0f", b"\x1b"
 GET, SET = b"\x20", b"\x21"
-NOT, BELOW_UNSIGNED, TO_32_BITS, TO_64_BITS, ADD_ADDRESSES, SCALE_ADDRESS = (
-    b"\x45",
-    b"\x54",
-    b"\xa7",
-    b"\xac",
-    b"\x6a",
-    b"\x6c",
-)
+NOT, BELOW_UNSIGNED, TO_32_BITS, TO_64_BITS = b"\x45", b"\x54", b"\xa7", b"\xac"
+ADD_ADDRESSES, SCALE_ADDRESS = b"\x6a", b"\x6c"
 
 
 def _by_type(whole: str, double: str = "", single: str = "", quad: str = "") -> dict[Type, bytes]:
@@ -78,13 +72,8 @@ CONVERSIONS = {
 }
 # Only SIMD has a min and a max of floats that are Python's, and need no branch.
 TO_VECTOR, FROM_VECTOR = _by_type("", "fd14", "fd13"), _by_type("", "fd2100", "fd1f00")
-SPREAD, SET_LANE, GET_LANE, LANES_TO_FLOATS, LANES_TO_INTS = (
-    b"\xfd\x11",
-    b"\xfd\x1c",
-    b"\xfd\x1b",
-    b"\xfd\xfa\1",
-    b"\xfd\xf8\1",
-)
+SPREAD, SET_LANE, GET_LANE = b"\xfd\x11", b"\xfd\x1c", b"\xfd\x1b"
+LANES_TO_FLOATS, LANES_TO_INTS = b"\xfd\xfa\1", b"\xfd\xf8\1"
 IN_VECTORS = {
     "min": _by_type("", "fdf601", "fdea01", "fdea01"),
     "max": _by_type("", "fdf701", "fdeb01", "fdeb01"),

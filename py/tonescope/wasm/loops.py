@@ -106,14 +106,13 @@ class _Group(NamedTuple):
 
 def _filled(pattern: tuple[Any, ...], values: Any) -> list[Any]:
     """The arguments of a pattern, with the next of `values` in each open place."""
-    return [
-        next(values)
-        if type(each) is _Open
-        else each.kind(*_filled(each.pattern, values))
-        if type(each) is _Group
-        else each
-        for each in pattern
-    ]
+
+    def filled(each: Any) -> Any:
+        if type(each) is _Group:
+            return each.kind(*_filled(each.pattern, values))
+        return next(values) if type(each) is _Open else each
+
+    return [filled(each) for each in pattern]
 
 
 def _open_places(pattern: tuple[Any, ...]) -> Iterable[_Open]:

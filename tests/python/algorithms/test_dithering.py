@@ -5,7 +5,7 @@ from images import noise, row, scene
 from numpy.testing import assert_array_equal
 
 import tonescope as ts
-from tonescope.methods.kernels import KERNELS
+from tonescope.methods.dithering.kernels import KERNELS
 
 ARITHMETICS = ["precise", "truncate", "floor"]
 CORNERS = [(r, g, b) for r in (0, 255) for g in (0, 255) for b in (0, 255)]
@@ -64,14 +64,14 @@ def test_each_kernel_equals_a_plain_loop(kernel, arithmetic, serpentine):
 @pytest.mark.parametrize("serpentine", [False, True])
 @pytest.mark.parametrize("kernel", ["floyd-steinberg", "stucki"])
 def test_error_crosses_from_strip_to_strip(kernel, serpentine, monkeypatch):
-    monkeypatch.setattr("tonescope.methods.diffusion._STRIP_SAMPLES", 60)
+    monkeypatch.setattr("tonescope.methods.dithering.diffusion._STRIP_SAMPLES", 60)
     image, settings = noise(23, 17), {"kernel": kernel, "serpentine": serpentine}
     assert_array_equal(ts.dither(image, **settings), loops.dither(image, [(0,), (255,)], **settings))
 
 
 @pytest.mark.parametrize("room", [600, 1 << 19])
 def test_dithering_to_many_colors_equals_trying_each(room, monkeypatch):
-    monkeypatch.setattr("tonescope.methods.nearest._LIST_BYTES", room)
+    monkeypatch.setattr("tonescope.methods.quantizing.nearest._LIST_BYTES", room)
     image, colors = noise(20, 30, 3), (noise(1, 200, 3, seed=5)[0] // 2 + 40).tolist()
     assert_array_equal(ts.dither(image, palette=as_hex(colors)), loops.dither(image, colors))
 

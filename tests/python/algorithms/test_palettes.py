@@ -8,10 +8,10 @@ from images import noise, scene
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tonescope as ts
-from tonescope.core.presets import MEASURED_INKS, PRESETS, rgb_of
-from tonescope.methods.gamut import Hull
-from tonescope.methods.nearest import AS_STORED
-from tonescope.methods.palettes import Palette
+from tonescope.core.colors.presets import MEASURED_INKS, PRESETS, rgb_of
+from tonescope.methods.dithering.gamut import Hull
+from tonescope.methods.quantizing.nearest import AS_STORED
+from tonescope.methods.quantizing.palette import Palette
 
 
 def flat(color, side=64):

@@ -11,7 +11,7 @@ from made_files import dicom, item, tiff, values_of
 from numpy.testing import assert_allclose
 
 import tonescope as ts
-from tonescope.files.axes import imagej_order
+from tonescope.files.metadata.axes import imagej_order
 from tonescope.files.readers.tiff_metadata import imagej_description
 
 NAMES, LENGTHS = {"T": "time", "Z": "slice", "C": "channel"}, {"T": 3, "Z": 5, "C": 2}

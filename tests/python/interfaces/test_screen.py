@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from specimens import profile_named
 
 import tonescope as ts
-from tonescope.bridge import Jobs
+from tonescope.bridge import Session
 from tonescope.core.work import finish
 
 EVERYTHING = [0, 0, 1, 1]
@@ -19,7 +19,7 @@ EVERYTHING = [0, 0, 1, 1]
 
 class Page:
     def __init__(self, data):
-        self.session = Jobs().session
+        self.session = Session().requests
         finish(self.session.open_bytes(1, "it", data if isinstance(data, bytes) else by_pillow(data, "png")))
 
     def ask(self, request, *arguments, steps=(), opened=None, brighten=True, **chart):

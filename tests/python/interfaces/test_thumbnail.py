@@ -3,7 +3,7 @@ import pytest
 from images import noise
 from PIL import Image
 
-from tonescope.bridge.thumbnail import thumbnail
+from tonescope.bridge.drawing.thumbnail import thumbnail
 from tonescope.core.work import finish
 
 

@@ -12,7 +12,7 @@ from made_files import dicom, gray_tiff, tiff_of_12_bits
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tonescope as ts
-from tonescope.bridge import Jobs
+from tonescope.bridge import Session
 from tonescope.cli import main
 from tonescope.core.work import finish
 
@@ -67,7 +67,7 @@ def by_the_table(value, first, second):
 def results(link, picture, plane, folder, monkeypatch):
     monkeypatch.chdir(folder)
     Path("in.dat").write_bytes(picture.data)
-    session = Jobs().session
+    session = Session().requests
     finish(session.open_bytes(1, "in.dat", picture.data))
     found = {"batch": finish(session.export(1, link))["data"]}
     finish(session.open_plane(2, 1, plane, None))
@@ -83,7 +83,7 @@ def test_a_job_means_the_same_everywhere(seed, tmp_path, monkeypatch):
     random = np.random.default_rng(seed)
     first = draw_picture(random)
     second = draw_picture(random, first.size if random.random() < 0.4 else None)
-    noted = finish(Jobs().session.open_bytes(1, "first", first.data))["setOn"]
+    noted = finish(Session().requests.open_bytes(1, "first", first.data))["setOn"]
     low, high = np.sort(random.choice(np.unique(first.values).round(), 2, replace=False)).tolist()
     high += low == high
     op = random.choice(["threshold", "stretch", "adjust_levels", "curve", "equalize"])

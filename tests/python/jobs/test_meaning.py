@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 import tonescope as ts
-from tonescope.bridge import Jobs
+from tonescope.bridge import Session
 from tonescope.cli import main
 from tonescope.core.arrays import frame_of
 from tonescope.core.work import finish
@@ -46,7 +46,7 @@ def apply(image, set_on, **step):
 
 
 def rendered(data, *steps, region=None, bits=None):
-    session = Jobs().session
+    session = Session().requests
     finish(session.open_bytes(1, "it", data))
     finish(session.open_plane(2, 1, 0, bits))
     chart = {"channel": "all", "bins": None, "zoom": False, "region": region, "span": None}
@@ -155,7 +155,7 @@ def test_the_page_is_told_how_a_step_reads_on_its_image():
 
 def test_the_chosen_depth_is_in_the_link_and_the_script():
     Path("deep.tif").write_bytes(data := gray_tiff(np.uint16([[0, 1000, 4095]])))
-    link, session = f"{ts.Recipe([{'op': 'invert'}]).to_link()}&set_on=256&bits=12&format=bmp", Jobs().session
+    link, session = f"{ts.Recipe([{'op': 'invert'}]).to_link()}&set_on=256&bits=12&format=bmp", Session().requests
     finish(session.open_bytes(1, "deep.tif", data))
     exec(finish(session.script(1, link)), {})
     assert (
@@ -192,7 +192,8 @@ def test_a_bad_setting_in_a_link_is_named(part):
 
 def test_the_depth_is_guessed_from_all_planes():
     assert (
-        finish(Jobs().session.open_bytes(1, "it", gray_tiff(np.uint16([[[1, 200]], [[3, 4000]]]))))["leastBits"] == 12
+        finish(Session().requests.open_bytes(1, "it", gray_tiff(np.uint16([[[1, 200]], [[3, 4000]]]))))["leastBits"]
+        == 12
     )
 
 
@@ -254,7 +255,7 @@ def test_a_stack_is_saved_with_its_axes_in_imagejs_order():
     run("rotate ome --degrees 0 --plane all -o out.tif", ome=data)
     with tifffile.TiffFile("out.tif") as saved:
         assert (saved.series[0].axes, saved.asarray().tolist()) == ("ZCYX", stack.swapaxes(0, 1).tolist())
-    session = Jobs().session
+    session = Session().requests
     finish(session.open_bytes(1, "it", data))
     assert finish(session.open_plane(2, 1, 7, None))["planeName"] == "channel 2 of 2, slice 3 of 5"
 

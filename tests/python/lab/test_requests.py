@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from images import by_pillow, noise, photo
 
-from tonescope.bridge import Jobs
+from tonescope.bridge import Session
 from tonescope.core.work import finish
 
 GRAY, COLOR = photo("coins.png")[::8, ::10], photo("coffee.png")[::20, ::20]
@@ -16,7 +16,7 @@ LEVELS = np.unique(GRAY).tolist()
 
 
 def opened(original, result):
-    session = Jobs().session
+    session = Session().requests
     for number, image in enumerate((original, result), 1):
         finish(session.open_bytes(number, f"{number}.png", by_pillow(image, "png")))
     return session
@@ -126,5 +126,5 @@ def test_the_working_is_of_the_steps_own_input():
 )
 def test_a_students_code_may_return_any_whole_numbers(returned, expected):
     code, data = f"def process(image):\n    return {returned}", bytes([0, 2, 255])
-    answer = Jobs().session.run_code(code, [1, 3], "uint8", data)
+    answer = Session().requests.run_code(code, [1, 3], "uint8", data)
     assert (answer["shape"], answer["dtype"], answer["data"].tolist()) == ([1, 3], "uint8", [expected])

@@ -16,8 +16,8 @@ from skimage import filters
 from specimens import wide_gamut_profile
 
 import tonescope as ts
-from tonescope.bridge.screen_colors import Look
-from tonescope.files.colorimetry import colorimetry_of
+from tonescope.bridge.drawing.screen_colors import ScreenColors
+from tonescope.files.metadata.colorimetry import colorimetry_of
 
 # From ImageJ 1.53t's AutoThresholder.
 IMAGEJ_METHODS = [
@@ -96,7 +96,7 @@ def test_a_matrix_profile_is_shown_as_littlecms_converts_it():
     image, profile = noise(40, 40, 3), wide_gamut_profile()
     picture = ts.read(by_pillow(image, "png", icc_profile=profile))
     rgba = np.array(Image.fromarray(image).convert("RGBA"))
-    Look(None, colorimetry_of(picture, True)).convert(rgba)
+    ScreenColors(None, colorimetry_of(picture, True)).convert(rgba)
     expected = ImageCms.profileToProfile(
         Image.fromarray(image), io.BytesIO(profile), ImageCms.createProfile("sRGB"), flags=ImageCms.Flags.NOOPTIMIZE
     )

@@ -27,7 +27,7 @@ export class Scheduler {
     private readonly pyodide: PyodideAPI,
     private readonly onProgress: (id: number, share: number) => void,
   ) {
-    this.python = pyodide.runPython("from tonescope.bridge import Jobs; jobs = Jobs(); jobs");
+    this.python = pyodide.runPython("from tonescope.bridge import Session; jobs = Session(); jobs");
     this.turns.port1.onmessage = () => this.turn();
   }
 

@@ -13,7 +13,7 @@ from ..sniffing import cut_off_error
 from .pillow import open_header, true_colors
 
 _FIELDS, _FIELDS_WITH_ALPHA = 3, 6
-_HELD = {4: "JPEG", 5: "PNG"}
+_EMBEDDED = {4: "JPEG", 5: "PNG"}
 # Pillow reads these, and scales five bits in its own way.
 _USUAL_FIELDS = ([0xF800, 0x7E0, 0x1F, 0], [0x7C00, 0x3E0, 0x1F, 0])
 
@@ -26,10 +26,10 @@ def read_bmp(data: bytes, details: Details) -> Image:
     if header_size >= 40:
         coding, _, across, down = struct.unpack_from("<IIii", data, 30)
         details.metadata = Metadata(density_of(across / 100, down / 100), "cm")
-        if coding in _HELD or (header_size == 64 and coding > 2) or bits in (2, 64):
+        if coding in _EMBEDDED or (header_size == 64 and coding > 2) or bits in (2, 64):
             kind = (
-                f"holds a {_HELD[coding]}"
-                if coding in _HELD and header_size != 64
+                f"holds a {_EMBEDDED[coding]}"
+                if coding in _EMBEDDED and header_size != 64
                 else f"has coding {coding} at {bits} bits"
             )
             raise TonescopeError(f"{details.name} is a BMP that {kind}, which Tonescope does not read. Save it as PNG.")
@@ -57,9 +57,8 @@ def _by_fields(data: bytes, bits: int, masks: list[int], details: Details) -> Im
     stride = -(-width * bits // 32) * 4
     if len(data) < start + stride * abs(height):
         raise cut_off_error(details.name)
-    words = np.ndarray((abs(height), width), f"<u{bits // 8}", data, start, (stride, bits // 8))[
-        :: -1 if height > 0 else 1
-    ]
+    words = np.ndarray((abs(height), width), f"<u{bits // 8}", data, start, (stride, bits // 8))
+    words = words[::-1] if height > 0 else words
     masks = masks if any(masks) else [0xFF0000, 0xFF00, 0xFF, 0xFF000000]
     details.bits = max(mask.bit_count() for mask in masks)
     top, planes = 255 if details.bits <= 8 else 65535, []

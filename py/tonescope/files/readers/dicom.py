@@ -25,21 +25,21 @@ def read_dicom(file: BinaryIO, details: Details) -> Image:
         details.notices.append("Lossy compression may have changed some of the padding, which is then counted as data.")
     if frames.model == "PALETTE COLOR":
         palette = details.once("palette", lambda: _palette(frames))
-        levels = palette[_entries(values[..., 0], header.RedPaletteColorLookupTableDescriptor, len(palette))]
+        pixels = palette[_entries(values[..., 0], header.RedPaletteColorLookupTableDescriptor, len(palette))]
     elif values.shape[2] > 1:
-        levels = _levels(values, bits, missing, PLAIN, details)
+        pixels = _pixels_of(values, bits, missing, PLAIN, details)
     else:
         calibration = _calibration(attributes)
         if tables := attributes.get("PixelValueTransformation", "ModalityLUTSequence"):
             (values, bits), calibration = _modality_values(values, tables[0], frames), PLAIN
-        levels = _levels(values, bits, missing, calibration, details)[..., 0]
+        pixels = _pixels_of(values, bits, missing, calibration, details)[..., 0]
         details.window = window_of(attributes)
         if frames.model == "MONOCHROME1" or header.get("PresentationLUTShape") == "INVERSE":
-            top = (details.levels or 1 << 8 * levels.itemsize) - 1
-            levels, details.scale = top - levels, composed((top, -1), details.scale)
+            top = (details.levels or 1 << 8 * pixels.itemsize) - 1
+            pixels, details.scale = top - pixels, composed((top, -1), details.scale)
             why = "is MONOCHROME1" if frames.model == "MONOCHROME1" else "asks to be shown inverted"
             details.note_fact(f"The file {why}, so its highest values are the darkest levels.")
-    return with_alpha(levels, cleared(None, missing, levels))
+    return with_alpha(pixels, cleared(None, missing, pixels))
 
 
 def _moved_down(stored: Array, header: Any) -> Array:
@@ -72,16 +72,16 @@ def _calibration(attributes: Attributes) -> Scale:
     return (0, dose) if dose else (intercept, slope or 1)
 
 
-def _levels(values: Array, bits: int, missing: Array | None, calibration: Scale, details: Details) -> Image:
+def _pixels_of(values: Array, bits: int, missing: Array | None, calibration: Scale, details: Details) -> Image:
     """Signed values are shifted by half their range, which keeps all frames of a series alike."""
     if values.dtype.kind == "f" or values.itemsize > 2:
         details.bits = bits
         return mapped(values, missing, details, calibration)
     details.declare(bits)
     shift = 1 << bits - 1 if values.dtype.kind == "i" else 0
-    levels, top = values.astype(np.int32) + shift, (1 << bits) - 1
+    shifted, top = values.astype(np.int32) + shift, (1 << bits) - 1
     details.scale = composed((-shift, top / 255 if bits < 8 else 1), calibration)
-    return (levels * 255 // top if bits < 8 else levels).astype(np.uint8 if bits <= 8 else np.uint16)
+    return (shifted * 255 // top if bits < 8 else shifted).astype(np.uint8 if bits <= 8 else np.uint16)
 
 
 def _entries(values: Array, descriptor: Any, length: int) -> Array:

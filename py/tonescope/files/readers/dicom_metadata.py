@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..axes import Axes, axes_of_places
 from ..metadata import Metadata, density_of, spacings_of
+from ..metadata.axes import Axes, axes_of_places
 from ..picture import Details
 
 # In the patient first; then at the detector, on a scanned film, and in a radiotherapy image's plane.
@@ -26,10 +26,10 @@ class Attributes:
 
     def __init__(self, header: Any, frame: int) -> None:
         own, shared = (header.get(f"{kind}FunctionalGroupsSequence") or () for kind in ("PerFrame", "Shared"))
-        self._header, self._holders = header, [*([own[frame]] if frame < len(own) else ()), *shared]
+        self._header, self._groups = header, [*([own[frame]] if frame < len(own) else ()), *shared]
 
     def get(self, group: str, name: str) -> Any:
-        items = [*(item for holder in self._holders for item in holder.get(f"{group}Sequence") or ()), self._header]
+        items = [*(item for groups in self._groups for item in groups.get(f"{group}Sequence") or ()), self._header]
         return next((item.get(name) for item in items if item.get(name) not in (None, "")), None)
 
     def numbers(self, group: str, name: str) -> list[float]:

@@ -6,25 +6,25 @@ import struct
 from dataclasses import replace
 
 import numpy as np
-from PIL import Image as Pillow
 from PIL import features
 
 from ...core.errors import TonescopeError
 from ...core.limits import check_size
 from ...core.pixels import Image
-from ..boxes import Box, boxes_in
-from ..metadata import CAPTURE_DATE, EXIF, Metadata, from_tags
+from ..boxes import KindAndBody, boxes_in
+from ..metadata import Metadata
 from ..picture import Details
 from ..sniffing import cut_off_error
-from .pillow import read_frame
+from .pillow import note_exif, read_frame
 
 # EXIF's number, by the quarter turns to the left, and then by the mirroring: none, top to bottom, left to right.
 _ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
+_MOST_EXIF_BYTES = 1 << 16
 _PRIMARIES = {9: "BT.2020", 11: "DCI-P3", 12: "Display P3"}
 _HDR_TRANSFERS = {16: "PQ", 18: "HLG"}
 
 
-def _associations(meta: memoryview, name: str) -> tuple[list[Box], list[tuple[int, int, memoryview]]]:
+def _associations(meta: memoryview, name: str) -> tuple[list[KindAndBody], list[tuple[int, int, memoryview]]]:
     """All properties; and each link to one, as the item, the property's number from 1 on, and the link's own bytes."""
     groups = dict(boxes_in(dict(boxes_in(meta[4:], name))[b"iprp"], name))
     links, found = groups[b"ipma"], []
@@ -38,12 +38,10 @@ def _associations(meta: memoryview, name: str) -> tuple[list[Box], list[tuple[in
     return list(boxes_in(groups[b"ipco"], name)), [each for each in found if each[1]]
 
 
-def _primary_properties(meta: memoryview, name: str) -> list[Box]:
+def _primary_properties(meta: memoryview, name: str) -> list[KindAndBody]:
     """The properties of the main image, apart from those of thumbnails and depth maps."""
-    (properties, links), primary = (
-        _associations(meta, name),
-        int.from_bytes(dict(boxes_in(meta[4:], name))[b"pitm"][4:]),
-    )
+    properties, links = _associations(meta, name)
+    primary = int.from_bytes(dict(boxes_in(meta[4:], name))[b"pitm"][4:])
     own = [properties[index - 1] for item, index, _ in links if item == primary]
     # An image made of tiles may leave its color to them.
     return own if b"colr" in dict(own) else own + [each for each in properties if each[0] == b"colr"][:1]
@@ -51,15 +49,10 @@ def _primary_properties(meta: memoryview, name: str) -> list[Box]:
 
 def _metadata(data: bytes) -> Metadata:
     """EXIF is an item among the image data, known by its first bytes."""
-    found, exif = (
-        re.search(rb"\0\0\0(\x06Exif\0\0|\0)(?=II\*\0|MM\0\*)", data) if b"Exif" in data else None,
-        Pillow.Exif(),
-    )
-    try:
-        exif.load(data[found.end() : found.end() + (1 << 16)] if found else b"")
-        return from_tags(exif, exif.get_ifd(EXIF).get(CAPTURE_DATE))
-    except (SyntaxError, ValueError, TypeError, struct.error):
-        return Metadata()
+    found = re.search(rb"\0\0\0(\x06Exif\0\0|\0)(?=II\*\0|MM\0\*)", data) if b"Exif" in data else None
+    apart = Details("", "")  # The container's turn counts, and not EXIF's.
+    note_exif(data[found.end() :][:_MOST_EXIF_BYTES] if found else b"", apart)
+    return apart.metadata
 
 
 def as_stored(data: bytes, details: Details) -> bytes:

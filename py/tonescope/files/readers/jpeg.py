@@ -40,7 +40,7 @@ def read_jpeg(data: bytes, details: Details) -> Image:
     if count > 4:
         samples = details.once("channels", lambda: decoded(stream, details))[..., [details.choose(count, "channel")]]
         details.metadata = replace(details.metadata, axes=(("channel", count),))
-        return _levels(samples, bits, details)
+        return _pixels_of(samples, bits, details)
     samples = decoded(stream, details, from_ycc=is_ycc)
     if b"pclr" in stream.boxes:
         samples, bits = _looked_up(samples, stream.boxes[b"pclr"])
@@ -49,10 +49,10 @@ def read_jpeg(data: bytes, details: Details) -> Image:
         if stream.is_lossy_jpeg:  # As Adobe has it, 0 is all ink; but YCCK's colors are inverted once more.
             samples = samples ^ np.array([not is_ycc] * 3 + [True], samples.dtype) * ((1 << bits) - 1)
         samples = rgb_of_inks(samples, (1 << bits) - 1)
-    return _levels(samples, bits, details)
+    return _pixels_of(samples, bits, details)
 
 
-def _levels(samples: Array, bits: int, details: Details) -> Image:
+def _pixels_of(samples: Array, bits: int, details: Details) -> Image:
     colors = 3 if samples.shape[2] >= 3 else 1
     color, alpha = samples[..., :colors], None
     if samples.dtype.kind == "i" or bits > 16:
@@ -61,9 +61,8 @@ def _levels(samples: Array, bits: int, details: Details) -> Image:
         color = widened(color, (1 << bits) - 1) if bits < 8 else color
         details.declare(bits)
     if samples.shape[2] > colors:
-        share = (samples[..., colors].astype(np.float32) + (samples.dtype.kind == "i") * 2 ** (bits - 1)) / (
-            2**bits - 1
-        )
+        shift = 2 ** (bits - 1) if samples.dtype.kind == "i" else 0
+        share = (samples[..., colors].astype(np.float32) + shift) / (2**bits - 1)
         alpha = (share * (depth_of(color) - 1) + 0.5).astype(color.dtype)
     return with_alpha(color[..., 0] if colors == 1 else color, alpha)
 

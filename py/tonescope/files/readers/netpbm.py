@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
+from ...core.encodings import text_of
 from ...core.errors import TonescopeError
 from ...core.limits import MAX_PLANES, check_size
 from ...core.pixels import Array, Image
-from ...core.text import decoded
 from ..picture import Details
 from ..sniffing import cut_off_error
 from .samples import widened
@@ -17,7 +17,7 @@ _NUMBER = rb"(?:\s|#[^\r\n]*+)++(\d++)"
 
 def read_netpbm(data: bytes, details: Details) -> Image:
     if not data.startswith(b"P"):  # Typed in an editor that adds a byte-order mark.
-        data = decoded(data, f"file {details.name}").encode()
+        data = text_of(data, f"file {details.name}").encode()
     starts = details.once("starts", lambda: _starts(data, details.name))
     page = details.choose(len(starts), "page")
     data = data[starts[page] : starts[page + 1] if page + 1 < len(starts) else None]

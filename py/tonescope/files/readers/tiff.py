@@ -14,8 +14,9 @@ from ...core.errors import TonescopeError
 from ...core.limits import MAX_PLANES, check_size
 from ...core.pixels import Array, Image, depth_of, divide_rounding, with_alpha
 from ...core.units import PLAIN, Scale
-from ..axes import Axes, fitting
 from ..measurements import cleared, composed, mapped, no_data, true_range
+from ..metadata import MAX_SAMPLE_VALUE
+from ..metadata.axes import Axes, fitting
 from ..picture import Details
 from ..sniffing import cut_off_error, raw_error
 from .samples import rgb_of_inks, widened
@@ -27,7 +28,7 @@ MIN_IS_BLACK, RGB, PALETTE = 1, 2, 3
 _COLOR_SAMPLES = {MIN_IS_WHITE: 1, MIN_IS_BLACK: 1, RGB: 3, PALETTE: 1, CMYK: 4, YCBCR: 3}
 _RAW_PHOTOMETRICS = (32803, 34892)
 _RAW_COMPRESSIONS = (32767, 32769, 32770, 34713, 65000, 65535)
-_DNG_VERSION, _MAX_SAMPLE_VALUE = 50706, 281
+_DNG_VERSION = 50706
 _PREMULTIPLIED, _ALPHA = 1, 2
 _HUGE = 1e30
 """A no-data value beyond this is far from all data, and is often written with too few digits: -3.40282e+38."""
@@ -126,14 +127,8 @@ def _planes(file: BinaryIO, name: str) -> list[Plane]:
         depths = (
             page.imagedepth if len(pages) > 1 else max(page.imagedepth, _images_after_one_directory(tiff, size, name))
         )
-        bands = [
-            None,
-            *(
-                band
-                for band in range(_COLOR_SAMPLES.get(page.photometric, 1), page.samplesperpixel)
-                if band != _alpha_of(page)
-            ),
-        ]
+        extras = range(_COLOR_SAMPLES.get(page.photometric, 1), page.samplesperpixel)
+        bands = [None, *(band for band in extras if band != _alpha_of(page))]
         planes += [
             Plane(page, mask, depth, band)
             for depth in range(min(depths, MAX_PLANES // len(bands) + 1))
@@ -181,10 +176,8 @@ def _interpreted(samples: Array, plane: Plane, calibration: Scale, details: Deta
     # ImageJ's table only colors the display.
     model = MIN_IS_BLACK if plane.band or (page.photometric == PALETTE and page.parent.is_imagej) else page.photometric
     first = plane.band or 0
-    color, alpha = (
-        samples[..., first : first + _COLOR_SAMPLES[model]],
-        None if alpha_at is None else samples[..., alpha_at],
-    )
+    color = samples[..., first : first + _COLOR_SAMPLES[model]]
+    alpha = None if alpha_at is None else samples[..., alpha_at]
     if color.shape[2] != _COLOR_SAMPLES[model]:
         raise ValueError("it has too few channels for its color model")
     missing, details.bits = _missing(color, plane, details), page.bitspersample
@@ -227,7 +220,7 @@ def _whole_levels(color: Array, page: Any, calibration: Scale, details: Details,
             details.note_fact("The file has an inverting table, so its highest stored values are the darkest levels.")
     if largest < 255:
         return widened(color, largest)
-    stated = int(np.max(page.tags.valueof(_MAX_SAMPLE_VALUE, largest)))
+    stated = int(np.max(page.tags.valueof(MAX_SAMPLE_VALUE, largest)))
     is_depth = stated in (1023, 4095, 16383) and stated < largest and color.max() <= stated
     details.declare((stated if is_depth else largest).bit_length())
     return color

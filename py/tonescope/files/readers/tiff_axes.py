@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from ..axes import Axes, axes_of_places, fitting
+from ..metadata.axes import Axes, axes_of_places, fitting
 
 _BY_LETTER = {"C": "channel", "Z": "slice", "T": "time"}
 IMAGEJ_LENGTHS = {"channel": "channels", "slice": "slices", "time": "frames"}

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.units import PLAIN, Scale
-from ..axes import as_hyperstack, fitting
 from ..metadata import (
     DATE,
     EXIF,
@@ -20,6 +19,7 @@ from ..metadata import (
     from_tags,
     spacings_of,
 )
+from ..metadata.axes import as_hyperstack, fitting
 from ..picture import Details
 from .tiff_axes import IMAGEJ_LENGTHS, imagej_entries, ome_elements
 

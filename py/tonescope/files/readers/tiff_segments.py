@@ -135,14 +135,10 @@ def _segment(page: Any, coded: bytes, shape: tuple[int, int, int], details: Deta
         values = _unpacked(plain, shape, bits, page.parent.byteorder).astype(f"u{page.dtype.itemsize}")
     if page.predictor == _HORIZONTAL:
         values = np.cumsum(values, axis=1, dtype=values.dtype) & (1 << bits) - 1
-    spare = 8 * values.itemsize - bits
-    return (
-        (values << spare).view(page.dtype) >> spare
-        if page.dtype.kind == "i"
-        else values.view(page.dtype)
-        if bits >= 8
-        else values
-    )
+    if page.dtype.kind == "i":
+        spare = 8 * values.itemsize - bits
+        values = (values << spare).view(page.dtype) >> spare
+    return values.view(page.dtype) if bits >= 8 else values
 
 
 def _unpacked(plain: Array, shape: tuple[int, int, int], bits: int, byte_order: str) -> Array:
@@ -188,9 +184,8 @@ def _inflater(method: int) -> Any:
 def _through_pillow(
     coded: bytes, compression: int, width: int, height: int, more: dict[int, int] | None = None
 ) -> Array:
-    tags = {256: width, 257: height, 258: 8, 259: compression, 262: 1, 273: 0, 278: height, 279: len(coded)} | (
-        more or {}
-    )
+    tags = {256: width, 257: height, 258: 8, 259: compression, 262: 1, 273: 0, 278: height, 279: len(coded)}
+    tags |= more or {}
     tags[273] = 8 + 2 + 12 * len(tags) + 4
     entries = b"".join(struct.pack("<HHII", tag, 4, 1, value) for tag, value in sorted(tags.items()))
     image = TiffImageFile(io.BytesIO(b"II*\0" + struct.pack("<IH", 8, len(tags)) + entries + bytes(4) + coded))

@@ -7,9 +7,9 @@ import struct
 import numpy as np
 from PIL import Image as Pillow
 
+from ...core.colors.presets import PRESETS, hex_of, places_in, rgb_of
 from ...core.errors import TonescopeError
 from ...core.pixels import Array, Image
-from ...core.presets import PRESETS, hex_of, places_in, rgb_of
 
 # A panel of six inks has no code 4.
 _SIX_CODES = np.array([0, 1, 2, 3, 5, 6], np.uint8)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from PIL import Image as Pillow
 
+from ...core.colors.presets import hex_of, places_in, rgb_of
 from ...core.errors import TonescopeError
 from ...core.pixels import Array, Image, alpha_of, color_of, depth_of, interleave, is_color, with_alpha
-from ...core.presets import hex_of, places_in, rgb_of
 from ...core.work import Work, as_part
 from ..formats import Encoded, Output
 from ..metadata import as_exif

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...core.colors.presets import PRESETS, places_in, rgb_of
 from ...core.pixels import Array, Image, alpha_of, planes_of
-from ...core.presets import PRESETS, places_in, rgb_of
 from ...core.tables import count_levels, look_up
 from ...core.work import Work, row_strips
 
@@ -11,9 +11,9 @@ from ...core.work import Work, row_strips
 def as_indices(image: Image) -> Work[tuple[Image, Array] | None]:
     """An 8-bit image as indices and RGBA rows, if it has at most 256 colors."""
     if image.ndim == 2:
-        levels = np.flatnonzero(count_levels(image)[0])
-        index_of = np.searchsorted(levels, np.arange(256)).astype(np.uint8)
-        return look_up(image, index_of), np.array([[level] * 3 + [255] for level in levels], np.uint8)
+        occupied = np.flatnonzero(count_levels(image)[0])
+        index_of = np.searchsorted(occupied, np.arange(256)).astype(np.uint8)
+        return look_up(image, index_of), np.array([[level] * 3 + [255] for level in occupied], np.uint8)
     indices = np.empty(image.shape[:2], np.uint8)
     seen = np.zeros(0, "<u4")
     for rows in row_strips(*image.shape[:2]):

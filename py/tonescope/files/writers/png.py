@@ -12,7 +12,6 @@ from ..readers.png import GRAY, GRAY_ALPHA, INDEXED, RGB, RGBA, chunk
 from .devices import packed_rows
 
 _NO_FILTER, _UP_FILTER = 0, 2
-_STRIP_PIXELS = 1 << 17
 
 
 def encode_png(image: Image, palette: Array | None, profile: bytes | None, metadata: Metadata) -> Work[bytes]:
@@ -41,7 +40,7 @@ def _compressed(image: Image, bits: int, kind: int) -> Work[list[bytes]]:
     # On filtered photos, run-length matching is both quicker and smaller than zlib's default search.
     deflate = zlib.compressobj(3, memLevel=9, strategy=zlib.Z_DEFAULT_STRATEGY if kind == INDEXED else zlib.Z_RLE)
     parts, above = [], None
-    for rows in row_strips(len(image), image.shape[1], _STRIP_PIXELS):
+    for rows in row_strips(len(image), image.shape[1]):
         yield rows.start / len(image)
         stored = _row_bytes(image[rows], bits)
         lines = np.empty((len(stored), 1 + stored.shape[1]), np.uint8)

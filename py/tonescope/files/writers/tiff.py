@@ -8,11 +8,10 @@ import tifffile
 
 from ...core.pixels import Array, Image, alpha_of, color_of, is_color
 from ...core.units import PLAIN
-from ..axes import NAMED
+from ..metadata import MAX_SAMPLE_VALUE
+from ..metadata.axes import NAMED
 from ..picture import Picture
 from ..readers.tiff_metadata import imagej_description
-
-_MAX_SAMPLE_VALUE = 281
 
 
 class StackWriter:
@@ -34,7 +33,7 @@ class StackWriter:
             unit = {"inch": "inch", "cm": "centimeter"}[metadata.unit] if has_unit else "none"
             options |= {"resolution": metadata.density, "resolutionunit": unit}
         if picture.levels:
-            options["extratags"] = [(_MAX_SAMPLE_VALUE, "H", 1, picture.levels - 1, False)]
+            options["extratags"] = [(MAX_SAMPLE_VALUE, "H", 1, picture.levels - 1, False)]
         if is_imagej and self._last is None:
             options["description"] = imagej_description(metadata, picture.scale, self._planes)
         form = image.shape, image.dtype

@@ -11,10 +11,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...core.change import Change
-from ...core.color import GRAY_WEIGHTS, to_gray
+from ...core.colors.gray import GRAY_WEIGHTS, to_gray
+from ...core.colors.spaces import SPACES
 from ...core.frame import Frame
 from ...core.pixels import Array, Counts, Image, alpha_of, color_of, interleave, planes_of, with_alpha
-from ...core.spaces import SPACES
 from ...core.work import finish
 from ...ops.gray import GRAY_METHODS
 from ...recipes.step import Step

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import Image as Pillow
 
+from ...core.colors.spaces import SPACES
 from ...core.pixels import Array, Image, color_keys, colors_of_keys, planes_of
-from ...core.spaces import SPACES
-from ...methods.maxima import find_maxima
+from ...methods.thresholding.maxima import find_maxima
 from .tables.variants import nearest
 
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)

@@ -7,11 +7,11 @@ from zlib import crc32
 
 import numpy as np
 
-from ...core.color import to_gray
+from ...core.colors.gray import to_gray
+from ...core.colors.spaces import SPACES
 from ...core.frame import Frame
-from ...core.histogram import RGB
+from ...core.histograms.histogram import RGB
 from ...core.pixels import Image, alpha_of, color_of, planes_of, to_8_bits, with_alpha
-from ...core.spaces import SPACES
 from ...core.work import finish
 from ...ops.gray import GRAY_METHODS
 from ...recipes.step import Step

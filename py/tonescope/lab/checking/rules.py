@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.frame import Frame
-from ...core.histogram import RGB
+from ...core.histograms.histogram import RGB
 from ...core.pixels import Array, Image, color_keys, colors_of_keys, depth_of
 from ...core.work import finish
-from ...methods.ordered import MATRICES, rank_matrix
+from ...methods.dithering.ordered import MATRICES, rank_matrix
 from ...recipes.step import Step
 from .bands import BAYERS, mixes_channels
 from .difference import drift, inside

@@ -5,7 +5,7 @@ import io
 import numpy as np
 from PIL import Image as Pillow
 
-from ...core.color import to_gray
+from ...core.colors.gray import to_gray
 from ...core.pixels import Array, Image, color_keys, planes_of
 from ...core.tables import count_levels
 from .difference import blocks

@@ -7,13 +7,13 @@ from typing import Literal, TypedDict
 import numpy as np
 
 from ...core.frame import Frame
-from ...core.histogram import RGB
+from ...core.histograms.histogram import RGB
 from ...core.measurable import Scope
 from ...core.pixels import Array, planes_of
 from ...core.work import Work
-from ...methods.diffusion import MARGIN, Diffusion, scan, visit
-from ...methods.kernels import KERNELS
-from ...methods.palettes import Palette
+from ...methods.dithering.diffusion import MARGIN, Diffusion, scan, visit
+from ...methods.dithering.kernels import KERNELS
+from ...methods.quantizing.palette import Palette
 from ...ops.dither import in_reach, light, moves
 from ...ops.quantize import palette_for, ready_for
 from ...recipes.step import Step

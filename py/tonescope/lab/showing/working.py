@@ -7,13 +7,13 @@ import numpy as np
 
 from ...core.change import Change
 from ...core.frame import Frame
-from ...core.histogram import RGB
+from ...core.histograms.histogram import RGB
 from ...core.pixels import Array, Counts
 from ...core.tables import counts_through
 from ...core.units import Scale, value_text
 from ...core.work import Work
-from ...methods.maxima import slide_window
-from ...methods.thresholds import class_means
+from ...methods.thresholding.classic import class_means
+from ...methods.thresholding.maxima import slide_window
 from ...ops.equalize import RULES
 from ...ops.match import target_rows
 from ...recipes.step import Step

@@ -8,8 +8,8 @@ import numpy as np
 
 from ....core.pixels import Array, Image, color_keys, planes_of
 from ....core.work import Work
-from ....methods.kernels import KERNELS
-from ....methods.ordered import MATRICES
+from ....methods.dithering.kernels import KERNELS
+from ....methods.dithering.ordered import MATRICES
 from ..candidate import TIES_UP, Finding, Slip
 from ..kinds import is_dither
 from ..pairings import Pairing

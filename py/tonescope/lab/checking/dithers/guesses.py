@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.pixels import Array
-from ....methods.kernels import KERNELS, Tap
+from ....methods.dithering.kernels import KERNELS, Tap
 from ..candidate import WRAPS, Slip
 from . import replay as r
 from .replay import TAPS, Guesses, Kernels

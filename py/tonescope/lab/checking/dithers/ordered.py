@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.pixels import Array, Image, color_of, planes_of
-from ....methods.ordered import MATRICES
+from ....methods.dithering.ordered import MATRICES
 from ....recipes.recipe import Recipe
 from ..candidate import Finding, Slip
 from ..pairings import Pairing

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....core.colors.presets import PRESETS
 from ....core.pixels import Array, color_keys, colors_of_keys
-from ....core.presets import PRESETS
 from ....core.tables import count_levels
 from ....core.work import finish
-from ....methods.maxima import find_maxima
-from ....methods.palettes import Palette
+from ....methods.quantizing.palette import Palette
+from ....methods.thresholding.maxima import find_maxima
 from ...showing.trace import step_palette
 from ..candidate import StepJson, listed
 from ..difference import inside

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from ....core.pixels import Array
-from ....methods.kernels import KERNELS, Tap
+from ....methods.dithering.kernels import KERNELS, Tap
 from ..candidate import Slip
 from . import replay as r
 from .guesses import KernelGuess

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....core.pixels import divide_rounding
-from ....methods.maxima import find_maxima
+from ....methods.thresholding.maxima import find_maxima
 from ....ops.threshold import find_thresholds
 from ..candidate import TIES_UP, listed
 from .table import NEARLY_ALL, Table

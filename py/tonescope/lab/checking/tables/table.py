@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....core.histogram import RGB
+from ....core.histograms.histogram import RGB
 from ....core.measurable import Scope
 from ....core.pixels import Array, Counts, Image, interleave, planes_of
 from ....core.tables import count_levels, look_up, table_for

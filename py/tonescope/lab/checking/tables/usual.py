@@ -6,12 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from ....core.color import to_gray
+from ....core.colors.gray import to_gray
 from ....core.errors import TonescopeError
 from ....core.pixels import Counts
 from ....core.tables import count_levels
-from ....methods.imagej_thresholds import IMAGEJ_RULES
-from ....methods.maxima import find_maxima
+from ....methods.thresholding.imagej import IMAGEJ_METHODS
+from ....methods.thresholding.maxima import find_maxima
 from ....ops.match import SHAPES
 from ....ops.threshold import METHODS
 from ..candidate import Slip, StepJson
@@ -65,7 +65,7 @@ def _steps(table: Table, mode: str, counts: Counts) -> Iterator[tuple[StepJson, 
         yield table.step("match", mode and ("luma" if table.pairing.space else mode), target=shape), 0, 0
     if len(table.counts) == 1 and (len(table.occupied) == 2 or not is_exact):
         for method in (each for each in METHODS if each not in ("manual", "multi-otsu")):
-            if method not in IMAGEJ_RULES or (is_exact and not asked):  # They are many, and some are slow.
+            if method not in IMAGEJ_METHODS or (is_exact and not asked):  # They are many, and some are slow.
                 cost = 0.1 * _FIRST_METHODS.index(method) - 0.4 if method in _FIRST_METHODS else 0.6
                 yield table.step("threshold", method=method), cost, 0
         for more in (0, 1):

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....core.frame import Frame
-from ....core.histogram import level_at
+from ....core.histograms.histogram import level_at
 from ....core.pixels import Array, Counts
 from ....core.work import finish
-from ....methods.maxima import find_maxima
 from ....methods.ramps import peak_limits, percentile_limits
-from ....methods.thresholds import class_means
+from ....methods.thresholding.classic import class_means
+from ....methods.thresholding.maxima import find_maxima
 from ....ops.equalize import RULES
 from ....ops.match import nearest_share, target_rows
 from ....ops.threshold import METHODS, find_thresholds

@@ -1,0 +1,1 @@
+"""Pictures, charts and swatches, as the page draws them."""

@@ -1,0 +1,95 @@
+"""Opening a file with the browser's decoder. Python says what to decode, and checks what comes back."""
+
+from typing import TypedDict
+
+import numpy as np
+
+from ...core.limits import check_size
+from ...core.pixels import Image
+from ...files.for_browser import survey_of
+from ...files.picture import assemble, upright
+from ...wasm import Fixed, Ints, loop
+from ..images import Arriving, ImageInfo, Images
+from . import request
+
+# The orientation that undoes each.
+_UNDONE_BY = {6: 8, 8: 6}
+
+
+class Surveyed(TypedDict):
+    format: str
+    bits: int
+    forBrowser: bytes | None
+    """The file without all that a browser would convert or turn it by; None if Python must read it."""
+
+
+@request()
+def survey(images: Images, image: int, name: str, data: bytes) -> Surveyed:
+    found = survey_of(data, name)
+    images.arriving[image] = Arriving(found._replace(plain=None))
+    return {"format": found.details.format, "bits": found.details.bits, "forBrowser": found.plain}
+
+
+@request()
+def begin_pixels(images: Images, image: int, width: int, height: int, orientation: int) -> bool:
+    """Whether that is the size in the file's header. `orientation` is a turn that the decoder has left undone."""
+    arriving = images.arriving[image]
+    details, sizes = arriving.survey.details, arriving.survey.sizes
+    check_size(width, height, details.name)
+    if sizes and (width, height) not in sizes:
+        return False
+    if orientation != 1:
+        details.orientation = orientation
+    shape = (width, height) if details.orientation in (5, 6, 7, 8) else (height, width)
+    arriving.pixels = np.empty((*shape, arriving.survey.channels), np.uint8)
+    return True
+
+
+@loop
+def _place(rgba: Ints, width: int, image: Ints, start: int, across: int, down: int, channels: Fixed[int]) -> None:
+    height = len(rgba) // (4 * width)
+    for corner in (start, start + (width - 1) * across):
+        last = corner + (height - 1) * down
+        assert min(corner, last) >= 0 and max(corner, last) + channels <= len(image)
+    for y in range(height):
+        row = rgba[4 * width * y :]
+        for x in range(width):
+            at = start + y * down + x * across
+            for channel in range(channels):
+                image[at + channel] = row[4 * x + channel]
+
+
+@request()
+def put_pixels(images: Images, image: int, x: int, y: int, width: int, data: bytes) -> None:
+    """One RGBA tile, which goes straight to its upright place."""
+    arriving = images.arriving[image]
+    pixels, orientation = arriving.pixels, arriving.survey.details.orientation
+    assert pixels is not None
+    place = upright(pixels, _UNDONE_BY.get(orientation, orientation))[y:, x:]
+    start = place.ctypes.data - pixels.ctypes.data
+    _place(np.frombuffer(data, np.uint8), width, pixels, start, place.strides[1], place.strides[0], pixels.shape[2])
+
+
+@request()
+def open_deep_pixels(
+    images: Images, image: int, width: int, height: int, stride: int, bits: int, data: bytes
+) -> ImageInfo:
+    """Upright RGBA of 9 to 16 bits. It is moved to the high bits, as the library's own decoder does."""
+    stored = np.ndarray((height, width, 4), "<u2", data, strides=(stride, 8, 2))
+    pixels = stored << 16 - bits
+    pixels[..., 3][stored[..., 3] == (1 << bits) - 1] = 65535
+    return _keep(images, image, pixels)
+
+
+@request()
+def open_pixels(images: Images, image: int) -> ImageInfo:
+    pixels = images.arriving[image].pixels
+    assert pixels is not None
+    return _keep(images, image, pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+
+
+def _keep(images: Images, image: int, pixels: Image) -> ImageInfo:
+    details = images.arriving[image].survey.details
+    if details.format in ("AVIF", "HEIC"):
+        details.note_fact(f"{details.format} leaves rounding to the decoder, so others may differ by a few levels.")
+    return images.keep(image, details.name, assemble(pixels, details, is_upright=True))

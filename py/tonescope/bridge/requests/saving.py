@@ -1,0 +1,74 @@
+"""Requests for files to download."""
+
+from typing import Literal, TypedDict
+
+from ...core.histograms.plot import plot_histogram
+from ...core.work import Work
+from ...files.formats import EXTENSIONS, Format
+from ...files.naming import output_name
+from ...files.writing import encode
+from ...jobs.job import Job, saving
+from ...jobs.saving import Run, choosing
+from ...recipes.cube import cubing
+from ...recipes.recipe import Recipe
+from ...recipes.step import running
+from ...text.reports import histogram_csv
+from ..images import Images
+from ..scene import Scene, Side, View
+from ..script import python_script
+from . import StepJson, Urgency, request
+
+
+class SavedFile(TypedDict):
+    name: str
+    data: bytes
+    notices: list[str]
+
+
+@request(Urgency.BACKGROUND)
+def export(images: Images, image: int, link: str) -> Work[SavedFile]:
+    """The job comes as its link, so that Download cannot differ from `tonescope run`."""
+    source, job = images[image], Job.from_link(link)
+
+    chosen = source.chosen
+    if (chosen.plane if job.plane == "all" else job.plane or 0, job.bits) != (chosen.plane, chosen.bits):
+        chosen = yield from choosing(chosen.stack, job.plane or 0, job.bits)
+    run: Run = (lambda steps, _: source.chain.running(steps)) if chosen is source.chosen else running
+    saved = yield from saving(job, chosen, source.name, run=run)
+    new = [each for each in chosen.picture.notices if each not in (*source.picture.notices, *chosen.picture.facts)]
+    is_stack = job.plane == "all" and chosen.stack.count > 1
+    return {
+        "data": saved.data,
+        "notices": [f"All {chosen.stack.count:,} planes were saved."] * is_stack + new + saved.notices,
+        "name": output_name(source.name, EXTENSIONS[job.format or "png"], set(), "-tonescope"),
+    }
+
+
+@request(Urgency.BACKGROUND)
+def cube(images: Images, image: int | None, steps: list[StepJson], size: int) -> Work[SavedFile]:
+    source = None if image is None else images[image]
+    text = yield from cubing(Recipe(steps).steps, source.chain.source if source else None, size)
+    return {
+        "data": text.encode(),
+        "notices": [],
+        "name": output_name(source.name if source else "tonescope", "cube", set()),
+    }
+
+
+@request()
+def output_names(_images: Images, names: list[str], format: Format) -> list[str]:
+    taken: set[str] = set()
+    return [output_name(name, EXTENSIONS[format], taken) for name in names]
+
+
+@request()
+def histogram_file(images: Images, view: View, side: Side, format: Literal["csv", "png"]) -> Work[SavedFile]:
+    scene = Scene(images, view)
+    histogram = yield from scene.histogram((yield from scene.frame(side)), side)
+    data = histogram_csv(histogram).encode() if format == "csv" else encode(plot_histogram(histogram)).data
+    return {"data": data, "notices": [], "name": output_name(scene.source.name, format, set(), f"-histogram-{side}")}
+
+
+@request()
+def script(images: Images, image: int | None, link: str) -> Work[str]:
+    return python_script(Job.from_link(link), None if image is None else images[image])

@@ -1,0 +1,74 @@
+"""Requests that read what a person typed or linked."""
+
+from typing import Literal, TypedDict, cast, get_args
+
+from ...core.errors import unknown_name
+from ...core.limits import MAX_RECIPE_BYTES
+from ...core.work import Work
+from ...files import palettes
+from ...files.formats import Format
+from ...jobs.job import settings_in
+from ...ops import match
+from ...recipes.recipe import Recipe
+from ...text import target
+from ...text.palette import as_triples
+from ..images import Images
+from . import StepJson, request
+
+
+class Linked(TypedDict, total=False):
+    """As much of a job as a link gives."""
+
+    steps: list[StepJson]
+    plane: int
+    planes: Literal["each", "pooled"]
+    bits: int
+    format: Format
+    quality: int
+    one_is_black: bool
+
+
+class Reference(TypedDict):
+    target: list[list[int]]
+    notices: list[str]
+
+
+@request()
+def read_link(_images: Images, link: str, has_recipe: bool) -> Linked:
+    settings = settings_in(link)
+    if settings.get("format", "png") not in get_args(Format):
+        raise unknown_name("format for the page", settings["format"], get_args(Format))
+    return cast(Linked, settings | ({"steps": Recipe.from_link(link).to_dict()["steps"]} if has_recipe else {}))
+
+
+@request()
+def read_recipe(_images: Images, data: bytes) -> list[StepJson]:
+    return list(Recipe.from_json(data).to_dict()["steps"])
+
+
+class PaletteRead(TypedDict):
+    entries: list[str | int]
+    asColors: list[str | int] | None
+    """If they are grays that could as well be R, G and B."""
+
+
+@request()
+def read_palette(_images: Images, data: bytes) -> PaletteRead:
+    entries = palettes.read_palette(data)
+    return {"entries": entries, "asColors": as_triples(entries)}
+
+
+@request()
+def read_target(_images: Images, data: bytes, levels: int | None) -> list[float] | list[list[float]]:
+    return list(match.Target("", "", {}).check("The target", target.read_target(data, levels=levels)))
+
+
+@request()
+def target_of(images: Images, image: int) -> Work[Reference]:
+    """The histogram of a reference image, small enough for a link."""
+    frame = images[image].chain.source
+    counts, notices = (yield from match.target_of(frame)).tolist(), []
+    if len(str(counts)) > MAX_RECIPE_BYTES // 2:
+        counts = (yield from match.target_of((yield from frame.in_8_bits(frame.meaning.levels)))).tolist()
+        notices.append("The reference's 16-bit histogram is too large for a link, so it is kept at 256 levels.")
+    return {"target": counts, "notices": notices}

@@ -1,0 +1,1 @@
+"""Gray, hue, color spaces and named palettes."""

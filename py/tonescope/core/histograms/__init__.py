@@ -1,0 +1,1 @@
+"""A histogram, its statistics, and pictures of it."""

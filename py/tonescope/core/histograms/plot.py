@@ -1,0 +1,23 @@
+"""A histogram drawn as an image."""
+
+import numpy as np
+
+from ..errors import TonescopeError
+from ..limits import check_size
+from ..pixels import Image, divide_rounding, interleave
+from .histogram import Histogram
+
+
+def plot_histogram(histogram: Histogram, *, width: int = 768, height: int = 384) -> Image:
+    """Light bars on black, scaled to the tallest. Color channels are drawn in their own color, and add."""
+    if not isinstance(histogram, Histogram):
+        raise TonescopeError("plot_histogram takes the result of tonescope.histogram.")
+    if not all(isinstance(side, int | np.integer) for side in (width, height)):
+        raise TonescopeError(f"A plot's width and height must be whole numbers, not {width!r} and {height!r}.")
+    check_size(int(width), int(height), "The plot", "Choose a smaller size.")
+    # A column that covers several bins shows the tallest, so no spike is lost; and no bar rounds to nothing.
+    first_bins = np.arange(width, dtype=np.int64) * histogram.bins // width
+    columns = np.maximum.reduceat(np.atleast_2d(histogram.counts), first_bins.astype(np.intp), axis=1)
+    bars = np.maximum(divide_rounding(columns * height, max(int(columns.max()), 1)), columns > 0)
+    above_floor = np.arange(height, 0, -1)[:, np.newaxis]
+    return interleave([(above_floor <= bar) * np.uint8(255) for bar in bars])

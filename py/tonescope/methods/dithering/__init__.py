@@ -1,0 +1,1 @@
+"""Error diffusion, ordered dithering, and colors out of a palette's reach."""

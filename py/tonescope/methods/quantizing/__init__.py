@@ -1,0 +1,1 @@
+"""Palettes: fitting one, and finding its nearest color."""

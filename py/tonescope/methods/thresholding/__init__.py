@@ -1,0 +1,1 @@
+"""Where to split: by the histogram, or by each pixel's surroundings."""

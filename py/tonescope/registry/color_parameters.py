@@ -1,0 +1,81 @@
+"""Parameters that are colors."""
+
+import re
+from typing import Any
+
+from PIL import ImageColor
+
+from ..core.colors.presets import MEASURED_INKS, PRESETS, hex_of, rgb_of
+from ..core.errors import TonescopeError, brief, unknown_name
+from ..core.limits import MAX_COLORS
+from ..core.pixels import Array
+from .parameters import Choice, Kind, items_of, number_in
+
+_FITTED = {"adaptive": "Fitted to the image", "maxima": "Histogram maxima"}
+
+
+class PaletteChoice(Choice):
+    """A name, or a list of gray levels and "#rrggbb" colors."""
+
+    control = "palette"
+
+    def __init__(self, label: str, about: str) -> None:
+        super().__init__(label, about, {name: title for name, (title, _) in PRESETS.items()} | _FITTED)
+        self.description["swatches"] = {name: colors for name, (_, colors) in PRESETS.items()}
+
+    def check(self, name: str, value: object) -> Any:
+        if isinstance(value, str):
+            return super().check(name, value)
+        entries = items_of(
+            name, value, f"a name, or a list of 1 to {MAX_COLORS} colors (it cannot be empty)", 1, MAX_COLORS
+        )
+        return tuple(checked_entry(entry) for entry in entries)
+
+
+class Inks(Kind):
+    """The name of a measured set, or a list as for a palette."""
+
+    control = "inks"
+
+    def check(self, name: str, value: object) -> tuple[str | int, ...]:
+        if isinstance(value, str) and value not in MEASURED_INKS:
+            raise unknown_name("set of inks", value, MEASURED_INKS)
+        given = MEASURED_INKS[value] if isinstance(value, str) else value
+        return tuple(
+            map(checked_entry, items_of(name, given, "a list with a color for each of the palette's", 1, MAX_COLORS))
+        )
+
+    def describe(self) -> dict[str, Any]:
+        return {**super().describe(), "swatches": MEASURED_INKS}
+
+
+class Color(Kind):
+    control = "color"
+
+    def check(self, name: str, value: object) -> str:
+        try:
+            return hex_of(rgb_of([checked_entry(value)]))[0]
+        except TonescopeError as error:
+            raise TonescopeError(f"{name}: {error}") from None
+
+
+def checked_entry(entry: object) -> str | int:
+    """A gray level, or a color as lower-case "#rrggbb"."""
+    if isinstance(entry, list | tuple) and len(entry) == 3:
+        return "#" + bytes(number_in("A palette color's channel", part, 0, 255, whole=True) for part in entry).hex()
+    if not isinstance(entry, str):
+        return int(number_in("A palette's gray level", entry, 0, 255, whole=True))
+    color = entry.strip().lower()
+    if color in ImageColor.colormap:
+        return checked_entry(ImageColor.getrgb(color))
+    if not re.fullmatch("#([0-9a-f]{3}){1,2}", color):
+        raise TonescopeError(f'{brief(entry)} is not a color. Write "#rrggbb", a name, or a gray level from 0 to 255.')
+    return color if len(color) == 7 else "#" + "".join(digit * 2 for digit in color[1:])
+
+
+def listed_colors(palette: object) -> Array:
+    """A preset or a list, as rows of R, G, B."""
+    checked = PaletteChoice("", "").check("palette", palette)
+    if checked in _FITTED:
+        raise TonescopeError(f"The palette {checked} is fitted to an image, so it has no fixed order. Give its colors.")
+    return rgb_of(checked)
