@@ -65,7 +65,7 @@ export interface Operation {
   parameters: Parameter[];
 }
 
-export type Sample = Record<"name" | "file" | "title" | "credit" | "path" | "thumbnail", string>;
+type Sample = Record<"name" | "file" | "title" | "credit" | "path" | "thumbnail", string>;
 /** Python's files that come only when they are wanted. */
 export type Pack = "more" | "lab" | "tiff" | "dicom";
 export type RuntimeFile = Pack | "loader" | "module" | "wasm" | "stdlib" | "packages" | "bytecode" | "wheel" | "heif";

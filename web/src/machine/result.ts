@@ -10,13 +10,13 @@ export interface Shown extends Report {
   isDraft: boolean;
 }
 
-export type ResultState =
+type ResultState =
   | { name: "idle" }
   | { name: "drafting" | "pausing" | "rendering" | "drawn"; view: View }
   | { name: "refused"; view: View; error: string };
 
 /** A view, and what it takes to make it. */
-export interface Order {
+interface Order {
   view: View;
   engine: Engine;
   pixels: number;
@@ -83,14 +83,8 @@ export class Result {
     try {
       if (!isSameResult && pixels > SMALL_PIXELS) {
         enter({ name: "drafting", view });
-        show(
-          await engine.ask(
-            "draft",
-            { view, with_original: !isSameImage || view.isFraming || last.view.isFraming },
-            { signal: task.signal },
-          ),
-          true,
-        );
+        const with_original = !isSameImage || view.isFraming || last.view.isFraming;
+        show(await engine.ask("draft", { view, with_original }, { signal: task.signal }), true);
         if (this.wanted !== order) return this.begin(true);
         enter({ name: "pausing", view });
         await pause(isBurst ? PAUSE_MS : 0);

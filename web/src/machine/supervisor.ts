@@ -3,7 +3,7 @@
 import { computed, effect, signal } from "@preact/signals";
 import { type BootProgress, Dropped, type Engine, type Listeners, OUT_OF_MEMORY, Refusal } from "../engine/protocol";
 
-export type PythonState = ({ name: "booting" } & BootProgress) | { name: "up" } | { name: "failed"; reason: string };
+type PythonState = ({ name: "booting" } & BootProgress) | { name: "up" } | { name: "failed"; reason: string };
 export type Launch = (listeners: Listeners) => Engine;
 
 const STARTING: PythonState = { name: "booting", text: "Starting Python", share: 0 };

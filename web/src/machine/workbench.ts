@@ -16,7 +16,7 @@ import { Result } from "./result";
 import { type Launch, Supervisor, when } from "./supervisor";
 import { type Task, Tasks } from "./tasks";
 
-export interface OpenImage<Source> {
+interface OpenImage<Source> {
   id: number;
   source: Source;
   info: ImageInfo;
@@ -24,7 +24,7 @@ export interface OpenImage<Source> {
   engine: Engine;
 }
 
-export interface Surroundings<Source> {
+interface Surroundings<Source> {
   launch: Launch;
   /** Puts a source into an engine, under a number. */
   load(source: Source, engine: Engine, image: number, task: Task): Promise<ImageInfo>;

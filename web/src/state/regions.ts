@@ -1,10 +1,11 @@
 /** Rectangles, as steps move the pixels under them. */
 
 import type { Pair, Picture } from "../engine/protocol";
+import { clamp } from "./clamp";
 
 export type Box = [x: number, y: number, width: number, height: number];
 /** As `Placement` in Python: where the original's pixels lie in a later picture. */
-export type Placement = Picture["placement"];
+type Placement = Picture["placement"];
 export const UNMOVED: Placement = [1, 0, 0, 0, 1, 0];
 
 export function undone([xx, xy, left, yx, yy, top]: Placement): Placement {
@@ -18,7 +19,7 @@ export function moved([x, y, width, height]: Box, placement: Placement, size: Pa
     const [a = 0, b = 0, shift = 0] = placement.slice(3 * axis);
     const ends = [a * x + b * y + shift, a * (x + width) + b * (y + height) + shift];
     if (Math.max(...ends) <= 0 || Math.min(...ends) >= size[axis]) return null;
-    const start = Math.min(Math.max(Math.round(Math.min(...ends)), 0), size[axis] - 1);
+    const start = clamp(Math.round(Math.min(...ends)), 0, size[axis] - 1);
     return [start, Math.max(1, Math.min(Math.round(Math.max(...ends)), size[axis]) - start)] as Pair;
   };
   const [across, down] = [along(0), along(1)];

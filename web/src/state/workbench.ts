@@ -42,8 +42,11 @@ export const workbench = new Workbench<Source>({
   remarks,
 });
 
-export const { image, arriving, view, settledView } = workbench;
+const { arriving } = workbench;
+export const { image, view, settledView } = workbench;
 export const { shown } = workbench.result;
+/** That of the image which is being opened, or else of the open one. */
+export const latestSource = computed(() => arriving.value ?? image.value?.source);
 /** The browser's own quick picture of the first image, while Python is still starting. */
 export const firstLook = signal<ImageBitmap | null>(null);
 
@@ -52,7 +55,7 @@ export function followJob(): void {
   let tried: unknown[] = [];
   effect(() => {
     const [{ plane, bits }, opened] = [job.value, image.value];
-    const source = arriving.value ?? opened?.source;
+    const source = latestSource.value;
     if (!opened || !source || !isFileSource(source) || originOf(source) !== originOf(opened.source)) return;
     if (arriving.value && !source.choice) return;
     const wanted = [opened.id, plane, bits];

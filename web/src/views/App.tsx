@@ -1,10 +1,12 @@
+import "./theme.css";
 import "./base.css";
+import "./parts/parts.css";
 import "./layout.css";
 import { signal, useSignalEffect } from "@preact/signals";
 import type { ComponentType } from "preact";
 import { isLabOpen, isOneColumn } from "../state/display";
 import { problem } from "../state/messages";
-import { arriving, image } from "../state/workbench";
+import { latestSource } from "../state/workbench";
 import { Charts } from "./charts/Charts";
 import { StatisticsAndData } from "./charts/StatisticsAndData";
 import { Resizer } from "./parts/Resizer";
@@ -32,7 +34,7 @@ export function App() {
     if (isLabOpen.value) loadLab();
   });
   const Lab = isLabOpen.value && loadedLab.value;
-  const hasImage = Boolean(image.value ?? arriving.value);
+  const hasImage = Boolean(latestSource.value);
   return (
     <>
       <Notices />

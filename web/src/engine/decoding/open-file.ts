@@ -2,7 +2,7 @@
 
 import { type Ask, type Bytes, type ImageInfo, Refusal } from "../protocol";
 import { type Pack, runtimeUrl, site } from "../site";
-import { canvasIsFaithful, canvasReader, Shrunk, sendTiles, videoReader } from "./tiles";
+import { canvasIsFaithful, canvasReader, canvasRefusal, Shrunk, sendTiles, videoReader } from "./tiles";
 
 const ROUNDED = "This browser rounds the colors of partly transparent pixels.";
 
@@ -47,7 +47,7 @@ async function openBitmap(ask: Ask, image: number, name: string, bitmap: ImageBi
       if (info.hasAlpha) info.notices.push(ROUNDED);
       return info;
     }
-    throw new Refusal(`${name} needs canvas reads, which this browser alters or blocks. Allow them, or use a PNG.`);
+    throw canvasRefusal(name);
   } finally {
     frame?.close();
     bitmap.close();

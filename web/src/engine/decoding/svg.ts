@@ -1,7 +1,7 @@
 /** Drawing an SVG, which only the main thread can. As an image, it can run no script and fetch nothing. */
 
 import { type Ask, type ImageInfo, Refusal } from "../protocol";
-import { canvasIsFaithful, sendTiles, TILE } from "./tiles";
+import { canvasIsFaithful, canvasRefusal, sendTiles, TILE } from "./tiles";
 
 async function loadSvg(file: File): Promise<HTMLImageElement> {
   const root = new DOMParser().parseFromString(await file.text(), "image/svg+xml").documentElement;
@@ -24,10 +24,7 @@ async function loadSvg(file: File): Promise<HTMLImageElement> {
 export async function openSvg(ask: Ask, image: number, file: File): Promise<ImageInfo> {
   const drawing = await loadSvg(file);
   const size = { width: drawing.naturalWidth, height: drawing.naturalHeight };
-  const blocked = new Refusal(
-    `${file.name} needs canvas reads, which this browser alters or blocks. Allow them, or use a PNG.`,
-  );
-  if (!canvasIsFaithful()) throw blocked;
+  if (!canvasIsFaithful()) throw canvasRefusal(file.name);
   const canvas = Object.assign(document.createElement("canvas"), {
     width: Math.min(TILE, size.width),
     height: Math.min(TILE, size.height),
@@ -40,7 +37,7 @@ export async function openSvg(ask: Ask, image: number, file: File): Promise<Imag
     try {
       return new Uint8Array(pen.getImageData(0, 0, width, height).data.buffer);
     } catch {
-      throw blocked;
+      throw canvasRefusal(file.name);
     }
   });
   info.notices.push(`The SVG drawing was rendered by this browser at ${info.width}×${info.height}.`);

@@ -24,6 +24,9 @@ export function canvasIsFaithful(): boolean {
   }
 }
 
+export const canvasRefusal = (name: string) =>
+  new Refusal(`${name} needs canvas reads, which this browser alters or blocks. Allow them, or use a PNG.`);
+
 type TileReader = (x: number, y: number, width: number, height: number) => Bytes | Promise<Bytes>;
 
 export function canvasReader(bitmap: ImageBitmap): TileReader {

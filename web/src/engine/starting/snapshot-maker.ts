@@ -1,4 +1,4 @@
-/** The worker that makes the snapshot. Its Python never sees an image or a student's code. It answers once, when done. */
+/** The worker that makes the snapshot, and answers when done. Its Python never sees an image or a student's code. */
 
 import { makeSnapshot } from "./boot";
 import { storeSnapshot } from "./snapshot-store";

@@ -19,7 +19,7 @@ async function digest(data: BufferSource): Promise<string> {
 }
 
 /** The release and the browser. */
-const maker = () => digest(new TextEncoder().encode(JSON.stringify([site.release, navigator.userAgent])));
+const madeBy = () => digest(new TextEncoder().encode(JSON.stringify([site.release, navigator.userAgent])));
 
 /** A line of JSON, and then the bytes that it gives the lengths of. */
 function packed(snapshot: Snapshot): Promise<ArrayBuffer> {
@@ -51,7 +51,7 @@ export async function discardSnapshot(): Promise<void> {
 /** One that another release or browser made is deleted. */
 async function stored(): Promise<Response | undefined> {
   const response = await caches.match(address(), { cacheName: cacheName() });
-  if (!response || response.headers.get("Made-By") === (await maker())) return response;
+  if (!response || response.headers.get("Made-By") === (await madeBy())) return response;
   await discardSnapshot();
 }
 
@@ -79,6 +79,6 @@ export async function findSnapshot(): Promise<{ data: Promise<ArrayBuffer> } | u
 
 export async function storeSnapshot(snapshot: Snapshot): Promise<void> {
   const data = await packed(snapshot);
-  const headers = { "Made-By": await maker(), Digest: await digest(data) };
+  const headers = { "Made-By": await madeBy(), Digest: await digest(data) };
   await (await caches.open(cacheName())).put(address(), new Response(data, { headers }));
 }

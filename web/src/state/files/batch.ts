@@ -9,7 +9,7 @@ import { clearMessages } from "../messages";
 import { workbench } from "../workbench";
 import { saveBlob } from "./saving";
 
-export interface Batch {
+interface Batch {
   files: File[];
   outcome?: { saved: number; failures: string[]; notices: string[] };
 }

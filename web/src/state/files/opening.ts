@@ -18,7 +18,8 @@ async function textBytes(text: Blob | string): Promise<Bytes> {
   return new Uint8Array(await blob.arrayBuffer());
 }
 
-function change(title: string, work: (task: Task) => Promise<void>): void {
+/** The result counts as stale until it is read. */
+function startReading(title: string, work: (task: Task) => Promise<void>): void {
   batch(() => {
     workbench.tasks.start(title, work, true);
     clearMessages();
@@ -41,7 +42,7 @@ async function readRecipe(file: File, task: Task): Promise<void> {
 }
 
 export function openRecipe(file: File): void {
-  change("Reading the recipe", (task) => readRecipe(file, task));
+  startReading("Reading the recipe", (task) => readRecipe(file, task));
 }
 
 let lastReceived: File | undefined;
@@ -55,7 +56,7 @@ export function openFiles(files: File[]): void {
     if (image.peek()) return;
   }
   lastReceived = first;
-  change(`Opening ${first.name}`, async (task) => {
+  startReading(`Opening ${first.name}`, async (task) => {
     if (/^\s*\{/.test(await firstCharacters(first))) await readRecipe(first, task);
     else if (lastReceived === first) openSource({ kind: "file", file: first });
   });
@@ -65,7 +66,7 @@ export function openFiles(files: File[]): void {
 export const lastPalette = signal<PaletteRead | null>(null);
 
 export function readPalette(step: number, name: string, text: Blob | string): void {
-  change("Reading the palette", async (task) => {
+  startReading("Reading the palette", async (task) => {
     const read = await workbench.ask("read_palette", { data: await textBytes(text) }, task);
     setValue(step, name, read.entries);
     lastPalette.value = read;
@@ -74,7 +75,7 @@ export function readPalette(step: number, name: string, text: Blob | string): vo
 
 /** A target is a reference image, or a table of counts as a file or as typed. */
 export function readTarget(step: number, name: string, given: File | string): void {
-  change("Reading the target", async (task) => {
+  startReading("Reading the target", async (task) => {
     const isImage =
       given instanceof File &&
       /^(P[1-7]\s|GIF8|BM|II|MM|\s*<)|[^\t\n\r -~\u0080-\u00ff]/.test(await firstCharacters(given));

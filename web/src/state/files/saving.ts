@@ -23,12 +23,16 @@ export function saveBlob(name: string, parts: BlobPart[]): void {
   setTimeout(URL.revokeObjectURL, 60_000, link.href);
 }
 
-function save({ name, data, notices }: SavedFile): void {
-  saveBlob(name, [data]);
-  remarks.value = notices;
+function save(title: string, make: (task: Task) => Promise<SavedFile>): void {
+  clearMessages();
+  workbench.tasks.start(title, async (task) => {
+    const { name, data, notices } = await make(task);
+    saveBlob(name, [data]);
+    remarks.value = notices;
+  });
 }
 
-function saved(task: Task, make: (engine: Engine, view: View) => Promise<SavedFile>): Promise<SavedFile> {
+function ofImage(task: Task, make: (engine: Engine, view: View) => Promise<SavedFile>): Promise<SavedFile> {
   return workbench.onceSettled(task, (engine, view) => {
     if (!view) throw new Refusal("There is no image to save. Open one first.");
     return make(engine, view);
@@ -36,26 +40,22 @@ function saved(task: Task, make: (engine: Engine, view: View) => Promise<SavedFi
 }
 
 const exported = (task: Task, change?: Partial<Job>) =>
-  saved(task, (engine, view) => engine.ask("export", { image: view.image, link: jobLink(change) }, task));
+  ofImage(task, (engine, view) => engine.ask("export", { image: view.image, link: jobLink(change) }, task));
 
-export function download(): void {
-  clearMessages();
-  workbench.tasks.start("Saving the full-size result", async (task) => save(await exported(task)));
-}
+export const download = () => save("Saving the full-size result", exported);
 
-export function saveHistogram(side: Side, kind: "csv" | "png"): void {
-  workbench.tasks.start("Saving the histogram", async (task) => {
-    save(await saved(task, (engine, view) => engine.ask("histogram_file", { view, side, format: kind }, task)));
-  });
+export function saveHistogram(side: Side, format: "csv" | "png"): void {
+  save("Saving the histogram", (task) =>
+    ofImage(task, (engine, view) => engine.ask("histogram_file", { view, side, format }, task)),
+  );
 }
 
 export function saveCube(size: number): void {
-  clearMessages();
-  workbench.tasks.start("Saving the lookup table", async (task) => {
-    const make = (engine: Engine, view: View | null) =>
-      engine.ask("cube", { image: view?.image ?? null, steps: stepsJson.peek(), size }, task);
-    save(await workbench.onceSettled(task, make));
-  });
+  save("Saving the lookup table", (task) =>
+    workbench.onceSettled(task, (engine, view) =>
+      engine.ask("cube", { image: view?.image ?? null, steps: stepsJson.peek(), size }, task),
+    ),
+  );
 }
 
 export function saveRecipe(): void {

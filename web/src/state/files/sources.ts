@@ -9,8 +9,8 @@ export interface Exercise {
   levels: number;
 }
 /** Another plane or depth of a file, which the engine may still hold as the image `of`. */
-export type PlaneChoice = { of: number; plane: number; bits: number | null };
-export type FileSource = ({ kind: "file"; file: File } | { kind: "sample"; name: string }) & { choice?: PlaneChoice };
+type PlaneChoice = { of: number; plane: number; bits: number | null };
+type FileSource = ({ kind: "file"; file: File } | { kind: "sample"; name: string }) & { choice?: PlaneChoice };
 export type Source = FileSource | Exercise;
 
 export const isFileSource = (source: Source): source is FileSource => ["file", "sample"].includes(source.kind);

@@ -2,6 +2,7 @@
 
 import { batch } from "@preact/signals";
 import type { ImageInfo, Picture, StepJson } from "../../engine/protocol";
+import { clamp } from "../clamp";
 import { valueAtLevel } from "../true-values";
 import { openSource } from "../workbench";
 import { stepsFor } from "./devices";
@@ -46,7 +47,7 @@ export const startFromGoal = (goal: StepJson[]) =>
 /** What only the screen has done to deep data, as a first step. */
 export function stretchAsShown({ span, scale, top }: Picture, { setOn: { levels, values } }: ImageInfo): void {
   const [low_limit, high_limit] = span.map((level) => {
-    if (!values) return Math.min(Math.max(Math.round(level), 0), top);
+    if (!values) return clamp(Math.round(level), 0, top);
     return level % 1 ? Number((scale[0] + scale[1] * level).toPrecision(10)) : valueAtLevel(level, scale);
   });
   insertStep(suggestedStep({ op: "stretch", method: "manual", low_limit, high_limit, set_on: { levels, values } }), 0);

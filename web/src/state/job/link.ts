@@ -6,7 +6,7 @@ import type { Task } from "../../machine/tasks";
 import { isLabOpen } from "../display";
 import type { Source } from "../files/sources";
 import { clearMessages, problem } from "../messages";
-import { arriving, image, keepPlaneForNextImage, openSource, workbench } from "../workbench";
+import { keepPlaneForNextImage, latestSource, openSource, workbench } from "../workbench";
 import { changeJob, FRESH_JOB, isLossy, isPacked, type Job, job } from "./job";
 import { jsonOf, setSteps, steps } from "./recipe";
 import { recipeText } from "./step";
@@ -25,10 +25,7 @@ let reading: Task | undefined;
 /** A link that is still being read counts as a choice. */
 export const hasChosenSteps = () => steps.peek().length > 0 || untracked(() => workbench.tasks.has(reading));
 
-export const linkedSource = computed(() => {
-  const source = arriving.value ?? image.value?.source;
-  return source?.kind === "file" ? undefined : source;
-});
+export const linkedSource = computed(() => (latestSource.value?.kind === "file" ? undefined : latestSource.value));
 
 /** If all steps were set on the same plain levels, the link says so once, and its recipe stays in version 1. */
 function sharedSetOn(steps: StepJson[]): string | undefined {

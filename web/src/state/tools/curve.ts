@@ -2,6 +2,7 @@
 
 import { computed, signal } from "@preact/signals";
 import type { Pair } from "../../engine/protocol";
+import { clamp } from "../clamp";
 import { openedStep } from "../job/recipe";
 import { setValue } from "../job/settings";
 import { levelAtValue, valueAtLevel } from "../true-values";
@@ -47,7 +48,7 @@ export const boundsOf = (index: number): Pair => [
 ];
 
 export function placePoint(index: number, point: Pair): void {
-  const within = (value: number, [low, high]: Pair) => Math.min(high, Math.max(low, Math.round(value)));
+  const within = (value: number, [low, high]: Pair) => clamp(Math.round(value), low, high);
   set(points.value.with(index, [within(point[0], boundsOf(index)), within(point[1], [0, topLevel.value])]), true);
 }
 

@@ -3,6 +3,7 @@
 import { batch, computed } from "@preact/signals";
 import type { Pair } from "../../engine/protocol";
 import { type Operation, type Parameter, site } from "../../engine/site";
+import { clamp } from "../clamp";
 import { isLabOpen } from "../display";
 import { addStep, openedIndex, openedStep, steps } from "../job/recipe";
 import { axisOf, inputAt, isInputLevel, matters, restated, setValues, stepAxis } from "../job/settings";
@@ -44,7 +45,7 @@ export const stepWithHandles = computed(() => {
 export const topLevel = computed(() => stepWithHandles.value?.axis.top ?? 255);
 
 /** A handle's level, as its step writes it. */
-export function written(parameter: Parameter, level: number): number {
+function written(parameter: Parameter, level: number): number {
   const axis = stepWithHandles.peek()?.axis;
   return axis && isInputLevel(parameter) ? valueAtLevel(level, axis.scale) : level;
 }
@@ -106,7 +107,7 @@ export const handles = computed<Handle[]>(() => {
 
 /** The value that puts a handle at a level. */
 export function valueAt({ parameter, bounds: [low, high] }: Handle, level: number): number {
-  const within = Math.min(high, Math.max(low, level));
+  const within = clamp(level, low, high);
   return parameter.handle?.between ? -Math.log2((within - low) / (high - low)) : within;
 }
 
@@ -132,7 +133,7 @@ export function takenOver(parameter: Parameter, values: Values): Values {
 export function moveHandle({ parameter, item, bounds, value: old }: Handle, wanted: number): void {
   const isGamma = parameter.handle?.between;
   const [low = 0, high = 0] = isGamma ? [parameter.min, parameter.max] : bounds;
-  const value = Number(Math.min(high, Math.max(low, wanted)).toFixed(isGamma ? 2 : 0));
+  const value = Number(clamp(wanted, low, high).toFixed(isGamma ? 2 : 0));
   if (value === old) return;
   batch(() => {
     if (!steps.peek().length) addStep(LEVELS_OPERATION.name, false, "handle");

@@ -2,8 +2,8 @@ import type { Channel, Chart } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { chartSettings, isLogarithmic, marksClipping, measure, range, setChart } from "../../state/display";
 import { pickedTone, picking, startPicking, TONES } from "../../state/tools/eyedropper";
-import { IconButton } from "../parts/buttons";
-import { Checkbox, Select } from "../parts/fields";
+import { IconButton, toggling } from "../parts/buttons";
+import { boundTo, Checkbox, Select } from "../parts/fields";
 import { ceilingOf } from "./plot";
 
 const CHANNELS: Record<Channel, string> = {
@@ -28,13 +28,7 @@ export function ChannelChoice({ shown }: { shown: Shown }) {
           onValue={(channel) => setChart({ channel })}
         />
       )}
-      <Checkbox
-        label="Log scale"
-        value={isLogarithmic.value}
-        onValue={(on) => {
-          isLogarithmic.value = on;
-        }}
-      />
+      <Checkbox label="Log scale" {...boundTo(isLogarithmic)} />
     </>
   );
 }
@@ -55,20 +49,13 @@ export function Eyedroppers() {
           }}
         />
       ))}
-      <IconButton
-        icon="clipping"
-        label="Mark clipped pixels"
-        aria-pressed={marksClipping.value}
-        onClick={() => {
-          marksClipping.value = !marksClipping.value;
-        }}
-      />
+      <IconButton icon="clipping" label="Mark clipped pixels" {...toggling(marksClipping)} />
     </div>
   );
 }
 
 /** In the corner of the bars. */
-export function ChartNotes({ data }: { data: Chart }) {
+export function ChartNotes({ chart }: { chart: Chart }) {
   const chosen = range.value?.side === "before" ? range.value.span : null;
   const zoomIn = () => {
     range.value = null;
@@ -76,7 +63,7 @@ export function ChartNotes({ data }: { data: Chart }) {
   };
   return (
     <div class="row chart-notes hint">
-      {ceilingOf(data, measure.value, isLogarithmic.value) && <span>▲ Off the scale</span>}
+      {ceilingOf(chart, measure.value, isLogarithmic.value) && <span>▲ Off the scale</span>}
       {chosen && (
         <button type="button" onClick={zoomIn}>
           Zoom to the range

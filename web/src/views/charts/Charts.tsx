@@ -7,15 +7,16 @@ import type { Chart, Overlay, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { isCompact, isLabOpen, pointedLevels, range, setChart } from "../../state/display";
 import { shown } from "../../state/workbench";
-import { Select } from "../parts/fields";
+import { boundTo, Select } from "../parts/fields";
 import { capital } from "../parts/format";
 import { Resizer } from "../parts/Resizer";
 import { ChannelChoice, ChartNotes, Eyedroppers } from "./ChartTools";
 import { CurvePoints } from "./CurvePoints";
 import { Handles } from "./Handles";
-import { Histogram, shareOf } from "./Histogram";
+import { Histogram } from "./Histogram";
+import { LevelRange, SIDES } from "./LevelRange";
+import { shareOf } from "./level-axis";
 import { colorName } from "./plot";
-import { LevelRange, SIDES } from "./Selections";
 import { Glance } from "./Statistics";
 import { Swatches } from "./Swatches";
 
@@ -43,16 +44,7 @@ function fittingOverlay({ overlay, before }: Shown): Overlay | null {
 export function Charts() {
   const [current, panel] = [shown.value, useRef<HTMLElement>(null)];
   const isSingle = isCompact.value && !isLabOpen.value;
-  const sideChoice = (
-    <Select
-      aria-label="Histogram of"
-      value={onlySide.value}
-      choices={SIDES}
-      onValue={(side) => {
-        onlySide.value = side;
-      }}
-    />
-  );
+  const sideChoice = <Select aria-label="Histogram of" choices={SIDES} {...boundTo(onlySide)} />;
   return (
     <section
       ref={panel}
@@ -127,7 +119,7 @@ function OneSide({ shown, side, children }: { shown: Shown; side: Side; children
     >
       <PointedLevels chart={chart} side={side} />
       {isBefore && <CurvePoints chart={chart} />}
-      {isBefore && <ChartNotes data={chart} />}
+      {isBefore && <ChartNotes chart={chart} />}
       <Handles chart={chart} isOutput={!isBefore} />
     </Histogram>
   );

@@ -1,10 +1,10 @@
 import type { Chart, Pair } from "../../engine/protocol";
+import { clamp } from "../../state/clamp";
 import { addPoint, choose, chosen, placePoint, points, removePoint } from "../../state/tools/curve";
 import { topLevel } from "../../state/tools/handles";
-import { clamp } from "../parts/format";
-import { drag } from "../parts/hooks";
+import { drag } from "../parts/drag";
 import { onKeys } from "../parts/keys";
-import { levelAtShare, shareOf } from "./Histogram";
+import { levelAtShare, shareOf } from "./level-axis";
 
 const GRAB_PIXELS = 16;
 

@@ -1,13 +1,14 @@
 import { useRef } from "preact/hooks";
 import type { Chart } from "../../engine/protocol";
+import { clamp } from "../../state/clamp";
 import { mediaSignal } from "../../state/display";
 import { steps } from "../../state/job/recipe";
 import { type Handle, handles, moveHandle, valueAt } from "../../state/tools/handles";
 import { valueAtLevel } from "../../state/true-values";
-import { clamp } from "../parts/format";
-import { drag, useSize } from "../parts/hooks";
+import { drag } from "../parts/drag";
 import { onKeys } from "../parts/keys";
-import { levelAtShare, shareOf } from "./Histogram";
+import { useSize } from "../parts/use-size";
+import { levelAtShare, levelCount, shareOf } from "./level-axis";
 
 const GAMMA_STRIDE = 0.02;
 const isTouch = mediaSignal("(pointer: coarse)");
@@ -40,7 +41,7 @@ export function Handles({ chart, isOutput }: { chart: Chart; isOutput: boolean }
   return (
     <div class="handles" ref={track}>
       {own.map((handle) => (
-        <Slider
+        <HandleSlider
           key={handle.key}
           {...{ handle, chart, width }}
           place={placeOf(handle)}
@@ -61,7 +62,7 @@ interface Props {
   at: number;
 }
 
-function Slider({ handle, chart, width, place, at }: Props) {
+function HandleSlider({ handle, chart, width, place, at }: Props) {
   const { parameter, label, value, bounds } = handle;
   const isGamma = Boolean(parameter.handle?.between);
   const latest = () => handles.peek().find(({ key }) => key === handle.key) ?? handle;
@@ -69,7 +70,7 @@ function Slider({ handle, chart, width, place, at }: Props) {
     drag(event, ({ clientX }) =>
       moveHandle(latest(), valueAt(latest(), levelAtShare(chart, (place + clientX - event.clientX) / width))),
     );
-  const stride = isGamma ? GAMMA_STRIDE : Math.ceil((levelAtShare(chart, 1) - levelAtShare(chart, 0)) / 4096);
+  const stride = isGamma ? GAMMA_STRIDE : Math.ceil(levelCount(chart) / 4096);
   const move = (strides: number) => moveHandle(latest(), latest().value + strides * stride);
   // To the right, a gamma's handle means a lower gamma.
   const keys = onKeys(

@@ -1,12 +1,14 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type uPlot from "uplot";
-import type { Chart, Overlay, Pair, Scale } from "../../engine/protocol";
+import type { Chart, Overlay, Pair } from "../../engine/protocol";
+import { clamp } from "../../state/clamp";
 import { isLogarithmic, measure, mediaSignal } from "../../state/display";
-import { isPlain, valueAtLevel } from "../../state/true-values";
-import { clamp, count, percent } from "../parts/format";
-import { drag, useSize } from "../parts/hooks";
+import { drag } from "../parts/drag";
+import { count, percent } from "../parts/format";
+import { useSize } from "../parts/use-size";
 import { heightMeaning } from "./bars";
+import { endsOf, levelsOf, perChannel, shareOf, spanText, unitName } from "./level-axis";
 import { ceilingOf, createPlot, type Drawing, MARGINS, plotData } from "./plot";
 
 interface Props {
@@ -25,46 +27,18 @@ interface Props {
   children?: ComponentChildren;
 }
 
+const HUES = ["#f00", "#ff0", "#0f0", "#0ff", "#00f", "#f0f", "#f00"];
 const isDark = mediaSignal("(prefers-color-scheme: dark)");
-
-/** Where a level stands along the bars, from 0 to 1. */
-export const shareOf = ({ edges }: Chart, level: number) =>
-  (level + 0.5 - (edges[0] ?? 0)) / ((edges.at(-1) ?? 1) - (edges[0] ?? 0));
-export const levelAtShare = ({ edges }: Chart, share: number) =>
-  (edges[0] ?? 0) + share * ((edges.at(-1) ?? 1) - (edges[0] ?? 0)) - 0.5;
 
 function rampOf(chart: Chart, shades: Pair): string {
   const [name = ""] = chart.channels.length === 1 ? chart.channels : [];
   const bright = { red: "#f00", green: "#0f0", blue: "#00f" }[name] ?? "#fff";
-  const [colors, [low, high]] =
-    name === "hue"
-      ? [
-          ["#f00", "#ff0", "#0f0", "#0ff", "#00f", "#f0f", "#f00"],
-          [0, 255],
-        ]
-      : [["#000", bright], shades];
+  const colors = name === "hue" ? HUES : ["#000", bright];
+  const [low, high] = name === "hue" ? [0, 255] : shades;
   const stops = colors.map(
     (color, index) => `${color} ${100 * shareOf(chart, low + ((high - low) * index) / (colors.length - 1))}%`,
   );
   return `linear-gradient(90deg, ${stops})`;
-}
-
-export function levelsOf({ edges }: Chart, first: number, last = first): Pair {
-  return [edges[first] ?? 0, (edges[last + 1] ?? 1) - 1];
-}
-
-export function spanText(span: Pair, scale: Scale): string {
-  const [low, high] = span.map((level) => valueAtLevel(level, scale));
-  return span[0] === span[1] ? `${low}` : `${low}${isPlain(scale) ? "–" : " to "}${high}`;
-}
-
-export const unitName = ({ scale }: Chart) => (isPlain(scale) ? "Level" : "Value");
-
-/** One figure per channel, with the channels' initials if there are several. */
-export function perChannel({ channels }: Chart, text: (row: number) => string): string {
-  return channels
-    .map((name, row) => (channels.length > 1 ? `${name[0]?.toUpperCase()} ${text(row)}` : text(row)))
-    .join(" · ");
 }
 
 function hoverText(chart: Chart, bin: number): string {
@@ -77,17 +51,8 @@ function hoverText(chart: Chart, bin: number): string {
   return `${unitName(chart)} ${spanText(levelsOf(chart, bin), chart.scale)}: ${values}`;
 }
 
-export function Histogram({
-  chart,
-  title,
-  overlay = null,
-  span = null,
-  onSpan,
-  onZoom,
-  shades,
-  tools,
-  children,
-}: Props) {
+export function Histogram(props: Props) {
+  const { chart, title, overlay = null, span = null, onSpan, onZoom, shades, tools, children } = props;
   const box = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot>(null);
   const size = useSize(box);
@@ -138,7 +103,7 @@ export function Histogram({
     const { scrollHeight, clientHeight } = document.documentElement;
     if (!onZoom || (scrollHeight > clientHeight && !event.ctrlKey)) return;
     event.preventDefault();
-    const [[first, last], [middle]] = [levelsOf(chart, 0, chart.bins - 1), levelsOf(chart, binAt(event))];
+    const [[first, last], [middle]] = [endsOf(chart), levelsOf(chart, binAt(event))];
     const factor = 2 ** (clamp(event.deltaY * (event.deltaMode ? 30 : 1), -200, 200) / 200);
     const round = factor > 1 ? Math.ceil : Math.floor;
     const [low, high] = [
@@ -173,7 +138,7 @@ export function Histogram({
           {bin !== null && (
             <>
               <div class="cursor" style={{ left: `${at}%` }} />
-              <p class="readout" style={{ left: `${at}%`, translate: `-${at}%` }}>
+              <p class="tip readout" style={{ left: `${at}%`, translate: `-${at}%` }}>
                 {hoverText(chart, bin)}
               </p>
             </>

@@ -1,15 +1,17 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { ImageInfo, Side } from "../../engine/protocol";
+import type { ImageInfo, Pair, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { brighten, chartSettings, isCompact, measure, range, setChart } from "../../state/display";
 import { saveHistogram } from "../../state/files/saving";
 import { image, shown } from "../../state/workbench";
+import { BoxFields } from "../parts/BoxFields";
+import { IconButton } from "../parts/buttons";
 import { DataTable } from "../parts/DataTable";
-import { Checkbox, NumberField, Select } from "../parts/fields";
+import { boundTo, Checkbox, NumberField, Select } from "../parts/fields";
 import { capital } from "../parts/format";
 import { ChannelChoice } from "./ChartTools";
-import { levelsOf, spanText, unitName } from "./Histogram";
-import { RegionFields, SIDES } from "./Selections";
+import { SIDES } from "./LevelRange";
+import { levelsOf, spanText, unitName } from "./level-axis";
 import { Statistics } from "./Statistics";
 
 const MEASURES = { counts: "Counts", pdf: "PDF", cumulative: "Cumulative" };
@@ -50,19 +52,26 @@ function facts({ name, width, height, bits, levels, isColor, hasAlpha, format, p
   return [name, `${width}×${height}`, kind, format !== "typed" && format, profile].filter(Boolean).join(" · ");
 }
 
+function RegionFields({ size }: { size: Pair }) {
+  const { region } = chartSettings.value;
+  if (!region) return null;
+  return (
+    <fieldset class="selection" aria-label="Counted region">
+      <div class="row">
+        <span class="grow">Counting only in the region</span>
+        <IconButton icon="close" label="Clear the region" onClick={() => setChart({ region: null })} />
+      </div>
+      <BoxFields box={region} size={size} onBox={(region) => setChart({ region })} />
+    </fieldset>
+  );
+}
+
 function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
   const { bins, zoom } = chartSettings.value;
   return (
     <div class="row">
       {isCompact.value && <ChannelChoice shown={shown} />}
-      <Select
-        aria-label="Measure"
-        value={measure.value}
-        choices={MEASURES}
-        onValue={(chosen) => {
-          measure.value = chosen;
-        }}
-      />
+      <Select aria-label="Measure" choices={MEASURES} {...boundTo(measure)} />
       <span class="row">
         <label for="bins">Bins</label>
         <NumberField
@@ -80,15 +89,7 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
         value={zoom ?? shown.before.levels > 4096}
         onValue={(zoom) => setChart({ zoom })}
       />
-      {info.setOn.values && (
-        <Checkbox
-          label="Brighten faint data on screen"
-          value={brighten.value}
-          onValue={(on) => {
-            brighten.value = on;
-          }}
-        />
-      )}
+      {info.setOn.values && <Checkbox label="Brighten faint data on screen" {...boundTo(brighten)} />}
       <button
         type="button"
         title="Or drag over a histogram"
@@ -114,11 +115,11 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
 function Data({ shown }: { shown: Shown }) {
   const [isOpen, setOpen] = useState(false);
   const [side, setSide] = useState<Side>("after");
-  const data = shown[side];
+  const chart = shown[side];
   const row = (bin: number) => [
-    spanText(levelsOf(data, bin), data.scale),
-    ...(measure.value === "cumulative" ? data.cumulative : data.counts).map(({ [bin]: value = 0 }) =>
-      measure.value === "pdf" ? (value / (data.total || 1)).toFixed(6) : value,
+    spanText(levelsOf(chart, bin), chart.scale),
+    ...(measure.value === "cumulative" ? chart.cumulative : chart.counts).map(({ [bin]: value = 0 }) =>
+      measure.value === "pdf" ? (value / (chart.total || 1)).toFixed(6) : value,
     ),
   ];
   return (
@@ -137,8 +138,8 @@ function Data({ shown }: { shown: Shown }) {
         {isOpen && (
           <DataTable
             label={`${MEASURES[measure.value]} ${side}${shown.isDraft ? ", estimated" : ""}`}
-            headings={[unitName(data), ...data.channels.map(capital)]}
-            rows={Array.from({ length: data.bins }, (_, bin) => row(bin))}
+            headings={[unitName(chart), ...chart.channels.map(capital)]}
+            rows={Array.from({ length: chart.bins }, (_, bin) => row(bin))}
           />
         )}
       </div>

@@ -3,6 +3,7 @@
 import type uPlot from "uplot";
 import type { Chart } from "../../engine/protocol";
 import type { Measure } from "../../state/display";
+import { levelCount } from "./level-axis";
 
 // In CSS pixels. One pixel among millions must still show, also beside a curve along the axis.
 const LEAST_HEIGHT = 3;
@@ -27,9 +28,10 @@ export const barPaths: uPlot.Series.PathBuilder = (plot, series) => {
 };
 
 /** What a column's height stands for, if the bars have so many columns. */
-export function heightMeaning({ edges, bins }: Chart, measure: Measure, columns: number): string {
+export function heightMeaning(chart: Chart, measure: Measure, columns: number): string {
   if (measure === "cumulative") return "Pixels up to each level";
-  const each = ((edges.at(-1) ?? 1) - (edges[0] ?? 0)) / bins;
+  const { bins } = chart;
+  const each = levelCount(chart) / bins;
   const bin = each === 1 ? "level" : `${each % 1 ? "about " : ""}${Number(each.toFixed(each < 10 ? 1 : 0))} levels`;
   const crowded = bins > columns && columns > 0 ? `; the tallest of ${Math.ceil(bins / columns)} in each column` : "";
   return `${measure === "pdf" ? "Share of pixels" : "Pixels"} per ${bin}${crowded}`;

@@ -7,6 +7,7 @@ import type { Chart, Overlay, Pair, Scale } from "../../engine/protocol";
 import type { Measure } from "../../state/display";
 import { isPlain, valueAtLevel } from "../../state/true-values";
 import { barPaths } from "./bars";
+import { endsOf } from "./level-axis";
 
 export interface Drawing {
   chart: Chart;
@@ -55,8 +56,8 @@ export function plotData(drawing: Drawing): uPlot.AlignedData {
 }
 
 /** Both ends, and powers of two between them as far as there is room. */
-function levelTicks(plot: uPlot, { edges }: Chart): number[] {
-  const [first, last] = [edges[0] ?? 0, (edges.at(-1) ?? 1) - 1];
+function levelTicks(plot: uPlot, chart: Chart): number[] {
+  const [first, last] = endsOf(chart);
   const least = ((last - first + 1) * (14 + 7 * String(last).length) * devicePixelRatio) / plot.bbox.width;
   const stride = 2 ** Math.max(0, Math.ceil(Math.log2(least)));
   const between = [];
@@ -65,8 +66,9 @@ function levelTicks(plot: uPlot, { edges }: Chart): number[] {
 }
 
 /** The levels of round values. */
-function valueTicks(plot: uPlot, { edges, scale: [offset, slope] }: Chart): number[] {
-  const ends = [edges[0] ?? 0, (edges.at(-1) ?? 1) - 1].map((level) => offset + slope * level);
+function valueTicks(plot: uPlot, chart: Chart): number[] {
+  const [offset, slope] = chart.scale;
+  const ends = endsOf(chart).map((level) => offset + slope * level);
   const [low, high] = [Math.min(...ends), Math.max(...ends)];
   const rough = Math.max(((high - low) * 64 * devicePixelRatio) / plot.bbox.width, Math.abs(slope));
   const stride =
@@ -113,12 +115,10 @@ function heightAxis(current: () => Drawing): uPlot.Axis {
 function drawOver(plot: uPlot, { overlay, span, chart }: Drawing): void {
   const { ctx: pen, bbox: box } = plot;
   const x = (level: number) => plot.valToPos(level, "x", true);
-  const line = (points: Pair[], dash: number[], width: number) => {
+  const stroke = (path: string, width: number, dash: number[] = []) => {
     pen.setLineDash(dash);
     pen.lineWidth = width * devicePixelRatio;
-    pen.beginPath();
-    for (const point of points) pen.lineTo(...point);
-    pen.stroke();
+    pen.stroke(new Path2D(path));
   };
   pen.save();
   pen.beginPath();
@@ -132,20 +132,10 @@ function drawOver(plot: uPlot, { overlay, span, chart }: Drawing): void {
     const channel = overlay.curves.length > 1 ? (["red", "green", "blue"][index] ?? "") : "";
     if (channel && !chart.channels.includes(channel)) return;
     pen.strokeStyle = color(channel || "mark");
-    for (const mark of overlay.marks[index] ?? [])
-      line(
-        [
-          [x(mark), box.top],
-          [x(mark), box.top + box.height],
-        ],
-        [2, 3],
-        1,
-      );
-    line(
-      curve.map((level, at) => [x(overlay.at[at] ?? 0), box.top + box.height * (1 - level / overlay.top)]),
-      [],
-      channel ? 1.25 : 2,
-    );
+    for (const mark of overlay.marks[index] ?? []) stroke(`M${x(mark)} ${box.top}v${box.height}`, 1, [2, 3]);
+    const y = (level: number) => box.top + box.height * (1 - level / overlay.top);
+    const points = curve.map((level, at) => `${x(overlay.at[at] ?? 0)} ${y(level)}`);
+    stroke(`M${points.join("L")}`, channel ? 1.25 : 2);
   });
   pen.restore();
 }

@@ -1,4 +1,4 @@
-// uPlot gives the browser's language to Intl as it loads, and headless Linux may report "en-US@posix", which Intl refuses.
+// As it loads, uPlot gives the browser's language to Intl, which refuses headless Linux's "en-US@posix".
 try {
   Intl.getCanonicalLocales(navigator.language);
 } catch {

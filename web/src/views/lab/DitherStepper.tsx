@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import type { Departure, TraceWorking, Visit } from "../../engine/protocol";
 import { DataTable } from "../parts/DataTable";
+import { Slider } from "../parts/fields";
 import { trimmed } from "../parts/format";
 import { Scroller } from "../parts/Scroller";
 
@@ -54,14 +55,7 @@ export function DitherStepper({ working: { start, left, top, visits, divisor, is
         <button type="button" disabled={index === visits.length - 1} onClick={() => setIndex(index + 1)}>
           Next pixel
         </button>
-        <input
-          class="grow"
-          type="range"
-          aria-label="Pixel"
-          max={visits.length - 1}
-          value={index}
-          onInput={(event) => setIndex(event.currentTarget.valueAsNumber)}
-        />
+        <Slider aria-label="Pixel" max={visits.length - 1} value={index} onValue={setIndex} />
       </div>
       <p class="verdict" aria-live="polite">
         Pixel x {visit.x}, y {visit.y}: old value {trimmed(visit.old)}, new value {trimmed(visit.new)}, error{" "}

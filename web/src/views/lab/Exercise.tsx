@@ -1,9 +1,9 @@
 import { effect, signal } from "@preact/signals";
 import { useRef, useState } from "preact/hooks";
-import type { Exercise as Typed } from "../../state/files/sources";
+import { isFileSource, type Exercise as Typed } from "../../state/files/sources";
 import { hasChosenSteps, linkedSource } from "../../state/job/link";
 import { addStep } from "../../state/job/recipe";
-import { arriving, image, openSource } from "../../state/workbench";
+import { image, latestSource, openSource } from "../../state/workbench";
 import { NumberField, Select } from "../parts/fields";
 
 const EXAMPLES: Record<string, Typed> = {
@@ -35,9 +35,7 @@ function selectNamedRow(field: HTMLTextAreaElement, message: string): void {
 export function Exercise() {
   const field = useRef<HTMLTextAreaElement>(null);
   const [isRefused, setRefused] = useState(false);
-  const [startsOpen] = useState(
-    () => !["file", "sample"].includes((arriving.value ?? image.value?.source)?.kind ?? ""),
-  );
+  const [startsOpen] = useState(() => !latestSource.value || !isFileSource(latestSource.value));
   const { kind, levels, text } = typed.value;
   const edit = (change: Partial<Typed>) => {
     typed.value = { kind, levels, text, ...change };

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import type { WindowWorking } from "../../engine/protocol";
-import { clamp } from "../parts/format";
+import { clamp } from "../../state/clamp";
+import { Slider } from "../parts/fields";
 
 const HEIGHT = 80;
 const share = (value: number) => value.toFixed(6);
@@ -42,17 +43,10 @@ export function SlidingWindow({ working }: { working: WindowWorking }) {
         <path class="bar" d={across(mean + threshold)} />
       </svg>
       <p class="hint">Solid line: the window's mean. Dashed: the mean plus the threshold. Ticks: the maxima.</p>
-      <label class="row">
+      <div class="row">
         Level k
-        <input
-          class="grow"
-          type="range"
-          min={halfWindow}
-          max={last}
-          value={k}
-          onInput={(event) => setLevel(event.currentTarget.valueAsNumber)}
-        />
-      </label>
+        <Slider aria-label="Level k" min={halfWindow} max={last} value={k} onValue={setLevel} />
+      </div>
       <div class="stack" aria-live="polite">
         <p>
           Window {at} to {k + halfWindow}: mean v = {share(mean)}, and v + {threshold} = {share(mean + threshold)}.

@@ -3,7 +3,7 @@ import { selectedIndex, steps } from "../../state/job/recipe";
 import { image, settledView } from "../../state/workbench";
 import { Select } from "../parts/fields";
 import { capital } from "../parts/format";
-import { useAnswer } from "../parts/hooks";
+import { useAnswer } from "../parts/use-answer";
 import { DitherStepper } from "./DitherStepper";
 import { SlidingWindow } from "./SlidingWindow";
 import { WorkedTable } from "./WorkedTable";

@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { Slider } from "./fields";
 import { Scroller } from "./Scroller";
 
 interface Props {
@@ -40,16 +41,10 @@ export function DataTable({ label, headings, rows, isMarked }: Props) {
         </table>
       </Scroller>
       {pages > 1 && (
-        <label class="row hint">
+        <div class="row hint">
           Page {page + 1} of {pages}
-          <input
-            class="grow"
-            type="range"
-            max={pages - 1}
-            value={page}
-            onInput={(event) => setPage(event.currentTarget.valueAsNumber)}
-          />
-        </label>
+          <Slider aria-label={`Page of ${label}`} max={pages - 1} value={page} onValue={setPage} />
+        </div>
       )}
     </>
   );

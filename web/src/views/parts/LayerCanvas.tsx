@@ -18,13 +18,10 @@ export function LayerCanvas({ layer, label, ...rest }: Props) {
     const drawing = Object.assign(canvas.current as HTMLCanvasElement, { width, height }).getContext("2d", {
       colorSpace,
     });
-    if ("rgba" in layer)
-      drawing?.putImageData(
-        new ImageData(new Uint8ClampedArray(layer.rgba.buffer), width, height, { colorSpace }),
-        0,
-        0,
-      );
-    else drawing?.drawImage(layer, 0, 0);
+    if ("rgba" in layer) {
+      const pixels = new ImageData(new Uint8ClampedArray(layer.rgba.buffer), width, height, { colorSpace });
+      drawing?.putImageData(pixels, 0, 0);
+    } else drawing?.drawImage(layer, 0, 0);
   }, [layer]);
   return (
     <canvas

@@ -1,6 +1,6 @@
 import type { Signal } from "@preact/signals";
-import { clamp } from "./format";
-import { drag } from "./hooks";
+import { clamp } from "../../state/clamp";
+import { drag } from "./drag";
 import { onKeys } from "./keys";
 
 interface Props {

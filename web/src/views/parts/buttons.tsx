@@ -1,3 +1,4 @@
+import type { Signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 
 const ICONS = {
@@ -39,21 +40,33 @@ export function IconButton({ icon, label, ...rest }: IconButtonProps) {
   );
 }
 
+/** The props of a button that switches a signal on and off. */
+export const toggling = (signal: Signal<boolean>) => ({
+  "aria-pressed": signal.value,
+  onClick() {
+    signal.value = !signal.value;
+  },
+});
+
 /** Called with the first file, and with all of them. */
 type OnFile = (file: File, all: File[]) => void;
 
-export function FileButton({
-  children,
-  onFile,
-  multiple,
-}: {
+interface FileButtonProps {
   children: ComponentChildren;
   onFile: OnFile;
   multiple?: boolean;
-}) {
-  const take = ({ currentTarget: input }: { currentTarget: HTMLInputElement }) => {
-    const files = [...(input.files ?? [])];
-    input.value = ""; // So that the same file can be chosen again.
+}
+
+/** Empties the input, so that the same file can be chosen again. */
+export function takeFiles(input: HTMLInputElement): File[] {
+  const files = [...(input.files ?? [])];
+  input.value = "";
+  return files;
+}
+
+export function FileButton({ children, onFile, multiple }: FileButtonProps) {
+  const take = (event: { currentTarget: HTMLInputElement }) => {
+    const files = takeFiles(event.currentTarget);
     if (files[0]) onFile(files[0], files);
   };
   return (

@@ -1,7 +1,16 @@
+import type { Signal } from "@preact/signals";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Scale } from "../../engine/protocol";
+import { clamp } from "../../state/clamp";
 import { isPlain, levelAtValue, valueAtLevel } from "../../state/true-values";
-import { clamp } from "./format";
+
+/** The props of a field that shows a signal, and sets it. */
+export const boundTo = <T,>(signal: Signal<T>) => ({
+  value: signal.value,
+  onValue(value: T) {
+    signal.value = value;
+  },
+});
 
 interface NumberFieldProps {
   value: number | null;
@@ -57,12 +66,12 @@ export function NumberField({ value, min, max, step = 1, whole = true, onValue, 
   );
 }
 
-type LevelFieldProps = Omit<NumberFieldProps, "step" | "whole"> & { scale: Scale };
+type LevelFieldProps = Omit<NumberFieldProps, "step" | "whole" | "placeholder"> & { scale: Scale };
 
 /** A level, shown and typed as the value that it stands for. */
-export function LevelField({ scale, value, min, max, onValue, placeholder, ...rest }: LevelFieldProps) {
+export function LevelField({ scale, value, min, max, onValue, ...rest }: LevelFieldProps) {
   const [typed, setTyped] = useState(Number.NaN);
-  if (isPlain(scale)) return <NumberField {...{ value, min, max, onValue, placeholder, ...rest }} />;
+  if (isPlain(scale)) return <NumberField {...{ value, min, max, onValue, ...rest }} />;
   const levelOf = (given: number) => clamp(levelAtValue(given, scale), min, max);
   const ends = [min, max].map((level) => valueAtLevel(level, scale));
   return (
@@ -73,11 +82,28 @@ export function LevelField({ scale, value, min, max, onValue, placeholder, ...re
       value={value === null ? null : levelOf(typed) === value ? typed : valueAtLevel(value, scale)}
       min={Math.min(...ends)}
       max={Math.max(...ends)}
-      placeholder={placeholder && String(valueAtLevel(Number(placeholder), scale))}
       onValue={(given) => {
         setTyped(given);
         onValue(levelOf(given));
       }}
+    />
+  );
+}
+
+type SliderProps = Pick<NumberFieldProps, "max" | "step" | "onValue"> & {
+  "aria-label": string;
+  value?: number;
+  min?: number;
+};
+
+export function Slider({ value, onValue, ...rest }: SliderProps) {
+  return (
+    <input
+      type="range"
+      class="grow"
+      {...rest}
+      value={value}
+      onInput={(event) => onValue(event.currentTarget.valueAsNumber)}
     />
   );
 }

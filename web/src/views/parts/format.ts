@@ -3,7 +3,6 @@
 export const count = (value: number) => value.toLocaleString("en-US");
 export const trimmed = (value: number, digits = 2) => String(Number(value.toFixed(digits)));
 export const capital = (word: string) => word.charAt(0).toUpperCase() + word.slice(1);
-export const clamp = (value: number, low: number, high: number) => Math.min(high, Math.max(low, value));
 
 export function percent(share: number): string {
   return share > 0 && share < 0.00005 ? "<0.01%" : `${trimmed(100 * share)}%`;

@@ -6,23 +6,17 @@ import { isLabOpen, isNarrow } from "../../state/display";
 import { openRecipe } from "../../state/files/opening";
 import { copyImage, copyLink, copyPython, download, saveCube, saveRecipe } from "../../state/files/saving";
 import { changeJob, FORMATS, isLossy, isPacked, job } from "../../state/job/job";
-import { arriving, image, shown } from "../../state/workbench";
-import { FileButton } from "../parts/buttons";
+import { latestSource, shown } from "../../state/workbench";
+import { FileButton, toggling } from "../parts/buttons";
 import { Dialog } from "../parts/Dialog";
 import { Checkbox, NumberField, Select } from "../parts/fields";
 import { Samples } from "./Welcome";
 
 export function Toolbar() {
-  const hasNoImage = !(image.value ?? arriving.value);
+  const hasNoImage = !latestSource.value;
   const [showsSamples, setShowsSamples] = useState(false);
   const lab = (
-    <button
-      type="button"
-      aria-pressed={isLabOpen.value}
-      onClick={() => {
-        isLabOpen.value = !isLabOpen.value;
-      }}
-    >
+    <button type="button" {...toggling(isLabOpen)}>
       Lab
     </button>
   );

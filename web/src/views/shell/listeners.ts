@@ -4,6 +4,7 @@ import { openFiles } from "../../state/files/opening";
 import { setPressed } from "../../state/job/job";
 import { redo, undo } from "../../state/job/recipe";
 import { picking } from "../../state/tools/eyedropper";
+import { takeFiles } from "../parts/buttons";
 
 const hasFiles = (event: DragEvent) => event.dataTransfer?.types.includes("Files");
 const isTyping = ({ target }: Event) =>
@@ -11,11 +12,7 @@ const isTyping = ({ target }: Event) =>
   target.closest("textarea, [contenteditable], input[type=text], input[type=search]") !== null;
 
 export function listenForFiles(input: HTMLInputElement): void {
-  const take = () => {
-    const files = [...(input.files ?? [])];
-    input.value = ""; // So that the same file can be chosen again.
-    openFiles(files);
-  };
+  const take = () => openFiles(takeFiles(input));
   input.addEventListener("change", take);
   take(); // One may have been chosen before this script arrived.
 
@@ -48,11 +45,9 @@ export function listenForFiles(input: HTMLInputElement): void {
 export function listenForKeys(): void {
   for (const type of ["pointerdown", "pointerup", "pointercancel"])
     addEventListener(type, () => setPressed(type === "pointerdown"), true);
-  addEventListener("keydown", ({ key }) => {
-    if (key === "Escape") picking.value = null;
-  });
   addEventListener("keydown", (event) => {
     const key = event.key?.toLowerCase();
+    if (key === "escape") picking.value = null;
     if (!(event.ctrlKey || event.metaKey) || (key !== "z" && key !== "y") || isTyping(event)) return;
     event.preventDefault();
     (key === "y" || event.shiftKey ? redo : undo)();

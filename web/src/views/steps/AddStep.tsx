@@ -8,13 +8,12 @@ import { Dialog } from "../parts/Dialog";
 const OFFERED = site.operations.filter(({ isOffered }) => isOffered);
 const FAMILIES = [...new Set(OFFERED.map(({ family }) => family))];
 
-export function Goals({
-  matching = () => true,
-  onChosen,
-}: {
+interface GoalsProps {
   matching?: (text: string) => boolean;
   onChosen?: () => void;
-}) {
+}
+
+export function Goals({ matching = () => true, onChosen }: GoalsProps) {
   const goals = Object.entries(GOALS).filter(([title]) => matching(title));
   return goals.length === 0 ? null : (
     <fieldset class="chips">

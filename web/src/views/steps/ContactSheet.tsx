@@ -7,8 +7,8 @@ import type { Step } from "../../state/job/step";
 import { view } from "../../state/workbench";
 import { Dialog } from "../parts/Dialog";
 import { Select } from "../parts/fields";
-import { useAnswer } from "../parts/hooks";
 import { LayerCanvas } from "../parts/LayerCanvas";
+import { useAnswer } from "../parts/use-answer";
 
 // In CSS pixels, as in the style sheet.
 const PROOF: Pair = [220, 165];
@@ -48,13 +48,9 @@ export function ContactSheet({ step, choices, onClose }: { step: Step; choices: 
   );
 }
 
-function Proof({
-  step,
-  name,
-  value,
-  title,
-  view,
-}: Record<"name" | "value" | "title", string> & { step: Step; view: View }) {
+type ProofProps = Record<"name" | "value" | "title", string> & { step: Step; view: View };
+
+function Proof({ step, name, value, title, view }: ProofProps) {
   const [trial] = useState(() => jsonOf(value === step.values[name] ? step : withValues(step, { [name]: value })));
   const room = PROOF.map((side) => Math.round(side * devicePixelRatio)) as Pair;
   const { value: proof, error } = useAnswer("proof", { view, step: trial, room }) ?? {};

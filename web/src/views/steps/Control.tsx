@@ -6,7 +6,7 @@ import type { Control as Kind } from "../../engine/site";
 import { type Axis, isInputLevel, setValue, stepAxis } from "../../state/job/settings";
 import { isPlain, levelAtValue, valueAtLevel } from "../../state/true-values";
 import { IconButton } from "../parts/buttons";
-import { NumberField, Select } from "../parts/fields";
+import { NumberField, Select, Slider } from "../parts/fields";
 import { CurveControl } from "./CurveControl";
 import type { ControlProps, Given } from "./control-props";
 import { InksControl } from "./InksControl";
@@ -31,14 +31,14 @@ export function Control(given: Given) {
         set={(value, isGesture) => setValue(step.id, parameter.name, value, isGesture)}
         field={{ id, "aria-describedby": `${id}-about` }}
       />
-      <p id={`${id}-about`} class="about hint">
+      <p id={`${id}-about`} class="tip about">
         {parameter.about}
       </p>
     </div>
   );
 }
 
-/** A true value may lie outside this picture's axis, and still means the same. */
+/** A true value may lie outside this picture's range, and still means the same. */
 function valueLimits({ top, scale, isMeasured }: Axis) {
   if (isPlain(scale)) return { min: 0, max: isMeasured ? 65535 : top };
   return { min: -1e300, max: 1e300, whole: false, step: "any" } as const;
@@ -61,14 +61,13 @@ function NumberControl({ parameter, value, axis, set, field }: ControlProps) {
         onEmpty={parameter.default === null || (isValue && axis.isMeasured) ? () => set(null, true) : undefined}
       />
       {!parameter.handle && (high - low) / step <= MOST_SLIDER_STOPS && (
-        <input
-          type="range"
+        <Slider
           aria-label={`${label} slider`}
           min={low}
           max={high}
           step={step}
           value={(value as number | null) ?? standIn}
-          onInput={(event) => set(event.currentTarget.valueAsNumber, true)}
+          onValue={(slid) => set(slid, true)}
         />
       )}
     </div>

@@ -3,7 +3,7 @@ import { site } from "../../engine/site";
 import { chartSettings } from "../../state/display";
 import { type Box, moved, UNMOVED } from "../../state/regions";
 import { cropFrame, laterSize, lockProportions, proportions, SHAPES } from "../../state/tools/crop-frame";
-import { BoxFields } from "../charts/Selections";
+import { BoxFields } from "../parts/BoxFields";
 import { Select } from "../parts/fields";
 import type { ControlProps } from "./control-props";
 

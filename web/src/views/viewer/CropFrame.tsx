@@ -1,8 +1,8 @@
 import type { Pair } from "../../engine/protocol";
+import { clamp } from "../../state/clamp";
 import type { Box } from "../../state/regions";
 import { cropFrame, ratio, setFrame } from "../../state/tools/crop-frame";
-import { clamp } from "../parts/format";
-import { drag } from "../parts/hooks";
+import { drag } from "../parts/drag";
 import { onKeys } from "../parts/keys";
 import type { Position } from "./viewport";
 

@@ -4,10 +4,12 @@ import { stretchAsShown } from "../../state/job/goals";
 import { changeJob, job } from "../../state/job/job";
 import { valueAtLevel } from "../../state/true-values";
 import { image, shown } from "../../state/workbench";
-import { NumberField, Select } from "../parts/fields";
+import { NumberField, Select, Slider } from "../parts/fields";
 
 const SAVED = { one: "Save this plane", each: "Save all, one by one", pooled: "Save all, pooled" };
 const USUAL_BITS = [8, 10, 12, 14, 16];
+
+const showPlane = (plane: number) => changeJob({ plane }, "plane");
 
 /** The values that are black and white on screen, if those are not the ends of the range. */
 export const shownRange = ({ span, top, scale }: Picture) =>
@@ -32,22 +34,8 @@ export function DataControls() {
       {planes > 1 && (
         <>
           <label for="plane">Plane</label>
-          <NumberField
-            id="plane"
-            value={plane}
-            min={0}
-            max={planes - 1}
-            onValue={(plane) => changeJob({ plane }, "plane")}
-          />
-          <input
-            type="range"
-            class="grow"
-            aria-label="Scroll through the stack"
-            min={0}
-            max={planes - 1}
-            value={plane}
-            onInput={(event) => changeJob({ plane: event.currentTarget.valueAsNumber }, "plane")}
-          />
+          <NumberField id="plane" value={plane} min={0} max={planes - 1} onValue={showPlane} />
+          <Slider aria-label="Scroll through the stack" min={0} max={planes - 1} value={plane} onValue={showPlane} />
           <span class="hint">{info.planeName}</span>
           <Select
             aria-label="What to save"

@@ -5,8 +5,8 @@ import type { Shown } from "../../machine/result";
 import { chartSettings, marksClipping, range } from "../../state/display";
 import { type Box, moved } from "../../state/regions";
 import { settledView } from "../../state/workbench";
-import { useAnswer } from "../parts/hooks";
 import { LayerCanvas } from "../parts/LayerCanvas";
+import { useAnswer } from "../parts/use-answer";
 import { CropFrame } from "./CropFrame";
 import { draggedRegion } from "./gestures";
 import { layout, type Position, positionOf } from "./viewport";
@@ -56,14 +56,16 @@ export function Pane({ side, shown, name, style, children }: Props) {
   const hasDetail = needsDetail && sameIn.every((key) => drawnFor?.[key] === shown.view[key]);
 
   // In one frame the light covers both halves; side by side, it is on the picture that its histogram is of.
-  const levels = range.value;
-  const isLit = levels && (layout.value !== "side" || (levels.side === "before") === (side === "original"));
-  const lit = useAnswer("lit", view && isLit ? { view, ...levels, portion, width: position.width } : null);
+  const isLit = range.value && (layout.value !== "side" || (range.value.side === "before") === (side === "original"));
+  const lit = useAnswer(
+    "lit",
+    view && isLit && range.value ? { view, ...range.value, portion, width: position.width } : null,
+  );
 
-  const marks = side === "result" && marksClipping.value;
+  const isClippingMarked = side === "result" && marksClipping.value;
   // Asked again once the full result has replaced the draft.
   const drawn = useMemo(() => ({ ...shown.view }), [shown]);
-  const clipped = useAnswer("clipped", marks ? { view: drawn, portion, width: position.width } : null);
+  const clipped = useAnswer("clipped", isClippingMarked ? { view: drawn, portion, width: position.width } : null);
 
   const marked = draggedRegion.value ?? chartSettings.value.region;
   const region = marked && moved(marked, picture.placement, picture.size);
@@ -86,12 +88,12 @@ export function Pane({ side, shown, name, style, children }: Props) {
       {isLit && lit?.value && lit.args.view === view && (
         <LayerCanvas layer={lit.value} class="lit crisp" style={box(position, lit.value.portion)} />
       )}
-      {marks && clipped?.value && (
+      {isClippingMarked && clipped?.value && (
         <LayerCanvas layer={clipped.value} class="clipped crisp" style={box(position, clipped.value.portion)} />
       )}
       {side === "original" && <CropFrame position={position} />}
       {region && <div class="region" style={box(position, portionOf(region, picture.size))} />}
-      <p class="badge">{children}</p>
+      <p class="tip badge">{children}</p>
     </div>
   );
 }

@@ -1,6 +1,6 @@
 import { signal } from "@preact/signals";
-import { clamp } from "../parts/format";
-import { drag } from "../parts/hooks";
+import { clamp } from "../../state/clamp";
+import { drag } from "../parts/drag";
 import { onKeys } from "../parts/keys";
 
 /** The percentage of the width that shows the original. */

@@ -5,10 +5,11 @@ import type { Shown } from "../../machine/result";
 import { isLabOpen, isOneColumn, pointedLevels, room, showsInks } from "../../state/display";
 import { pickedTone } from "../../state/tools/eyedropper";
 import { firstLook, image, settledView, shown, view } from "../../state/workbench";
-import { IconButton } from "../parts/buttons";
-import { Checkbox, Select } from "../parts/fields";
-import { useAnswer, useSize } from "../parts/hooks";
+import { IconButton, toggling } from "../parts/buttons";
+import { boundTo, Checkbox, Select } from "../parts/fields";
 import { LayerCanvas } from "../parts/LayerCanvas";
+import { useAnswer } from "../parts/use-answer";
+import { useSize } from "../parts/use-size";
 import { DataControls, shownRange } from "./DataControls";
 import { gestures, isSelecting, pointed } from "./gestures";
 import { Pane } from "./Pane";
@@ -103,10 +104,10 @@ function Probe() {
   const names = ({ text }: Reading) => ["Gray", "Gray, alpha", "RGB", "RGBA"][text.length - 1];
   if (!first)
     return pickedTone.value ? (
-      <p class="badge probe">Click what should be {pickedTone.value}, or press Enter for the middle.</p>
+      <p class="tip badge probe">Click what should be {pickedTone.value}, or press Enter for the middle.</p>
     ) : null;
   return (
-    <p class="badge probe" aria-live="polite">
+    <p class="tip badge probe" aria-live="polite">
       x {first.x}, y {first.y} · {names(first)} {first.text.join(" ")}
       {second && ` → ${names(second) === names(first) ? "" : `${names(second)} `}${second.text.join(" ")}`}
     </p>
@@ -125,25 +126,10 @@ function ViewControls() {
           chosenLayout.value = chosen;
         }}
       />
-      <button
-        type="button"
-        aria-pressed={isSelecting.value}
-        title="Drag over the picture to count only there"
-        onClick={() => {
-          isSelecting.value = !isSelecting.value;
-        }}
-      >
+      <button type="button" title="Drag over the picture to count only there" {...toggling(isSelecting)}>
         Region
       </button>
-      {shown.value?.hasInks && (
-        <Checkbox
-          label="Show inks"
-          value={showsInks.value}
-          onValue={(on) => {
-            showsInks.value = on;
-          }}
-        />
-      )}
+      {shown.value?.hasInks && <Checkbox label="Show inks" {...boundTo(showsInks)} />}
       <span class="grow" />
       <IconButton icon="minus" label="Zoom out" onClick={() => zoomByStop(-1)} />
       <span class="zoom">{Math.round(100 * scale.value)}%</span>

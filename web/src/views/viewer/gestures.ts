@@ -2,11 +2,11 @@
 
 import { signal } from "@preact/signals";
 import type { Pair } from "../../engine/protocol";
+import { clamp } from "../../state/clamp";
 import { chartSettings, setChart } from "../../state/display";
 import { type Box, moved, undone } from "../../state/regions";
 import { pickAt, pickedTone, picking } from "../../state/tools/eyedropper";
 import { image, shown } from "../../state/workbench";
-import { clamp } from "../parts/format";
 import { onKeys } from "../parts/keys";
 import { canPan, fit, middle, move, resultSize, scale, shareAt, showActualSize, zoomByStop } from "./viewport";
 

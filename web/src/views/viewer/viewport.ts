@@ -2,12 +2,12 @@
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import type { Pair, Portion } from "../../engine/protocol";
+import { clamp } from "../../state/clamp";
 import { room } from "../../state/display";
 import { originOf } from "../../state/files/sources";
 import { image, shown } from "../../state/workbench";
-import { clamp } from "../parts/format";
 
-export type Layout = "split" | "side" | "result";
+type Layout = "split" | "side" | "result";
 
 /** In screen pixels, from the pane's corner. */
 export interface Position extends Record<"left" | "top" | "width" | "height" | "scale", number> {
