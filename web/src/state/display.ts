@@ -1,7 +1,7 @@
 /** How the person is looking at the image and its histograms. None of it changes the result. */
 
 import { batch, computed, type ReadonlySignal, signal } from "@preact/signals";
-import type { ChartSettings, ImageInfo, Pair, Side } from "../engine/protocol";
+import type { Chart, ChartSettings, ImageInfo, Pair, Side } from "../engine/protocol";
 import { problem } from "./messages";
 
 export type Measure = "counts" | "pdf" | "cumulative";
@@ -44,6 +44,9 @@ export const colorSpace = computed(() =>
   isWideGamut.value && "colorSpace" in ImageData.prototype ? "display-p3" : "srgb",
 );
 export const isLabOpen = signal(false);
+
+/** Whether a histogram's bars leave out the empty levels at both ends. As `charted` in Python decides. */
+export const spansLevelsInUse = ({ levels }: Chart) => chartSettings.value.zoom ?? levels > 4096;
 
 export function setChart(change: Partial<ChartSettings>): void {
   batch(() => {

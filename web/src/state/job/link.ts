@@ -129,13 +129,8 @@ export function followAddress(): void {
   };
   effect(() => {
     clearTimeout(timer);
-    const isUntouched = !location.hash && !steps.value.length && !linkedSource.value && !isLabOpen.value;
-    if (
-      unreadUnder.value === steps.value ||
-      (isUntouched && !isTooLongForAddress.peek()) ||
-      fragment.value === location.hash
-    )
-      return;
+    const isUntouched = !location.hash && fragment.value === `#${fieldsOf(FRESH_JOB)}` && !isTooLongForAddress.peek();
+    if (isUntouched || unreadUnder.value === steps.value || fragment.value === location.hash) return;
     const wait = workbench.status.value === "busy" ? writtenAt + WRITE_EVERY_MS - performance.now() : 0;
     if (wait > 0) timer = window.setTimeout(write, wait, fragment.value);
     else write(fragment.value);

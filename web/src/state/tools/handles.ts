@@ -4,15 +4,14 @@ import { batch, computed } from "@preact/signals";
 import type { Pair } from "../../engine/protocol";
 import { type Operation, type Parameter, site } from "../../engine/site";
 import { clamp } from "../clamp";
-import { isLabOpen } from "../display";
+import { isLabOpen, spansLevelsInUse } from "../display";
 import { addStep, openedIndex, openedStep, steps } from "../job/recipe";
-import { axisOf, inputAt, isInputLevel, matters, restated, setValues, stepAxis } from "../job/settings";
+import { type Axis, axisOf, inputAt, isInputLevel, matters, restated, setValues, stepAxis } from "../job/settings";
 import { fromJson, type Values } from "../job/step";
 import { levelAtValue, valueAtLevel } from "../true-values";
 import { shown } from "../workbench";
 
 export interface Handle {
-  key: string;
   label: string;
   parameter: Parameter;
   /** Its place, if the parameter is a list. */
@@ -50,58 +49,67 @@ function written(parameter: Parameter, level: number): number {
   return axis && isInputLevel(parameter) ? valueAtLevel(level, axis.scale) : level;
 }
 
+/**
+ * The ends of deep data's range may lie far outside its bars, and the gamma's handle with them. So the ends of a gamma
+ * that are not set stand at the ends of the bars, and a drag sets them there. These are their values.
+ */
+const standInEnds = computed<Values>(() => {
+  const [step, chart] = [stepWithHandles.value, shown.value?.before];
+  const names = step?.operation.parameters.find(({ handle }) => handle?.between)?.handle?.between;
+  if (!names || !step?.axis.isMeasured || !chart?.total || !spansLevelsInUse(chart)) return {};
+  const { min, max } = chart.statistics;
+  const inUse = [Math.min(...min), Math.max(...max)].map((value) => levelAtValue(value, step.axis.scale));
+  const [low, high] = [Math.min(...inUse), Math.max(...inUse)].map(
+    (level, end) => step.values[names[end] ?? ""] ?? valueAtLevel(level, step.axis.scale),
+  ) as Pair;
+  const isInOrder = levelAtValue(low, step.axis.scale) < levelAtValue(high, step.axis.scale);
+  return isInOrder ? { [names[0]]: low, [names[1]]: high } : {};
+});
+
+/** Where a parameter's handles stand: as it is set, or as the step has found by itself. */
+function levelsOf(parameter: Parameter, values: Values, axis: Axis): number[] {
+  const { name, control, handle, unset = 0 } = parameter;
+  if (matters(parameter, values)) {
+    if (values[name] === null) return control === "levels" ? [] : [Math.floor(unset * axis.top)];
+    const given = [values[name]].flat() as number[];
+    return isInputLevel(parameter) ? given.map((value) => levelAtValue(value, axis.scale)) : given;
+  }
+  if (handle?.mark === undefined) return [];
+  const marks = shown.value?.stages[(openedIndex.value ?? 0) + 1]?.marks ?? [];
+  return marks.slice(handle.mark, control === "levels" ? undefined : handle.mark + 1).map((mark) => Math.max(0, mark));
+}
+
+/** Each stays between its neighbors on the same histogram. */
+function levelHandles(parameters: Parameter[], values: Values, axis: Axis): Handle[] {
+  const placed = parameters.flatMap((parameter) =>
+    levelsOf(parameter, values, axis).map((level, index) => ({ parameter, level, index })),
+  );
+  return placed.map(({ parameter, level, index }, at) => {
+    const [below, above] = [placed[at - 1], placed[at + 1]].map((other) =>
+      other && other.parameter.handle?.isOutput === parameter.handle?.isOutput ? other.level : level,
+    ) as Pair;
+    const bounds: Pair = [below < level ? below + 1 : 0, above > level ? above - 1 : axis.top];
+    const handle = { label: parameter.label, parameter, level, value: level, bounds };
+    return parameter.control === "levels" ? { ...handle, label: `${handle.label} ${index + 1}`, item: index } : handle;
+  });
+}
+
+/** It stands at the level that becomes middle gray. */
+function gammaHandle(parameter: Parameter, value: number, others: Handle[]): Handle {
+  const levelOf = (name: string) => others.find((each) => each.parameter.name === name)?.level ?? 0;
+  const [low, high] = (parameter.handle?.between ?? []).map(levelOf) as Pair;
+  return { label: parameter.label, parameter, level: low + (high - low) * 0.5 ** value, value, bounds: [low, high] };
+}
+
 export const handles = computed<Handle[]>(() => {
   if (!stepWithHandles.value) return [];
-  const { operation, values, axis } = stepWithHandles.value;
-  const marks = shown.value?.stages[(openedIndex.value ?? 0) + 1]?.marks ?? [];
-  const levelsOf = (parameter: Parameter): number[] => {
-    const { name, control, handle, unset = 0 } = parameter;
-    if (matters(parameter, values)) {
-      if (values[name] === null) return control === "levels" ? [] : [Math.floor(unset * topLevel.value)];
-      const given = [values[name]].flat() as number[];
-      return isInputLevel(parameter) ? given.map((value) => levelAtValue(value, axis.scale)) : given;
-    }
-    return handle?.mark === undefined
-      ? []
-      : marks.slice(handle.mark, control === "levels" ? undefined : handle.mark + 1).map((mark) => Math.max(0, mark));
-  };
-  const placed = operation.parameters
-    .filter(({ handle }) => handle && !handle.between)
-    .flatMap((parameter) =>
-      levelsOf(parameter).map((level, item) => ({
-        parameter,
-        level,
-        item: parameter.control === "levels" ? item : undefined,
-      })),
-    );
-  const plain = placed.map(({ parameter, level, item }, index): Handle => {
-    const isPeer = (other?: (typeof placed)[number]) =>
-      other?.parameter.handle?.isOutput === parameter.handle?.isOutput;
-    const [below, above] = [placed[index - 1], placed[index + 1]];
-    const bounds: Pair = [
-      below && isPeer(below) && below.level < level ? below.level + 1 : 0,
-      above && isPeer(above) && above.level > level ? above.level - 1 : topLevel.value,
-    ];
-    const label = item === undefined ? parameter.label : `${parameter.label} ${item + 1}`;
-    return { key: label, label, parameter, item, level, value: level, bounds };
-  });
-  const gammas = operation.parameters.flatMap((parameter): Handle[] => {
-    const ends = parameter.handle?.between?.map(
-      (name) => plain.find((each) => each.parameter.name === name)?.level ?? 0,
-    );
-    if (!ends) return [];
-    const [bounds, value] = [ends as Pair, values[parameter.name] as number];
-    return [
-      {
-        key: parameter.label,
-        label: parameter.label,
-        parameter,
-        level: bounds[0] + (bounds[1] - bounds[0]) * 0.5 ** value,
-        value,
-        bounds,
-      },
-    ];
-  });
+  const { operation, axis } = stepWithHandles.value;
+  const values = { ...stepWithHandles.value.values, ...standInEnds.value };
+  const ofLevels = operation.parameters.filter(({ handle }) => handle && !handle.between);
+  const plain = levelHandles(ofLevels, values, axis);
+  const gammas = operation.parameters
+    .filter(({ handle }) => handle?.between)
+    .map((parameter) => gammaHandle(parameter, values[parameter.name] as number, plain));
   return plain.toSpliced(1, 0, ...gammas);
 });
 
@@ -135,11 +143,12 @@ export function moveHandle({ parameter, item, bounds, value: old }: Handle, want
   const [low = 0, high = 0] = isGamma ? [parameter.min, parameter.max] : bounds;
   const value = Number(clamp(wanted, low, high).toFixed(isGamma ? 2 : 0));
   if (value === old) return;
+  const ends = parameter.handle?.isOutput ? {} : standInEnds.peek();
   batch(() => {
     if (!steps.peek().length) addStep(LEVELS_OPERATION.name, false, "handle");
     const step = openedStep.peek();
     if (!step) return;
-    const values = takenOver(parameter, step.values);
+    const values = { ...ends, ...takenOver(parameter, step.values) };
     const list = (values[parameter.name] ?? stepWithHandles.peek()?.values[parameter.name]) as number[];
     const given = written(parameter, value);
     setValues(step.id, { ...values, [parameter.name]: item === undefined ? given : list.with(item, given) }, true);

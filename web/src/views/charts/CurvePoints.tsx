@@ -13,6 +13,7 @@ export function CurvePoints({ chart }: { chart: Chart }) {
   if (!points.value.length || chart.channels.includes("hue")) return null;
   const placeOf = ([x, y]: Pair): Pair => [shareOf(chart, x), y / topLevel.value];
   const press = (event: PointerEvent) => {
+    if (event.button) return;
     const box = (event.currentTarget as Element).getBoundingClientRect();
     const shares = ({ clientX, clientY }: PointerEvent): Pair => [
       (clientX - box.left) / box.width,

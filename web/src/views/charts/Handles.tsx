@@ -42,7 +42,7 @@ export function Handles({ chart, isOutput }: { chart: Chart; isOutput: boolean }
     <div class="handles" ref={track}>
       {own.map((handle) => (
         <HandleSlider
-          key={handle.key}
+          key={handle.label}
           {...{ handle, chart, width }}
           place={placeOf(handle)}
           at={places[rising.indexOf(handle)] ?? 0}
@@ -65,7 +65,7 @@ interface Props {
 function HandleSlider({ handle, chart, width, place, at }: Props) {
   const { parameter, label, value, bounds } = handle;
   const isGamma = Boolean(parameter.handle?.between);
-  const latest = () => handles.peek().find(({ key }) => key === handle.key) ?? handle;
+  const latest = () => handles.peek().find((each) => each.label === label) ?? handle;
   const press = (event: PointerEvent) =>
     drag(event, ({ clientX }) =>
       moveHandle(latest(), valueAt(latest(), levelAtShare(chart, (place + clientX - event.clientX) / width))),

@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { ImageInfo, Pair, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { brighten, chartSettings, isCompact, measure, range, setChart } from "../../state/display";
+import { brighten, chartSettings, isCompact, measure, range, setChart, spansLevelsInUse } from "../../state/display";
 import { saveHistogram } from "../../state/files/saving";
 import { image, shown } from "../../state/workbench";
 import { BoxFields } from "../parts/BoxFields";
@@ -67,7 +67,7 @@ function RegionFields({ size }: { size: Pair }) {
 }
 
 function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
-  const { bins, zoom } = chartSettings.value;
+  const { bins } = chartSettings.value;
   return (
     <div class="row">
       {isCompact.value && <ChannelChoice shown={shown} />}
@@ -86,7 +86,7 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
       </span>
       <Checkbox
         label="Only levels in use"
-        value={zoom ?? shown.before.levels > 4096}
+        value={spansLevelsInUse(shown.before)}
         onValue={(zoom) => setChart({ zoom })}
       />
       {info.setOn.values && <Checkbox label="Brighten faint data on screen" {...boundTo(brighten)} />}

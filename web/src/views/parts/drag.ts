@@ -1,5 +1,6 @@
-/** Follows one pointer from its press to its release. */
+/** Follows one pointer from its press to its release. Not the right button, whose release a menu may swallow. */
 export function drag(press: PointerEvent, onMove: (event: PointerEvent) => void, onEnd?: () => void): void {
+  if (press.button) return;
   const target = press.currentTarget as HTMLElement;
   const control = new AbortController();
   target.setPointerCapture(press.pointerId);

@@ -43,6 +43,11 @@ export function DataControls() {
             choices={SAVED}
             onValue={(chosen) => changeJob({ planes: chosen, ...(chosen !== "one" && { format: "tiff" }) })}
           />
+          {job.value.planes === "pooled" && (
+            <span class="hint" role="status">
+              Only the download is pooled: on screen, this plane is measured by itself.
+            </span>
+          )}
         </>
       )}
       {hasBits && (
