@@ -43,11 +43,6 @@ export function DataControls() {
             choices={SAVED}
             onValue={(chosen) => changeJob({ planes: chosen, ...(chosen !== "one" && { format: "tiff" }) })}
           />
-          {job.value.planes === "pooled" && (
-            <span class="hint" role="status">
-              Only the download is pooled: on screen, this plane is measured by itself.
-            </span>
-          )}
         </>
       )}
       {hasBits && (
@@ -69,6 +64,11 @@ export function DataControls() {
           <button type="button" title={`Stretch from ${range}`} onClick={() => stretchAsShown(result, info)}>
             Make it a step
           </button>
+        </span>
+      )}
+      {planes > 1 && job.value.planes === "pooled" && (
+        <span class="hint" role="status">
+          Only the download is pooled: on screen, this plane is measured by itself.
         </span>
       )}
     </div>
