@@ -5,12 +5,14 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from functools import cache
 
 from .. import __version__
 from ..core.errors import TonescopeError
 from . import identifying, measuring, operations, running
 
 
+@cache
 def parser() -> argparse.ArgumentParser:
     whole = argparse.ArgumentParser(prog="tonescope", description="Read and reshape the histograms of images.")
     whole.add_argument("--version", action="version", version=__version__)

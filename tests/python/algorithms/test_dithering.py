@@ -119,7 +119,10 @@ def test_blue_noise_has_little_low_frequency_power(level):
 def test_quantize_finds_the_nearest_color(side, count):
     image, colors = noise(side, side, 3), noise(1, count, 3, seed=3)[0]
     result = ts.quantize(image, palette=as_hex(colors.tolist()))
-    least = np.min([((image - color.astype(np.int32)) ** 2).sum(axis=2) for color in colors], axis=0)
+    points, corners = image.astype(np.float32), colors.astype(np.float32)
+    least = (points**2).sum(axis=2) + np.array(
+        [((corners**2).sum(axis=1) - 2 * row @ corners.T).min(axis=1) for row in points]
+    )
     assert_array_equal(((image - result.astype(np.int32)) ** 2).sum(axis=2), least)
 
 

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -12,23 +13,24 @@ from images import by_pillow, decoded, noise, scene
 from numpy.testing import assert_array_equal
 
 import tonescope as ts
+from tonescope.cli import main
 
 RECIPE = '{"version": 1, "steps": [{"op": "equalize", "method": "opencv"}]}'
 IMAGE = scene(20, 30)
 
 
+class Done(NamedTuple):
+    returncode: int
+    stdout: str
+    stderr: str
+
+
 @pytest.fixture
-def tonescope(tmp_path):
+def tonescope(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "in").mkdir()
     (tmp_path / "in/a.png").write_bytes(by_pillow(IMAGE, "png"))
-    environment = os.environ | {"PYTHONPATH": str(Path(ts.__file__).parents[1]), "PYTHONUTF8": "1"}
-    return lambda *words: subprocess.run(
-        [sys.executable, "-m", "tonescope", *words],
-        cwd=tmp_path,
-        env=environment,
-        capture_output=True,
-        encoding="utf-8",
-    )
+    return lambda *words: Done(main(words), *capsys.readouterr())
 
 
 def test_histogram(tonescope, tmp_path):
@@ -51,11 +53,14 @@ def test_a_recipe_as_text_file_or_link(tonescope, tmp_path, recipe):
     assert_array_equal(decoded((tmp_path / "out.png").read_bytes()), cv2.equalizeHist(IMAGE))
 
 
-def test_a_folder_with_a_bad_file_and_equal_names(tonescope, tmp_path):
+@pytest.mark.usefixtures("tonescope")
+def test_a_folder_with_a_bad_file_and_equal_names(tmp_path):
     (tmp_path / "in/A.bmp").write_bytes(by_pillow(noise(5, 5), "bmp"))
     (tmp_path / "in/0 bad.png").write_bytes(b"no")
     (tmp_path / "in/notes.txt").write_bytes(b"no")
-    done = tonescope("run", RECIPE, "in", "-o", "out", "--jobs", "2")
+    words = [sys.executable, "-m", "tonescope", "run", RECIPE, "in", "-o", "out", "--jobs", "2"]
+    environment = os.environ | {"PYTHONPATH": str(Path(ts.__file__).parents[1]), "PYTHONUTF8": "1"}
+    done = subprocess.run(words, env=environment, capture_output=True, encoding="utf-8")
     assert done.returncode == 1
     assert "1 of 3 failed" in done.stderr
     assert "0 bad.png" in done.stderr.splitlines()[-1]

@@ -6,6 +6,7 @@ and between the desktop and Pyodide. Change a digest only to correct a wrong res
 
 import hashlib
 import json
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from tonescope.ops import OPERATIONS
 KEPT = [json.loads(line) for line in Path(__file__).with_name("version-1.jsonl").read_text().splitlines()]
 
 
+@cache
 def images(kind):
     if kind == "large":  # 360,000 pixels: a count times 65,535 is far past 32 bits.
         return [scene(600, 600, dtype=np.uint16), scene(240, 300, 3, np.uint16)]
@@ -34,8 +36,8 @@ def digest(recipe, kind):
 def test_a_stored_recipe_gives_the_same_bytes(kept):
     recipe = ts.Recipe.from_json(json.dumps(kept["recipe"]))
     assert digest(recipe, kept["images"]) == kept["digest"]
-    if "link" in kept:
-        assert digest(ts.Recipe.from_link(kept["link"]), kept["images"]) == kept["digest"]
+    if "link" in kept and (linked := ts.Recipe.from_link(kept["link"])) != recipe:
+        assert digest(linked, kept["images"]) == kept["digest"]
 
 
 def test_every_operation_has_a_stored_link_and_a_large_case():

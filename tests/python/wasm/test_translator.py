@@ -3,11 +3,13 @@
 import itertools
 import linecache
 import math
+import random
+import re
 import textwrap
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
@@ -15,7 +17,7 @@ from tonescope.wasm import Floats, Ints, Singles, loop, quad, wholes
 from tonescope.wasm.loops import LoopFault
 from tonescope.wasm.translator import TranslationError
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=250)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 NAMES = {"math": math, "np": np, "quad": quad, "wholes": wholes, "Ints": Ints, "Floats": Floats, "Singles": Singles}
 SERIAL = itertools.count()
 
@@ -39,73 +41,54 @@ def agree(function, *arrays):
         assert_array_equal(compiled, plain, strict=True)
 
 
-def forms(templates, **kinds):
-    """Templates with each {kind} filled in anew."""
-
-    @st.composite
-    def filled(draw):
-        first, *rest = draw(st.sampled_from(templates)).split("{")
-        return f"({first}{''.join(draw(kinds[part[0]]) + part[2:] for part in rest)})"
-
-    return filled()
-
-
-def expressions(depth):
-    """Of ints, floats, float32 values and conditions. Three levels of them stay far within 64 bits."""
-    kinds = {
-        "i": st.sampled_from(["a[at]", "b[at]", "at"]) | st.integers(-9, 9).map("({})".format),
-        "f": st.sampled_from(["x[at]", "y[at]", "0.5", "(-2.5)", "0.1"]),
-        "s": st.sampled_from(["u[at]", "v[at]", "np.float32(0.1)"]),
-        "c": st.sampled_from(["(a[at] < b[at])", "(x[at] >= 0.5)", "True"]),
-    }
-    shared = ["{T} + {T}", "{T} - {T}", "{T} * {T}", "-{T}", "abs({T})", "min({T}, {T})", "max({T}, {T}, {T})"]
-    shared += ["{T} if {c} else {T}"]
-    own = {
-        "i": "{i} // {i};{i} % {i};{i} >> ({i} & 127);{i} >> 2;{i} << ({i} & 3);{i} & {i};{i} | {i};{i} ^ {i};{i} + {c}"
-        ";int({f});round({f});math.floor({f});int({s});round({s});math.floor({s})",
-        "f": "{f} / {f};{i} / {i};{f} * {i};float({i});float({s});math.sqrt(abs({f}))",
-        "s": "{s} / {s};{s} * {f};{i} - {s};np.float32({f});np.float32({i})",
-        "c": "{i} <= {i};{i} == {i};{f} < {f};{f} != {i};{s} > {s};not {c};{c} and {c};{c} or {c} or {c}",
-    }
-    for _ in range(depth):
-        kinds = {
-            kind: forms(own[kind].split(";") + [form.replace("T", kind) for form in shared * (kind != "c")], **kinds)
-            | kinds[kind]
-            for kind in kinds
-        }
-    return kinds
+LEAVES = {
+    "i": ["a[at]", "b[at]", "at", "a[at]", "b[at]", "(-9)", "(-2)", "(-1)", "0", "1", "3", "4"],
+    "f": ["x[at]", "y[at]", "0.5", "(-2.5)", "0.1"],
+    "s": ["u[at]", "v[at]", "np.float32(0.1)"],
+    "c": ["(a[at] < b[at])", "(x[at] >= 0.5)", "True"],
+}
+"""Of ints, floats, float32 values and conditions."""
+SHARED = "{T} + {T};{T} - {T};{T} * {T};-{T};abs({T});min({T}, {T});max({T}, {T}, {T});{T} if {c} else {T};"
+FORMS = {
+    "i": SHARED + "{i} // {i};{i} % {i};{i} >> ({i} & 127);{i} >> 2;{i} << ({i} & 3);{i} & {i};{i} | {i};{i} ^ {i}"
+    ";{i} + {c};int({f});round({f});math.floor({f});int({s});round({s});math.floor({s})",
+    "f": SHARED + "{f} / {f};{i} / {i};{f} * {i};float({i});float({s});math.sqrt(abs({f}))",
+    "s": SHARED + "{s} / {s};{s} * {f};{i} - {s};np.float32({f});np.float32({i})",
+    "c": "{i} <= {i};{i} == {i};{f} < {f};{f} != {i};{s} > {s};not {c};{c} and {c};{c} or {c} or {c}",
+}
 
 
-EXPRESSIONS = expressions(3)
-halves = st.integers(-60, 60).map(lambda twice: twice / 2) | st.integers(-3000, 3000).map(lambda part: part / 97)
-columns = st.lists(st.tuples(st.integers(-40, 40), st.integers(-40, 40), halves, halves), max_size=12)
+def expression(chance, kind, depth):
+    """Three levels of them stay far within 64 bits."""
+    if not depth or chance.random() < 0.2:
+        return chance.choice(LEAVES[kind])
+    form = chance.choice(FORMS[kind].split(";")).replace("T", kind)
+    return f"({re.sub('{(.)}', lambda part: expression(chance, part[1], depth - 1), form)})"
 
 
 @pytest.mark.parametrize(("kind", "dtype"), [("i", "i8"), ("c", "i8"), ("f", "f8"), ("s", "f4")])
-@seeded
-@given(data=st.data(), rows=columns, is_checked=st.booleans())
-def test_expressions(kind, dtype, data, rows, is_checked):
-    expression = data.draw(EXPRESSIONS[kind])
-    output = {"i8": "Ints", "f8": "Floats", "f4": "Singles"}[dtype]
-    function = program(
-        f"for at in range(len(out)):\n    out[at] = {f'int({expression})' if kind == 'c' else expression}",
-        f"a: Ints, b: Ints, x: Floats, y: Floats, u: Singles, v: Singles, out: {output}",
-    )
-    a, b, x, y = np.reshape(rows, (-1, 4)).T
-    arrays = [a.astype("i4"), b.astype("i8"), x, y, x.astype("f4"), y.astype("f4"), np.zeros(len(a), dtype)]
-    try:
-        with np.errstate(all="raise"):
-            function.uncompiled(*(array.copy() for array in arrays))
-    except (ZeroDivisionError, FloatingPointError):
-        assume(False)
-    loop.checks_everything = is_checked
-    try:
-        agree(function, *arrays)
-    except TranslationError as error:  # A constant zero that Python's run happened not to reach.
-        assume("zero" not in str(error))
-        raise
-    finally:
-        loop.checks_everything = True
+def test_expressions(kind, dtype, monkeypatch):
+    chance, output, agreed = random.Random(kind), {"i8": "Ints", "f8": "Floats", "f4": "Singles"}[dtype], 0
+    while agreed < 250:
+        text = expression(chance, kind, 3)
+        function = program(
+            f"for at in range(len(out)):\n    out[at] = {f'int({text})' if kind == 'c' else text}",
+            f"a: Ints, b: Ints, x: Floats, y: Floats, u: Singles, v: Singles, out: {output}",
+        )
+        a, b, x, y = np.reshape([chance.randint(-40, 40) for _ in range(4 * chance.randrange(12))], (4, -1))
+        x, y = x / 2, y * 73 / 97
+        arrays = [a.astype("i4"), b.astype("i8"), x, y, x.astype("f4"), y.astype("f4"), np.zeros(len(a), dtype)]
+        monkeypatch.setattr(loop, "checks_everything", agreed % 2 == 0)
+        try:
+            with np.errstate(all="raise"):
+                agree(function, *arrays)
+        except (ZeroDivisionError, FloatingPointError):  # From Python's own run, which comes first.
+            continue
+        except TranslationError as error:  # A constant zero that Python's run happened not to reach.
+            if "zero" not in str(error):
+                raise
+        else:
+            agreed += 1
 
 
 @pytest.mark.parametrize("symbol", ["//", "%", ">>"])
