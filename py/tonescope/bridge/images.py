@@ -13,7 +13,7 @@ from ..core.frame import Frame
 from ..core.pixels import Array, color_of
 from ..core.units import Meaning
 from ..core.work import Work
-from ..files.for_browser import Survey
+from ..files.for_browser import ForBrowser
 from ..files.metadata.colorimetry import Colorimetry, colorimetry_of
 from ..files.metadata.profiles import profile_name
 from ..files.picture import Picture
@@ -52,8 +52,7 @@ class ImageInfo(Shape):
     """Of what was lost or changed."""
     facts: list[str]
     profile: str | None
-    levels: int | None
-    """Of a typed exercise."""
+    exerciseLevels: int | None
     bits: int
     leastBits: int | None
     """If a person may say how many it has: the fewest that hold the pixels of all planes."""
@@ -93,7 +92,7 @@ class OpenImage:
 class Arriving:
     """A file that the browser is decoding."""
 
-    survey: Survey
+    file: ForBrowser
     pixels: Array | None = None
 
 
@@ -127,7 +126,7 @@ class Images:
             "notices": [notice for notice in picture.notices if notice not in picture.facts],
             "facts": picture.facts,
             "profile": profile_name(picture.profile) if picture.profile else None,
-            "levels": self.open[image].levels,
+            "exerciseLevels": self.open[image].levels,
             "bits": picture.bits,
             "leastBits": least_bits,
             "planes": stack.count,

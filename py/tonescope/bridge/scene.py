@@ -18,6 +18,9 @@ from .images import Images
 from .requests import StepJson
 
 Side: TypeAlias = Literal["before", "after"]
+"""One of the two histograms."""
+Pane: TypeAlias = Literal["original", "result"]
+"""One of the two pictures."""
 
 
 class View(TypedDict):
@@ -27,7 +30,7 @@ class View(TypedDict):
     """The last step to run, if not the last of all."""
     opened: int | None
     """The step whose input is "before"."""
-    isFraming: bool
+    isCropping: bool
     """Whether that input is shown in place of the original."""
     brighten: bool
     showsInks: bool
@@ -43,9 +46,10 @@ class Scene:
         self.steps = self.all_steps[: None if view["selected"] is None else view["selected"] + 1]
         self.earlier = self.steps[: view["opened"] or 0]
         self.steps_to = {
-            "original": self.earlier if view["isFraming"] else (),
+            "original": self.earlier if view["isCropping"] else (),
             "before": self.earlier,
             "after": self.steps,
+            "result": self.steps,
         }
 
     def frame(self, side: str) -> Work[Frame]:
@@ -56,7 +60,7 @@ class Scene:
 
     def settings(self, side: str) -> ChartSettings:
         if side != "before":
-            return self.chart | {"span": None}
+            return self.chart | {"zoom": None}
         # A threshold's handle means something only over the brightness that it splits.
         opened = [] if self.view["opened"] is None else self.steps[len(self.earlier) :][:1]
         splits = any(step.enabled and step.operation.splits_brightness for step in opened)

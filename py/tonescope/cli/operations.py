@@ -28,12 +28,12 @@ from ..text.target import read_target
 from .options import Commands
 from .running import add_batch_arguments, run_batch
 
-_LISTS = ("grid", "region", "points", "levels")
+_LISTS = ("grid", "region", "points", "cuts")
 _FORMS = {
     "grid": "COLUMNS,ROWS",
     "region": "X,Y,WIDTH,HEIGHT",
     "points": "IN,OUT ...",
-    "levels": "LEVEL ...",
+    "cuts": "LEVEL ...",
     "level": "LEVEL",
     "number": "NUMBER",
     "choice": "NAME",
@@ -120,7 +120,7 @@ def _target(text: str) -> object:
 _READERS: dict[str, Callable[[str], object]] = {
     "number": float,
     "level": float,
-    "levels": _numbers,
+    "cuts": _numbers,
     "grid": lambda text: _numbers(text) * (2 if len(_numbers(text)) == 1 else 1),
     "region": _numbers,
     "points": lambda text: list(zip(_numbers(text)[::2], _numbers(text)[1::2], strict=True)),

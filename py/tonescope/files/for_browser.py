@@ -13,7 +13,7 @@ from .sniffing import sniff
 _METADATA = {*range(0xE1, 0xEE), 0xEF, 0xFE}
 
 
-class Survey(NamedTuple):
+class ForBrowser(NamedTuple):
     details: Details
     plain: bytes | None = None
     """What a browser should decode. None if the file must be read here."""
@@ -23,20 +23,20 @@ class Survey(NamedTuple):
     """One of which must come back, if the header says."""
 
 
-def survey_of(data: bytes, name: str) -> Survey:
+def for_browser(data: bytes, name: str) -> ForBrowser:
     details = Details(name, sniff(data, name))
     with blaming_the_file(details):
         if details.format == "JPEG":
             stream = open_jpeg(data, details)
             height, width, channels = stream.shape
             if stream.is_ordinary_jpeg and channels in (1, 3):
-                return Survey(details, _without_metadata(data), channels, ((width, height),))
+                return ForBrowser(details, _without_metadata(data), channels, ((width, height),))
         if details.format in ("AVIF", "HEIC"):
             size = note_container(data, details, is_for_browser=True)
             if details.format == "AVIF":
-                return Survey(details, as_stored(data, details), 4, (size,) if size else ())
-            return Survey(details, data, 4, (size, size[::-1]) if size else ())
-    return Survey(details, data if details.format == "SVG" else None)
+                return ForBrowser(details, as_stored(data, details), 4, (size,) if size else ())
+            return ForBrowser(details, data, 4, (size, size[::-1]) if size else ())
+    return ForBrowser(details, data if details.format == "SVG" else None)
 
 
 def _without_metadata(jpeg: bytes) -> bytes:

@@ -85,7 +85,7 @@ class Distance(Number):
 
 
 class Cuts(Kind):
-    control = "levels"
+    control = "cuts"
     depends_on_picture = True
 
     def check(self, name: str, value: object) -> tuple[int, ...]:

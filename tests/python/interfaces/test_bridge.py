@@ -16,7 +16,7 @@ from tonescope.core.work import finish
 from tonescope.ops import OPERATIONS
 
 IMAGE = scene(800, 900, 3)
-CHART = {"channel": "all", "bins": None, "zoom": None, "region": None, "span": None}
+CHART = {"channel": "all", "bins": None, "onlyLevelsInUse": None, "region": None, "zoom": None}
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def session():
 
 
 def view(*steps, selected=None, **more):
-    shown = {"isFraming": False, "brighten": True, "showsInks": True, "screen": "srgb", "chart": CHART}
+    shown = {"isCropping": False, "brighten": True, "showsInks": True, "screen": "srgb", "chart": CHART}
     return {"image": 1, "steps": steps, "selected": selected, "opened": selected, **shown, **more}
 
 
@@ -98,7 +98,7 @@ def test_a_browser_gets_a_jpeg_with_nothing_to_convert_or_turn(session, orientat
     exif = Image.Exif()
     exif[0x0112] = orientation
     file = by_pillow(scene(30, 50, 3), "jpeg", exif=exif, icc_profile=bytes(16) + b"RGB " + bytes(200))
-    plain = Image.open(io.BytesIO(session.requests.survey(2, "a.jpg", file)["forBrowser"]))
+    plain = Image.open(io.BytesIO(session.requests.prepare_for_browser(2, "a.jpg", file)["plain"]))
     assert not {"exif", "icc_profile"} & plain.info.keys()
     assert not session.requests.begin_pixels(2, 25, 15, 1)
     assert session.requests.begin_pixels(2, 50, 30, 1)
@@ -179,8 +179,8 @@ def test_a_pixel_is_picked_across_a_turn(session):
 def test_a_point_is_not_read_across_a_turn(session):
     turned = view({"op": "rotate", "degrees": 180})
     assert not finish(session.requests.render(turned, [50, 50]))["isAligned"]
-    readings = session.requests.probe(turned, "after", 0, 0)
-    assert (readings["original"], readings["after"]["levels"]) == (None, IMAGE[-1, -1].tolist())
+    readings = session.requests.probe(turned, "result", 0, 0)
+    assert (readings["original"], readings["after"]["samples"]) == (None, IMAGE[-1, -1].tolist())
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ def text_of(page):
 def values_of(parameter):
     choices = [f"`{name}`" for name in parameter.get("choices", ())]
     plain = {"level": "0 to L−1", "switch": "true or false", "points": "pairs", "palette": "a preset or colors"}
-    plain |= {"levels": "a list", "inks": "a set or colors", "color": "a color", "tables": "rows"}
+    plain |= {"cuts": "a list", "inks": "a set or colors", "color": "a color", "tables": "rows"}
     span = f"{parameter['min']:,} to {parameter['max']:,}" if "max" in parameter else ""
     return plain.get(parameter["control"]) or ", ".join(choices) or span
 

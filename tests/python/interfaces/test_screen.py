@@ -23,8 +23,8 @@ class Page:
         finish(self.session.open_bytes(1, "it", data if isinstance(data, bytes) else by_pillow(data, "png")))
 
     def ask(self, request, *arguments, steps=(), opened=None, brighten=True, **chart):
-        chart = {"channel": "all", "bins": None, "zoom": None, "region": None, "span": None} | chart
-        view = {"image": 1, "steps": steps, "selected": None, "opened": opened, "isFraming": False, "chart": chart}
+        chart = {"channel": "all", "bins": None, "onlyLevelsInUse": None, "region": None, "zoom": None} | chart
+        view = {"image": 1, "steps": steps, "selected": None, "opened": opened, "isCropping": False, "chart": chart}
         answer = getattr(self.session, request)(
             view | {"brighten": brighten, "showsInks": True, "screen": "srgb"}, *arguments
         )
@@ -36,7 +36,7 @@ class Page:
 
 def test_a_detail_is_the_whole_pixels_that_a_portion_touches():
     image = noise(20, 40, 3)
-    layer = Page(image).ask("detail", "after", [0.26, 0.52, 0.74, 1.3], 4, steps=[{"op": "invert"}])
+    layer = Page(image).ask("detail", "result", [0.26, 0.52, 0.74, 1.3], 4, steps=[{"op": "invert"}])
     assert layer["portion"] == (0.25, 0.5, 0.75, 1)
     assert_array_equal(layer["rgba"][..., :3], 255 - image[10:, 10:30])
     assert Page(image).ask("detail", "original", [-1, 1, 0, 1], 1)["rgba"][..., :3].tolist() == [
@@ -75,7 +75,7 @@ def test_the_pixels_of_a_range_are_lit_and_counted(channel):
     low, high = np.sort(planes[0][3:].ravel())[[0, 50]].tolist()
     within = [is_counted & (plane >= low) & (plane <= high) for plane in planes]
     page = Page(image)
-    lit = page.ask("lit", "before", [low, high], EVERYTHING, 12, channel=channel)["rgba"]
+    lit = page.ask("range_light", "before", [low, high], EVERYTHING, 12, channel=channel)["rgba"]
     assert_array_equal(lit, np.where(np.any(within, axis=0)[..., None], [255, 214, 10, 215], [0, 0, 0, 150]))
     assert page.ask("count_range", "before", [low, high], channel=channel) == [each.sum() for each in within]
     assert page.ask("count_range", "before", [0, 255], channel=channel)[0] == (is_counted & (planes[0] >= 0)).sum()
@@ -97,9 +97,9 @@ def test_only_a_threshold_that_is_open_and_on_shows_its_gray():
     [
         (4195, {}, (100, 4196, 4096)),
         (4196, {}, (100, 4197, 256)),
-        (4195, {"zoom": False}, (0, 65536, 256)),
-        (4195, {"span": [200, 299], "bins": 10}, (200, 300, 10)),
-        (4195, {"span": [65530, 70000], "bins": 10}, (65530, 65536, 6)),
+        (4195, {"onlyLevelsInUse": False}, (0, 65536, 256)),
+        (4195, {"zoom": [200, 299], "bins": 10}, (200, 300, 10)),
+        (4195, {"zoom": [65530, 70000], "bins": 10}, (65530, 65536, 6)),
     ],
 )
 def test_a_chart_spans_what_is_asked_or_in_use(last, chart, edges):

@@ -49,8 +49,8 @@ def rendered(data, *steps, region=None, bits=None):
     session = Session().requests
     finish(session.open_bytes(1, "it", data))
     finish(session.open_plane(2, 1, 0, bits))
-    chart = {"channel": "all", "bins": None, "zoom": False, "region": region, "span": None}
-    shown = {"isFraming": False, "brighten": True, "showsInks": True, "screen": "srgb", "chart": chart}
+    chart = {"channel": "all", "bins": None, "onlyLevelsInUse": False, "region": region, "zoom": None}
+    shown = {"isCropping": False, "brighten": True, "showsInks": True, "screen": "srgb", "chart": chart}
     return finish(session.render({"image": 2, "steps": steps, "selected": None, "opened": None, **shown}, [999, 999]))
 
 

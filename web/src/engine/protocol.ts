@@ -1,6 +1,6 @@
 /** How the page talks to Python. The requests themselves are declared there, and `requests.ts` is built from that. */
 
-import type { ChartSettings, ImageInfo, Layer, Picture, Requests, View } from "./requests";
+import type { ChartSettings, ImageInfo, Layer, Requests, View, WholeLayer } from "./requests";
 
 export type * from "./requests";
 
@@ -14,9 +14,12 @@ export type Portion = Layer["portion"];
 export type StepJson = View["steps"][number];
 export type Channel = ChartSettings["channel"];
 export type Format = ArgumentsOf<"output_names">["format"];
-export type Scale = Picture["scale"];
+export type Scale = WholeLayer["scale"];
 export type Shape = Pick<ImageInfo, "width" | "height" | "depth" | "isColor" | "setOn">;
-export type Side = ArgumentsOf<"lit">["side"];
+/** One of the two histograms. */
+export type Side = ArgumentsOf<"range_light">["side"];
+/** One of the two pictures. */
+export type Pane = ArgumentsOf<"detail">["pane"];
 
 export interface Options {
   signal?: AbortSignal;

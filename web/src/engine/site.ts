@@ -5,7 +5,7 @@ import type { Method } from "./protocol";
 export type Control =
   | "number"
   | "level"
-  | "levels"
+  | "cuts"
   | "choice"
   | "switch"
   | "grid"

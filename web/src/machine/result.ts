@@ -1,12 +1,12 @@
 /** Keeping the result up to date: a draft at once, then the full result. The latest change wins. */
 
 import { signal } from "@preact/signals";
-import { Dropped, type Engine, type Pair, type Picture, type Report, type View } from "../engine/protocol";
+import { Dropped, type Engine, type Pair, type Report, type View, type WholeLayer } from "../engine/protocol";
 import type { Task, Tasks } from "./tasks";
 
 export interface Shown extends Report {
   view: View;
-  original: Picture;
+  original: WholeLayer;
   isDraft: boolean;
 }
 
@@ -83,7 +83,7 @@ export class Result {
     try {
       if (!isSameResult && pixels > SMALL_PIXELS) {
         enter({ name: "drafting", view });
-        const with_original = !isSameImage || view.isFraming || last.view.isFraming;
+        const with_original = !isSameImage || view.isCropping || last.view.isCropping;
         show(await engine.ask("draft", { view, with_original }, { signal: task.signal }), true);
         if (this.wanted !== order) return this.begin(true);
         enter({ name: "pausing", view });

@@ -9,9 +9,9 @@ export type Measure = "counts" | "pdf" | "cumulative";
 export const chartSettings = signal<ChartSettings>({
   channel: "all",
   bins: null,
-  zoom: null,
+  onlyLevelsInUse: null,
   region: null,
-  span: null,
+  zoom: null,
 });
 export const measure = signal<Measure>("counts");
 export const isLogarithmic = signal(false);
@@ -46,12 +46,12 @@ export const colorSpace = computed(() =>
 export const isLabOpen = signal(false);
 
 /** Whether a histogram's bars leave out the empty levels at both ends. As `charted` in Python decides. */
-export const spansLevelsInUse = ({ levels }: Chart) => chartSettings.value.zoom ?? levels > 4096;
+export const spansLevelsInUse = ({ levels }: Chart) => chartSettings.value.onlyLevelsInUse ?? levels > 4096;
 
 export function setChart(change: Partial<ChartSettings>): void {
   batch(() => {
     problem.value = null;
-    chartSettings.value = { ...chartSettings.value, ...(change.channel && { span: null }), ...change };
+    chartSettings.value = { ...chartSettings.value, ...(change.channel && { zoom: null }), ...change };
     if (change.channel) range.value = null;
   });
 }
@@ -62,8 +62,8 @@ export function resetDisplay({ isColor }: ImageInfo): void {
   chartSettings.value = {
     ...chartSettings.value,
     region: null,
+    onlyLevelsInUse: null,
     zoom: null,
-    span: null,
     channel: isColor ? chartSettings.value.channel : "all",
   };
 }

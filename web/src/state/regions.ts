@@ -1,11 +1,11 @@
 /** Rectangles, as steps move the pixels under them. */
 
-import type { Pair, Picture } from "../engine/protocol";
+import type { Pair, WholeLayer } from "../engine/protocol";
 import { clamp } from "./clamp";
 
 export type Box = [x: number, y: number, width: number, height: number];
 /** As `Placement` in Python: where the original's pixels lie in a later picture. */
-type Placement = Picture["placement"];
+type Placement = WholeLayer["placement"];
 export const UNMOVED: Placement = [1, 0, 0, 0, 1, 0];
 
 export function undone([xx, xy, left, yx, yy, top]: Placement): Placement {

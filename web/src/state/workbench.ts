@@ -7,7 +7,7 @@ import { brighten, chartSettings, colorSpace, resetDisplay, room, showsInks } fr
 import { firstLookAt } from "./files/first-look";
 import { fileOf, isFileSource, load, originOf, type Source } from "./files/sources";
 import { job, reviseEverywhere } from "./job/job";
-import { adoptExercise, isFraming, openedIndex, selectedIndex, stepsJson } from "./job/recipe";
+import { adoptExercise, isCropping, openedIndex, selectedIndex, stepsJson } from "./job/recipe";
 import { clearMessages, problem, remarks } from "./messages";
 
 /** A plane and a depth are chosen for one file. Those of a link are for the next that is opened. */
@@ -24,7 +24,7 @@ export const workbench = new Workbench<Source>({
     steps: stepsJson.value,
     selected: selectedIndex.value,
     opened: openedIndex.value,
-    isFraming: isFraming.value,
+    isCropping: isCropping.value,
     brighten: brighten.value,
     showsInks: showsInks.value,
     screen: colorSpace.value,

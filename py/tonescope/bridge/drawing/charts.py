@@ -21,11 +21,11 @@ _CURVE_POINTS = 1024
 class ChartSettings(TypedDict):
     channel: Literal["all", "luma", "red", "green", "blue", "hue"]
     bins: int | None
-    zoom: bool | None
-    """Whether to span only the levels in use. If not said: for more than 12 bits."""
+    onlyLevelsInUse: bool | None
+    """Whether the bars leave out the empty levels at both ends. If not said: for more than 12 bits."""
     region: Box | None
     """In pixels of the original."""
-    span: Pair | None
+    zoom: Pair | None
     """The levels that are zoomed in on."""
 
 
@@ -65,10 +65,10 @@ def charted(frame: Frame, settings: ChartSettings) -> Work[Histogram]:
     if settings["channel"] != "hue" and not counts[..., levels:].any():
         counts = counts[..., :levels]
     occupied = np.flatnonzero(np.atleast_2d(counts).any(axis=0))
-    zoom = counts.shape[-1] > 4096 if settings["zoom"] is None else settings["zoom"]
-    first, last = (int(occupied[0]), int(occupied[-1])) if zoom and len(occupied) else (0, counts.shape[-1] - 1)
-    if settings["span"] and settings["span"][0] < counts.shape[-1]:
-        first, last = settings["span"][0], min(settings["span"][1], counts.shape[-1] - 1)
+    is_trimmed = counts.shape[-1] > 4096 if settings["onlyLevelsInUse"] is None else settings["onlyLevelsInUse"]
+    first, last = (int(occupied[0]), int(occupied[-1])) if is_trimmed and len(occupied) else (0, counts.shape[-1] - 1)
+    if settings["zoom"] and settings["zoom"][0] < counts.shape[-1]:
+        first, last = settings["zoom"][0], min(settings["zoom"][1], counts.shape[-1] - 1)
     spanned = last - first + 1
     # Bins of unequal width would draw a false comb, so a modest span gets a bin per level.
     bins = settings["bins"] or (spanned if spanned <= 4096 else _DEFAULT_BINS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.limits import check_size
 from ...core.pixels import Image
-from ...files.for_browser import survey_of
+from ...files.for_browser import for_browser
 from ...files.picture import assemble, upright
 from ...wasm import Fixed, Ints, loop
 from ..images import Arriving, ImageInfo, Images
@@ -16,32 +16,32 @@ from . import request
 _UNDONE_BY = {6: 8, 8: 6}
 
 
-class Surveyed(TypedDict):
+class ForBrowserJson(TypedDict):
     format: str
     bits: int
-    forBrowser: bytes | None
+    plain: bytes | None
     """The file without all that a browser would convert or turn it by; None if Python must read it."""
 
 
 @request()
-def survey(images: Images, image: int, name: str, data: bytes) -> Surveyed:
-    found = survey_of(data, name)
+def prepare_for_browser(images: Images, image: int, name: str, data: bytes) -> ForBrowserJson:
+    found = for_browser(data, name)
     images.arriving[image] = Arriving(found._replace(plain=None))
-    return {"format": found.details.format, "bits": found.details.bits, "forBrowser": found.plain}
+    return {"format": found.details.format, "bits": found.details.bits, "plain": found.plain}
 
 
 @request()
 def begin_pixels(images: Images, image: int, width: int, height: int, orientation: int) -> bool:
     """Whether that is the size in the file's header. `orientation` is a turn that the decoder has left undone."""
     arriving = images.arriving[image]
-    details, sizes = arriving.survey.details, arriving.survey.sizes
+    details, sizes = arriving.file.details, arriving.file.sizes
     check_size(width, height, details.name)
     if sizes and (width, height) not in sizes:
         return False
     if orientation != 1:
         details.orientation = orientation
     shape = (width, height) if details.orientation in (5, 6, 7, 8) else (height, width)
-    arriving.pixels = np.empty((*shape, arriving.survey.channels), np.uint8)
+    arriving.pixels = np.empty((*shape, arriving.file.channels), np.uint8)
     return True
 
 
@@ -63,7 +63,7 @@ def _place(rgba: Ints, width: int, image: Ints, start: int, across: int, down: i
 def put_pixels(images: Images, image: int, x: int, y: int, width: int, data: bytes) -> None:
     """One RGBA tile, which goes straight to its upright place."""
     arriving = images.arriving[image]
-    pixels, orientation = arriving.pixels, arriving.survey.details.orientation
+    pixels, orientation = arriving.pixels, arriving.file.details.orientation
     assert pixels is not None
     place = upright(pixels, _UNDONE_BY.get(orientation, orientation))[y:, x:]
     start = place.ctypes.data - pixels.ctypes.data
@@ -89,7 +89,7 @@ def open_pixels(images: Images, image: int) -> ImageInfo:
 
 
 def _keep(images: Images, image: int, pixels: Image) -> ImageInfo:
-    details = images.arriving[image].survey.details
+    details = images.arriving[image].file.details
     if details.format in ("AVIF", "HEIC"):
         details.note_fact(f"{details.format} leaves rounding to the decoder, so others may differ by a few levels.")
     return images.keep(image, details.name, assemble(pixels, details, is_upright=True))

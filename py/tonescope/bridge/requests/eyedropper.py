@@ -2,7 +2,7 @@
 
 import math
 from itertools import takewhile
-from typing import Literal, TypeAlias, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
@@ -16,10 +16,8 @@ from ...core.work import Work
 from ...recipes.recipe import Recipe
 from ...recipes.step import Step
 from ..images import Images
-from ..scene import Scene, View, is_aligned
+from ..scene import Pane, Scene, View, is_aligned
 from . import StepJson, request
-
-Pane: TypeAlias = Literal["original", "after"]
 
 
 class Reading(TypedDict):
@@ -27,7 +25,7 @@ class Reading(TypedDict):
     y: int
     text: list[str]
     """Each channel's value, and any alpha."""
-    levels: list[int]
+    samples: list[int]
     """Where it stands in each channel of the histogram."""
 
 
@@ -72,7 +70,7 @@ def probe(images: Images, view: View, pane: Pane, x: float, y: float) -> Reading
         text = [value_text(level, scale) for level in _samples(pixel, "all")]
         if alpha is not None:
             text = ["no data"] if scale != PLAIN and not alpha.any() else [*text, str(alpha[0, 0])]
-        return {"x": column, "y": row, "text": text, "levels": _samples(pixel, scene.settings(side)["channel"])}
+        return {"x": column, "y": row, "text": text, "samples": _samples(pixel, scene.settings(side)["channel"])}
 
     return {"original": reading("original"), "before": reading("before"), "after": reading("after")}
 

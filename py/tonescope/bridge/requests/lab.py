@@ -78,7 +78,9 @@ def portray(images: Images, image: int, levels: int | None) -> Work[Portrait]:
     """A student's result, with its histogram."""
     frame = images[image].chain.source
     frame = frame.made_from(frame, Meaning(levels)) if levels else frame
-    histogram = yield from charted(frame, {"channel": "all", "bins": None, "zoom": None, "region": None, "span": None})
+    histogram = yield from charted(
+        frame, {"channel": "all", "bins": None, "onlyLevelsInUse": None, "region": None, "zoom": None}
+    )
     return {"picture": (yield from _small(frame)), "chart": chart_json(histogram)}
 
 

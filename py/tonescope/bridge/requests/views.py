@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Literal, TypedDict, cast
+from typing import TypedDict, cast
 
 import numpy as np
 
@@ -17,11 +17,11 @@ from ..drawing.charts import Chart, Overlay, chart_json, marked_scope, overlay_j
 from ..drawing.layers import Layer, Span, clipping, drawing, spotlight
 from ..drawing.swatches import Swatch, swatches_of
 from ..images import Images, PlacementJson, Shape, shape_of
-from ..scene import Scene, Side, View, is_aligned
+from ..scene import Pane, Scene, Side, View, is_aligned
 from . import Pair, Portion, StepJson, Urgency, request
 
 
-class Picture(Layer):
+class WholeLayer(Layer):
     """A layer of a whole image, with that image's true size, and the levels shown as black and white."""
 
     size: Pair
@@ -55,8 +55,8 @@ class Measures(TypedDict):
 
 
 class Report(Measures):
-    result: Picture
-    original: Picture | None
+    result: WholeLayer
+    original: WholeLayer | None
     """A draft has it only if asked."""
 
 
@@ -107,14 +107,14 @@ def _stage_info(scene: Scene, stage: Stage, place: int) -> Work[StageInfo]:
     }
 
 
-def _whole(layer: Layer, frame: Frame, span: Span) -> Picture:
+def _whole(layer: Layer, frame: Frame, span: Span) -> WholeLayer:
     meaning, top = frame.meaning, (without_pixels(frame.own_levels()) or frame.depth) - 1
     facts = {
         "scale": meaning.scale,
         "isData": meaning.is_measured or bool(meaning.window),
         "placement": frame.placement,
     }
-    return cast(Picture, {**layer, "size": frame.size, "span": span, "top": top, **facts})
+    return cast(WholeLayer, {**layer, "size": frame.size, "span": span, "top": top, **facts})
 
 
 @request()
@@ -131,18 +131,18 @@ def draft(images: Images, view: View, with_original: bool = False) -> Work[Repor
         is_counted = stage and without_pixels(scene.histogram(stage.frame, side))
         return stage.frame if stage and is_counted else drafts[index].frame
 
-    def drawn(side: str) -> Work[Picture]:
-        small = drafts[len(scene.steps_to[side])].frame.draft(3 * DRAFT_PIXELS)
-        span = without_pixels(scene.span(best(side))) or (yield from scene.span(small))
-        layer = yield from drawing(small, span, colors=scene.screen_colors(small, scene.palette(side, drafts)))
-        return _whole(layer, best(side), span)
+    def drawn(pane: Pane) -> Work[WholeLayer]:
+        small = drafts[len(scene.steps_to[pane])].frame.draft(3 * DRAFT_PIXELS)
+        span = without_pixels(scene.span(best(pane))) or (yield from scene.span(small))
+        layer = yield from drawing(small, span, colors=scene.screen_colors(small, scene.palette(pane, drafts)))
+        return _whole(layer, best(pane), span)
 
     after = best("after")
     # Counting colors is a pass over the pixels, which a draft must not make at full size.
     after = drafts[-1].frame if after.is_color and Recipe(scene.steps).reduces_colors else after
     measures = yield from _measures(scene, list(drafts), best("before"), after)
     original = (yield from drawn("original")) if with_original else None
-    return {**measures, "original": original, "result": (yield from drawn("after"))}
+    return {**measures, "original": original, "result": (yield from drawn("result"))}
 
 
 @request(Urgency.FULL_RESULT)
@@ -151,9 +151,9 @@ def render(images: Images, view: View, room: Pair) -> Work[Report]:
     scene = Scene(images, view)
     scene.chain.keep_only(scene.all_steps)
 
-    def drawn(side: str) -> Work[Picture]:
-        frame = yield from scene.frame(side)
-        span, colors = (yield from as_part(scene.span(frame), 0, 0)), scene.screen_colors(frame, scene.palette(side))
+    def drawn(pane: Pane) -> Work[WholeLayer]:
+        frame = yield from scene.frame(pane)
+        span, colors = (yield from as_part(scene.span(frame), 0, 0)), scene.screen_colors(frame, scene.palette(pane))
         scale = min(1, room[0] / frame.width, room[1] / frame.height)
         key = span, scale, colors.screen, bool(colors.inked)
         return _whole((yield from frame.remembered(key, drawing(frame, span, scale, colors=colors))), frame, span)
@@ -163,25 +163,23 @@ def render(images: Images, view: View, room: Pair) -> Work[Report]:
     after = yield from as_part(scene.frame("after"), share, 0.7)
     measures = yield from as_part(_measures(scene, scene.chain.known(scene.all_steps), before, after), 0.7, 0.8)
     original = yield from as_part(drawn("original"), 0.8, 0.9)
-    return {**measures, "original": original, "result": (yield from as_part(drawn("after"), 0.9, 1))}
+    return {**measures, "original": original, "result": (yield from as_part(drawn("result"), 0.9, 1))}
 
 
 @request(Urgency.DETAIL)
-def detail(
-    images: Images, view: View, side: Literal["original", "after"], portion: Portion, scale: float
-) -> Work[Layer]:
+def detail(images: Images, view: View, pane: Pane, portion: Portion, scale: float) -> Work[Layer]:
     """The visible part of a zoomed picture."""
     scene = Scene(images, view)
-    frame = yield from scene.frame(side)
+    frame = yield from scene.frame(pane)
     return (
         yield from drawing(
-            frame, (yield from scene.span(frame)), scale, portion, scene.screen_colors(frame, scene.palette(side))
+            frame, (yield from scene.span(frame)), scale, portion, scene.screen_colors(frame, scene.palette(pane))
         )
     )
 
 
 @request(Urgency.DETAIL)
-def lit(images: Images, view: View, side: Side, span: Pair, portion: Portion, width: int) -> Work[Layer]:
+def range_light(images: Images, view: View, side: Side, span: Pair, portion: Portion, width: int) -> Work[Layer]:
     """The pixels in a range of levels, for a picture that is `width` screen pixels wide in all."""
     scene = Scene(images, view)
     frame = yield from scene.frame(side)

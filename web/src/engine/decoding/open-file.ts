@@ -122,14 +122,14 @@ export async function openFile(ask: Ask, image: number, name: string, file: Blob
     );
   });
   const data = new Uint8Array(buffer);
-  const { format, forBrowser, bits } = await ask("survey", { image, name, data });
+  const { format, plain, bits } = await ask("prepare_for_browser", { image, name, data });
   if (format === "TIFF") await need("tiff");
   if (format === "DICOM") await need("dicom");
-  if (!forBrowser) return ask("open_bytes", { image, name, data });
+  if (!plain) return ask("open_bytes", { image, name, data });
   if (format === "SVG") return null;
   if (format === "HEIC") return openHeic(ask, image, name, data, bits);
-  if (format === "JPEG") return openJpeg(ask, image, name, forBrowser, data);
-  const bitmap = await decode(forBrowser).catch(() => {
+  if (format === "JPEG") return openJpeg(ask, image, name, plain, data);
+  const bitmap = await decode(plain).catch(() => {
     throw new Refusal(`${name} is damaged, or this browser cannot decode ${format}. Convert it to PNG first.`);
   });
   const info = await openBitmap(ask, image, name, bitmap);

@@ -1,7 +1,7 @@
 /** Starting points: a recipe for each common goal. */
 
 import { batch } from "@preact/signals";
-import type { ImageInfo, Picture, StepJson } from "../../engine/protocol";
+import type { ImageInfo, StepJson, WholeLayer } from "../../engine/protocol";
 import { clamp } from "../clamp";
 import { valueAtLevel } from "../true-values";
 import { openSource } from "../workbench";
@@ -45,7 +45,7 @@ export const startFromGoal = (goal: StepJson[]) =>
   startFrom(goal, 0, isPacked(job.peek().format) ? { format: "png" } : {});
 
 /** What only the screen has done to deep data, as a first step. */
-export function stretchAsShown({ span, scale, top }: Picture, { setOn: { levels, values } }: ImageInfo): void {
+export function stretchAsShown({ span, scale, top }: WholeLayer, { setOn: { levels, values } }: ImageInfo): void {
   const [low_limit, high_limit] = span.map((level) => {
     if (!values) return clamp(Math.round(level), 0, top);
     return level % 1 ? Number((scale[0] + scale[1] * level).toPrecision(10)) : valueAtLevel(level, scale);

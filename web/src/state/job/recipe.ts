@@ -31,7 +31,7 @@ function indexOf(id: number | null): number | null {
 export const selectedIndex = computed(() => indexOf(selectedId.value));
 export const openedIndex = computed(() => indexOf(openedId.value));
 export const openedStep = computed(() => steps.value[openedIndex.value ?? -1] ?? null);
-export const isFraming = computed(() =>
+export const isCropping = computed(() =>
   Boolean(openedStep.value?.enabled && openedStep.value.operation.parameters.some((each) => each.isFrame)),
 );
 
@@ -120,7 +120,7 @@ export function openStep(id: number | null): void {
 }
 
 /** Steps that came with the last exercise's number of levels let go of it. */
-export function adoptExercise({ levels }: ImageInfo): void {
+export function adoptExercise({ exerciseLevels: levels }: ImageInfo): void {
   const previous = exerciseLevels.peek();
   const freed = (step: Step) =>
     step.values.levels === previous ? { ...step, values: { ...step.values, levels: null } } : step;

@@ -11,7 +11,7 @@ export const matters = ({ when }: Parameter, values: Values) =>
 
 /** A level of the input, which is written as its true value. */
 export const isInputLevel = ({ control, handle }: Parameter) =>
-  (control === "level" || control === "levels") && !handle?.isOutput;
+  (control === "level" || control === "cuts") && !handle?.isOutput;
 
 /** The image that enters the step at `index`, as far as it is known. */
 export function inputAt(index: number): (Shape & Partial<StageInfo>) | null {

@@ -68,7 +68,7 @@ export function check(subject: Subject): void {
       subject.lend(engine, task, async (result) => {
         const portrait = await engine.ask(
           "portray",
-          { image: result, levels: image.peek()?.info.levels ?? null },
+          { image: result, levels: image.peek()?.info.exerciseLevels ?? null },
           task,
         );
         const about = { ...subject, original, steps, portrait };

@@ -2,7 +2,7 @@
 
 import { computed, signal } from "@preact/signals";
 import type { Parameter } from "../../engine/site";
-import { isFraming, openedIndex, openedStep, steps } from "../job/recipe";
+import { isCropping, openedIndex, openedStep, steps } from "../job/recipe";
 import { restated, setValue } from "../job/settings";
 import type { Step } from "../job/step";
 import type { Box } from "../regions";
@@ -48,7 +48,7 @@ function shaped([x, y, width, height]: Box): Box {
 }
 
 export const cropFrame = computed(() => {
-  const size = isFraming.value && shown.value?.view.isFraming ? shown.value.original.size : null;
+  const size = isCropping.value && shown.value?.view.isCropping ? shown.value.original.size : null;
   if (!size || !openedStep.value) return null;
   // With no frame set, the middle is what a later resize keeps.
   const whole: Box = [0, 0, ...size];

@@ -1,7 +1,7 @@
 /** Setting a step's black, gray or white point from a pixel. */
 
 import { batch, computed, signal } from "@preact/signals";
-import type { Pair } from "../../engine/protocol";
+import type { Pair, Pane } from "../../engine/protocol";
 import { changeJob } from "../job/job";
 import { addStep, openedStep, openStep, placeFor, steps, suggestedStep } from "../job/recipe";
 import { setValues } from "../job/settings";
@@ -33,7 +33,7 @@ export function startPicking(tone: (typeof TONES)[number]): void {
   });
 }
 
-export function pickAt(pane: "original" | "after", [x, y]: Pair): void {
+export function pickAt(pane: Pane, [x, y]: Pair): void {
   const [step, name] = [openedStep.peek(), picking.peek()];
   const parameter = step?.operation.parameters.find((each) => each.name === name);
   picking.value = null;

@@ -70,13 +70,13 @@ const standInEnds = computed<Values>(() => {
 function levelsOf(parameter: Parameter, values: Values, axis: Axis): number[] {
   const { name, control, handle, unset = 0 } = parameter;
   if (matters(parameter, values)) {
-    if (values[name] === null) return control === "levels" ? [] : [Math.floor(unset * axis.top)];
+    if (values[name] === null) return control === "cuts" ? [] : [Math.floor(unset * axis.top)];
     const given = [values[name]].flat() as number[];
     return isInputLevel(parameter) ? given.map((value) => levelAtValue(value, axis.scale)) : given;
   }
   if (handle?.mark === undefined) return [];
   const marks = shown.value?.stages[(openedIndex.value ?? 0) + 1]?.marks ?? [];
-  return marks.slice(handle.mark, control === "levels" ? undefined : handle.mark + 1).map((mark) => Math.max(0, mark));
+  return marks.slice(handle.mark, control === "cuts" ? undefined : handle.mark + 1).map((mark) => Math.max(0, mark));
 }
 
 /** Each stays between its neighbors on the same histogram. */
@@ -90,7 +90,7 @@ function levelHandles(parameters: Parameter[], values: Values, axis: Axis): Hand
     ) as Pair;
     const bounds: Pair = [below < level ? below + 1 : 0, above > level ? above - 1 : axis.top];
     const handle = { label: parameter.label, parameter, level, value: level, bounds };
-    return parameter.control === "levels" ? { ...handle, label: `${handle.label} ${index + 1}`, item: index } : handle;
+    return parameter.control === "cuts" ? { ...handle, label: `${handle.label} ${index + 1}`, item: index } : handle;
   });
 }
 
@@ -130,7 +130,7 @@ export function takenOver(parameter: Parameter, values: Values): Values {
         .peek()
         .filter((handle) => handle.parameter.name === name)
         .map((handle) => written(handle.parameter, handle.level));
-      return [name, control === "levels" && levels.length ? levels : (levels[0] ?? null)];
+      return [name, control === "cuts" && levels.length ? levels : (levels[0] ?? null)];
     });
   return Object.fromEntries([
     ...Object.entries(parameter.when).map(([other, [first]]) => [other, first]),

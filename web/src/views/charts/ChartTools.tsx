@@ -59,7 +59,7 @@ export function ChartNotes({ chart }: { chart: Chart }) {
   const chosen = range.value?.side === "before" ? range.value.span : null;
   const zoomIn = () => {
     range.value = null;
-    setChart({ span: chosen });
+    setChart({ zoom: chosen });
   };
   return (
     <div class="row chart-notes hint">
@@ -69,8 +69,8 @@ export function ChartNotes({ chart }: { chart: Chart }) {
           Zoom to the range
         </button>
       )}
-      {chartSettings.value.span && (
-        <button type="button" onClick={() => setChart({ span: null })}>
+      {chartSettings.value.zoom && (
+        <button type="button" onClick={() => setChart({ zoom: null })}>
           Show all levels
         </button>
       )}

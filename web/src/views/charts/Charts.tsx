@@ -114,7 +114,7 @@ function OneSide({ shown, side, children }: { shown: Shown; side: Side; children
         range.value = span && { side, span };
       }}
       onZoom={
-        isBefore ? (span) => setChart({ span: span && span[1] - span[0] < chart.levels - 1 ? span : null }) : undefined
+        isBefore ? (span) => setChart({ zoom: span && span[1] - span[0] < chart.levels - 1 ? span : null }) : undefined
       }
     >
       <PointedLevels chart={chart} side={side} />

@@ -47,8 +47,9 @@ export function StatisticsAndData() {
   );
 }
 
-function facts({ name, width, height, bits, levels, isColor, hasAlpha, format, profile }: ImageInfo): string {
-  const kind = `${levels ? `${levels}-level` : `${bits}-bit`} ${isColor ? "color" : "gray"}${hasAlpha ? " with alpha" : ""}`;
+function facts({ name, width, height, bits, exerciseLevels, isColor, hasAlpha, format, profile }: ImageInfo): string {
+  const depth = exerciseLevels ? `${exerciseLevels}-level` : `${bits}-bit`;
+  const kind = `${depth} ${isColor ? "color" : "gray"}${hasAlpha ? " with alpha" : ""}`;
   return [name, `${width}×${height}`, kind, format !== "typed" && format, profile].filter(Boolean).join(" · ");
 }
 
@@ -87,7 +88,7 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
       <Checkbox
         label="Only levels in use"
         value={spansLevelsInUse(shown.before)}
-        onValue={(zoom) => setChart({ zoom })}
+        onValue={(onlyLevelsInUse) => setChart({ onlyLevelsInUse })}
       />
       {info.setOn.values && <Checkbox label="Brighten faint data on screen" {...boundTo(brighten)} />}
       <button

@@ -74,7 +74,7 @@ function NumberControl({ parameter, value, axis, set, field }: ControlProps) {
   );
 }
 
-function LevelsControl({ parameter, value, axis, set }: ControlProps) {
+function CutsControl({ parameter, value, axis, set }: ControlProps) {
   const list = (value as number[] | null) ?? [];
   const last = list.length ? levelAtValue(list.at(-1) as number, axis.scale) : (axis.top + 1) / 2;
   return (
@@ -165,7 +165,7 @@ const CONTROLS: Record<Kind, FunctionComponent<ControlProps>> = {
   grid: GridControl,
   region: RegionControl,
   points: CurveControl,
-  levels: LevelsControl,
+  cuts: CutsControl,
   inks: InksControl,
   color: ColorControl,
   tables: TablesControl,

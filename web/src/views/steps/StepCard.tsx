@@ -64,7 +64,7 @@ export function StepCard({ step: stored, index }: { step: Step; index: number })
     advanced &&
     !(control === "region"
       ? chartSettings.value.region || values[name]
-      : ["inks", "levels"].includes(control) && values[name]);
+      : ["inks", "cuts"].includes(control) && values[name]);
   const controls = (tucked: boolean) =>
     offered
       .filter((each) => isTucked(each) === tucked)

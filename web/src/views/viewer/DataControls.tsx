@@ -1,4 +1,4 @@
-import type { Picture } from "../../engine/protocol";
+import type { WholeLayer } from "../../engine/protocol";
 import { isFileSource } from "../../state/files/sources";
 import { stretchAsShown } from "../../state/job/goals";
 import { changeJob, job } from "../../state/job/job";
@@ -12,7 +12,7 @@ const USUAL_BITS = [8, 10, 12, 14, 16];
 const showPlane = (plane: number) => changeJob({ plane }, "plane");
 
 /** The values that are black and white on screen, if those are not the ends of the range. */
-export const shownRange = ({ span, top, scale }: Picture) =>
+export const shownRange = ({ span, top, scale }: WholeLayer) =>
   span[0] !== 0 || span[1] !== top ? span.map((level) => valueAtLevel(level, scale)).join(" to ") : null;
 
 /** For a scientist's file: which plane, how many of its 16 bits are real, and the window that it is shown by. */

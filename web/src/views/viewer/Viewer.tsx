@@ -1,6 +1,6 @@
 import "./viewer.css";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
-import type { Picture, Reading } from "../../engine/protocol";
+import type { Reading, WholeLayer } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { isLabOpen, isOneColumn, pointedLevels, room, showsInks } from "../../state/display";
 import { pickedTone } from "../../state/tools/eyedropper";
@@ -21,7 +21,7 @@ export function Viewer() {
   const [width, height] = useSize(stage);
   const current = shown.value;
   const { width: wide = 1, height: high = 1 } = image.value?.info ?? {};
-  const [across, down] = current?.view.isFraming || !current ? [wide, high] : current.result.size;
+  const [across, down] = current?.view.isCropping || !current ? [wide, high] : current.result.size;
   const isStacked = Math.min(width / across, height / 2 / down) > Math.min(width / 2 / across, height / down);
   const [columns, rows] = layout.value !== "side" ? [1, 1] : isStacked ? [1, 2] : [2, 1];
   useLayoutEffect(() => {
@@ -64,7 +64,7 @@ function FirstLook() {
   return firstLook.value && <LayerCanvas layer={firstLook.value} label="Original, a first look" class="first-look" />;
 }
 
-const stretched = (picture: Picture) => (shownRange(picture) ? ` · shown from ${shownRange(picture)}` : "");
+const stretched = (picture: WholeLayer) => (shownRange(picture) ? ` · shown from ${shownRange(picture)}` : "");
 
 function Pictures({ shown }: { shown: Shown }) {
   const { selected, steps } = shown.view;
@@ -77,11 +77,11 @@ function Pictures({ shown }: { shown: Shown }) {
   return (
     <>
       {layout.value !== "result" && (
-        <Pane side="original" shown={shown} name="Original">
+        <Pane pane="original" shown={shown} name="Original">
           Original{stretched(shown.original)}
         </Pane>
       )}
-      <Pane side="result" shown={shown} name={name} style={isSplit ? { clipPath: `inset(0 0 0 ${split.value}%)` } : {}}>
+      <Pane pane="result" shown={shown} name={name} style={isSplit ? { clipPath: `inset(0 0 0 ${split.value}%)` } : {}}>
         {isPreview && <strong>Preview · </strong>}
         {name}
         {stretched(shown.result)}
@@ -97,7 +97,7 @@ function Probe() {
   const readings = point && view ? answer : undefined;
   useEffect(() => {
     pointedLevels.value = readings
-      ? { before: readings.before?.levels ?? [], after: readings.after?.levels ?? [] }
+      ? { before: readings.before?.samples ?? [], after: readings.after?.samples ?? [] }
       : null;
   }, [readings]);
   const [first, second] = [readings?.original, readings?.after].filter(Boolean) as Reading[];

@@ -1,7 +1,7 @@
 /** Wheel, pinch, drag and keys on the viewer. */
 
 import { signal } from "@preact/signals";
-import type { Pair } from "../../engine/protocol";
+import type { Pair, Pane } from "../../engine/protocol";
 import { clamp } from "../../state/clamp";
 import { chartSettings, setChart } from "../../state/display";
 import { type Box, moved, undone } from "../../state/regions";
@@ -14,7 +14,7 @@ export const isSelecting = signal(false);
 /** The region while it is being dragged. */
 export const draggedRegion = signal<Box | null>(null);
 /** The point whose values are shown, as shares of the image. */
-export const pointed = signal<{ pane: "original" | "after"; at: Pair } | null>(null);
+export const pointed = signal<{ pane: Pane; at: Pair } | null>(null);
 
 const LEAST_DRAG = 4;
 const KEY_PAN = 80;
@@ -31,14 +31,15 @@ function enter({ target }: Event): void {
   pane = (target as Element).closest(".pane") ?? pane;
 }
 
-const sizeInPane = () => (pane?.matches(".original") && shown.value?.original.size) || resultSize.value;
+const paneName = (): Pane => (pane?.matches(".original") ? "original" : "result");
+const sizeInPane = () => shown.value?.[paneName()].size ?? resultSize.value;
 const distance = (a: Pair, b: Pair) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 const between = (a: Pair, b: Pair): Pair => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
 
 function pointAt(point: Pair): void {
   const share = shareAt(point, sizeInPane());
   const isInside = share.every((part) => part >= 0 && part < 1);
-  pointed.value = isInside ? { pane: pane?.matches(".original") ? "original" : "after", at: share } : null;
+  pointed.value = isInside ? { pane: paneName(), at: share } : null;
 }
 
 /** Whole pixels, from the one under `a` to the one under `b`, as they lie in the original. */
@@ -49,7 +50,7 @@ function regionBetween(a: Pair, b: Pair): Box | null {
     return [Math.min(...ends), Math.max(...ends) + 1 - Math.min(...ends)];
   };
   const [[x, width], [y, height], info] = [along(0), along(1), image.value?.info];
-  const picture = shown.value?.[pane?.matches(".original") ? "original" : "result"];
+  const picture = shown.value?.[paneName()];
   return picture && info ? moved([x, y, width, height], undone(picture.placement), [info.width, info.height]) : null;
 }
 

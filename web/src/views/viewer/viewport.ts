@@ -25,9 +25,9 @@ const center = signal<Pair>([0.5, 0.5]);
 export const resultSize = computed<Pair>(() => shown.value?.result.size ?? [1, 1]);
 
 /** Whether the result lies over the original, which it does not after a crop. */
-export const canSplit = computed(() => Boolean(shown.value?.isAligned && !shown.value.view.isFraming));
+export const canSplit = computed(() => Boolean(shown.value?.isAligned && !shown.value.view.isCropping));
 export const layout = computed(() => {
-  const needsBoth = shown.value?.view.isFraming || (chosenLayout.value === "split" && !canSplit.value && shown.value);
+  const needsBoth = shown.value?.view.isCropping || (chosenLayout.value === "split" && !canSplit.value && shown.value);
   return needsBoth ? "side" : chosenLayout.value;
 });
 
@@ -47,7 +47,7 @@ export const canPan = computed(() => scale.value > filling(resultSize.value));
 
 export function positionOf(size: Pair): Position {
   // While its frame is dragged, a picture must hold still.
-  const isFramed = shown.value?.view.isFraming && size === shown.value.original.size && isFitted.value;
+  const isFramed = shown.value?.view.isCropping && size === shown.value.original.size && isFitted.value;
   const own = isFramed ? 0.94 * filling(size) : (scale.value * filling(size)) / filling(resultSize.value);
   const along = (axis: 0 | 1) => {
     const [length, space] = [Math.max(1, Math.round(size[axis] * own)), room.value[axis]];
