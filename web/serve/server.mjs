@@ -8,6 +8,9 @@ import sirv from "sirv";
 const USUAL_PORT = 8642;
 const USAGE = `Serves Tonescope on this computer only.\n\nOptions:\n  --port NUMBER  the port (default: $PORT, else ${USUAL_PORT}, else any free one)`;
 
+/** Whether a file's name holds a hash of its content, so that it never changes. @param {string} path */
+export const isHashed = (path) => /^\/(assets|runtime|samples)\//.test(path);
+
 /** @param {string} folder @param {number} port @returns {Promise<{ address: string, close: () => void }>} */
 export async function serve(folder, port) {
   const files = sirv(folder, {
@@ -17,8 +20,7 @@ export async function serve(folder, port) {
     setHeaders(response, path) {
       // The page's own policy is a meta tag, which does not reach its workers.
       response.setHeader("Content-Security-Policy", "connect-src 'self'");
-      const isHashed = /^\/(assets|runtime|samples)\//.test(path);
-      response.setHeader("Cache-Control", isHashed ? "max-age=31536000, immutable" : "no-cache");
+      response.setHeader("Cache-Control", isHashed(path) ? "max-age=31536000, immutable" : "no-cache");
     },
   });
   const server = createServer(files).listen(port, "127.0.0.1");
