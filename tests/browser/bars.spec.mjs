@@ -30,16 +30,28 @@ const FAULTS = `
       "tall": int((drawn > np.maximum(near(wanted) + 3, 3.5 * density)).sum()),
   }`;
 
+const HEIGHT_MEANS = {
+  shallow: /^Pixels per level$/,
+  sparse: /^Pixels per level; the tallest of \d in each column$/,
+  wide: /^Pixels per about 254 levels$/,
+};
+
 for (const density of [1, 2.5]) {
   test.describe(`at ${density} device pixels to one`, () => {
     test.use({ deviceScaleFactor: density });
-    test("every occupied level leaves a mark of its true height", async ({ app, page, py }) => {
+    test("every occupied level leaves a mark of its true height, and the axis says what that means", async ({
+      app,
+      page,
+      py,
+    }) => {
       await app.visit();
       for (const [name, made] of Object.entries(DATA)) {
         await app.open(await py(`gray_tiff((${made})[np.newaxis])`));
         for (const width of [1400, 360]) {
           await page.setViewportSize({ width, height: 900 });
           await app.reach();
+          if (density === 1 && width === 1400 && name in HEIGHT_MEANS)
+            await expect(page.locator(".height-meaning").first()).toHaveText(HEIGHT_MEANS[name]);
           await expect(async () => {
             const canvas = app.canvas("Histogram: before");
             const [outer, inner] = [await canvas.boundingBox(), await page.locator(".u-over").first().boundingBox()];
@@ -52,16 +64,3 @@ for (const density of [1, 2.5]) {
     });
   });
 }
-
-test("the axis says what a column's height means", async ({ app, page, py }) => {
-  await app.visit();
-  const meaning = page.locator(".height-meaning").first();
-  for (const [name, text] of [
-    ["shallow", /^Pixels per level$/],
-    ["sparse", /^Pixels per level; the tallest of \d in each column$/],
-    ["wide", /^Pixels per about 254 levels$/],
-  ]) {
-    await app.open(await py(`gray_tiff((${DATA[name]})[np.newaxis])`));
-    await expect(meaning).toHaveText(text);
-  }
-});

@@ -102,6 +102,16 @@ function act([which, how]) {
   return control.outerHTML.slice(0, 120);
 }
 
+/** Runs in the page. */
+async function alertsOnceSettled() {
+  const deadline = performance.now() + 60_000;
+  do {
+    if (performance.now() > deadline) throw new Error("The page does not settle.");
+    await new Promise((next) => setTimeout(next, 10));
+  } while (!["ready", "error"].includes(document.documentElement.dataset.state));
+  return [...document.querySelectorAll("[role=alert]")].map((alert) => alert.textContent).join();
+}
+
 for (const [seed, made] of [
   [1, "by_pillow(scene(40, 60, 3), 'png')"],
   [2, "gray_tiff(np.float32(noise(60, 30)).reshape(3, 20, 30) / 7 - 5)"],
@@ -117,9 +127,7 @@ for (const [seed, made] of [
     for (let count = 0; count < 200; count++) {
       if (count % 25 === 0 && !(await page.locator("dialog[open]").count())) await app.button("Add a step").click();
       const done = await page.evaluate(act, [random(), random()]);
-      const settled = () => ["ready", "error"].includes(document.documentElement.dataset.state);
-      await page.waitForFunction(settled, null, { timeout: 60_000 });
-      expect((await app.alert.allTextContents()).join(), done).not.toMatch(
+      expect(await page.evaluate(alertsOnceSettled), done).not.toMatch(
         /fault of its own|failed in this browser|stopped/,
       );
     }

@@ -1,4 +1,5 @@
 import { expect, onDisk, test } from "./support/fixtures.mjs";
+import { withoutSnapshot } from "./support/snapshot.mjs";
 
 const inPython = (page, code) =>
   page
@@ -14,7 +15,7 @@ test("a worker that dies or runs out of memory is restarted, with the image and 
   await app.reach();
   expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await app.download() })).toBe(0);
 
-  await inPython(page, "jobs.session.render = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await inPython(page, "jobs.requests.render = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
   await app.add("Invert");
   await expect(app.notice("ran out of memory")).toBeVisible();
   await app.reach();
@@ -24,7 +25,7 @@ test("a worker that dies or runs out of memory is restarted, with the image and 
 test("a file that is being opened when the worker dies is opened after the restart", async ({ app, page, py }) => {
   await app.visit([{ op: "invert" }]);
   await app.reach("empty");
-  await inPython(page, "jobs.session.open_bytes = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await inPython(page, "jobs.requests.open_bytes = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
   await app.choose(await py("by_pillow(GRAY, 'png')"));
   await expect(app.canvas("Result, 9 by 6")).toBeVisible();
 });
@@ -46,7 +47,7 @@ test("long work shows a marked preview and progress, and can be cancelled", asyn
   await expect(page.getByText("Preview ·")).toBeHidden();
 
   // Even a call that never returns.
-  await inPython(page, "jobs.session.export = lambda **_: all(iter(lambda: 1, 0))");
+  await inPython(page, "jobs.requests.export = lambda **_: all(iter(lambda: 1, 0))");
   await app.button("Download").click();
   await app.button("Cancel").click();
   await app.reach("booting");
@@ -101,7 +102,7 @@ test("after 200 runs and 30 images the heap has leveled off", { tag: "@soak" }, 
 });
 
 test("a start that fails says why, and Retry keeps the waiting image", async ({ app, page, host, py }) => {
-  await page.evaluate(async () => caches.delete((await caches.keys())[0])); // The snapshot would spare some downloads.
+  await withoutSnapshot(page); // It would spare some downloads.
   const failures = [
     [/\.wasm$/, () => null, "pyodide.asm.wasm could not be downloaded"],
     [/packages\.bin$/, (data) => data.subarray(0, 9999), "incomplete"],
@@ -126,7 +127,7 @@ test("a start that fails says why, and Retry keeps the waiting image", async ({ 
 test("a request that fails by a fault fails alone", async ({ app, page, py }) => {
   await app.visit([{ op: "invert" }]);
   await app.open(await py("by_pillow(GRAY, 'png')"));
-  await inPython(page, "jobs.session.histogram_file = lambda **_: 1 / 0");
+  await inPython(page, "jobs.requests.histogram_file = lambda **_: 1 / 0");
   await app.unfold();
   await page.getByText("Table and files").click();
   await app.button("Save CSV").click();
@@ -148,14 +149,14 @@ test("a reference image and a lab check that are under way when the worker dies 
   await app.visit([{ op: "match" }], "&view=lab");
   await app.open(await py("by_pillow(GRAY, 'png')"));
   const reference = await py("by_pillow(np.uint8([[10, 200]]), 'png')");
-  await inPython(page, "jobs.session.target_of = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await inPython(page, "jobs.requests.target_of = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
   await app.choose(reference, "reference.png", "Choose a reference");
   await expect(app.field("Target")).toHaveValue("given");
   const result = await app.download();
   expect(await py("np.unique(pixels_of(result))", { result })).toEqual([10, 200]);
 
   await app.reach();
-  await inPython(page, "jobs.session.check = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await inPython(page, "jobs.requests.check = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
   await app.button("Check my result").click();
   await app.choose(result, "mine.png", "Choose your result");
   await expect(app.notice("Right: every pixel")).toBeVisible({ timeout: 90_000 });

@@ -5,9 +5,10 @@ import { serve } from "../../web/serve/server.mjs";
 import { App } from "./support/app.mjs";
 import { expect, test } from "./support/fixtures.mjs";
 import { startHost } from "./support/host.mjs";
+import { withoutSnapshot } from "./support/snapshot.mjs";
 
 test.describe("with the service worker", () => {
-  test.use({ serviceWorkers: "allow", isFirstVisit: true });
+  test.use({ serviceWorkers: "allow" });
 
   async function firstVisit(app) {
     await app.visit([{ op: "invert" }]);
@@ -21,6 +22,7 @@ test.describe("with the service worker", () => {
     host,
     py,
   }) => {
+    await withoutSnapshot(page); // So that Python's own files must be in the offline copy.
     await firstVisit(app);
     const { data, errors } = await (await context.newCDPSession(page)).send("Page.getAppManifest");
     expect(errors).toEqual([]);

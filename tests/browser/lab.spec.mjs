@@ -9,7 +9,7 @@ async function type(app, text) {
   await app.button("Use as the image").click();
 }
 
-test("the 3-bit table's working is shown, compared, copied and linked", async ({ app, page, host, browser }) => {
+test("the 3-bit table's working is shown, compared, copied and linked", async ({ app, page, host, shared }) => {
   await app.visit();
   await app.reach("empty");
   expect(host.paths.join()).not.toMatch(/Lab|lab\.bin/);
@@ -34,7 +34,8 @@ test("the 3-bit table's working is shown, compared, copied and linked", async ({
     expect(await app.copied(`Copy the working as ${kind}`)).toContain(line);
   }
 
-  const student = new App(await browser.newPage(), await app.copied("Copy link"));
+  const link = await app.copied("Copy link");
+  const student = new App(await shared.newTab(), link);
   await student.visit();
   await expect.poll(() => column(student, "Working", 5)).toBe("1 3 5 6 6 7 7 7");
   await student.page.close();

@@ -28,8 +28,9 @@ for (const kind of ["png", "jpeg"]) {
 }
 
 test("a photo is equalized, dithered and downloaded by compiled loops", async ({ app, page, py }) => {
+  const photo = "photo('camera.png')[::4, ::4] // 2 + 20";
   await app.visit();
-  await app.open(await py(`by_pillow(${CAMERA}, "png")`));
+  await app.open(await py(`by_pillow(${photo}, "png")`));
   const [worker] = page.workers();
   // From here on, a loop that ran as plain Python would fail.
   await worker.evaluate(() => pyodide.runPython("from tonescope.wasm import loop, loops; loops._for_python = None"));
@@ -38,7 +39,7 @@ test("a photo is equalized, dithered and downloaded by compiled loops", async ({
   await app.add("Equalize");
   await app.add("Dither");
   await app.reach();
-  const expected = `loops.dither(loops.equalize(${CAMERA}, "textbook"), [(0,), (255,)], serpentine=True)`;
+  const expected = `loops.dither(loops.equalize(${photo}, "textbook"), [(0,), (255,)], serpentine=True)`;
   expect(await py(`differing(pixels_of(data), ${expected})`, { data: await app.download() })).toBe(0);
   expect(await runs()).toBeGreaterThan(before);
 });

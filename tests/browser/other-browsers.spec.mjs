@@ -59,7 +59,7 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
     try {
       await browser.goto(host.address + fragment(STEPS));
       for (const kind of ["png", "jpeg"]) {
-        const file = await py("by_pillow(photo('camera.png')[::2, ::2], kind)", { kind });
+        const file = await py("by_pillow(photo('camera.png')[::4, ::4], kind)", { kind });
         const expected = "loops.dither(cv2.equalizeHist(decoded(file)), [(0,), (255,)])";
         const data = await converted(`camera.${kind}`, file);
         expect(await py(`differing(pixels_of(data), ${expected})`, { file, data })).toBe(0);
@@ -74,13 +74,14 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
       const isStored = async () => Boolean(navigator.serviceWorker.controller && (await caches.match("snapshot")));
       await expect.poll(() => browser.run(isStored), PATIENTLY).toBe(true);
       host.tamper = () => null;
-      await browser.goto(`${host.address}?again${fragment(STEPS, "&sample=camera")}`);
-      const restored = "loops.dither(cv2.equalizeHist(photo('camera.png')), [(0,), (255,)])";
+      const cropped = [{ op: "crop", region: [0, 100, 256, 64] }, ...STEPS];
+      await browser.goto(`${host.address}?again${fragment(cropped, "&sample=camera")}`);
+      const restored = "loops.dither(cv2.equalizeHist(photo('camera.png')[100:164, :256]), [(0,), (255,)])";
       expect(await py(`differing(pixels_of(data), ${restored})`, { data: await download() })).toBe(0);
       expect(await browser.run(() => window.hasInstalled)).toBe(false);
       for (const kind of ["tiff", "webp"]) {
         await browser.run(chooseFormat, kind);
-        expect(await py("decoded(data, 'L').shape", { data: await download() }), kind).toEqual([512, 512]);
+        expect(await py("decoded(data, 'L').shape", { data: await download() }), kind).toEqual([64, 256]);
       }
       await browser.run(chooseFormat, "png");
 

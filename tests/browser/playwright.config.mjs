@@ -17,8 +17,10 @@ export default defineConfig({
     serviceWorkers: "block",
     launchOptions: {
       executablePath: process.env.TONESCOPE_BROWSER,
-      // A quarter of all the time would go into optimizing parts of Python that a short test never comes back to.
-      args: ["--js-flags=--wasm-tiering-budget=400000000"],
+      args: [
+        // Or much of the time would go into optimizing parts of Python that no test comes back to.
+        "--js-flags=--wasm-tiering-budget=100000000",
+      ],
     },
   },
 });

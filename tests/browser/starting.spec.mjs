@@ -132,7 +132,7 @@ test("a restart comes from the snapshot, until a crash discards it", async ({ ap
   await app.reach("empty");
   const draw = () => inPython(page, "import random; random.random()");
   const [drawn, first] = [await draw(), page.workers()[0]];
-  await inPython(page, "jobs.session.open_bytes = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await inPython(page, "jobs.requests.open_bytes = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
   await doesTheMainJob(app, py);
   expect([await isRestored(page), page.workers().includes(first)]).toEqual([true, false]);
   expect(await draw()).not.toBe(drawn);

@@ -4,6 +4,21 @@ import { readFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { fragment } from "./host.mjs";
 
+/** Runs in the page. Polling instead would make the browser draw every frame. */
+function stateOrError(wanted) {
+  const root = document.documentElement;
+  return new Promise((resolve) => {
+    const observer = new MutationObserver(look);
+    function look() {
+      if (![wanted, "error"].includes(root.dataset.state)) return;
+      observer.disconnect();
+      resolve(root.dataset.state);
+    }
+    observer.observe(root, { attributes: true });
+    look();
+  });
+}
+
 export class App {
   constructor(page, address) {
     Object.assign(this, { page, address, alert: page.getByRole("alert") });
@@ -14,9 +29,7 @@ export class App {
   }
 
   async reach(state = "ready") {
-    const ends = ([wanted]) =>
-      [wanted, "error"].includes(document.documentElement.dataset.state) && document.documentElement.dataset.state;
-    const reached = await (await this.page.waitForFunction(ends, [state], { timeout: 120_000 })).jsonValue();
+    const reached = await (await this.page.waitForFunction(stateOrError, state, { timeout: 120_000 })).jsonValue();
     if (reached !== state) throw new Error(`The page says: ${await this.alert.allTextContents()}`);
   }
 

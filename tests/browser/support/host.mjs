@@ -14,7 +14,8 @@ const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/cs
  * `extras` are further files, by path.
  */
 export async function startHost() {
-  const host = { tamper: (_path, data) => data, paths: [], extras: { "blank.html": "<!doctype html>" } };
+  const untouched = () => ({ tamper: (_path, data) => data, paths: [], extras: { "blank.html": "<!doctype html>" } });
+  const host = { ...untouched(), reset: () => Object.assign(host, untouched()) };
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url, "http://host");
     const path = pathname.slice(PREFIX.length) || "index.html";

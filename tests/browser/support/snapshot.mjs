@@ -23,7 +23,7 @@ export async function storedSnapshot(page) {
 
 export async function plantSnapshot(page, host, { headers, body }) {
   host.extras.planted = body;
-  await page.goto(`${host.address}blank.html`);
+  if (!page.url().startsWith(host.address)) await page.goto(`${host.address}blank.html`);
   await page.evaluate(
     async ([site, headers]) => {
       const cache = await caches.open(`tonescope-snapshot ${site}`);
@@ -31,6 +31,12 @@ export async function plantSnapshot(page, host, { headers, body }) {
     },
     [host.address, headers],
   );
+}
+
+/** Deletes the planted one, and keeps the page from making another. */
+export async function withoutSnapshot(page) {
+  await page.evaluate(async () => caches.delete((await caches.keys())[0]));
+  await page.addInitScript(withMemory, 2);
 }
 
 /** Made by a first visit, once for each build and browser. */
