@@ -3,6 +3,13 @@
  *
  * Pyodide saves the memory but not the compiled extensions, whose code lives outside it. So both sides load those
  * first, before Python has run. From that untouched state they get the same addresses, and Python finds them loaded.
+ *
+ * If those options change, the page silently starts plainly. So after an upgrade, run
+ * `npm test -- browser starting other-browsers`. If that fails, check:
+ * - that `_makeSnapshot`, `_loadSnapshot`, `makeMemorySnapshot` and the members of `Emscripten` still exist;
+ * - that the header still has its length at byte 4, is under 64 kB, and is read only after `onRuntimeInitialized`;
+ * - that the main job's imports add no function to the WebAssembly table, and leave no JavaScript object in Python.
+ *   The console's verbose level says why a snapshot could not be made.
  */
 
 import type { loadPyodide, PyodideAPI } from "pyodide";
