@@ -15,16 +15,16 @@ export async function command(stage) {
   // Both with their bytecode at hand, as pip leaves it.
   const bytecode = { PYTHONDONTWRITEBYTECODE: "", PYTHONPYCACHEPREFIX: folder };
   const env = { ...process.env, ...bytecode, PYTHONPATH: join(ROOT, "py") };
-  const timed = (words) => () => {
+  const timed = (words) => async () => {
     const start = performance.now();
-    run(PYTHON, [...words, join(folder, "result.jpg")], "The command failed.", { env, stdio: "pipe" });
+    await run(PYTHON, [...words, join(folder, "result.jpg")], "The command failed.", { env, stdio: "pipe" });
     return performance.now() - start;
   };
   const contestants = [timed(["-m", "tonescope", "equalize", stage.photo, "-o"]), timed(["-c", SCRIPT, stage.photo])];
   await interleaved(1, ...contestants);
   const [ours, theirs] = await interleaved(7, ...contestants);
   printTable(
-    ["As a whole process", "Ours, ms", "Peer", "Peer, ms", "Ratio", "Target"],
+    ["As a whole process", "Ours, ms", "Peer", "Peer, ms", "Ratio", "Aim"],
     [["tonescope equalize, 12 MP JPEG to JPEG", ours, "OpenCV", theirs, ours / theirs, atMost(ours / theirs, 1.3)]],
   );
 }

@@ -99,7 +99,7 @@ export async function lab(stage) {
     const [time] = await interleaved(3, () => python(`check('${JSON.stringify(steps)}')`));
     rows.push([steps.map(title).join() || "an unrelated picture", time, atMost(time, 2000)]);
   }
-  printTable(["Checking a 512×512 result", "ms", "Target"], rows);
+  printTable(["Checking a 512×512 result", "ms", "Aim"], rows);
   await page.close();
 }
 
@@ -109,7 +109,7 @@ export async function memory(stage) {
     const bytes = (await heapGrowth(stage, step)) / (3024 * 4032);
     rows.push([title(step), bytes, atMost(bytes, TABLES.includes(step) ? 3.4 : 20)]);
   }
-  printTable(["Step on 12 MP RGB", "Peak heap above idle, bytes a pixel", "Target"], rows);
+  printTable(["Step on 12 MP RGB", "Peak heap above idle, bytes a pixel", "Aim"], rows);
 }
 
 export async function scaling(stage) {
@@ -125,6 +125,6 @@ export async function scaling(stage) {
     const [small, large] = await interleaved(3, timer(time, name, { op }), timer(time, `${name}-120`, { op }));
     rows.push([`${op}, ${name}`, small, large, large / small, atMost(large / small, 12)]);
   }
-  printTable(["Operation", "12 MP, ms", "120 MP, ms", "Ratio", "Target"], rows);
+  printTable(["Operation", "12 MP, ms", "120 MP, ms", "Ratio", "Aim"], rows);
   await page.close();
 }

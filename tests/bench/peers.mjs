@@ -9,7 +9,7 @@ const PICO8 = hexColors(
   "000000 1d2b53 7e2553 008751 ab5236 5f574f c2c3c7 fff1e8 ff004d ffa300 ffec27 00e436 29adff 83769c ff77a8 ffccaa",
 );
 const EQUALIZE = { op: "equalize", method: "opencv" };
-const HEADINGS = ["Ours, ms", "Peer", "Peer, ms", "Ratio", "Target"];
+const HEADINGS = ["Ours, ms", "Peer", "Peer, ms", "Ratio", "Aim"];
 
 async function peersPage(stage) {
   const page = await stage.newPage();

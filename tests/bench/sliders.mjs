@@ -63,6 +63,6 @@ export async function sliders(stage) {
       block || "none",
     ]);
   }
-  printTable(["Slider, 12 MP color", "ms", "Frames", "Target", "Longest task over 50 ms"], rows);
+  printTable(["Slider, 12 MP color", "ms", "Frames", "Aim", "Longest task over 50 ms"], rows);
   await page.close();
 }

@@ -54,7 +54,7 @@ export async function startStage() {
   return Object.assign(stage, {
     browser,
     address,
-    photo: findPhoto(),
+    photo: await findPhoto(),
     snapshot: await sharedSnapshot(browser),
     /** With empty caches. */
     newPage: () =>
@@ -66,7 +66,7 @@ export async function startStage() {
   });
 }
 
-function findPhoto() {
+async function findPhoto() {
   const real = join(process.env.TONESCOPE_IMAGES ?? "", "photos", "dog-12mp.jpg");
   if (existsSync(real)) return real;
   const made = join(CACHE, "generated-12mp.jpg");
@@ -75,7 +75,7 @@ function findPhoto() {
 size = 3024, 4032
 photo, grain = Image.open(sys.argv[1]).resize(size), Image.effect_noise(size, 4).convert("RGB")
 ImageChops.add(photo, grain, offset=-128).save(sys.argv[2], quality=92)`;
-  run(PYTHON, ["-c", code, source, made], "The benchmark's image could not be made.");
+  await run(PYTHON, ["-c", code, source, made], "The benchmark's image could not be made.");
   return made;
 }
 

@@ -78,7 +78,7 @@ export async function starting(stage) {
     shown,
   );
   printTable(
-    ["Starting", "Ours, ms", "Stock Pyodide, ms", "Ratio", "Target"],
+    ["Starting", "Ours, ms", "Stock Pyodide, ms", "Ratio", "Aim"],
     [
       row("First visit, until ready", ready, theirs, 0.4),
       row("First visit, until a chosen photo shows", glimpse, theirs, 0.1),
@@ -137,7 +137,7 @@ async function restartAndRun(stage, page, isPlanted) {
   const run = await timed(["[role=log]", "done"], () => app.runCode("def process(image): print('done'); return image"));
   await page.getByRole("progressbar").waitFor({ state: "hidden" });
   // A lack of memory, since any other crash discards the snapshot.
-  const exhaust = "jobs.session.open_bytes = lambda **_: bytearray(2**31 - 1) + bytearray(2**31 - 1)";
+  const exhaust = "jobs.requests.open_bytes = lambda **_: bytearray(2**31 - 1) + bytearray(2**31 - 1)";
   await page.workers()[0].evaluate((code) => void pyodide.runPython(code), exhaust);
   const restart = await timed(["html[data-state=ready]", ""], () => app.choose(Buffer.from("P5 1 1 255 a")));
   assert.equal(await hasSnapshot(page), isPlanted);
@@ -155,7 +155,7 @@ export async function restarting(stage) {
   }
   const time = (at, wanted) => median(rounds.filter((each) => each.isPlanted === wanted).map(({ times }) => times[at]));
   printTable(
-    ["Another Python", "From the snapshot, ms", "From the beginning, ms", "Ratio", "Target"],
+    ["Another Python", "From the snapshot, ms", "From the beginning, ms", "Ratio", "Aim"],
     ["Restart, until the image is back", "The lab's first Run"].map((title, at) =>
       row(title, time(at, true), time(at, false), 0.4),
     ),

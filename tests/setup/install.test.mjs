@@ -10,10 +10,11 @@ import { after, before, describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { chromium } from "@playwright/test";
+import { LIBRARIES } from "../../web/build/packs.mjs";
 import { PIP, PYTHON } from "../../web/build/python.mjs";
 import { packageCommand, ROOT } from "../../web/build/shell.mjs";
 import { obtainAll, WHEELS } from "../../web/build/wheels.mjs";
-import { barePython, ourWheel } from "../../web/pyodide/node.mjs";
+import { barePython, ourWheel, PACKS } from "../../web/pyodide/node.mjs";
 import { App } from "../browser/support/app.mjs";
 
 const SCRATCH = mkdtempSync(join(tmpdir(), "tonescope install "));
@@ -95,20 +96,39 @@ describe("installing", { concurrency: 2 }, () => {
     for (const file of files.filter((each) => existsSync(join(ROOT, each))))
       cpSync(join(ROOT, file), join(REPOSITORY, file));
     const identity = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"];
-    for (const words of [["init"], ["add", "."], ["commit", "-m", "Copy"]])
-      await run(REPOSITORY, "git", [...identity, ...words]);
+    const git = (...words) => run(REPOSITORY, "git", [...identity, "-c", "core.compression=0", ...words]);
+    for (const words of [["init"], ["add", "."], ["commit", "-m", "Copy"]]) await git(...words);
+    // Making the packs is most of a build, and one test of it is enough. So one branch has them already.
+    await git("switch", "--create", "with-packs");
+    for (const made of [LIBRARIES, PACKS]) cpSync(made, join(REPOSITORY, relative(ROOT, made)), { recursive: true });
+    for (const words of [
+      ["add", "--force", ".cache"],
+      ["commit", "-m", "Add the packs"],
+      ["switch", "-"],
+    ])
+      await git(...words);
   });
   after(() => rmSync(SCRATCH, { recursive: true, force: true }));
 
   test("npm, from a git URL", async () => {
     const folder = emptyFolder("npm from git");
-    await npm(folder, ["install", "--prefix", folder, "--prefer-offline", GIT_URL], { TONESCOPE_WHEELS: WHEELS });
+    await npm(folder, ["install", "--prefix", folder, "--prefer-offline", `${GIT_URL}#with-packs`], {
+      TONESCOPE_WHEELS: WHEELS,
+    });
     await checkSite(folder);
   });
 
   test("npm, from the tarball, with no download; built as on Windows, in a folder with an awkward name", async () => {
     const checkout = join(SCRATCH, "O'Brien", "tonescope-main (1)");
-    await run(SCRATCH, "git", ["clone", "-c", "core.autocrlf=true", REPOSITORY, checkout]);
+    await run(SCRATCH, "git", [
+      "clone",
+      "--single-branch",
+      "--no-local",
+      "-c",
+      "core.autocrlf=true",
+      REPOSITORY,
+      checkout,
+    ]);
     const folder = emptyFolder("npm from a tarball");
     const tarball = (
       await npm(checkout, ["pack", "--silent", "--pack-destination", folder], { TONESCOPE_WHEELS: WHEELS })

@@ -39,6 +39,6 @@ export async function findBrowser() {
   say("Downloading Playwright's Chromium");
   const remedy =
     "No browser was found or could be downloaded. Install Chrome or Chromium, and set TONESCOPE_BROWSER to it.";
-  run(process.execPath, [packageCommand("@playwright/test", "playwright"), "install", "chromium"], remedy);
+  await run(process.execPath, [packageCommand("@playwright/test", "playwright"), "install", "chromium"], remedy);
   return chromium.executablePath();
 }

@@ -32,7 +32,7 @@ export async function installPython(requirements, purpose) {
     const [program = "", ...words] = systemPython();
     say("Making a private Python environment in .venv");
     rmSync(VENV, { recursive: true, force: true });
-    run(
+    await run(
       program,
       [...words, "-m", "venv", VENV],
       "Python could not make a virtual environment. On Debian or Ubuntu: apt install python3-venv",
@@ -41,7 +41,8 @@ export async function installPython(requirements, purpose) {
   await unlessDone(`Installing Python packages for ${purpose}`, join(VENV, `.${purpose}`), [requirements], () =>
     run(
       PYTHON,
-      [...PIP, "install", "--quiet", "-r", requirements],
+      // Most modules are never imported, and the others are compiled when they are.
+      [...PIP, "install", "--quiet", "--no-compile", "-r", requirements],
       `pip could not install ${requirements}. ${NO_INDEX}`,
     ),
   );
@@ -50,7 +51,7 @@ export async function installPython(requirements, purpose) {
 /** Fetch one wheel as a file. It is never installed or run. @param {string[]} wanted @param {string} folder */
 export function downloadWheel(wanted, folder) {
   const options = ["--no-deps", "--only-binary=:all:", "--ignore-requires-python", "--dest", folder];
-  run(
+  return run(
     PYTHON,
     [...PIP, "download", "--quiet", ...options, ...wanted],
     `pip could not download ${wanted[0]}. ${NO_INDEX}`,

@@ -24,7 +24,7 @@ export async function runtimeFiles(wheels) {
   );
   await unlessDone("Building the tonescope wheel", join(OUR_WHEEL, ".done"), ["py"], () => {
     const words = ["-m", "hatchling", "build", "--target", "wheel", "--directory", emptied(OUR_WHEEL)];
-    run(PYTHON, words, "The tonescope wheel could not be built.", { cwd: join(ROOT, "py"), stdio: "pipe" });
+    return run(PYTHON, words, "The tonescope wheel could not be built.", { cwd: join(ROOT, "py"), stdio: "pipe" });
   });
   const forPacks = [...forLibraries, "py", "web/build/rehearsal.py", "web/pyodide/late_imports.py"];
   await unlessDone("Finding what a first visit needs", join(PACKS, ".done"), forPacks, () =>

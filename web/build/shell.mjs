@@ -1,7 +1,8 @@
 // Running programs and skipping finished steps. Only Node's own modules: this runs before `npm ci`.
 
-import { spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
+import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -30,11 +31,17 @@ export function say(text) {
  * @param {string} program
  * @param {string[]} words
  * @param {string} remedy what to tell a person if it fails
- * @param {import("node:child_process").SpawnSyncOptions} [options]
+ * @param {import("node:child_process").SpawnOptions} [options] with `stdio: "pipe"`, it is heard only if it fails
  */
-export function run(program, words, remedy, options = {}) {
-  const { status, error, stderr } = spawnSync(program, words, { cwd: ROOT, stdio: ["ignore", 2, 2], ...options });
-  if (status !== 0) throw new SetupError(`${stderr ?? ""}${remedy}${error ? ` (${error.message})` : ""}`);
+export async function run(program, words, remedy, options = {}) {
+  const child = spawn(program, words, { cwd: ROOT, stdio: ["ignore", 2, 2], ...options });
+  child.stdout?.resume();
+  const [[status], complaint = []] = await Promise.all([once(child, "close"), child.stderr?.toArray()]).catch(
+    (error) => {
+      throw new SetupError(`${remedy} (${error.message})`);
+    },
+  );
+  if (status !== 0) throw new SetupError(`${Buffer.concat(complaint)}${remedy}`);
 }
 
 /** @param {string | Uint8Array} data */

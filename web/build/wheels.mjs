@@ -87,7 +87,7 @@ function pipSource(request) {
       if (!files) {
         const folder = mkdtempSync(join(tmpdir(), "tonescope-"));
         try {
-          downloadWheel(request, folder);
+          await downloadWheel(request, folder);
           const [name = ""] = readdirSync(folder);
           const wheel = readFileSync(join(folder, name));
           const inside = Object.entries(unzipSync(wheel, { filter: (entry) => entry.name.endsWith(".whl") }));
@@ -136,10 +136,10 @@ export async function obtain(wheels, sources, cache) {
 
 /** Every outside wheel that the build uses, by name. */
 export async function obtainAll() {
-  const [{ packages }, cdn] = [LOCK, webSource(CDN)];
+  const { packages } = LOCK;
   const setting = process.env.TONESCOPE_WHEELS;
   const folder = setting && setting !== "pypi" ? [folderSource(resolve(setting))] : [];
-  const sources = folder.length ? folder : [...(setting ? [] : [cdn]), pipSource([CARRIER])];
+  const sources = folder.length ? folder : [...(setting ? [] : [webSource(CDN)]), pipSource([CARRIER])];
   const locked = ["numpy", "pillow", "micropip"].map((name) => ({
     file: packages[name].file_name,
     sha256: packages[name].sha256,
