@@ -1,7 +1,8 @@
 // Every operation's time and memory, and how time grows with size.
 
-import { atMost, interleaved, openSite, printTable } from "./stage.mjs";
+import { atMost, interleaved, openSite, printTable } from "./rig.mjs";
 
+const PIXELS = 3024 * 4032;
 const TABLES = [
   { op: "stretch" },
   { op: "adjust_levels", gamma: 2 },
@@ -51,8 +52,9 @@ const timer = (time, name, step) => () => time(name, [step]);
  * Bytes by which the step raises the top of the heap, which never falls, once all its free gaps are taken. The size of
  * the WebAssembly memory would not tell: it grows by a fifth at a time, and the rest of a fifth is never touched.
  */
-async function heapGrowth(stage, step) {
-  const { page, worker, time } = await openSite(stage);
+async function heapGrowth(rig, step) {
+  const { app, page, time } = await openSite(rig);
+  const worker = app.worker();
   const top = () => worker.evaluate(() => pyodide._module._sbrk(0));
   await worker.evaluate(() => {
     for (const idle = pyodide._module._sbrk(0); pyodide._module._sbrk(0) === idle; ) pyodide._module._malloc(1 << 16);
@@ -64,8 +66,8 @@ async function heapGrowth(stage, step) {
   return growth;
 }
 
-export async function operations(stage) {
-  const { page, python, time } = await openSite(stage);
+export async function operations(rig) {
+  const { page, python, time } = await openSite(rig);
   const rows = [];
   for (const step of STEPS)
     rows.push([title(step), ...(await interleaved(3, timer(time, "gray", step), timer(time, "color", step)))]);
@@ -85,8 +87,8 @@ export async function operations(stage) {
   await page.close();
 }
 
-export async function lab(stage) {
-  const { page, python } = await openSite(stage);
+export async function lab(rig) {
+  const { page, python } = await openSite(rig);
   const rows = [];
   for (const steps of [
     [{ op: "equalize" }],
@@ -103,17 +105,17 @@ export async function lab(stage) {
   await page.close();
 }
 
-export async function memory(stage) {
+export async function memory(rig) {
   const rows = [];
   for (const step of STEPS) {
-    const bytes = (await heapGrowth(stage, step)) / (3024 * 4032);
+    const bytes = (await heapGrowth(rig, step)) / PIXELS;
     rows.push([title(step), bytes, atMost(bytes, TABLES.includes(step) ? 3.4 : 20)]);
   }
   printTable(["Step on 12 MP RGB", "Peak heap above idle, bytes a pixel", "Aim"], rows);
 }
 
-export async function scaling(stage) {
-  const { page, python, time } = await openSite(stage);
+export async function scaling(rig) {
+  const { page, python, time } = await openSite(rig);
   const rows = [];
   for (const [name, op] of [
     ["gray", "equalize"],

@@ -1,7 +1,7 @@
 // Our operations beside the strongest peers that run in a browser. Each pair's outputs are compared.
 
 import assert from "node:assert/strict";
-import { atMost, interleaved, openSite, printTable } from "./stage.mjs";
+import { beside, interleaved, openSite, printBeside } from "./rig.mjs";
 
 const hexColors = (text) => text.split(" ").map((hex) => `#${hex}`);
 const RGB8 = hexColors("000000 0000ff 00ff00 00ffff ff0000 ff00ff ffff00 ffffff");
@@ -9,11 +9,10 @@ const PICO8 = hexColors(
   "000000 1d2b53 7e2553 008751 ab5236 5f574f c2c3c7 fff1e8 ff004d ffa300 ffec27 00e436 29adff 83769c ff77a8 ffccaa",
 );
 const EQUALIZE = { op: "equalize", method: "opencv" };
-const HEADINGS = ["Ours, ms", "Peer", "Peer, ms", "Ratio", "Aim"];
 
-async function peersPage(stage) {
-  const page = await stage.newPage();
-  await page.goto(`${stage.address}peers/`);
+async function peersPage(rig) {
+  const page = await rig.newPage();
+  await page.goto(`${rig.address}peers/`);
   await page.setContent('<input type="file"><canvas width="750" height="800"></canvas>');
   /** The last peer's first million pixels. */
   const output = async () =>
@@ -42,11 +41,11 @@ function checkPhoton(bytes) {
   assert.ok(bytes.filter((level) => level % 128 === 0).length > 0.99 * bytes.length, "photon did not dither");
 }
 
-export async function peers(stage) {
-  const { page: site, python, time } = await openSite(stage);
-  const { page, output, digest } = await peersPage(stage);
+export async function peers(rig) {
+  const { page: site, python, time } = await openSite(rig);
+  const { page, output, digest } = await peersPage(rig);
   await page.addScriptTag({ url: "opencv.js" });
-  await page.setInputFiles("input", stage.photo);
+  await page.setInputFiles("input", rig.photo);
   await page.evaluate(
     async (small) => (await import("./peers-page.mjs")).preparePeers(document.querySelector("input").files[0], small),
     await python("as_text(image('small'))"),
@@ -85,14 +84,7 @@ export async function peers(stage) {
   async function compare(title, limit, run, peer, ways, check) {
     const [our, ...others] = await interleaved(9, run, ...ways);
     for (const way of ways) await way().then(check);
-    rows.push([
-      title,
-      our,
-      peer,
-      Math.min(...others),
-      our / Math.min(...others),
-      atMost(our / Math.min(...others), limit),
-    ]);
+    rows.push(beside(title, our, peer, Math.min(...others), limit));
   }
   const opencv = (name, check = sameBytes) => ["OpenCV.js", [theirs(name)], check];
   await compare("Equalize, first time", 1, ours("gray", EQUALIZE), ...opencv("equalize"));
@@ -109,7 +101,7 @@ export async function peers(stage) {
   const sauvola = (window) => ours("gray", { op: "local_threshold", window });
   await compare("Sauvola, beside a local mean", 2, sauvola(25), ...opencv("adaptive", sameMean));
   const [narrow, wide] = await interleaved(9, sauvola(15), sauvola(151));
-  rows.push(["Sauvola, window 151", wide, "ours, window 15", narrow, wide / narrow, atMost(wide / narrow, 1.25)]);
+  rows.push(beside("Sauvola, window 151", wide, "ours, window 15", narrow, 1.25));
   const loops = [1, 2, 3, 4].map((rows) => theirs(`loop${rows}`));
   await compare(
     "Floyd–Steinberg to black and white",
@@ -138,24 +130,17 @@ export async function peers(stage) {
   );
   const [few, many] = await python("[fitted_palette(16), fitted_palette(256)]");
   const [withFew, withMany] = await interleaved(9, dither(few), dither(many));
-  rows.push([
-    "Floyd–Steinberg, 1 MP, to 256 fitted colors",
-    withMany,
-    "ours, to 16",
-    withFew,
-    withMany / withFew,
-    atMost(withMany / withFew, 2),
-  ]);
-  printTable(["Work (12 MP gray unless stated)", ...HEADINGS], rows);
+  rows.push(beside("Floyd–Steinberg, 1 MP, to 256 fitted colors", withMany, "ours, to 16", withFew, 2));
+  printBeside("Work (12 MP gray unless stated)", rows);
   await Promise.all([page.close(), site.close()]);
 }
 
 /** From choosing the photo until its dithered result is drawn. Both sides have done it once before. */
-export async function job(stage) {
-  const { app, page: site, python } = await openSite(stage);
+export async function job(rig) {
+  const { app, page: site, python } = await openSite(rig);
   await app.visit([{ op: "dither", palette: "rgb8" }]);
   await app.reach();
-  const { page, digest } = await peersPage(stage);
+  const { page, digest } = await peersPage(rig);
 
   const timed = (where, input, finish) => async () => {
     await where.evaluate(() => {
@@ -164,7 +149,7 @@ export async function job(stage) {
       );
     });
     const done = where.evaluate(finish);
-    await input.setInputFiles(stage.photo);
+    await input.setInputFiles(rig.photo);
     return done;
   };
   const ours = timed(site, app.field("Open image"), async () => {
@@ -187,7 +172,8 @@ export async function job(stage) {
   const [our, their] = await interleaved(7, ours, theirs);
   await python(`run("color", '[{"op": "dither", "palette": "rgb8"}]', 0)`);
   assert.equal(await python("digest()"), await digest(), "the outputs differ");
-  const row = ["A 12 MP JPEG, dithered to rgb8", our, "JavaScript", their, our / their, atMost(our / their, 1.2)];
-  printTable(["From choosing the file to ready", ...HEADINGS], [row]);
+  printBeside("From choosing the file to ready", [
+    beside("A 12 MP JPEG, dithered to rgb8", our, "JavaScript", their, 1.2),
+  ]);
   await Promise.all([page.close(), site.close()]);
 }

@@ -1,4 +1,4 @@
-"""Stacks of any length, and the time to read them. It runs in the page's Python, and on the desktop."""
+"""Stacks of any length, and the time to read them. It runs in the page's Python."""
 
 import io
 import time

@@ -1,6 +1,6 @@
 // From moving a slider or a handle to a changed preview, on the color photo.
 
-import { atMost, median, openSite, printTable } from "./stage.mjs";
+import { atMost, median, openSite, printTable } from "./rig.mjs";
 
 const FRAME_MS = 1000 / 60;
 const CASES = [
@@ -46,8 +46,8 @@ async function move(slider) {
   return { times, block: Math.max(...blocks) };
 }
 
-export async function sliders(stage) {
-  const { app, page } = await openSite(stage);
+export async function sliders(rig) {
+  const { app, page } = await openSite(rig);
   const rows = [];
   for (const [step, label, limit] of CASES) {
     await app.visit([step]);

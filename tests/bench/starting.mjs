@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { App } from "../browser/support/app.mjs";
 import { hasSnapshot, plantSnapshot, storedSnapshot, withMemory } from "../browser/support/snapshot.mjs";
-import { atMost, interleaved, median, printTable } from "./stage.mjs";
+import { atMost, beside, interleaved, median, printBeside, printTable } from "./rig.mjs";
 
 const READY = "html[data-state=empty]";
 
@@ -14,13 +14,13 @@ async function settled(page) {
   return page;
 }
 
-const onFreshPage = (stage, measure) => async () => {
-  const page = await stage.newPage();
+const onFreshPage = (rig, measure) => async () => {
+  const page = await rig.newPage();
   return measure(page).finally(() => page.close());
 };
 
-async function stock(stage, page) {
-  await (await settled(page)).goto(`${stage.address}peers/`);
+async function stock(rig, page) {
+  await (await settled(page)).goto(`${rig.address}peers/`);
   return page.evaluate(async () => {
     const { loadPyodide } = await import("./pyodide.mjs");
     const python = await loadPyodide({ packages: ["numpy", "pillow", "micropip"], packageBaseUrl: location.href });
@@ -30,7 +30,7 @@ async function stock(stage, page) {
 }
 
 /** Milliseconds from the start of navigation to the first element that matches. With `act`, to the frame after. */
-async function visit(stage, page, selector, act) {
+async function visit(rig, page, selector, act) {
   const script = await page.addInitScript(
     ([wanted, waitsForPaint]) => {
       window.seen = new Promise((resolve) => {
@@ -42,49 +42,49 @@ async function visit(stage, page, selector, act) {
     },
     [selector, Boolean(act)],
   );
-  await (await settled(page)).goto(stage.address, { waitUntil: "commit" });
+  await (await settled(page)).goto(rig.address, { waitUntil: "commit" });
   await act?.();
   return page.evaluate(() => window.seen).finally(() => script.dispose());
 }
 
-const row = (title, ours, theirs, limit) => [title, ours, theirs, ours / theirs, atMost(ours / theirs, limit)];
-
-export async function starting(stage) {
+export async function starting(rig) {
   const sizes = [];
-  const first = onFreshPage(stage, async (page) => {
-    stage.bytesSent = 0;
-    const time = await visit(stage, page, READY);
-    sizes.push(stage.bytesSent / 1e6);
+  const first = onFreshPage(rig, async (page) => {
+    rig.bytesSent = 0;
+    const time = await visit(rig, page, READY);
+    sizes.push(rig.bytesSent / 1e6);
     return time;
   });
-  const shown = onFreshPage(stage, (page) =>
-    visit(stage, page, "canvas[aria-label^=Original]", () => page.setInputFiles("#open", stage.photo)),
+  const shown = onFreshPage(rig, (page) =>
+    visit(rig, page, "canvas[aria-label^=Original]", () => page.setInputFiles("#open", rig.photo)),
   );
-  const [theirPage, ourPage] = [await stage.newPage(), await stage.newPage()];
-  await stock(stage, theirPage);
+  const [theirPage, ourPage] = [await rig.newPage(), await rig.newPage()];
+  await stock(rig, theirPage);
   await ourPage.addInitScript(withMemory, 8);
-  await visit(stage, ourPage, READY);
+  await visit(rig, ourPage, READY);
   const { body } = await storedSnapshot(ourPage);
   const [theirReturn, ourReturn] = await interleaved(
     5,
-    () => stock(stage, theirPage),
-    () => visit(stage, ourPage, READY),
+    () => stock(rig, theirPage),
+    () => visit(rig, ourPage, READY),
   );
   await Promise.all([theirPage.close(), ourPage.close()]);
   const [theirs, ready, glimpse] = await interleaved(
     5,
-    onFreshPage(stage, (page) => stock(stage, page)),
+    onFreshPage(rig, (page) => stock(rig, page)),
     first,
     shown,
   );
+  printBeside("Starting", [
+    beside("First visit, until ready", ready, "stock Pyodide", theirs, 0.4),
+    beside("First visit, until a chosen photo shows", glimpse, "stock Pyodide", theirs, 0.1),
+    beside("Return visit, until ready", ourReturn, "stock Pyodide", theirReturn, 0.2),
+  ]);
   printTable(
-    ["Starting", "Ours, ms", "Stock Pyodide, ms", "Ratio", "Aim"],
+    ["Size", "MB", "Aim"],
     [
-      row("First visit, until ready", ready, theirs, 0.4),
-      row("First visit, until a chosen photo shows", glimpse, theirs, 0.1),
-      row("Return visit, until ready", ourReturn, theirReturn, 0.2),
-      ["Megabytes sent until ready", median(sizes), "", "", atMost(median(sizes), 9)],
-      ["Megabytes of the snapshot", body.length / 1e6, "", "", ""],
+      ["Sent until ready", median(sizes), atMost(median(sizes), 9)],
+      ["The snapshot", body.length / 1e6, ""],
     ],
   );
 }
@@ -121,13 +121,14 @@ function withoutHeadStart() {
   };
 }
 
-async function restartAndRun(stage, page, isPlanted) {
-  const app = new App(page, stage.address);
+async function restartAndRun(rig, page, isPlanted) {
+  const app = new App(page, rig.address);
   await page.addInitScript(withMemory, 2); // So that none is made.
-  if (isPlanted) await plantSnapshot(page, stage, stage.snapshot);
+  if (isPlanted) await plantSnapshot(page, rig, rig.snapshot);
   else await page.addInitScript(withoutHeadStart);
   await app.visit([], "&view=lab&matrix=10+20");
   await app.reach();
+  await app.exhaustMemoryIn("open_bytes"); // Any other crash would discard the snapshot.
   const timed = async (end, act) => {
     await page.waitForTimeout(1500); // Until the browser has done with the last Python's code.
     await page.evaluate(untilNextWorkerShows, end);
@@ -136,28 +137,25 @@ async function restartAndRun(stage, page, isPlanted) {
   };
   const run = await timed(["[role=log]", "done"], () => app.runCode("def process(image): print('done'); return image"));
   await page.getByRole("progressbar").waitFor({ state: "hidden" });
-  // A lack of memory, since any other crash discards the snapshot.
-  const exhaust = "jobs.requests.open_bytes = lambda **_: bytearray(2**31 - 1) + bytearray(2**31 - 1)";
-  await page.workers()[0].evaluate((code) => void pyodide.runPython(code), exhaust);
   const restart = await timed(["html[data-state=ready]", ""], () => app.choose(Buffer.from("P5 1 1 255 a")));
   assert.equal(await hasSnapshot(page), isPlanted);
   return [restart, run];
 }
 
-export async function restarting(stage) {
+export async function restarting(rig) {
   const rounds = [];
   for (let round = 0; round < 3; round++) {
     for (const isPlanted of [true, false])
       rounds.push({
         isPlanted,
-        times: await onFreshPage(stage, (page) => restartAndRun(stage, page, isPlanted))(),
+        times: await onFreshPage(rig, (page) => restartAndRun(rig, page, isPlanted))(),
       });
   }
   const time = (at, wanted) => median(rounds.filter((each) => each.isPlanted === wanted).map(({ times }) => times[at]));
-  printTable(
-    ["Another Python", "From the snapshot, ms", "From the beginning, ms", "Ratio", "Aim"],
+  printBeside(
+    "Another Python",
     ["Restart, until the image is back", "The lab's first Run"].map((title, at) =>
-      row(title, time(at, true), time(at, false), 0.4),
+      beside(title, time(at, true), "plain start", time(at, false), 0.4),
     ),
   );
 }

@@ -65,10 +65,11 @@ test("an image over an iPhone's canvas limit has a reduced preview and a full-si
 
 test("a photo that the browser would shrink, as on a phone, opens at its own size", async ({
   playwright,
+  launchOptions,
   host,
   py,
 }) => {
-  const options = { executablePath: process.env.TONESCOPE_BROWSER, args: ["--max-decoded-image-size-mb=3"] };
+  const options = { ...launchOptions, args: [...launchOptions.args, "--max-decoded-image-size-mb=3"] };
   const browser = await playwright.chromium.launch(options);
   const app = new App(await browser.newPage(), host.address);
   await app.visit();

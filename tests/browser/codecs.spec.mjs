@@ -25,20 +25,15 @@ const inLibrary = (py, data) =>
   });
 
 /** Much quicker than opening and downloading each file. The page has met one of each kind by then. */
-async function pageReader(app, page, py) {
+async function pageReader(app, py) {
   await app.visit();
   for (const name of ["12-bit-gray.dcm", "8x1.jls", "jp2-8x1.tif"]) await app.open(await compressed(py, name), name);
-  const [worker] = page.workers();
-  await worker.evaluate((code) => void pyodide.runPython(code), DESCRIBE);
-  return (data) =>
-    worker.evaluate(
-      (text) => pyodide.runPython(`import base64; describe(base64.b64decode("${text}"))`),
-      data.toString("base64"),
-    );
+  await app.inPython(DESCRIBE);
+  return (data) => app.inPython(`import base64; describe(base64.b64decode("${data.toString("base64")}"))`);
 }
 
-test("the page and the library decode every kind of compressed file alike", async ({ app, page, py }) => {
-  const inPage = await pageReader(app, page, py);
+test("the page and the library decode every kind of compressed file alike", async ({ app, py }) => {
+  const inPage = await pageReader(app, py);
   for (const name of await py("from compressed import COMPRESSED; list(COMPRESSED)")) {
     const data = await compressed(py, name);
     expect.soft(await inPage(data), name).toBe(await inLibrary(py, data));
@@ -49,10 +44,10 @@ test("the page and the library decode every kind of compressed file alike", asyn
   for (const data of [halvedDownward, withoutTables]) expect(await inPage(data)).toContain("may be some levels off");
 });
 
-test("and so they do the real files", { tag: "@soak" }, async ({ app, page, py }) => {
+test("and so they do the real files", { tag: "@soak" }, async ({ app, py }) => {
   const folders = ["files", "ordinary"].map((name) => join(process.env.TONESCOPE_IMAGES ?? "", "../cases", name));
   test.skip(!folders.every(existsSync), "TONESCOPE_IMAGES does not name the real images");
-  const inPage = await pageReader(app, page, py);
+  const inPage = await pageReader(app, py);
   for (const folder of folders) {
     for (const name of readdirSync(folder).filter((each) => !/\.(txt|heif)$/.test(each))) {
       const data = readFileSync(join(folder, name));

@@ -1,31 +1,25 @@
 import { expect, onDisk, test } from "./support/fixtures.mjs";
 import { withoutSnapshot } from "./support/snapshot.mjs";
 
-const inPython = (page, code) =>
-  page
-    .workers()
-    .at(-1)
-    .evaluate((text) => void pyodide.runPython(text), code);
-
-test("a worker that dies or runs out of memory is restarted, with the image and recipe", async ({ app, page, py }) => {
+test("a worker that dies or runs out of memory is restarted, with the image and recipe", async ({ app, py }) => {
   await app.visit([{ op: "invert" }]);
   await app.open(await py("by_pillow(GRAY, 'png')"));
-  await page.workers()[0].evaluate(() => void setTimeout(() => self.close()));
+  await app.killPython();
   await expect(app.notice("restarted with your image and recipe")).toBeVisible();
   await app.reach();
   expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await app.download() })).toBe(0);
 
-  await inPython(page, "jobs.requests.render = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await app.exhaustMemoryIn("render");
   await app.add("Invert");
   await expect(app.notice("ran out of memory")).toBeVisible();
   await app.reach();
   expect(await py("differing(pixels_of(data), GRAY)", { data: await app.download() })).toBe(0);
 });
 
-test("a file that is being opened when the worker dies is opened after the restart", async ({ app, page, py }) => {
+test("a file that is being opened when the worker dies is opened after the restart", async ({ app, py }) => {
   await app.visit([{ op: "invert" }]);
   await app.reach("empty");
-  await inPython(page, "jobs.requests.open_bytes = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await app.exhaustMemoryIn("open_bytes");
   await app.choose(await py("by_pillow(GRAY, 'png')"));
   await expect(app.canvas("Result, 9 by 6")).toBeVisible();
 });
@@ -47,7 +41,7 @@ test("long work shows a marked preview and progress, and can be cancelled", asyn
   await expect(page.getByText("Preview ·")).toBeHidden();
 
   // Even a call that never returns.
-  await inPython(page, "jobs.requests.export = lambda **_: all(iter(lambda: 1, 0))");
+  await app.inPython("jobs.requests.export = lambda **_: all(iter(lambda: 1, 0))");
   await app.button("Download").click();
   await app.button("Cancel").click();
   await app.reach("booting");
@@ -76,8 +70,8 @@ test("a burst of 200 changes and three drops ends on the last one's result", asy
   }
 });
 
-test("after 200 runs and 30 images the heap has leveled off", { tag: "@soak" }, async ({ app, page, py }) => {
-  const heap = () => page.workers()[0].evaluate(() => pyodide._module.HEAP8.length);
+test("after 200 runs and 30 images the heap has leveled off", { tag: "@soak" }, async ({ app, py }) => {
+  const heap = () => app.worker().evaluate(() => pyodide._module.HEAP8.length);
   // Keeping each image, or each result's pixels, would add well over the heap's steps of growth.
   const paths = [];
   for (const kind of [".bmp", ".jpg"])
@@ -127,12 +121,12 @@ test("a start that fails says why, and Retry keeps the waiting image", async ({ 
 test("a request that fails by a fault fails alone", async ({ app, page, py }) => {
   await app.visit([{ op: "invert" }]);
   await app.open(await py("by_pillow(GRAY, 'png')"));
-  await inPython(page, "jobs.requests.histogram_file = lambda **_: 1 / 0");
+  await app.inPython("jobs.requests.histogram_file = lambda **_: 1 / 0");
   await app.unfold();
   await page.getByText("Table and files").click();
   await app.button("Save CSV").click();
   await expect(app.alert).toContainText("ZeroDivisionError");
-  await page.workers()[0].evaluate(() => {
+  await app.worker().evaluate(() => {
     Blob.prototype.arrayBuffer = () => null;
   });
   await app.choose(await py("by_pillow(COLOR, 'png')"));
@@ -143,32 +137,32 @@ test("a request that fails by a fault fails alone", async ({ app, page, py }) =>
 
 test("a reference image and a lab check that are under way when the worker dies are not dropped", async ({
   app,
-  page,
+
   py,
 }) => {
   await app.visit([{ op: "match" }], "&view=lab");
   await app.open(await py("by_pillow(GRAY, 'png')"));
   const reference = await py("by_pillow(np.uint8([[10, 200]]), 'png')");
-  await inPython(page, "jobs.requests.target_of = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await app.exhaustMemoryIn("target_of");
   await app.choose(reference, "reference.png", "Choose a reference");
   await expect(app.field("Target")).toHaveValue("given");
   const result = await app.download();
   expect(await py("np.unique(pixels_of(result))", { result })).toEqual([10, 200]);
 
   await app.reach();
-  await inPython(page, "jobs.requests.check = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  await app.exhaustMemoryIn("check");
   await app.button("Check my result").click();
   await app.choose(result, "mine.png", "Choose your result");
   await expect(app.notice("Right: every pixel")).toBeVisible({ timeout: 90_000 });
 });
 
-test("bytes cross to and from the heap above 2 GB", async ({ app, page, py }) => {
+test("bytes cross to and from the heap above 2 GB", async ({ app, py }) => {
   await app.visit([{ op: "invert" }]);
   await app.reach("empty");
-  await inPython(page, "import numpy; filler = [numpy.empty(1_100_000_000, 'u1') for _ in range(2)]");
+  await app.inPython("import numpy; filler = [numpy.empty(1_100_000_000, 'u1') for _ in range(2)]");
   await app.open(await py("by_tifffile(noise(1500, 1500, 3, np.uint16))"));
-  const address = () => pyodide.runPython("float(max(jobs.images.open.values()).picture.pixels.ctypes.data)");
-  expect(await page.workers()[0].evaluate(address)).toBeGreaterThan(2 ** 31);
+  const address = await app.inPython("float(max(jobs.images.open.values()).picture.pixels.ctypes.data)");
+  expect(address).toBeGreaterThan(2 ** 31);
   expect(
     await py("differing(pixels_of(data), ~noise(1500, 1500, 3, np.uint16))", { data: await app.download("tiff") }),
   ).toBe(0);

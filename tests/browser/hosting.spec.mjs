@@ -96,10 +96,7 @@ test.describe("with the service worker", () => {
 
     await other.button("Lab").click();
     await expect(other.button("Your own Python")).toBeVisible();
-    await other.page
-      .workers()
-      .find((each) => each.url().includes("assets/worker"))
-      .evaluate(() => void setTimeout(() => self.close()));
+    await other.killPython();
     await expect(other.notice("restarted")).toBeVisible();
     expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await other.download() })).toBe(0);
     await other.button("Reload").click();

@@ -130,14 +130,8 @@ test("a student's Python runs, fails, is stopped and is kept, and never touches 
   py,
 }) => {
   const [editor, printed] = [app.field("Python code"), page.getByRole("log")];
-  async function run(code) {
-    await editor.press("ControlOrMeta+A");
-    await page.keyboard.insertText(code);
-    await app.button("Run").click();
-  }
   await app.visit([{ op: "invert" }], "&view=lab&matrix=10+20+30+40");
-  await app.button("Your own Python").click();
-  await run(
+  await app.runCode(
     "def process(image):\n    print('<b>', image.sum(), np.random.default_rng(0).integers(1))\n    return ts.equalize(image)",
   );
   await expect(printed).toHaveText("<b> 100 0");
@@ -147,10 +141,10 @@ test("a student's Python runs, fails, is stopped and is kept, and never touches 
     [64, 128, 191, 255],
   ]);
 
-  await run("def process(image):\n\n    return 1 / 0");
+  await app.runCode("def process(image):\n\n    return 1 / 0");
   await expect(printed).toContainText(/line 3, in process.*ZeroDivisionError/s);
   const endless = "def process(image):\n    image[:] = 0; ts.invert = np.array = None\n    while True: print('again')";
-  await run(endless);
+  await app.runCode(endless);
   await expect(printed).toContainText("again");
   expect(await py("pixels_of(data)", { data: await app.download() })).toEqual([[245, 235, 225, 215]]);
   await app.button("Stop").click();

@@ -27,14 +27,13 @@ for (const kind of ["png", "jpeg"]) {
   });
 }
 
-test("a photo is equalized, dithered and downloaded by compiled loops", async ({ app, page, py }) => {
+test("a photo is equalized, dithered and downloaded by compiled loops", async ({ app, py }) => {
   const photo = "photo('camera.png')[::4, ::4] // 2 + 20";
   await app.visit();
   await app.open(await py(`by_pillow(${photo}, "png")`));
-  const [worker] = page.workers();
   // From here on, a loop that ran as plain Python would fail.
-  await worker.evaluate(() => pyodide.runPython("from tonescope.wasm import loop, loops; loops._for_python = None"));
-  const runs = () => worker.evaluate(() => pyodide.runPython("loop.compiled_runs"));
+  await app.inPython("from tonescope.wasm import loop, loops; loops._for_python = None");
+  const runs = () => app.inPython("loop.compiled_runs");
   const before = await runs();
   await app.add("Equalize");
   await app.add("Dither");
@@ -81,10 +80,10 @@ test.describe("on a first visit", () => {
     py,
   }) => {
     let release;
-    const held = new Promise((resolve) => {
+    const released = new Promise((resolve) => {
       release = resolve;
     });
-    host.tamper = (path, data) => (path.endsWith(".wasm") ? held.then(() => data) : data);
+    host.tamper = (path, data) => (path.endsWith(".wasm") ? released.then(() => data) : data);
     await app.visit([{ op: "invert" }]);
     await app.choose(await py(`by_pillow(${CAMERA}, "png")`));
     await expect(app.canvas("Original")).toBeVisible();

@@ -8,12 +8,7 @@ const EXPECTED = "loops.dither(cv2.equalizeHist(GRAY), [(0,), (255,)])";
 const IDLE_MS = 3000;
 
 const isMaker = (worker) => worker.url().includes("snapshot-maker");
-const inPython = (page, code) =>
-  page
-    .workers()
-    .findLast((worker) => !isMaker(worker))
-    .evaluate((text) => pyodide.runPython(text), code);
-const isRestored = (page) => inPython(page, "import sys; 'micropip' not in sys.modules");
+const isRestored = (app) => app.inPython("import sys; 'micropip' not in sys.modules");
 
 function makersOf(page) {
   const makers = [];
@@ -32,12 +27,12 @@ test.beforeEach(({ page }) => page.addInitScript(withMemory, 8));
 test.describe("on a first visit", () => {
   test.use({ isFirstVisit: true });
 
-  test("micropip installs the wheel, and the main job needs no later pack", async ({ app, page, host, py }) => {
+  test("micropip installs the wheel, and the main job needs no later pack", async ({ app, host, py }) => {
     host.tamper = (path, data) => (/(more|lab|tiff|dicom)\.bin$/.test(path) ? null : data);
     await app.visit(STEPS);
     await doesTheMainJob(app, py);
     const installer = "import importlib.metadata as m; m.distribution('tonescope').read_text('INSTALLER')";
-    expect(await inPython(page, installer)).toBe("micropip");
+    expect(await app.inPython(installer)).toBe("micropip");
     await app.open(await py("by_pillow(COLOR, 'jpeg')"), "photo.jpg");
     expect(await py("decoded(data).shape[:2] == COLOR.shape[:2]", { data: await app.download("jpeg") })).toBe(true);
 
@@ -61,7 +56,7 @@ test.describe("on a first visit", () => {
     const made = makers.length;
     await page.reload();
     await doesTheMainJob(app, py);
-    expect(await isRestored(page)).toBe(true);
+    expect(await isRestored(app)).toBe(true);
     await page.waitForTimeout(IDLE_MS);
     expect(makers).toHaveLength(made);
   });
@@ -113,7 +108,7 @@ for (const [fault, spoil] of Object.entries(UNSOUND)) {
     await page.addInitScript(withMemory, 2); // Or another would be made.
     await app.visit(STEPS);
     await doesTheMainJob(app, py);
-    expect([await isRestored(page), await page.evaluate(() => caches.keys())]).toEqual([false, []]);
+    expect([await isRestored(app), await page.evaluate(() => caches.keys())]).toEqual([false, []]);
   });
 }
 
@@ -124,23 +119,23 @@ test("where storage is refused, Python starts plainly", async ({ app, page, host
   await app.visit(STEPS);
   await doesTheMainJob(app, py);
   await page.waitForTimeout(IDLE_MS);
-  expect([await isRestored(page), makers]).toEqual([false, []]);
+  expect([await isRestored(app), makers]).toEqual([false, []]);
 });
 
 test("a restart comes from the snapshot, until a crash discards it", async ({ app, page, py }) => {
   await app.visit(STEPS);
   await app.reach("empty");
-  const draw = () => inPython(page, "import random; random.random()");
-  const [drawn, first] = [await draw(), page.workers()[0]];
-  await inPython(page, "jobs.requests.open_bytes = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]");
+  const draw = () => app.inPython("import random; random.random()");
+  const [drawn, first] = [await draw(), app.worker()];
+  await app.exhaustMemoryIn("open_bytes");
   await doesTheMainJob(app, py);
-  expect([await isRestored(page), page.workers().includes(first)]).toEqual([true, false]);
+  expect([await isRestored(app), page.workers().includes(first)]).toEqual([true, false]);
   expect(await draw()).not.toBe(drawn);
 
-  await page.workers()[0].evaluate(() => void setTimeout(() => self.close()));
+  await app.killPython();
   await expect(app.notice("The browser ended it")).toBeVisible();
   await doesTheMainJob(app, py);
-  expect([await isRestored(page), await hasSnapshot(page)]).toEqual([false, false]);
+  expect([await isRestored(app), await hasSnapshot(page)]).toEqual([false, false]);
 });
 
 test("the lab's Python comes from the snapshot, and imports whatever it lacks", async ({ app }) => {

@@ -15,11 +15,11 @@ import { PIP, PYTHON } from "../../web/build/python.mjs";
 import { packageCommand, ROOT } from "../../web/build/shell.mjs";
 import { obtainAll, WHEELS } from "../../web/build/wheels.mjs";
 import { barePython, ourWheel, PACKS } from "../../web/pyodide/node.mjs";
+import config from "../browser/playwright.config.mjs";
 import { App } from "../browser/support/app.mjs";
 
 const SCRATCH = mkdtempSync(join(tmpdir(), "tonescope install "));
 const REPOSITORY = join(SCRATCH, "a repository");
-const GIT_URL = `git+${pathToFileURL(REPOSITORY)}`;
 const IMAGE = Buffer.from("P2 4 1 255 10 20 30 40\n");
 const STEPS = [{ op: "equalize", method: "opencv" }];
 const EQUALIZED = [0, 85, 170, 255];
@@ -43,6 +43,28 @@ const pixelsOf = async (path) =>
 function emptyFolder(name) {
   mkdirSync(join(SCRATCH, name));
   return join(SCRATCH, name);
+}
+
+const gitUrl = (repository) => `git+${pathToFileURL(repository)}`;
+
+/** A repository of this checkout as it stands, and of some folders that git ignores. */
+async function commitCopy(repository, ignored = []) {
+  const listed = (await run(ROOT, "git", ["ls-files", "--cached", "--others", "--exclude-standard"])).split("\n");
+  for (const path of [...listed.map((file) => join(ROOT, file)), ...ignored].filter(existsSync))
+    cpSync(path, join(repository, relative(ROOT, path)), { recursive: true });
+  const git = (...words) => run(repository, "git", words);
+  await git("init");
+  // The last two spare each clone half a minute of compressing.
+  for (const setting of [
+    "user.name=test",
+    "user.email=test@localhost",
+    "commit.gpgsign=false",
+    "core.compression=0",
+    "pack.window=0",
+  ])
+    await git("config", ...setting.split("="));
+  await git("add", "--force", ".");
+  await git("commit", "-m", "Copy");
 }
 
 async function checkPython(name, requirement) {
@@ -73,7 +95,7 @@ async function checkSite(folder) {
     env: { ...ENVIRONMENT, PATH: "" },
     stdio: ["ignore", "pipe", "inherit"],
   });
-  const browser = await chromium.launch({ executablePath: process.env.TONESCOPE_BROWSER });
+  const browser = await chromium.launch(config.use.launchOptions);
   try {
     const { value: line } = await createInterface(server.stdout)[Symbol.asyncIterator]().next();
     const app = new App(
@@ -91,28 +113,14 @@ async function checkSite(folder) {
 }
 
 describe("installing", { concurrency: 2 }, () => {
-  before(async () => {
-    const files = (await run(ROOT, "git", ["ls-files", "--cached", "--others", "--exclude-standard"])).split("\n");
-    for (const file of files.filter((each) => existsSync(join(ROOT, each))))
-      cpSync(join(ROOT, file), join(REPOSITORY, file));
-    const identity = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"];
-    const git = (...words) => run(REPOSITORY, "git", [...identity, "-c", "core.compression=0", ...words]);
-    for (const words of [["init"], ["add", "."], ["commit", "-m", "Copy"]]) await git(...words);
-    // Making the packs is most of a build, and one test of it is enough. So one branch has them already.
-    await git("switch", "--create", "with-packs");
-    for (const made of [LIBRARIES, PACKS]) cpSync(made, join(REPOSITORY, relative(ROOT, made)), { recursive: true });
-    for (const words of [
-      ["add", "--force", ".cache"],
-      ["commit", "-m", "Add the packs"],
-      ["switch", "-"],
-    ])
-      await git(...words);
-  });
+  before(() => commitCopy(REPOSITORY));
   after(() => rmSync(SCRATCH, { recursive: true, force: true }));
 
   test("npm, from a git URL", async () => {
-    const folder = emptyFolder("npm from git");
-    await npm(folder, ["install", "--prefix", folder, "--prefer-offline", `${GIT_URL}#with-packs`], {
+    const [repository, folder] = [join(SCRATCH, "a repository with packs"), emptyFolder("npm from git")];
+    // Making the packs is most of a build, and the next test does that.
+    await commitCopy(repository, [LIBRARIES, PACKS]);
+    await npm(folder, ["install", "--prefix", folder, "--prefer-offline", gitUrl(repository)], {
       TONESCOPE_WHEELS: WHEELS,
     });
     await checkSite(folder);
@@ -146,7 +154,7 @@ describe("installing", { concurrency: 2 }, () => {
 
   test("pip, from the wheel", () => checkPython("pip from a wheel", ourWheel()));
 
-  test("pip, from a git URL", () => checkPython("pip from git", `${GIT_URL}#subdirectory=py`));
+  test("pip, from a git URL", () => checkPython("pip from git", `${gitUrl(REPOSITORY)}#subdirectory=py`));
 
   test("micropip, in a bare Pyodide", async () => {
     const python = await barePython({ packages: ["micropip"], packageCacheDir: WHEELS });

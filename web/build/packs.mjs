@@ -76,7 +76,7 @@ function moduleOf(path) {
 }
 
 /**
- * Starts Python as a first visit does, but with every library at hand, and notes what has been imported by each stage.
+ * Starts Python as a first visit does, but with every library at hand, and notes what has been imported by each job.
  * @param {string} wheel ours
  */
 async function rehearse(wheel) {

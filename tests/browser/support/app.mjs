@@ -120,6 +120,26 @@ export class App {
     return this.page.getByRole("log");
   }
 
+  /** That of the newest Python, which is the lab's once that has run. The snapshot's maker does not count. */
+  worker() {
+    return this.page.workers().findLast((each) => each.url().includes("assets/worker"));
+  }
+
+  /** Gives the value of the code's last line. */
+  inPython(code) {
+    return this.worker().evaluate((text) => pyodide.runPython(text), code);
+  }
+
+  /** Makes the next request of that name use up Python's memory. */
+  exhaustMemoryIn(request) {
+    return this.inPython(`jobs.requests.${request} = lambda **_: [bytearray(2**31 - 1) for _ in range(3)]`);
+  }
+
+  /** Ends Python's worker with no warning, as a browser may. */
+  killPython() {
+    return this.worker().evaluate(() => void setTimeout(() => self.close()));
+  }
+
   /** The steps in the address. */
   async steps() {
     const hash = await this.page.evaluate(() => location.hash);

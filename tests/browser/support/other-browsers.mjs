@@ -53,7 +53,9 @@ async function webkit() {
     `--port=${port}`,
     "--host=127.0.0.1",
   ];
-  const driver = spawn("xvfb-run", words, { detached: true, stdio: "ignore" });
+  // As for Chromium, only code that is really hot is optimized. And there is no GPU to composite on.
+  const thrifty = { JSC_thresholdForOMGOptimizeAfterWarmUp: "5000000", WEBKIT_DISABLE_COMPOSITING_MODE: "1" };
+  const driver = spawn("xvfb-run", words, { env: { ...process.env, ...thrifty }, detached: true, stdio: "ignore" });
   const close = () => process.kill(-driver.pid);
   async function send(path, body) {
     const response = await fetch(

@@ -16,7 +16,7 @@ import { plantSnapshot, sharedSnapshot } from "../browser/support/snapshot.mjs";
 const MODULES = join(ROOT, "node_modules");
 
 /** The site as `npm start` serves it, and the peers beside it under /peers/. */
-export async function startStage() {
+export async function startRig() {
   const site = sirv(join(ROOT, "dist"), { gzip: true, maxAge: 3600 });
   const peers = [
     join(MODULES, "pyodide"),
@@ -27,23 +27,23 @@ export async function startStage() {
     import.meta.dirname,
     join(MODULES, "@silvia-odwyer/photon"),
   ];
-  const stock = new Map(peers.flatMap(filesUnder).map((path) => [path.split(/[\\/]/).pop(), path]));
+  const peerFiles = new Map(peers.flatMap(filesUnder).map((path) => [path.split(/[\\/]/).pop(), path]));
   const packed = new Map();
-  const stage = { bytesSent: 0, extras: {} };
+  const rig = { bytesSent: 0, extras: {} };
   const server = createServer((request, response) => {
     const before = request.socket.bytesWritten;
     response.on("finish", () => {
-      stage.bytesSent += request.socket.bytesWritten - before;
+      rig.bytesSent += request.socket.bytesWritten - before;
     });
     if (request.url === "/blank.html") return response.writeHead(200, { "Content-Type": "text/html" }).end();
-    if (request.url === "/planted") return response.end(stage.extras.planted);
+    if (request.url === "/planted") return response.end(rig.extras.planted);
     if (!request.url.startsWith("/peers/")) return site(request, response);
     const name = request.url.slice("/peers/".length);
-    if (!stock.has(name)) return response.writeHead(200, { "Content-Type": "text/html" }).end("<!doctype html>");
+    if (!peerFiles.has(name)) return response.writeHead(200, { "Content-Type": "text/html" }).end("<!doctype html>");
     // Compressed once, as the site's own files are.
     const isText = /\.(m?js|wasm|json)$/.test(name);
     if (!packed.has(name))
-      packed.set(name, isText ? gzipSync(readFileSync(stock.get(name))) : readFileSync(stock.get(name)));
+      packed.set(name, isText ? gzipSync(readFileSync(peerFiles.get(name))) : readFileSync(peerFiles.get(name)));
     const type = name.endsWith(".wasm") ? "application/wasm" : "text/javascript";
     response.setHeader("Cache-Control", "max-age=3600");
     response.writeHead(200, isText ? { "Content-Type": type, "Content-Encoding": "gzip" } : {}).end(packed.get(name));
@@ -51,7 +51,7 @@ export async function startStage() {
   await once(server, "listening");
   const browser = await chromium.launch({ executablePath: process.env.TONESCOPE_BROWSER });
   const address = `http://127.0.0.1:${server.address().port}/`;
-  return Object.assign(stage, {
+  return Object.assign(rig, {
     browser,
     address,
     photo: await findPhoto(),
@@ -80,22 +80,17 @@ ImageChops.add(photo, grain, offset=-128).save(sys.argv[2], quality=92)`;
 }
 
 /** The site with the photo open, and `python(expression)`, which runs in its worker with inside.py's names. */
-export async function openSite(stage) {
-  const page = await stage.newPage();
-  const app = new App(page, stage.address);
-  await plantSnapshot(page, stage, stage.snapshot); // Or one would be made beside the work that is timed.
+export async function openSite(rig) {
+  const page = await rig.newPage();
+  const app = new App(page, rig.address);
+  await plantSnapshot(page, rig, rig.snapshot); // Or one would be made beside the work that is timed.
   await app.visit();
-  await app.field("Open image").setInputFiles(stage.photo);
+  await app.field("Open image").setInputFiles(rig.photo);
   await app.reach();
-  const [worker] = page.workers();
-  await worker.evaluate(
-    (code) => void pyodide.runPython(code),
-    readFileSync(new URL("inside.py", import.meta.url), "utf8"),
-  );
-  const python = async (expression) =>
-    JSON.parse(await worker.evaluate((code) => pyodide.runPython(`json.dumps(${code})`), expression));
+  await app.inPython(readFileSync(new URL("inside.py", import.meta.url), "utf8"));
+  const python = async (expression) => JSON.parse(await app.inPython(`json.dumps(${expression})`));
   const time = (name, steps, again = 0) => python(`run("${name}", '${JSON.stringify(steps)}', ${again})`);
-  return { app, page, worker, python, time };
+  return { app, page, python, time };
 }
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -117,3 +112,16 @@ export function printTable(headings, rows) {
 }
 
 export const atMost = (value, limit) => `≤ ${limit}: ${value <= limit ? "met" : "**missed**"}`;
+
+/** A row for `printBeside`. */
+export const beside = (title, ours, peer, theirs, aim) => [
+  title,
+  ours,
+  peer,
+  theirs,
+  ours / theirs,
+  atMost(ours / theirs, aim),
+];
+
+export const printBeside = (heading, rows) =>
+  printTable([heading, "Ours, ms", "Peer", "Peer, ms", "Ratio", "Aim"], rows);
