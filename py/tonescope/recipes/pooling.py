@@ -7,6 +7,7 @@ from ..core.errors import TonescopeError
 from ..core.histograms.histogram import Histogram
 from ..core.pixels import ImageLike
 from ..core.work import Work, as_part
+from ..registry.operations import Freeze
 from .pool import PoolMembers
 from .step import Step, in_step
 
@@ -27,21 +28,26 @@ def pooling(steps: Sequence[Step], given: Sequence[ImageLike | Histogram]) -> Wo
     check_freezable(steps)
     for index, step in enumerate(steps):
         if step.enabled and step.measures and step.operation.freeze:
+            work = _frozen(step, step.operation.freeze, images, fixed[:index])
             try:
-                pool = yield from images.pool_after(fixed[:index])
-                change = yield from as_part(step.plan(pool), index / len(steps), (index + 1) / len(steps))
-                fixed[index] = Step.from_dict(step.operation.freeze(step.parameters, change))
+                fixed[index], said = yield from as_part(work, index / len(steps), (index + 1) / len(steps))
             except TonescopeError as error:
                 raise TonescopeError(f"Step {index + 1}: {step.op}: {error}") from None
-            notices += [f"Step {index + 1}: {notice}" for notice in change.notices]
-            if step.set_on or (images.differ_in_scale and pool.meaning.is_measured):
-                # What was found is in the pool's levels. Each image must get the same true values.
-                levels = step.parameters["levels"] or (yield from pool.own_levels())
-                found = replace(fixed[index], parameters={**fixed[index].parameters, "levels": levels})
-                stated = yield from found.restated(pool)
-                fixed[index] = replace(
-                    stated,
-                    parameters={**stated.parameters, "levels": step.parameters["levels"]},
-                    set_on=stated.set_on and replace(stated.set_on, size=None),
-                )
+            notices += [f"Step {index + 1}: {notice}" for notice in said]
     return fixed, notices
+
+
+def _frozen(step: Step, freeze: Freeze, images: PoolMembers, earlier: list[Step]) -> Work[tuple[Step, Sequence[str]]]:
+    pool = yield from as_part(images.pool_after(earlier), 0, 0)
+    change = yield from step.plan(pool)
+    fixed = Step.from_dict(freeze(step.parameters, change))
+    if step.set_on or (images.differ_in_scale and pool.meaning.is_measured):
+        # What was found is in the pool's levels. Each image must get the same true values.
+        typed = step.parameters["levels"]
+        stated = yield from _on_levels(fixed, typed or (yield from pool.own_levels())).restated(pool)
+        fixed = replace(_on_levels(stated, typed), set_on=stated.set_on and replace(stated.set_on, size=None))
+    return fixed, change.notices
+
+
+def _on_levels(step: Step, levels: int | None) -> Step:
+    return replace(step, parameters={**step.parameters, "levels": levels})

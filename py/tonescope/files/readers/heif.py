@@ -109,9 +109,9 @@ def read_avif(data: bytes, details: Details) -> Image:
     if not features.check("avif"):
         raise TonescopeError(f"{details.name} is AVIF, which this Pillow cannot decode. Convert it to PNG first.")
     note_container(data, details)
-    profile = details.profile
+    said = details.profile, details.metadata  # Pillow passes on less than the container has.
     pixels = read_frame(data, details)
-    details.profile = profile
+    details.profile, details.metadata = said
     return pixels
 
 
@@ -123,7 +123,8 @@ def read_heic(data: bytes, details: Details) -> Image:
         raise TonescopeError(
             f"{details.name} is HEIC, which needs the optional extra tonescope[heic]: pip install pillow-heif"
         ) from None
-    file = pillow_heif.open_heif(io.BytesIO(data))  # Anew, since it keeps each image that it has decoded.
+    # Anew, since it keeps each image that it has decoded.
+    file = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False)
     # The main image comes first.
     order = sorted(range(len(file)), key=lambda index: index != file.primary_index)
     image = file[order[details.choose(len(file), "image")]]

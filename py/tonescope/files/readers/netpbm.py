@@ -7,7 +7,7 @@ import numpy as np
 from ...core.encodings import text_of
 from ...core.errors import TonescopeError
 from ...core.limits import MAX_PLANES, check_size
-from ...core.pixels import Array, Image
+from ...core.pixels import Array, Image, alpha_of, divide_rounding
 from ..picture import Details
 from ..sniffing import cut_off_error
 from .samples import widened
@@ -51,7 +51,10 @@ def read_netpbm(data: bytes, details: Details) -> Image:
         details.notices.append(f"The file's levels run from 0 to {largest}. They were scaled to 0 to 255.")
     elif 255 < largest < 65535:
         details.note_fact(f"The file's levels run from 0 to {largest}. They are kept as they are, in 16 bits.")
-    return pixels.reshape((height, width, channels) if channels > 1 else (height, width))
+    pixels = pixels.reshape((height, width, channels) if channels > 1 else (height, width))
+    if largest > 255 and (alpha := alpha_of(pixels)) is not None:  # It always runs over the whole type.
+        alpha[:] = divide_rounding(alpha.astype(np.int64) * 65535, largest)
+    return pixels
 
 
 def _size(kind: int, width: int, height: int, channels: int, largest: int) -> int:

@@ -30,6 +30,7 @@ _RAW_PHOTOMETRICS = (32803, 34892)
 _RAW_COMPRESSIONS = (32767, 32769, 32770, 34713, 65000, 65535)
 _DNG_VERSION = 50706
 _PREMULTIPLIED, _ALPHA = 1, 2
+_SIGNED = 2
 _HUGE = 1e30
 """A no-data value beyond this is far from all data, and is often written with too few digits: -3.40282e+38."""
 
@@ -61,9 +62,12 @@ def read_tiff(file: BinaryIO, details: Details) -> Image:
 
 
 def _samples(plane: Plane, details: Details) -> Array:
-    _check(plane.page, details.name)
-    note_tags(plane.page, details)
-    return samples_in(plane.page, plane.depth, details)
+    page = plane.page
+    if page.sampleformat == _SIGNED and page.bitspersample in range(9, 32):  # `tifffile` has a type for 16 alone.
+        page.dtype = np.dtype(np.int16 if page.bitspersample <= 16 else np.int32)
+    _check(page, details.name)
+    note_tags(page, details)
+    return samples_in(page, plane.depth, details)
 
 
 def _axes(planes: list[Plane]) -> Axes:
@@ -166,8 +170,8 @@ def _check(page: Any, name: str) -> None:
     if page.photometric not in _COLOR_SAMPLES:
         model = getattr(page.photometric, "name", page.photometric)
         raise TonescopeError(f"{name} uses the color model {model}, which Tonescope does not read. Save it as RGB.")
-    if page.sampleformat > 4 or not isinstance(page.bitspersample, int):
-        kind = "complex numbers" if page.sampleformat > 4 else f"channels of unequal depth, {page.bitspersample}"
+    if page.sampleformat > 4 or not isinstance(page.bitspersample, int) or page.dtype is None:
+        kind = "complex numbers" if page.sampleformat > 4 else f"samples of {page.bitspersample} bits"
         raise TonescopeError(f"{name} holds {kind}, which Tonescope does not read. Save it with plain samples.")
 
 
