@@ -6,6 +6,7 @@ Independent encoders write them. The page's tests use them too.
 import io
 import struct
 import zlib
+from functools import cache
 from typing import NamedTuple
 
 import cv2
@@ -39,8 +40,9 @@ def by_opencv(pixels, extension, *options):
     return cv2.imencode(extension, pixels[..., ::-1] if pixels.ndim == 3 else pixels, options)[1].tobytes()
 
 
+@cache
 def profile_named(name):
-    """Little CMS's sRGB profile under another name."""
+    """Little CMS's sRGB profile under another name. It holds the time at which it was made."""
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
     return profile.replace("sRGB built-in".encode("utf-16-be"), name.ljust(13).encode("utf-16-be"))
 

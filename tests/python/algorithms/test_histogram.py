@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from images import THREE_BIT, THREE_BIT_COUNTS, noise, row
@@ -68,3 +70,63 @@ def test_plot_scales_bars_to_the_tallest():
     assert (plot == 255).sum(axis=0).tolist() == [100, 100, 25, 25, 0, 0, 50, 50]
     assert plot[-1, 2] == 255
     assert ts.plot_histogram(ts.histogram(noise(9, 9, 3)), width=100, height=40).shape == (40, 100, 3)
+
+
+def test_a_plot_loses_no_spike_and_no_small_bar():
+    counts = np.bincount([0] * 999 + [5] + [7] * 500, minlength=8)
+    plot = ts.plot_histogram(ts.histogram([np.repeat(range(8), counts)], levels=8), width=4, height=10)
+    assert (plot > 0).sum(axis=0).tolist() == [10, 0, 1, 5]
+    assert not ts.plot_histogram(ts.histogram(np.zeros((1, 1, 2), np.uint8))).any()
+
+
+def test_shares_and_running_sums_by_bins_and_of_nothing():
+    h = ts.histogram([[0, 1, 2, 5]], levels=6, bins=4)
+    assert [each.tolist() for each in (h.edges, h.counts, h.cumulative, h.cdf)] == [
+        [0, 2, 3, 5, 6],
+        [2, 1, 0, 1],
+        [2, 3, 3, 4],
+        [0.5, 0.75, 0.75, 1],
+    ]
+    assert [ts.histogram([[7]]).pdf[7], ts.histogram([[7]]).cdf[7], h.count_between(0, 0), h.count_between(5, 5)] == [
+        1
+    ] * 4
+    empty = ts.histogram(np.zeros((1, 1, 2), np.uint8))
+    assert (empty.pdf.any(), empty.cdf.any(), set(np.ravel([*empty.statistics().values()]))) == (False, False, {0})
+    assert repr(empty) == "<Histogram: gray; 0 pixels in 256 bins>"
+    assert repr(ts.histogram([[[1, 2, 6]]])) == "<Histogram: red, green, blue; 1 pixels in 256 bins, 1 to 6, mean 3>"
+
+
+def test_statistics_in_values_that_fall():
+    values = 10 - 2.0 * np.array([1, 1, 4, 9, 9, 9, 20])
+    found = replace(ts.histogram([[1, 1, 4, 9, 9, 9, 20]]), scale=(10, -2)).value_statistics()
+    wanted = [values.min(), values.max(), values.mean(), np.median(values), -8, values.std()]
+    assert_allclose([found[name][0] for name in ("min", "max", "mean", "median", "mode", "std")], wanted)
+
+
+def test_compare_takes_weights_and_color():
+    found = ts.compare([[1, 1], [0, 2], [1, 3]], [[1, 1], [2, 0], [1, 0]])
+    assert_allclose([found.correlation, found.chi_square, found.earth_movers], [[1, -1, -1], [0, 2, 3], [0, 1, 0.75]])
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda h: h.percentile(100.5), "0 to 100"),
+        (lambda h: h.percentile(-0.5), "0 to 100"),
+        (lambda h: h.percentile("5"), "0 to 100"),
+        (lambda h: h.count_between(0, 256), "255"),
+        (lambda h: h.count_between(2, 1), "whole levels"),
+        (lambda h: h.count_between(0, 1.5), "whole levels"),
+        (lambda h: ts.compare(h, [1, 2]), "same bins"),
+        (lambda h: ts.compare(h, h.counts * 0), "empty"),
+        (lambda h: ts.compare(h, -h.counts), "not negative"),
+        (lambda h: ts.compare(h, [[[1]]]), "arrays of counts"),
+        (lambda h: ts.plot_histogram(h.counts), "takes the result"),
+        (lambda h: ts.plot_histogram(h, width=9.5), "whole numbers"),
+        (lambda h: ts.plot_histogram(h, height=0), "no pixels"),
+        (lambda h: ts.plot_histogram(h, width=12000, height=10001), r"120\.1 megapixels"),
+    ],
+)
+def test_a_bad_question_is_named(ask, message):
+    with pytest.raises(ts.TonescopeError, match=message):
+        ask(ts.histogram([[1, 2]]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from images import noise, scene
+from images import noise
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_array_equal
 
@@ -40,14 +40,6 @@ def test_paper_under_a_shadow_stays_white():
 def test_a_blank_page_goes_to_the_nearer_end(method):
     for level, end in ((255, 255), (128, 255), (127, 0), (0, 0)):
         assert ts.threshold([[level] * 3], method=method).tolist() == [[end] * 3]
-
-
-def test_the_iterative_threshold_is_the_labs_loop():
-    image = scene(40, 50).astype(float)
-    level, last = (image.min() + image.max()) / 2, -1
-    while abs(level - last) >= 0.1:
-        level, last = (image[image <= level].mean() + image[image > level].mean()) / 2, level
-    assert_array_equal(ts.threshold(image.astype(np.uint8), method="iterative"), (image > level) * 255)
 
 
 def test_manual_levels():

@@ -130,3 +130,12 @@ def test_refining_lowers_the_error():
         for rounds in (0, 1, 8)
     ]
     assert errors[0] > errors[1] >= errors[2]
+
+
+def test_the_retro_palettes_follow_their_hardware():
+    def rgbi(code):
+        color = [170 * (code >> bit & 1) + 85 * (code >> 3) for bit in (2, 1, 0)]
+        return [170, 85, 0] if code == 6 else color
+
+    assert rgb_of("ega").tolist() == [rgbi(code) for code in range(16)]
+    assert rgb_of("cga").tolist() == [rgbi(code) for code in (0, 11, 13, 15)]

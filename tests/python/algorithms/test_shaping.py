@@ -53,3 +53,35 @@ def test_saturate_keeps_hue_and_gray_even_at_the_edge():
         assert min(turn, 1 - turn) < 0.01
         assert np.ptp(after) >= np.ptp(before)
     assert_array_equal(ts.saturate(image, amount=0)[..., 1], ts.gray(image))
+
+
+@pytest.mark.parametrize("size", [(6, 6), (20, 5), (5, 20)])
+def test_covering_scales_the_middle(size):
+    image, across, down = noise(12, 20, 3), min(20, 12 * size[0] // size[1]), min(12, 20 * size[1] // size[0])
+    left, top = (20 - across) // 2, (12 - down) // 2
+    middle = Image.fromarray(image[top : top + down, left : left + across])
+    assert_array_equal(ts.resize(image, width=size[0], height=size[1]), middle.resize(size, Image.Resampling.LANCZOS))
+
+
+@pytest.mark.parametrize("channels", [1, 3, 4])
+def test_sixteen_bits_are_scaled_as_eight_are(channels):
+    image = noise(9, 12, channels) // 2 + 64
+    assert_allclose(
+        ts.resize(image * np.uint16(257), width=7) / 257, ts.resize(image, width=7), atol=1.1 + 3 * (channels == 4)
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "kept"),
+    [
+        ({"width": 60, "height": 80, "fit": "pad"}, np.s_[24:44, 16:32]),
+        ({"width": 100, "height": 40, "fit": "pad"}, np.s_[4:24, 36:52]),
+        ({"width": 40, "height": 40}, np.s_[4:24, 6:22]),
+        ({"width": 60, "height": 20}, np.s_[:14, 16:32]),
+    ],
+)
+def test_a_frame_follows_its_pixels_through_a_resize(settings, kept):
+    image, frame = noise(20, 30), {"op": "crop", "region": [8, 2, 8, 10], "set_on": {"levels": 256, "size": [30, 20]}}
+    assert_array_equal(
+        ts.Recipe([{"op": "resize", **settings}, frame]).apply(image), ts.resize(image, **settings)[kept]
+    )

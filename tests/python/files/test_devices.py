@@ -107,3 +107,38 @@ def test_a_clear_logo_is_laid_on_white(kind):
     data, notices = ts.encode([[[0, 0], [0, 255]]], format=kind)
     assert decoded(data, "L").tolist() == [[255, 0]]
     assert "white was put behind" in notices[0]
+
+
+def test_a_one_bit_bmp_may_list_white_first():
+    header = struct.pack("<2sI4xIIiiHHIIiiII", b"BM", 70, 62, 40, 9, 2, 1, 1, 0, 8, 0, 0, 2, 2)
+    image = [[0] * 8 + [255], [255] * 9]
+    assert encoded(image, "bmp", palette=[255, 0]) == header + bytes.fromhex("ffffff00 00000000 00000000 ff000000")
+    assert encoded(image, "bmp") == header + bytes.fromhex("00000000 ffffff00 ff800000 00800000")
+
+
+def test_packing_says_what_a_driver_must_know():
+    def said(pixels, **options):
+        return ts.encode(np.uint8(pixels), format="raw", **options).notices
+
+    assert said([[0, 255]], one_is_black=True) == ["1 bit a pixel: 0 is #ffffff, 1 is #000000."]
+    assert said([[BLACK, RED]]) == [
+        "No palette was given, so it was taken to be eink-red (E-ink: black, white, red).",
+        "Two planes of 1 bit: black, then #ff0000. Ink is 0.",
+    ]
+    assert said([[3]], palette=range(17)) == ["8 bits a pixel: its place in the palette."]
+    assert said([[3]], palette=range(8))[0].endswith("7 is #070707.")
+    assert encoded([[255, 7]], "raw", palette=range(255, -1, -1)) == bytes([0, 248])
+
+
+@pytest.mark.parametrize(
+    ("name", "array"),
+    [("my cat.v2.c", "my_cat_v2"), ("cat", "cat"), ("9.h", "image_9"), ("é.c", "image"), ("a" * 60, "a" * 48)],
+)
+def test_a_c_array_is_named_after_its_file(name, array):
+    lines = encoded([[0] * 17] * 6, "c", name=name).decode().splitlines()
+    assert lines[2:5] == [
+        f"#define {array.upper()}_PIXELS_WIDTH 17",
+        f"#define {array.upper()}_PIXELS_HEIGHT 6",
+        f"const unsigned char {array}_pixels[18] = {{",
+    ]
+    assert [line.count("0x00,") for line in lines[5:]] == [16, 2, 0]

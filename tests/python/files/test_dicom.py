@@ -150,3 +150,88 @@ def test_pydicoms_samples_equal_its_own_decoding(name):
     expected = pydicom.pixels.apply_rescale(pydicom.pixels.pixel_array(image, index=picture.planes - 1), image)
     found = picture.scale[0] + picture.scale[1] * picture.pixels if expected.ndim == 3 else values_of(picture)
     assert_allclose(found, expected)
+
+
+@pytest.mark.parametrize(
+    ("bits", "dtype"), [(4, "u1"), (7, "i1"), (8, "u1"), (8, "i1"), (9, "u2"), (15, "i2"), (16, "u2")]
+)
+@pytest.mark.parametrize("photometric", ["MONOCHROME1", "MONOCHROME2"])
+def test_the_ends_of_any_depth_are_black_and_white(bits, dtype, photometric):
+    stored = (np.array([[0, 2**bits - 1]]) - (dtype[0] == "i") * 2 ** (bits - 1)).astype(dtype)
+    picture, top = ts.read(dicom(stored, bits=bits, photometric=photometric, RescaleSlope=3)), 2 ** max(bits, 8) - 1
+    assert picture.pixels.tolist() == [[top, 0] if photometric == "MONOCHROME1" else [0, top]]
+    assert (picture.bits, picture.pixels.itemsize) == (bits, stored.itemsize)
+    assert_allclose(values_of(picture), 3.0 * stored, atol=1e-9)
+    assert ["is MONOCHROME1" in fact for fact in picture.facts] == [True] * (photometric == "MONOCHROME1")
+
+
+@pytest.mark.parametrize("keyword", ["HighBit", "SamplesPerPixel", "PixelRepresentation", "PhotometricInterpretation"])
+def test_an_attribute_that_is_missing_takes_its_usual_value(keyword):
+    assert ts.read(dicom(np.uint16([[2, 40000]]), bits=16, **{keyword: None})).pixels.tolist() == [[2, 40000]]
+    assert_array_equal(
+        ts.read(dicom(noise(2, 3, 3), bits=8, photometric="RGB", PlanarConfiguration=None)).pixels, noise(2, 3, 3)
+    )
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"PhotometricInterpretation": "HSV"}, "color model HSV with 1 samples"),
+        ({"SamplesPerPixel": 2}, "with 2 samples"),
+        ({"NumberOfFrames": 2, "DataSetTrailingPadding": bytes(99)}, "cut off"),
+    ],
+)
+def test_a_header_that_does_not_fit_is_named(fields, message):
+    with pytest.raises(ts.TonescopeError, match=message):
+        ts.read(dicom(CT, **fields), plane=1)
+
+
+def test_padding_under_an_overlay_or_after_lossy_compression():
+    stored, padding = np.uint16([[0x8005, 5, 4, 6]]), element("PixelPaddingValue", "US", 5)
+    picture = ts.read(dicom(stored, padding, bits=16, BitsStored=12, HighBit=11, LossyImageCompression="01"))
+    assert (counted(picture), "Lossy" in picture.notices[-1]) == ([False, False, True, True], True)
+    assert ts.read(dicom(stored >> 4, LossyImageCompression="01")).notices == []
+    assert ts.read(dicom(noise(2, 2, 3) | 5, padding, bits=8, photometric="RGB")).notices == []
+
+
+@pytest.mark.parametrize(("count", "depth", "bits"), [(0, 16, 16), (4, 12, 12), (4, 4, 8), (4, 8, 8)])
+def test_a_modality_tables_length_and_depth(count, depth, bits):
+    table = np.arange(65536, dtype="u2")[::-1] if count == 0 else np.array([9, 7, 5, 3], "u1" if depth == 8 else "u2")
+    fields = element("LUTDescriptor", "US", [count, 0, depth]) | element("LUTData", "OW", table.tobytes())
+    picture = ts.read(dicom(np.uint16([[0, 3, 65535]]), bits=16, ModalityLUTSequence=[item(fields)]))
+    assert (picture.pixels.tolist(), picture.bits) == ([table[[0, 3, -1]].tolist()], bits)
+
+
+def test_odd_frames_of_8_bits_in_big_endian_words():
+    stored = noise(6, 3).reshape(2, 3, 3)
+    words = element("PixelData", "OW", stored.ravel().view("u2").byteswap().tobytes())
+    data = dicom(stored, words, bits=8, syntax=uid.ExplicitVRBigEndian)
+    for start in (0, 144 + int.from_bytes(data[140:144], "little")):
+        assert_array_equal([ts.read(data[start:], plane=plane).pixels for plane in (0, 1)], stored)
+
+
+@pytest.mark.parametrize("photometric", ["YBR_FULL", "YBR_FULL_422"])
+@pytest.mark.parametrize("bits", [8, 16])
+def test_ybr_with_every_sample_becomes_rgb(photometric, bits):
+    stored = noise(2, 4, 3, np.dtype(f"u{bits // 8}").type)
+    y, cb, cr = np.moveaxis(stored - [0, 2 ** (bits - 1), 2 ** (bits - 1)], 2, 0)
+    wanted = np.dstack([y + 1.402 * cr, y - 0.34414 * cb - 0.71414 * cr, y + 1.772 * cb]).clip(0, 2**bits - 1)
+    data = dicom(stored, bits=bits, photometric="RGB", PhotometricInterpretation=photometric)
+    assert_allclose(ts.read(data).pixels, wanted, atol=0.8)
+
+
+@pytest.mark.parametrize(
+    ("fields", "axis", "spacings", "is_lost"),
+    [
+        ({"GridFrameOffsetVector": [0, 2, 4.02]}, "slice", {"slice": (2.01, "mm")}, False),
+        ({"GridFrameOffsetVector": [0, 2, 4.1]}, "slice", {}, True),
+        ({"FrameTimeVector": [0, 30, 30]}, "time", {"time": (0.03, "sec")}, False),
+        ({"SpacingBetweenSlices": 2}, "slice", {"slice": (2, "mm")}, False),
+        ({"SliceThickness": 2, "TimeSlotVector": [1, 2]}, "frame", {"slice": (2, "mm")}, False),
+        ({"EnergyWindowVector": [1, 2, 3]}, "channel", {}, False),
+    ],
+)
+def test_a_spacing_counts_only_if_it_is_even(fields, axis, spacings, is_lost):
+    picture = ts.read(dicom(np.zeros((3, 2, 2), np.uint16), **fields))
+    assert (picture.axes, picture.metadata.spacings) == (((axis, 3),), spacings)
+    assert ("uneven" in "".join(ts.encode(picture, format="tiff").notices)) == is_lost

@@ -128,3 +128,37 @@ def test_every_slice_of_a_volume_is_read(layout):
     volume = noise(3 * 5 * 19, 21).reshape(3, 5, 19, 21)
     data = tiff(volume, volumetric=True, photometric="rgb", planarconfig="separate", compression="zlib", **layout)
     assert_array_equal([ts.read(data, plane=plane).pixels for plane in range(5)], np.moveaxis(volume, 0, -1))
+
+
+@pytest.mark.parametrize(("outlier", "left"), [(25_000, None), (26_000, 253), (1e6, 7)])
+@pytest.mark.parametrize("dtype", [np.float32, np.int32])
+def test_outliers_are_pointed_out_with_the_levels_that_they_leave(outlier, left, dtype):
+    factor = 1 if dtype == np.float32 else 1000
+    values = np.array([[-1, -1, *[0] * 48, *[100] * 49, 101, outlier - 1]]) * factor
+    notices = ts.from_values(values.astype(dtype)).notices[1:]
+    wanted = f"A few outliers leave the rest, from 0 to {100 * factor}, with only {left} of those levels"
+    assert [notice.partition(".")[0] for notice in notices] == [wanted] * bool(left)
+
+
+def test_the_fact_names_the_kind_and_the_range_of_values():
+    for values, words in (
+        (np.float64([[1 / 3, 1234567]]), "floating-point values from 0.333333 to 1.23457e+06"),
+        (np.uint32([[5, 1234567]]), "wide integer values from 5 to 1234567"),
+        (np.int32([[*[0, 9] * 50, 9000]]), "signed values from 0 to 9000"),
+    ):
+        assert ts.from_values(values).notices == [f"The array has {words}, mapped to 16 bits: 0 to 65535."]
+    flat = ts.from_values([[2.5, 2.5]])
+    assert (flat.pixels.tolist(), flat.scale, flat.bits) == ([[0, 0]], (2.5, 1), 16)
+
+
+def test_one_end_of_the_range_may_be_given():
+    values = [[-10.0, -8.0, -6.0, np.inf]]
+    assert ts.from_values(values, low=-14).pixels[..., 0].tolist() == [[32768, 49151, 65535, 65535]]
+    assert ts.from_values(values, high=-2).pixels[..., 0].tolist() == [[0, 16384, 32768, 65535]]
+    for ends in ({"low": -6}, {"high": np.inf}):
+        with pytest.raises(ts.TonescopeError, match="must be below"):
+            ts.from_values(values, **ends)
+    assert [ts.from_values(np.ones((1, 2, channels))).pixels.shape for channels in (1, 3)] == [(1, 2), (1, 2, 3)]
+    for wrong in ([1.0], [["a"]], np.ones((0, 2)), np.ones((1, 1, 2)), np.ones((1, 1, 4))):
+        with pytest.raises(ts.TonescopeError, match="takes numbers of shape"):
+            ts.from_values(wrong)

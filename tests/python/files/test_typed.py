@@ -190,3 +190,104 @@ def test_a_comment_is_no_failed_cell():
 @pytest.mark.parametrize("heading", ["share,level", "Frequency,Gray", "p,gray level", "count,value"])
 def test_a_targets_levels_may_come_last(heading):
     assert ts.read_target(f"{heading}\n0.5,2\n0.25,0\n0.25,1").tolist() == [0.25, 0.25, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("text", "levels", "length", "weights"),
+    [
+        ("0,5\n255,1", None, 256, {0: 5, 255: 1}),
+        ("0,5\n256,1", None, 65536, {0: 5, 256: 1}),
+        ("1,5\n7,1", 8, 8, {1: 5, 7: 1}),
+        ("25%\n75%", None, 2, {0: 0.25, 1: 0.75}),
+        ("1.023\n0.5", None, 2, {0: 1.023, 1: 0.5}),
+        ("x,level,count\n9,1,5\n9,2,6", 4, 4, {1: 5, 2: 6}),
+        ("index,bin start,count\n0,252,4\n1,254,6", None, 256, {252: 2, 253: 2, 254: 3, 255: 3}),
+        ("index,bin start,count\n0,253,4\n1,255,6", None, 65536, {253: 2, 254: 2, 255: 3, 256: 3}),
+        ("index,bin start,count\n0,0,4\n1,2,4\n2,6,6", 8, 8, {0: 2, 1: 2, 2: 1, 3: 1, 4: 1, 5: 1, 6: 3, 7: 3}),
+        ("value,levels\n1,5\n0,7", None, 2, {0: 7, 1: 5}),
+        ("level,levels\n1,5\n0,7", None, 2, {0: 7, 1: 5}),
+    ],
+)
+def test_a_target_has_the_levels_that_its_table_needs(text, levels, length, weights):
+    found = ts.read_target(text, levels=levels)
+    assert (found.shape, {level: found[level] for level in np.flatnonzero(found)}) == ((length,), weights)
+
+
+@pytest.mark.parametrize("heading", ["", "level,R,G,B\n", "x,reds,greens,blues\n"])
+def test_a_target_in_color(heading):
+    assert ts.read_target(f"{heading}0,1,2,3\n1,4,5,6\n2,7,8,9").tolist() == [[1, 4, 7], [2, 5, 8], [3, 6, 9]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0,1,2\n1,1,2\n2,1,2", "3 columns"),
+        ("a,b,c,d\n0,1,2,3\n1,1,2,3\n2,1,2,3", "4 columns"),
+        ("first_level,last_level,n\n0,1,2\n2,3,4\n4,5,6", "bins of several levels"),
+        ("index,bin start\n0,0\n1,1", "none of counts"),
+        ("0,5\n8,1", "level 8, but 8 levels run from 0 to 7"),
+        ("0,5\n0,1", "at most once"),
+        ("x,level,count\n9,1,1.023\n9,2,6", "ambiguous"),
+        ("1\n2e15", "not a count"),
+        ("1 " * 2_000_001, "over 4 MB"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_table_that_is_no_target_is_refused(text, message):
+    with pytest.raises(ts.TonescopeError, match=message):
+        ts.read_target(text, levels=8)
+
+
+@pytest.mark.parametrize(("levels", "itemsize"), [(2, 1), (256, 1), (257, 2), (65536, 2)])
+def test_an_exercise_has_the_smallest_type_for_its_levels(levels, itemsize):
+    for image in (
+        ts.read_matrix(f"0 {levels - 1}", levels=levels),
+        read_counts_as_image(f"0,1\n{levels - 1},1", levels=levels),
+    ):
+        assert (image.tolist(), image.itemsize) == ([[0, levels - 1]], itemsize)
+
+
+def test_an_exercise_needs_whole_levels_and_counts():
+    for read in (ts.read_matrix, read_counts_as_image):
+        for levels in (1, 65537, 2.5):
+            with pytest.raises(ts.TonescopeError, match="whole number from 2 to 65,536"):
+                read("0 1", levels=levels)
+    for text in ("1.5 2 1", "0 0 0", "1048575 1 1", "0,1,2,3\n1,1,2,3\n2,1,2,3"):
+        with pytest.raises(ts.TonescopeError, match="one whole count per level"):
+            read_counts_as_image(text, levels=3)
+    assert read_counts_as_image("5 5 5", levels=3).shape == (3, 5)
+
+
+def test_a_selection_from_a_spreadsheet_may_have_empty_columns_around_it():
+    assert ts.read_matrix("\t\t1\t2\t\n\t\t3\t4\t\n").tolist() == [[1, 2], [3, 4]]
+    assert ts.read_target(",0,5,,\n,1,7,,").tolist() == [5, 7]
+    assert ts.read_target("0   5\n 1   7 ").tolist() == [5, 7]
+    with pytest.raises(ts.TonescopeError, match="ragged"):
+        ts.read_matrix("1\t2\n\t3\t4")
+
+
+@pytest.mark.parametrize(
+    ("text", "entries"),
+    [
+        ("gray\n0\n9", [0, 9]),
+        ("gray\nred", ["#808080", "#ff0000"]),
+        ("gray 5", ["#808080", 5]),
+        ("red 1 2 3", ["#ff0000", 1, 2, 3]),
+        ("1 2 3", [1, 2, 3]),
+        ("1 2 3\n4 5", [1, 2, 3, 4, 5]),
+        ("id,hex\n1,#ff0000\n2,#00ff00", ["#ff0000", "#00ff00"]),
+        ("#ff0000 red", ["#ff0000"] * 2),
+        ("#ff0000 #00ff00\n#0000ff", ["#ff0000", "#00ff00", "#0000ff"]),
+    ],
+)
+def test_a_palettes_words_are_colors_unless_they_head_or_label_it(text, entries):
+    assert ts.read_palette(text) == entries
+
+
+def test_clear_swatches_are_no_colors():
+    assert ts.read_palette(by_pillow(np.uint8([[[9, 9, 8, 0], [1, 2, 3, 1]]]), "png")) == ["#010203"]
+    assert len(ts.read_palette(by_pillow(np.arange(256, dtype=np.uint8)[None], "png"))) == 256
+    with pytest.raises(ts.TonescopeError, match="has none"):
+        ts.read_palette(by_pillow(np.zeros((1, 1, 4), np.uint8), "png"))
+    with pytest.raises(ts.TonescopeError, match="257 colors"):
+        ts.read_palette("1 " * 257)

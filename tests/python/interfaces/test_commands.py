@@ -204,3 +204,136 @@ def test_a_deep_chart_and_a_table_line_up(capsys):
     heading, row = printed.out.splitlines()
     assert (row.index("gray"), len(row), printed.err) == (heading.index("channel"), len(heading), "")
     assert dict(zip(heading.split(), row.split(), strict=True))["mean"] == "1063.25"
+
+
+def test_a_stack_has_a_row_for_each_plane_and_its_notices_once(capsys):
+    tifffile.imwrite("floats.tif", np.float32([[[0, 4]], [[0, 4]]]))
+    assert run("histogram floats.tif in.png --plane all --csv --channel red") == 0
+    printed = capsys.readouterr()
+    assert [row[0] for row in csv.reader(printed.out.splitlines())] == [
+        "file",
+        "floats.tif, plane 0",
+        "floats.tif, plane 1",
+        "in.png",
+    ]
+    assert printed.err.count("floating-point") == 1
+    assert run("histogram stack.tif stack.tif --plane 3 --pooled --json --bins 1") == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["counts"], found["statistics"]["max"]) == ([2 * 12 * 16], [STACK[1, 1].max()])
+    for line, message in (
+        ("--pooled --bins 0", "from 1 to 65,536"),
+        ("--plane all --plot a.png", "draws one histogram"),
+    ):
+        assert (run(f"histogram stack.tif {line}"), message in capsys.readouterr().err) == (1, True)
+
+
+def test_a_summary_in_full(capsys):
+    Image.fromarray(np.uint8([[[0, 4, 255]] * 2 + [[0, 4, 0], [8, 4, 0]]])).save("few.png")
+    run("histogram few.png")
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[:3] == [
+        "4 x 1, 256 levels, 4 pixels counted",
+        f"{'red':>24}{'green':>12}{'blue':>12}",
+        f"min{0:21}{4:12}{0:12}",
+    ]
+    assert lines[-12].split() == ["clipped_high", "0.00%", "0.00%", "50.00%"]
+    assert lines[-10:] == [
+        *("      ▂", "      █", "red   █ ▆"),
+        *("       █", "       █", "green  █"),
+        *("", f"      ▄{'▄':>63}", f"blue  █{'█':>63}"),
+        f"      0{255:63}",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "made"),
+    [
+        ("in.png -o new/deep/a.JPG", {"new/deep/a.JPG": "JPEG"}),
+        ("in.png -o a.dat --format gif", {"a.dat": "GIF"}),
+        ("in.png stack.tif -o v1.2", {"v1.2/in.png": "PNG", "v1.2/stack.png": "PNG"}),
+        ("'**/*.bmp' -o out --jobs 1", {"out/a.png": "PNG", "out/b.png": "PNG"}),
+        ("'tree/*' -o out --jobs 1", {"out/a.png": "PNG", "out/b.png": "PNG"}),
+        ("tree --recursive -o out --jobs 1", {"out/a.png": "PNG", "out/[1]/b.png": "PNG"}),
+    ],
+)
+def test_inputs_find_their_outputs(line, made, capsys):
+    for name in ("tree/a.bmp", "tree/[1]/b.bmp", "tree/.git/c.bmp", "tree/.d.bmp"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Image.fromarray(IMAGE).save(name, "bmp")
+    before = set(Path().rglob("*"))
+    assert run(f"invert {line} --jobs 1") == 0
+    assert {path.as_posix(): ts.read(path).format for path in set(Path().rglob("*")) - before if path.is_file()} == made
+    said = capsys.readouterr().err
+    assert (said.startswith(f"[1/{len(made)}]"), "Use --plane" in said) == (True, "stack" in line)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("invert in.png stack.tif -o a.png", "2 images cannot all be written to the one file a.png"),
+        ("invert in.png stack.tif -o -", "2 images cannot all go to standard output"),
+        ("invert stack.tif --plane all -o a.png", "4 planes, which only a TIFF holds"),
+        ("invert in.png --bits 12 -o a.png", "Only an image stored in 16 bits"),
+        ("invert stack.tif --bits 8 -o a.png", "which 8 bits cannot hold"),
+        ("invert in.png stack.tif --pooled -o out", ""),
+        ("invert in.png -o -", "garble the terminal"),
+        ("dither in.png --palette eink9 -o a.png", "Did you mean 'eink7'"),
+    ],
+)
+def test_a_command_that_cannot_be_obeyed_says_why(line, message, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert (run(f"{line} --jobs 1"), message in capsys.readouterr().err) == (bool(message), True)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "",
+        "invert in.png",
+        "cube r.json",
+        *(f"invert in.png -o a.png --{flag}" for flag in ("bits 7", "bits 17", "plane x")),
+    ],
+)
+def test_a_command_line_that_lacks_something_gets_its_usage(line, capsys):
+    with pytest.raises(SystemExit):
+        run(line)
+    assert "usage:" in capsys.readouterr().err
+
+
+def test_a_flag_takes_a_name_text_or_a_file(capsys, monkeypatch):
+    Path("inks").write_text("white black")
+    Path("counts.csv").write_text("0,1\n255,1")
+    for line, wanted in (
+        ("quantize in.png --palette inks", ts.quantize(IMAGE)),
+        ("match in.png --target gaussian", ts.match(IMAGE, target="gaussian")),
+        ("match in.png --target counts.csv", ts.match(IMAGE, target=[1, *[0] * 254, 1])),
+        ("clahe in.png --tiles 3", ts.clahe(IMAGE, tiles=(3, 3))),
+        ("dither in.png --no-serpentine", ts.dither(IMAGE)),
+    ):
+        assert run(f"{line} -o out.png") == 0
+        assert_array_equal(ts.read("out.png").pixels, wanted)
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setattr(sys, "argv", shlex.split("tonescope threshold in.png --format c --one-is-black -o -"))
+    assert (main(), "0 is #ffffff, 1 is #000000" in capsys.readouterr().out) == (0, True)
+
+
+def test_help_says_what_each_parameter_takes(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+    with pytest.raises(SystemExit):
+        run("quantize --help")
+    shown, said = " ".join(capsys.readouterr().out.split()), " ".join(ts.quantize.__doc__.split())
+    refine = (
+        "Rounds of k-means, which bring the colors closer to the image's. Only with palette adaptive. Suggested: 8."
+    )
+    assert [f"--refine NUMBER {refine} (0 to 100; default: 0)" in shown, "the least |p" in shown, ">>>" in shown] == [
+        True,
+        True,
+        False,
+    ]
+    assert f"refine : 0 to 100; default 0 {refine} half_window" in said
+    assert ["Only with kernel" in ts.dither.__doc__, "default: None" in shown, "Width." in ts.resize.__doc__] == [
+        False,
+        False,
+        True,
+    ]
+    assert OPERATIONS["invert"].explanation == "Make a negative: dark becomes light, and light becomes dark."

@@ -2,12 +2,14 @@
 
 import colorsys
 import struct
+from collections import Counter
 
 import numpy as np
 import pytest
 from images import by_pillow, noise, scene
-from made_files import gray_tiff
+from made_files import gray_tiff, tiff_of_12_bits
 from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
 from specimens import profile_named
 
 import tonescope as ts
@@ -193,3 +195,159 @@ def test_a_profiles_curve_reaches_the_screen(curve, light):
     wanted = 255 * np.where(linear < 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
     drawn = Page(by_pillow(ramp, "png", icc_profile=bytes(profile))).render()["result"]["rgba"][0, :256, 1]
     assert_allclose(drawn, wanted, atol=1)
+
+
+def test_a_detail_and_an_overlay_of_a_part_lie_where_they_should():
+    image, portion = noise(16, 24), [0.25, 0.5, 0.75, 0.875]
+    page, part = Page(image), image[8:14, 6:18]
+    assert_allclose(
+        page.ask("detail", "result", portion, 0.5)["rgba"][..., 0],
+        Image.fromarray(part).resize((6, 3), Image.LANCZOS),
+        atol=1,
+    )
+    lit = page.ask("range_light", "before", [0, 127], portion, 8)
+    assert (lit["portion"], (lit["rgba"][..., 0] > 0).tolist()) == (tuple(portion), (part[1::3, 1::3] < 128).tolist())
+    assert page.ask("detail", "result", portion, 0.01)["rgba"].shape == (1, 1, 4)
+    assert not page.ask("range_light", "before", [0, 255], portion, 24, channel="hue")["rgba"][..., 0].any()
+    assert page.ask("count_range", "before", [255, 999]) == [(image == 255).sum()]
+    assert page.ask("count_range", "before", [256, 999]) == [0]
+
+
+def test_hues_of_12_bits_are_told_apart_at_their_own_depth():
+    color = noise(6, 6, 3)
+    data = tiff_of_12_bits(np.rint(color * (4095 / 255)), photometric="rgb")
+    wanted = ts.histogram(color, channel="hue").counts.tolist()
+    assert Page(data).render(channel="hue")["before"]["counts"] == [wanted]
+    assert ts.histogram(ts.read(data), channel="hue").counts.tolist() == wanted
+    lit = [
+        Page(each).ask("range_light", "before", [40, 140], EVERYTHING, 6, channel="hue")["rgba"]
+        for each in (data, color)
+    ]
+    assert_array_equal(*lit)
+
+
+def test_a_chart_of_12_bits_has_those_levels_until_a_step_leaves_them():
+    page = Page(tiff_of_12_bits([[100, 300]]))
+    report = page.render(steps=[{"op": "invert"}])
+    assert [(report[side]["levels"], report[side]["edges"][0]) for side in ("before", "after")] == [
+        (4096, 0),
+        (65536, 65235),
+    ]
+    assert [(report[pane]["top"], report[pane]["isData"]) for pane in ("original", "result")] == [
+        (4095, True),
+        (65535, False),
+    ]
+    assert [page.render(zoom=[first, 5000])["before"]["edges"][0] for first in (4095, 4096)] == [4095, 0]
+    overlay = page.render(steps=[{"op": "quantize", "palette": [0, 102, 255], "levels": 4096}])["overlay"]
+    assert (overlay["marks"], overlay["curves"][0][-1]) == ([[0, 1638, 4095]], 255)
+
+
+def test_a_curve_is_laid_over_the_open_step_or_the_only_one():
+    page, steps = Page(noise(4, 4)), [{"op": "invert"}, {"op": "adjust_levels", "white": 51}]
+    overlays = [page.render(steps=steps, opened=opened)["overlay"] for opened in (None, 0, 1)]
+    assert [each and each["curves"][0][1] for each in overlays] == [None, 254, 5]
+    stages = Page(np.uint8([[[0, 10, 20], [90, 70, 80]]])).render(
+        steps=[{"op": "stretch", "channels": "each"}, steps[0] | {"enabled": False}]
+    )["stages"]
+    assert [stage["marks"] for stage in stages] == [[], [10, 80], []]
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+def test_swatches_count_the_marked_pixels_that_show(channels):
+    image, step = noise(20, 30, channels), {"op": "quantize", "palette": "pico8"}
+    page, result = Page(image), ts.quantize(image, palette="pico8")[5:15, 3:23]
+    shown = result[result[..., 3] > 0] if channels == 4 else result.reshape(-1, 3)
+    report = page.render(steps=[step], region=[3, 5, 20, 10])
+    counted = Counter("#" + bytes(color[:3]).hex() for color in shown)
+    assert (
+        {each["color"]: each["count"] for each in report["swatches"] if each["count"]},
+        len(report["swatches"]),
+    ) == (counted, 16)
+    assert report["after"]["counts"] == [np.bincount(shown[:, at], minlength=256).tolist() for at in range(3)]
+    assert (report["hasInks"], page.render(steps=[step], channel="red")["swatches"]) == (False, None)
+
+
+@pytest.mark.parametrize(
+    ("count", "is_listed", "is_shown"), [(32, True, True), (33, True, False), (16, False, True), (17, False, False)]
+)
+def test_only_few_colors_get_swatches(count, is_listed, is_shown):
+    colors = np.uint8([[[7 * index, 1, 2] for index in range(count)]])
+    steps = [{"op": "quantize", "palette": colors[0].tolist()}] + [{"op": "invert"}] * (not is_listed)
+    assert (Page(colors).render(steps=steps)["swatches"] is not None) == is_shown
+    grays = Page(colors[..., 0]).render(steps=[{"op": "quantize", "palette": colors[0, :, 0].tolist()}])["swatches"]
+    assert (grays and [each["color"] for each in grays]) == (
+        ["#" + f"{7 * at:02x}" * 3 for at in range(16)] if count == 16 else None
+    )
+
+
+def test_a_color_that_a_glance_misses_is_not_left_out_of_the_swatches():
+    image = np.full((130, 130, 3), (9, 0, 0), np.uint8)
+    image[0, 0] = (0, 0, 255)
+    assert Page(image).render(steps=[{"op": "quantize", "palette": "adaptive"}, {"op": "invert"}])["swatches"] is None
+
+
+def test_grays_are_shown_in_their_inks():
+    report = Page(np.uint8([[0, 255]])).render(steps=[{"op": "dither", "inks": ["#102030", "#c0d0e0"]}])
+    assert (report["hasInks"], report["result"]["rgba"].tolist()) == (True, [[[16, 32, 48, 255], [192, 208, 224, 255]]])
+    assert (report["stages"][1]["colors"], report["stages"][1]["inks"]) == (
+        ["#000000", "#ffffff"],
+        ["#102030", "#c0d0e0"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("steps", "is_aligned"),
+    [
+        ([{"op": "resize", "width": 7}], True),
+        ([{"op": "resize", "factor": 3}], True),
+        ([{"op": "resize", "width": 90, "height": 61}], True),
+        ([{"op": "resize", "width": 90, "height": 70}], False),
+        ([{"op": "resize", "width": 10, "height": 10, "fit": "pad"}], False),
+        ([{"op": "crop", "region": [0, 0, 30, 19]}], False),
+        ([{"op": "crop", "region": [1, 0, 29, 20]}], False),
+        ([{"op": "rotate", "mirror": True}], False),
+        ([{"op": "rotate"}, {"op": "rotate", "degrees": 270}], True),
+    ],
+)
+def test_two_pictures_are_aligned_unless_one_is_cut_or_turned(steps, is_aligned):
+    assert Page(noise(20, 30)).render(steps=steps)["isAligned"] == is_aligned
+
+
+def test_the_eyedropper_reads_its_own_channel_and_says_where_it_cannot():
+    page = Page(np.uint8([[[10, 20, 30, 9], [1, 2, 3, 0]], [[64, 250, 1, 255], [255, 255, 255, 255]]]))
+
+    def pick(name, x, y, *earlier, **settings):
+        return page.ask(
+            "pick", name, "original", x, y, steps=[*earlier, {"op": "adjust_levels", **settings}], opened=len(earlier)
+        )
+
+    assert pick("black", 0, 0, channels="green") == {"value": 20, "balance": [], "replaced": 0}
+    assert [pick("gamma", 0, 0.5, channels=name) for name in ("red", "green", "blue")] == [
+        {"value": value, "balance": [], "replaced": 0} for value in (1.99, 0.1, 7.99)
+    ]
+    corner = {"op": "crop", "region": [0, 0, 1, 1]}
+    for arguments, message in (
+        (("black", 0.5, 0), "transparent"),
+        (("gamma", 0.5, 0.5), "midtone"),
+        (("black", 0.5, 0, corner), "not in the picture"),
+        (("black", 0, 0.5, corner), "not in the picture"),
+    ):
+        with pytest.raises(ts.TonescopeError, match=message):
+            pick(*arguments)
+    assert page.ask("probe", "original", 1, 1)["original"] == {
+        "x": 1,
+        "y": 1,
+        "text": ["255"] * 4,
+        "samples": [255] * 3,
+    }
+
+
+def test_a_proof_fits_its_room_and_is_never_enlarged():
+    page, step = Page(noise(30, 20)), {"op": "multilevel_threshold", "half_window": 1, "threshold": 0}
+    proofs = [page.ask("proof", step, room, steps=[step], opened=0) for room in ([40, 15], [99, 99])]
+    assert [each["picture"]["rgba"].shape[:2] for each in proofs] == [(15, 10), (30, 20)]
+    assert proofs[0]["caption"] == ", ".join(
+        map(str, ts.histogram_maxima(noise(30, 20), half_window=1, threshold=0)[:8])
+    )
+    dots = page.ask("proof", {"op": "dither"}, [99, 99], steps=[step], opened=0)
+    assert_array_equal(dots["picture"]["rgba"][..., 0], ts.dither(noise(30, 20)))

@@ -1,6 +1,7 @@
 """OpenCV, Pillow, scikit-image and SciPy as oracles."""
 
 import cv2
+import loops
 import numpy as np
 import pytest
 from images import noise, photo, real_files, scene
@@ -76,6 +77,7 @@ def test_small_lumpy_images(seed):
     random = np.random.default_rng(seed)
     image = (random.beta(*random.uniform(0.3, 6, 2), random.integers(2, 40, 2)) * 255).astype(np.uint8)
     check_thresholds(image)
+    assert ts.thresholds(image, method="iterative") == [loops.iterative(image)]
     test_equalize(image)
     test_clahe(image, random.uniform(0, 9), tuple(random.integers(1, 10, 2).tolist()))
 
