@@ -4,7 +4,9 @@ Each takes an image and a `random.Random`, and gives its result and the steps th
 `bug`, it makes one of its `BUGS`. A result may be left in floats, for the next program of a chain, or for `saved`.
 """
 
+import bisect
 import colorsys
+import itertools
 import math
 
 import loops
@@ -258,15 +260,26 @@ def chain(programs, image, draw, bug=None):
     return saved(image, draw, bug), steps + more
 
 
-def diffused(image, *, taps=None, share=int, kept=None, cut=127.5, leftmost=0, border=0, is_turned=False):
-    """Floyd–Steinberg to black and white, with each choice that a student makes as an argument."""
-    work = (image.T if is_turned else image).tolist()
-    height, width = len(work), len(work[0])
-    for y in range(border, height - border):
-        for x in range(border, width - border):
-            old, work[y][x] = work[y][x], 255 * (work[y][x] > cut)
+def clamped(value):
+    return min(255, max(0, value))
+
+
+def diffused(image, *, taps=None, divisor=16, levels=(0, 255), share=int, kept=clamped, read=float, error=float, **how):
+    """Error diffusion, with each choice that a student makes as an argument. By default, Floyd–Steinberg in bytes.
+
+    `cut` moves the cuts between levels. `leftmost` is the first column that a share to the left may reach. `border` is
+    what the loops leave out at the top, left, right and bottom. `ties_up` and `serpentine` are flags.
+    """
+    work, (height, width), (top, left, right, bottom) = image.tolist(), image.shape, how.get("border", (0, 0, 0, 0))
+    cuts = [(low + high) / 2 + how.get("cut", 0) for low, high in itertools.pairwise(levels)]
+    choose = bisect.bisect_right if how.get("ties_up") else bisect.bisect_left
+    for y in range(top, height - bottom):
+        ahead = -1 if how.get("serpentine") and y % 2 else 1
+        for x in range(left, width - right)[::ahead]:
+            old = read(work[y][x])
+            work[y][x] = new = levels[choose(cuts, old)]
             for dy, dx, weight in taps or [(0, 1, 7), (1, -1, 3), (1, 0, 5), (1, 1, 1)]:
-                if 0 <= y + dy < height and (dx >= 0 or x + dx >= leftmost) and x + dx < width:
-                    total = work[y + dy][x + dx] + share((old - 255 * (old > cut)) * weight / 16)
-                    work[y + dy][x + dx] = kept(total) if kept else min(255, max(0, total))
-    return np.uint8(np.transpose(work).clip(0, 255) if is_turned else np.clip(work, 0, 255))
+                column = x + ahead * dx
+                if 0 <= y + dy < height and (column >= x or column >= how.get("leftmost", 0)) and column < width:
+                    work[y + dy][column] = kept(work[y + dy][column] + share(error(old - new) * weight / divisor))
+    return np.uint8(np.clip(work, 0, 255))

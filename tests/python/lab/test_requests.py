@@ -75,11 +75,18 @@ def test_a_table_is_drawn_only_if_nearly_all_pixels_follow_it():
     ]
 
 
-def test_a_long_table_is_thinned_for_drawing():
-    deep = noise(40, 40, dtype=np.uint16)
+@pytest.mark.parametrize(("count", "drawn"), [(511, 511), (512, 256)])
+def test_a_table_is_thinned_from_512_levels(count, drawn):
+    deep = np.arange(count, dtype=np.uint16)[np.newaxis] * 99
     tables = checked(deep, 65535 - deep, INVERT)["tables"]
-    assert (tables["top"], 256 <= len(tables["yours"][0]) <= 512) == ((65535, 65535), True)
-    assert {g + new for g, new in tables["yours"][0]} == {65535}
+    assert (tables["top"], [g + new for g, new in tables["yours"][0]]) == ((65535, 65535), [65535] * drawn)
+
+
+@pytest.mark.parametrize(("result", "top"), [([7, 0, 2], (7, 7)), ([255, 0, 0], (7, 255))])
+def test_the_table_of_an_exercise_ends_at_its_top_level(result, top):
+    session = opened(GRAY, np.uint8([result]))
+    session.open_exercise(1, "matrix", "0 7 5", 8)
+    assert finish(session.check(1, 2, []))["tables"]["top"] == top
 
 
 def test_the_map_is_blue_where_lower_and_orange_where_higher():
@@ -105,6 +112,15 @@ def test_a_dither_is_traced_where_its_scan_first_departs(serpentine, x):
     )
     assert [each["new"] for each in trace["visits"]] == [right[each["y"], each["x"], 2] for each in trace["visits"]]
     assert len(trace["visits"]) == 12 * 8
+
+
+def test_a_dither_is_traced_after_the_earlier_steps():
+    answer = checked(GRAY, loops.dither(GRAY, BW), INVERT, {"op": "dither"})
+    assert answer["trace"]["start"][0] == (255 - GRAY)[0, :12].tolist()
+
+
+def test_a_result_of_another_size_has_no_table():
+    assert checked(GRAY, GRAY[:5, :9], {"op": "crop", "region": [0, 0, 9, 5]})["tables"] is None
 
 
 def test_a_portrait_has_the_levels_of_the_exercise():

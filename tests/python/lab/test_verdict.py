@@ -3,12 +3,27 @@
 import json
 import random
 
-import cv2
 import loops
 import numpy as np
 import programs
 import pytest
-from images import THREE_BIT, by_pillow, decoded, noise, photo, real_files
+from asking import (
+    COLOR,
+    DITHER,
+    DULL,
+    EQUALIZE,
+    FULL,
+    GRAY,
+    INVERT,
+    PASSES,
+    WRAPS,
+    gap,
+    jpeg,
+    judged,
+    made,
+    words,
+)
+from images import noise, photo, real_files, row
 
 import tonescope as ts
 from tonescope.core.frame import Frame
@@ -18,26 +33,17 @@ from tonescope.lab.checking.verdict import checking
 
 GRAYS = [photo(name) for name in ("camera.png", "coins.png", "page.png", "brick.png", "text.png")]
 COLORS = [photo(name) for name in ("coffee.png", "astronaut.png")]
-GRAY, COLOR = photo("coins.png")[::3, ::3], photo("coffee.png")[::6, ::6]
-BW, PASSES = [(0,), (255,)], ("right", "convention")
-BAYER = np.tile([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]], (40, 40))[: len(GRAY), : GRAY.shape[1]]
-RANKS = np.bincount(GRAY.ravel(), minlength=256).cumsum() / GRAY.size
-RAMP = np.tile(np.arange(256, dtype=np.uint8).repeat(4), (8, 1))
 BRIGHTER = {"op": "adjust_levels", "white": 215, "out_low": 40}
 STRETCH = {"op": "stretch", "method": "manual", "low_limit": 60, "high_limit": 200}
-AT_111 = {"op": "threshold", "method": "manual", "level": 111}
-EQUALIZE, DITHER, ORDERED = {"op": "equalize"}, {"op": "dither"}, {"op": "dither", "kernel": "bayer4"}
+AT_111, HUE = {"op": "threshold", "method": "manual", "level": 111}, {"op": "threshold_hue"}
+UNSURE = "No known way reproduces it, and it breaks no rule that correct programs keep."
 
 
-def judged(result, *steps, original=GRAY, levels=None):
-    return finish(checking(Frame(original), np.uint8(result), levels, ts.Recipe(steps)))
-
-
-def drawn_image(draw, photos):
+def drawn_image(draw, photos, step):
     whole = draw.choice(photos)
-    top, left = (draw.randrange(side - 140) for side in whole.shape[:2])
-    image = np.ascontiguousarray(whole[top : top + 140 : 2, left : left + 140 : 2])
-    return image if image.std() > 18 else drawn_image(draw, photos)
+    top, left = (draw.randrange(side - 128) for side in whole.shape[:2])
+    image = np.ascontiguousarray(whole[top : top + 128 : step, left : left + 128 : step])
+    return image if image.std() > 18 else drawn_image(draw, photos, step)
 
 
 @pytest.mark.parametrize("last", programs.BUGS, ids=lambda program: program.__name__)
@@ -48,134 +54,361 @@ def test_random_programs_get_no_false_verdict(last):
         earlier = [programs.gray] * (seed == 3) + draw.sample(programs.TONES, (0, 0, 2, 0)[seed])
         chain = [last] if last in programs.ON_COLOR else [*earlier, last]
         image, bug = (
-            drawn_image(draw, COLORS if chain[0] in programs.ON_COLOR else GRAYS),
+            drawn_image(draw, COLORS if chain[0] in programs.ON_COLOR else GRAYS, 2 if last is programs.diffuse else 4),
             draw.choice(programs.BUGS[last]),
         )
         (good, steps), (bad, _) = (programs.chain(chain, image, random.Random(seed), each) for each in (None, bug))
-        verdict = judged(good, *steps, original=image)
+        verdict = judged(image, good, *steps)
         assert verdict.standing != "wrong", verdict.sentence
         standings.append(verdict.standing)
         if np.abs(good.astype(int) - bad).max() > 2:
-            verdict = judged(bad, *steps, original=image)
+            verdict = judged(image, bad, *steps)
             assert verdict.standing not in PASSES, (bug, verdict.sentence)
             assert verdict.best.family == "unknown" or np.array_equal(verdict.best.expected(), bad), verdict.sentence
             standings.append(verdict.standing)
     assert standings.count("unsure") <= len(standings) / 4
 
 
-@pytest.mark.parametrize(
-    ("result", "step", "cause"),
-    [
-        (GRAY + 40, BRIGHTER, "wrap-around"),
-        ((GRAY + 39.0).clip(0, 255), BRIGHTER, "offset: 39, where 40"),
-        (((GRAY - 60) * (255 / 140)).clip(0, 255), STRETCH, "the subtraction done in bytes"),
-        ((GRAY > 70) * 255, AT_111, "70, where 111"),
-        ((GRAY <= 111) * 255, AT_111, "black and white swap"),
-        (np.where(GRAY == 111, 111, (GRAY > 111) * 255), AT_111, "outside the palette"),
-        (255 * (GRAY / 255) ** 2, {"op": "adjust_levels", "gamma": 2}, "reciprocal"),
-        (ts.quantize(GRAY, palette=[0, 50, 120, 180, 255]), {"op": "multilevel_threshold"}, "0, 50, 120, 180, 255, wh"),
-        (loops.dither(GRAY, BW, (16, "7 0 / 0 1 5 3 0")), DITHER, "the 3/16 and 1/16 weights swapped"),
-        (loops.dither(GRAY, BW, (16, "7 0 / 0 3 3 1 0"), "truncate"), DITHER, "3/16 at (x, y+1) in place of 5/16"),
-        (loops.dither(GRAY, BW, (20, "7 0 / 0 3 5 1 0")), DITHER, "divided by 20, not by 16"),
-        (loops.dither(GRAY, BW, "stucki"), DITHER, "stucki, where floyd-steinberg"),
-        (255 - loops.dither(GRAY, BW), DITHER, "A dither keeps local means"),
-        (ts.dither(GRAY, kernel="bayer8"), ORDERED, "bayer8, where bayer4"),
-        (ts.quantize(GRAY), DITHER, "the steps ask for a dither"),
-        ((GRAY > BAYER * 12) * 255, ORDERED, "uneven thresholds"),
-        (loops.equalize(GRAY, "textbook"), {"op": "stretch"}, "the steps ask for a stretch"),
-        (np.rint(255 * RANKS / 3)[GRAY], EQUALIZE, f"C divided by {3 * GRAY.size:,}, which is 3 times N"),
-        (np.where(GRAY.max() == GRAY, 0, loops.equalize(GRAY, "textbook")), EQUALIZE, "The table must rise"),
-        (noise(*GRAY.shape), EQUALIZE, "By any convention and rounding"),
-        (GRAY * 0, EQUALIZE, "every pixel is 0"),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
-)
-def test_a_wrong_result_is_given_its_evidence(result, step, cause):
-    verdict = judged(result, step)
-    assert (verdict.standing, verdict.sentence[:5]) == ("wrong", "Wrong")
-    assert cause in verdict.sentence
-
-
-def test_black_must_stay_black():
-    cuts = np.tile(BAYER[:4, :4], (2, 256)) * 16
-    assert judged((cuts < RAMP) * 255, ORDERED, original=RAMP).standing == "convention"
-    assert "dots on pure black" in judged((cuts <= RAMP) * 255, ORDERED, original=RAMP).sentence
-
-
-def test_a_table_that_departs_says_what_c_or_n_would_have_to_be():
-    image = np.uint8([[10] * 60 + [20] * 20 + [30] * 20])
-    verdict = judged([[51] * 60 + [230] * 20 + [240] * 20], EQUALIZE, original=image)
-    needs = "51 (which needs C = 20, or N = 300)", "153 (from C = 60 and N = 100)"
-    assert (verdict.standing, verdict.details[0]) == ("wrong", ("level 10", *needs))
-
-
-def by_way_of(there, back, channel):
-    planes = cv2.cvtColor(COLOR, there)
-    planes[..., channel] = cv2.equalizeHist(planes[..., channel].copy())
-    return cv2.cvtColor(planes, back)
+def listed(levels):
+    return ", ".join(map(str, levels))
 
 
 @pytest.mark.parametrize(
-    ("original", "result", "step", "words"),
+    ("result", "step", "cause", "details"),
     [
-        (COLOR, by_way_of(cv2.COLOR_RGB2HLS, cv2.COLOR_HLS2RGB, 1), EQUALIZE, "L of HLS"),
-        (COLOR, by_way_of(cv2.COLOR_RGB2YUV, cv2.COLOR_YUV2RGB, 0), EQUALIZE, "Y of Y"),
-        (COLOR, loops.dither(COLOR @ [0.299, 0.587, 0.114], BW), DITHER, "rounded in a way of its own"),
-        (GRAY, decoded(by_pillow(loops.equalize(GRAY, "opencv"), "jpeg")), EQUALIZE, "saved as JPEG"),
-        (GRAY, decoded(by_pillow((GRAY >= 111) * np.uint8(255), "jpeg", quality=95)), AT_111, "saved as JPEG"),
-        (GRAY, GRAY > 111, AT_111, "0 and 1"),
+        (FULL + 40, BRIGHTER, f"The likely cause is {WRAPS}.", None),
         (
-            GRAY,
-            cv2.adaptiveThreshold(GRAY, 255, cv2.ADAPTIVE_THRESH_MEAN_C, cv2.THRESH_BINARY, 7, 4),
-            {"op": "local_threshold", "method": "mean", "window": 7, "offset": 4},
-            "border",
+            FULL + 50,
+            BRIGHTER,
+            f"The likely cause is {WRAPS}. And check your offset.",
+            [("gain", "1", "1"), ("offset", "50", "40")],
+        ),
+        (made(FULL, lambda g: g + 39), BRIGHTER, "Check your offset: 39, where 40 is expected.", None),
+        (
+            made(FULL, lambda g: 1.3 * g + 1e-9),
+            STRETCH | {"out_low": 5, "out_high": 250},
+            "Check your gain: 1.3, where 1.75 is expected.",
+            [("gain", "1.3", "1.75"), ("offset", "0", "-100")],
+        ),
+        (
+            made(FULL, lambda g: (g - 37) * 255 / 163),
+            STRETCH,
+            "Check your limits: 37, 200, where 60, 200 is expected.",
+            [("limits", "37, 200", "60, 200"), ("output range", "0, 255", "0, 255")],
+        ),
+        (
+            made(FULL, lambda g: (g - 60) % 256 * 255 / 140),
+            STRETCH,
+            "The likely cause is the subtraction done in bytes, which wrap around.",
+            None,
+        ),
+        ((FULL > 70) * 255, AT_111, "Check your threshold: 70, where 111 is expected.", [("threshold", "70", "111")]),
+        ((FULL <= 111) * 255, AT_111, "The likely cause is black and white swapped.", [("threshold", "111", "111")]),
+        (
+            made(FULL, lambda g: 255 * (g / 255) ** (1 / 0.3)),
+            {"op": "adjust_levels", "gamma": 1 / 0.3},
+            "Your exponent is 3.333, the reciprocal of the 0.3 that is expected.",
+            [("exponent", "3.333", "0.3")],
+        ),
+        (
+            made(FULL, lambda g: 255 * (g / 255) ** 0.75),
+            {"op": "adjust_levels", "gamma": 0.5},
+            "Check your exponent: 0.75, where 2 is expected.",
+            [("exponent", "0.75", "2")],
+        ),
+        (
+            ts.quantize(FULL, palette=[3, 50, 120, 181]),
+            {"op": "multilevel_threshold", "threshold": 0.001},
+            f"Check your maxima: 3, 50, 120, 181, where {listed(loops.maxima(FULL, 5, 0.001))} is expected.",
+            None,
+        ),
+        (
+            loops.equalize(FULL, "textbook"),
+            {"op": "stretch"},
+            "Yours is equalization by the textbook rule, but the steps ask for a stretch.",
+            [],
+        ),
+        (
+            FULL // 64 * 64,
+            {"op": "quantize", "palette": "gray4"},
+            "Yours is quantizing to the floors of 4 equal bins.",
+            [("levels", "4", "")],
         ),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
+    ids=words,
 )
-def test_a_convention_passes_by_name(original, result, step, words):
-    verdict = judged(result, step, original=original)
-    assert (verdict.standing, words in verdict.sentence) == ("convention", True), verdict.sentence
+def test_a_cause_that_reproduces_the_result(result, step, cause, details):
+    verdict = judged(FULL, result, step)
+    assert verdict.sentence == f"Wrong: {gap(result, ts.Recipe([step]).apply(FULL))}. {cause}"
+    assert np.array_equal(verdict.best.expected(), result)
+    assert details is None or list(verdict.details) == details
 
 
-def test_a_change_to_other_channels_than_those_asked_for_does_not_pass():
-    on_value = ts.equalize(COLOR, channels="hsv")
-    assert "on V of HSV" in judged(on_value, EQUALIZE | {"channels": "each"}, original=COLOR).sentence
-    assert judged(on_value, EQUALIZE | {"channels": "each"}, original=COLOR).standing == "wrong"
-    assert judged(ts.equalize(ts.gray(COLOR)), EQUALIZE, original=COLOR).standing == "wrong"
-    red = {"op": "adjust_levels", "gamma": 2, "channels": "red"}
-    assert judged(ts.adjust_levels(COLOR, gamma=2), red, original=COLOR).standing == "wrong"
+def test_of_several_numbers_one_is_to_be_checked():
+    assert judged(FULL, FULL * 3, BRIGHTER).sentence.endswith(f"{WRAPS}. And check your gain.")
 
 
-def test_only_a_steep_table_widens_the_band():
-    steps = [{"op": "adjust_levels", "out_high": 100}, {"op": "adjust_levels", "white": 20}]
-    in_floats = (RAMP * (100 / 255) * (255 / 20)).clip(0, 255)
-    verdict = judged(in_floats, *steps, original=RAMP)
-    assert (verdict.standing, verdict.difference.largest_error > 5) == ("convention", True)
-    assert judged(RAMP * (100 / 255) + 5, steps[0], original=RAMP).standing == "wrong"
+def test_the_numbers_are_those_of_the_last_steps_own_input():
+    steps, negative = [INVERT, {"op": "threshold", "method": "mean"}], 255 - DULL
+    verdict = judged(DULL, (negative > 180) * 255, *steps)
+    assert verdict.details == (("threshold", "180", str(int(negative.mean()))),)
 
 
-def test_a_convention_of_another_method_does_not_pass():
-    image = np.uint8(
-        [[20] * 50 + [58, 60] * 10 + [200] * 30]
-    )  # The iterative rule stops below 60 too, from a low start.
-    assert judged((image > 60) * 255, {"op": "threshold"}, original=image).standing == "right"
-    assert judged((image > 20) * 255, {"op": "threshold"}, original=image).standing == "wrong"
+def test_whole_numbers_are_written_in_full():
+    step, image = STRETCH | {"low_limit": 0, "high_limit": 1}, np.uint16([[0, 1]])
+    assert ("gain", "65535", "65535") in judged(image, image * 65535, step).details
 
 
-def test_on_few_levels_one_level_off_does_not_pass():
-    result = np.uint8([2, 3, 5, 6, 6, 7, 7, 7])[THREE_BIT]
-    assert judged(result, EQUALIZE | {"levels": 8}, original=THREE_BIT, levels=8).standing not in PASSES
+@pytest.mark.parametrize(
+    ("image", "result", "step", "standing"),
+    [
+        (np.dstack([GRAY, GRAY * 0]), 255 - GRAY, EQUALIZE, "wrong"),
+        (GRAY[:8, :8], noise(8, 8, 3), INVERT, "wrong"),
+        (np.uint16(COLOR[:4, :4]) * 257, np.uint16(COLOR[4:8, :4]) * 257, HUE, "wrong"),
+    ],
+    ids=["all transparent", "color for gray", "hue in 16 bits"],
+)
+def test_unusual_images_are_judged_too(image, result, step, standing):
+    assert judged(image, result, step).standing == standing
 
 
-def test_a_convention_is_seen_after_a_change_of_size():
-    steps = [{"op": "invert"}, {"op": "resize", "width": 90}, EQUALIZE]
-    assert judged(loops.equalize(ts.resize(255 - GRAY, width=90), "opencv"), *steps).standing == "convention"
+@pytest.mark.parametrize(("earlier", "is_stray"), [([], True), ([{"op": "adjust_levels", "gamma": 1.01}], False)])
+def test_an_earlier_rounding_may_move_the_maxima(earlier, is_stray):
+    steps = [*earlier, DITHER | {"palette": "maxima", "threshold": 0.01}]
+    result = ts.Recipe(steps).apply(GRAY)
+    result[9, 9] = 3
+    assert ("outside the palette" in judged(GRAY, result, *steps).sentence) == is_stray
+
+
+def test_another_clip_limit():
+    image = photo("camera.png")[::8, ::8]
+    verdict = judged(image, ts.clahe(image, clip_limit=40, tiles=(4, 4)), {"op": "clahe", "tiles": (4, 4)})
+    assert (verdict.standing, verdict.details[1], verdict.details[0][2]) == ("wrong", ("tiles", "4, 4", "4, 4"), "2")
+
+
+@pytest.mark.parametrize(
+    ("step", "family", "details"),
+    [
+        (STRETCH, "stretch", {"limits": "60, 200", "output range": "0, 255", "gain": "1.821", "offset": "-109.3"}),
+        (
+            STRETCH | {"low_limit": 0, "high_limit": 1, "out_high": 9},
+            "stretch",
+            {"limits": "0, 1", "output range": "0, 9", "gain": "9", "offset": "0"},
+        ),
+        ({"op": "adjust_levels", "gamma": 4}, "gamma", {"exponent": "0.25"}),
+        (DITHER | {"palette": "gray4"}, "dither", {"kernel": "floyd-steinberg", "palette": "0, 85, 170, 255"}),
+        ({"op": "quantize", "palette": [7, 99]}, "quantize", {"maxima": "7, 99"}),
+        ({"op": "rotate"}, "unknown", {}),
+    ],
+    ids=words,
+)
+def test_a_right_result_shows_its_numbers(step, family, details):
+    verdict = judged(FULL, ts.Recipe([step]).apply(FULL), step, INVERT | {"enabled": False})
+    assert (verdict.sentence, verdict.best.family) == ("Right: every pixel is as the steps give it.", family)
+    assert verdict.details == tuple((name, value, value) for name, value in details.items())
+
+
+@pytest.mark.parametrize(("others", "is_lost"), [(5, False), (6, True)])
+def test_a_flat_result_loses_the_picture_if_over_a_twentieth_should_differ(others, is_lost):
+    image = row(*[50] * (100 - others), *[200] * others)
+    sentence = judged(image, image * 0 + 9, INVERT).sentence
+    assert ("Nothing of the picture is left: every pixel is 9." in sentence) == is_lost
+
+
+@pytest.mark.parametrize(
+    ("step", "level", "is_stray"),
+    [(AT_111, 2, True), (DITHER, 2, True), (DITHER, 1, False), ({"op": "quantize", "palette": "gray4"}, 83, True)],
+)
+def test_a_level_may_be_one_from_the_palette(step, level, is_stray):
+    result = ts.Recipe([step]).apply(GRAY)
+    result[9, 9] = level
+    sentence = judged(GRAY, result, step).sentence
+    assert (f"It has colors outside the palette, such as {(level,) * 3}." in sentence) == is_stray
+
+
+@pytest.mark.parametrize(("colors", "sentence"), [(5, "It has 5 colors, where 4 are asked for."), (4, UNSURE)])
+def test_an_adaptive_palette_is_judged_by_its_size(colors, sentence):
+    result = np.uint8([[40 * at, 9, 200 - 30 * at] for at in range(colors)])[noise(*COLOR.shape[:2]) % colors]
+    assert judged(COLOR, result, {"op": "quantize", "palette": "adaptive", "colors": 4}).sentence.endswith(sentence)
+
+
+def test_what_c_or_n_would_have_to_be():
+    image = row(*[10] * 60, *[20] * 20, *[30] * 10, *[40] * 5, *[50] * 5)
+    verdict = judged(image, made(image, {10: 0, 20: 205, 30: 51, 40: 240, 50: 200}.get), EQUALIZE)
+    rows = [
+        ("level 10", "0 (which needs C = 0)", "153 (from C = 60 and N = 100)"),
+        ("level 30", "51 (which needs C = 20, or N = 450)", "230 (from C = 90 and N = 100)"),
+        ("level 40", "240 (which needs C = 94, or N = 101)", "242 (from C = 95 and N = 100)"),
+    ]
+    assert list(verdict.details) == rows
+    assert verdict.sentence == (
+        "Wrong: 100% of pixels differ, by up to 179. The table must rise, but level 20 became 205, and level 30 "
+        "became 51. The first to depart is level 10: yours is {1}, where {2} is expected.".format(*rows[0])
+    )
+
+
+def test_a_table_departs_in_one_channel():
+    image = np.uint8([[[10, 20, 30], [40, 50, 60], [70, 50, 90], [99, 80, 99]] * 2])
+    result = np.uint8([[[64, 64, 64], [128, 102, 128], [191, 102, 191], [255, 255, 255]] * 2])
+    verdict = judged(image, result, EQUALIZE | {"channels": "each"})
+    assert verdict.details == (
+        ("level 50 of green", "102 (which needs C = 3, or N = 15)", "191 (from C = 6 and N = 8)"),
+    )
+    assert "must rise" not in verdict.sentence
+
+
+@pytest.mark.parametrize(("scale", "drop", "falls"), [(1, 1, False), (1, 2, True), (257, 257, False), (257, 258, True)])
+def test_a_table_may_fall_by_one_level_of_256(scale, drop, falls):
+    kind = np.uint8 if scale == 1 else np.uint16
+    image, outputs = np.array([[10, 20, 30, 40] * 9], kind), [64 * scale, 191 * scale + drop, 191 * scale, 255 * scale]
+    sentence = judged(image, np.array([outputs * 9], kind), EQUALIZE).sentence
+    assert (f"must rise, but level 20 became {outputs[1]}, and level 30 became {outputs[2]}." in sentence) == falls
+
+
+@pytest.mark.parametrize(
+    ("levels", "off", "standing"),
+    [
+        (256, 2, "unsure"),
+        (256, 3, "wrong"),
+        (256, -3, "wrong"),
+        (64, 2, "unsure"),
+        (63, 1, "wrong"),
+        (1024, 8, "unsure"),
+        (1024, 9, "wrong"),
+    ],
+)
+def test_one_pixel_beyond_every_convention(levels, off, standing):
+    image = (GRAY % 40 + 10).astype(np.uint8 if levels <= 256 else np.uint16)
+    result, was = levels - 1 - image, int(image[13, 6])
+    result[13, 6] = levels - 1 - was + off
+    verdict = judged(image, result, INVERT | {"levels": levels}, levels=levels)
+    pixel = f"the pixel at x 6, y 13, which was {was}, gets {levels - 1 - was}; yours has {result[13, 6]}."
+    assert verdict.standing == standing
+    assert verdict.sentence.endswith(f"By any convention and rounding, {pixel}" if standing == "wrong" else UNSURE)
+
+
+def test_the_range_that_conventions_allow_is_given():
+    result = FULL // 3
+    result[4, 7], was = 200, int(FULL[4, 7])
+    sentence = judged(FULL, result, {"op": "adjust_levels", "out_high": 85}).sentence
+    assert sentence.endswith(f"which was {was}, gets {was // 3} to {was // 3 + 1}; yours has 200.")
+
+
+def test_a_few_rows_that_are_far_off_make_a_color_result_wrong():
+    result = ts.equalize(COLOR)
+    result[5:7] = 0
+    assert "By any convention and rounding" in judged(COLOR, result, EQUALIZE).sentence
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_broken"), [(25, -65, True), (24, -65, False), (25, -64, False), (25, 65, False)]
+)
+def test_a_change_of_brightness_keeps_the_hue(old, new, is_broken):
+    image = np.uint8([[[10, 20, 30], [100 + old, 100, 100], [200, 190, 180]]])
+    result = ts.equalize(image)
+    result[0, 1] = 150 + new, 150, 150
+    evidence = (
+        f"A change of brightness keeps the hue, but {image[0, 1].tolist()} at x 1, y 0 became {[150 + new, 150, 150]}."
+    )
+    assert judged(image, result, EQUALIZE).sentence.endswith(evidence) == is_broken
+
+
+@pytest.mark.parametrize(
+    ("color", "is_broken"),
+    [([190, 205, 213], True), ([197, 205, 220], True), ([196, 205, 214], False), ([220, 190, 200], False)],
+)
+def test_a_change_of_hue_keeps_saturation_and_value(color, is_broken):
+    image = np.uint8([[[200, 40, 90], [10, 20, 30], [220, 190, 205], [190, 205, 220]]])
+    result = np.uint8([[*image[0, :3], color]])
+    evidence = f"A change of hue keeps saturation and value, but [190, 205, 220] at x 3, y 0 became {color}."
+    assert judged(image, result, HUE).sentence.endswith(evidence) == is_broken
+
+
+@pytest.mark.parametrize(
+    ("step", "side", "drift", "is_broken"),
+    [
+        (DITHER, 32, 9, True),
+        (DITHER, 32, 8, False),
+        (DITHER, 31, 30, False),
+        (DITHER | {"kernel": "bayer2"}, 32, 41, True),
+        (DITHER | {"kernel": "bayer2"}, 32, 40, False),
+    ],
+)
+def test_a_dither_keeps_local_means(step, side, drift, is_broken):
+    """Of black and white, the steps change nothing. Some black pixels of each block turn white."""
+    block = np.where(np.arange(256) % 3 == 0, 255, 0)
+    brighter = np.where(np.cumsum(block == 0) <= drift, 255, block)
+    image, result = (np.uint8(np.tile(each.reshape(16, 16), (2, 2))[:side]) for each in (block, brighter))
+    evidence = f"A dither keeps local means, but yours drift by {drift} levels, where the steps' drift by 0."
+    assert judged(image, result, step).sentence.endswith(evidence) == is_broken
 
 
 def test_a_dither_that_cannot_be_followed_is_not_called_wrong():
-    random_dots = (noise(*GRAY.shape) < GRAY) * 255
-    assert judged(random_dots, DITHER).sentence.startswith("Unsure")
+    dots = np.uint8(noise(*GRAY.shape) < GRAY) * 255
+    assert judged(GRAY, dots, DITHER).sentence == f"Unsure: {gap(dots, loops.dither(GRAY, [(0,), (255,)]))}. {UNSURE}"
+    assert judged(GRAY, jpeg(dots, 90), DITHER).standing == "unsure"  # Its grays are not outside the palette.
+    assert "local means" in judged(GRAY // 3, jpeg(dots, 90), DITHER).sentence
+
+
+@pytest.mark.parametrize(
+    ("rows", "off", "standing"),
+    [(0, 0, "convention"), (32, 25, "wrong"), (8, 20, "unsure"), (8, 90, "wrong")],
+)
+def test_jpegs_noise_does_not_hide_a_shift(rows, off, standing):
+    image = GRAY // 2 + 110
+    result = 255 - image
+    result[:rows] += np.uint8(off * (np.arange(40) // 8 % 2 + 1) // 2)
+    assert judged(image, jpeg(result, 75), INVERT).standing == standing
+
+
+def test_a_difference_on_the_border_is_said_to_be_there():
+    def is_on_border(y, x, image=DULL[:16, :16]):
+        result = 255 - image
+        result[y, x] = 0
+        return f"by up to {255 - image[y, x]}, all on the border." in judged(image, result, INVERT).sentence
+
+    places = [(1, 9), (9, 1), (-2, 9), (9, -2), (2, 2), (-3, -3)]
+    assert [is_on_border(*place) for place in places] == [True] * 4 + [False] * 2
+    assert not is_on_border(0, 0, DULL[:15])
+
+
+BRIGHTEN = {"op": "adjust_levels", "gamma": 2}
+
+
+@pytest.mark.parametrize(
+    ("image", "steps", "standing"),
+    [
+        (GRAY, [BRIGHTEN, INVERT], "wrong"),
+        (GRAY, [{"op": "resize", "width": 30}, INVERT], "unsure"),
+        (GRAY, [BRIGHTEN, {"op": "multilevel_threshold"}], "unsure"),
+        (
+            np.dstack([GRAY[:6, :6], GRAY[:6, :6], GRAY[:6, :6] + 1]),
+            [BRIGHTEN, {"op": "lookup", "tables": [*range(256)], "channels": "luma"}],
+            "unsure",
+        ),
+        (np.uint16(GRAY[:8, :8]) * 257, [EQUALIZE, INVERT], "wrong"),
+    ],
+    ids=["known", "resized", "maxima after rounding", "color after rounding", "only rare ways untried"],
+)
+def test_a_pixel_is_evidence_only_where_all_correct_programs_are_known(image, steps, standing):
+    result = ts.Recipe(steps).apply(image)
+    result[2] = np.iinfo(image.dtype).max // 2 + result[2]
+    assert judged(image, result, *steps).standing == standing
+
+
+@pytest.mark.parametrize(
+    ("result", "levels", "message"),
+    [(GRAY[1:], None, "The steps give 40×32, but the result is 40×31"), (GRAY * 0 + 8, 8, "level 8, but .* 0 to 7")],
+    ids=words,
+)
+def test_a_result_that_cannot_be_compared(result, levels, message):
+    with pytest.raises(ts.TonescopeError, match=message):
+        judged(GRAY // 32, result, EQUALIZE, levels=levels)
+
+
+@pytest.mark.parametrize("white", [np.uint8(255), np.uint16(65535)])
+def test_an_exercise_may_be_scaled_up_to_white(white):
+    assert judged(GRAY // 32, (GRAY > 95) * white, levels=8).best.parameters == {"threshold": [2]}
 
 
 def test_steps_are_fitted_to_the_picture_and_its_numbers_are_true_values():
@@ -193,6 +426,6 @@ def test_real_assignments(index):
     found = []
     for case in json.loads(index.read_text()):
         original, result = (ts.read(index.with_name(case[side])).pixels for side in ("original", "result"))
-        found.append((case["truth"], judged(result, *case["recipe"]["steps"], original=original).standing))
+        found.append((case["truth"], judged(original, result, *case["recipe"]["steps"]).standing))
     assert not {("correct", "wrong"), ("wrong", "right"), ("wrong", "convention")} & set(found)
     assert sum(standing == "unsure" for _, standing in found) <= 0.05 * len(found)

@@ -9,7 +9,7 @@ from ...core.pixels import Image, color_of, depth_of, simplified
 from ...core.units import Meaning
 from ...core.work import Work, as_part
 from ...lab.checking import marks
-from ...lab.showing.trace import TraceWorking, trace_dither
+from ...lab.showing.stepper import TraceWorking, trace_dither
 from ...lab.showing.working import Working, show_working
 from ...recipes.recipe import Recipe
 from ..drawing.charts import Chart, chart_json, charted
@@ -139,12 +139,12 @@ def check(images: Images, image: int, result: int, steps: list[StepJson]) -> Wor
     }
 
 
-def _tables(found: "Verdict", actual: Image, levels: int | None) -> Tables | None:
+def _tables(found: "Verdict", actual: Image, level_count: int | None) -> Tables | None:
     from ...lab.checking.pairings import Pairing, pairings
     from ...lab.checking.tables.table import NEARLY_ALL, read_table
 
     def points(result: Image, least_agreement: float) -> list[list[Pair]] | None:
-        start = Pairing(Frame(found.original), simplified(color_of(result)), levels)
+        start = Pairing(Frame(found.original), simplified(color_of(result)), level_count)
         table = max(map(read_table, pairings([start])), key=lambda table: round(table.agreement, 1))
         if table.agreement < least_agreement:
             return None
@@ -156,9 +156,12 @@ def _tables(found: "Verdict", actual: Image, levels: int | None) -> Tables | Non
     yours = points(actual, NEARLY_ALL * (found.best.family == "unknown")) if is_table else None
     if yours is None:
         return None
-    top = [(levels if levels and image.max() < levels else depth_of(image)) - 1 for image in (found.original, actual)]
+
+    def top_of(image: Image) -> int:
+        return (level_count if level_count and image.max() < level_count else depth_of(image)) - 1
+
     return {
-        "top": (top[0], top[1]),
+        "top": (top_of(found.original), top_of(actual)),
         "yours": yours,
         "expected": points(found.expected, 0.6) if found.difference.pixels else None,
     }
@@ -166,9 +169,9 @@ def _tables(found: "Verdict", actual: Image, levels: int | None) -> Tables | Non
 
 @request()
 def run_code(_images: Images, code: str, shape: list[int], dtype: str, data: bytes) -> ArrayJson | None:
-    from ...lab.checking import student
+    from ...lab import own_python
 
-    result = student.run_code(code, np.frombuffer(data, dtype).reshape(shape))
+    result = own_python.run_code(code, np.frombuffer(data, dtype).reshape(shape))
     return None if result is None else array_json(result)
 
 

@@ -19,8 +19,10 @@ from ...core.work import finish
 from ...ops.gray import GRAY_METHODS
 from ...recipes.step import Step
 from .candidate import TRUNCATED
-from .colors import BRIGHTNESSES, Brightness, hue_ways
+from .color_bands import BRIGHTNESSES, Brightness, hue_ways
+from .dithers.ordered import matrix_places
 from .families import family_of
+from .pairings import BT601
 from .tables.variants import GIVEN, MEASURED, Formula, variants
 
 Bounds: TypeAlias = tuple[Frame, Frame]
@@ -29,15 +31,17 @@ Part: TypeAlias = Callable[[Frame], Frame]
 """Which pixels are wanted: all, or a sample."""
 EXACT, ROUNDED, POSSIBLE = range(3)
 """A way gives one image; or a band that passes; or one that is too wide to pass, and only keeps from an accusation."""
-_BT601 = {"opencv": (299, 587, 114), "pillow": (299, 587, 114), "0.3, 0.59 and 0.11": (30, 59, 11)}
+_BT601 = {"opencv": BT601, "pillow": BT601, "0.3, 0.59 and 0.11": (30, 59, 11)}
 BAYERS = {"bayer2": 2, "bayer4": 4, "bayer8": 8}
+MANY_LEVELS = 64
+"""Of fewer, one is no small matter."""
 
 
 class Way(NamedTuple):
     words: str
     bounds: Callable[[Part], Bounds]
     slack: int = EXACT
-    cost: float = 0
+    is_rare: bool = False
 
 
 def whole(frame: Frame) -> Frame:
@@ -46,6 +50,11 @@ def whole(frame: Frame) -> Frame:
 
 def pixels_of(frame: Frame) -> Image:
     return color_of(finish(frame.pixels()))
+
+
+def foretaste(change: Change, frame: Frame) -> Frame:
+    """A few pixels of the result, which show its depth and whether it is color."""
+    return finish(change.apply(frame.draft(64)))
 
 
 def mixes_channels(step: Step, frame: Frame) -> bool:
@@ -61,7 +70,7 @@ def ways_of(step: Step, low: Frame, high: Frame) -> Iterator[Way]:
         yield from grays(low, high, [settings["method"], *(_BT601 if settings["method"] in _BT601 else ())])
         return
     if step.op in (*GIVEN, *MEASURED) and not mixes_channels(step, low):
-        made, counts = finish(changes[low].apply(low.draft(64))), changes[low].counts
+        made, counts = foretaste(changes[low], low), changes[low].counts
         if (made.depth, made.is_color) == (low.depth, low.is_color) and (counts is None or counts.any()):
             yield from _tables(step, changes, low, high)
             return
@@ -117,17 +126,17 @@ def _roundings(
 
     yield Way(words, partial(bounds, 0.5, 0.5))
     if measure(pixels_of(low.draft(1))).dtype.kind == "f":
-        yield Way(f"{words}, truncated", partial(bounds, 1e-9, 1e-9), EXACT, 0.3)
-        yield Way(words, partial(bounds, -0.05, 0.999), ROUNDED, 0.1)  # Weights may be typed with fewer digits.
+        yield Way(words, partial(bounds, -0.05, 0.999), ROUNDED)  # Weights may be typed with fewer digits.
+        yield Way(f"{words}, truncated", partial(bounds, 1e-9, 1e-9))
 
 
 def grays(low: Frame, high: Frame, methods: Sequence[str] = (*GRAY_METHODS, *_BT601)) -> Iterator[Way]:
-    for place, method in enumerate(dict.fromkeys(methods)):
+    for method in dict.fromkeys(methods):
         words = f"conversion to gray ({GRAY_METHODS.get(method, method)})"
         weights = np.array((GRAY_WEIGHTS | _BT601)[method])
         measures = [partial(to_gray, method=method)] * (method in GRAY_WEIGHTS)
-        for measure in [*measures, *[(weights / weights.sum()).__rmatmul__] * (method != "pillow" or not place)]:
-            yield from (way._replace(cost=way.cost + 0.7 * place) for way in _roundings(words, measure, low, high))
+        for measure in [*measures, (weights / weights.sum()).__rmatmul__]:
+            yield from (way._replace(is_rare=method != methods[0]) for way in _roundings(words, measure, low, high))
 
 
 def _tables(step: Step, changes: dict[Frame, Change], low: Frame, high: Frame) -> Iterator[Way]:
@@ -139,49 +148,49 @@ def _tables(step: Step, changes: dict[Frame, Change], low: Frame, high: Frame) -
         for each in sorted(formulas, key=lambda each: each.step != own or bool(each.slips)):
             words = each.words + "".join(f", with {slip.words}" for slip in each.slips)
             if not any(slip.is_mistake for slip in each.slips):
-                found[words, sum(key[0] == words for key in found)] = each._replace(cost=each.cost * bool(found))
+                found[words, sum(key[0] == words for key in found)] = each
         return found
 
     def through(least: Array, most: Array, part: Part) -> Bounds:
-        dark, bright = (high, low) if least[0, 0] > least[0, -1] else (low, high)
+        dark, bright = (high, low) if np.diff(least).sum() < 0 else (low, high)
         made = part(dark).mapped(list(least))
         return made, made if low is high and least is most else part(bright).mapped(list(most))
 
     # The histogram that the program measured lies between those of the two sides.
-    measured = [correct(change.counts) for change in changes.values()]
+    measured, has_many = [correct(change.counts) for change in changes.values()], top + 1 >= MANY_LEVELS
     for key, formula in (measured[0] | measured[-1]).items():
         other = measured[0].get(key, formula)
         ends = [end for end in (other.values, other.upto, formula.values, formula.upto) if end is not None]
         least, most = reduce(np.minimum, ends).clip(0, top), reduce(np.maximum, ends).clip(0, top)
-        is_one = np.array_equal(least, most)
-        is_whole = not (least % 1).any()
+        is_one, is_whole, is_rare = np.array_equal(least, most), not (least % 1).any(), bool(formula.slips)
         slack = POSSIBLE if formula.doubt else EXACT
-        for rounding in ([formula.rounding] if formula.rounding or is_whole else [None, "floor"]) * is_one:
-            table, is_named = (least + 0.5 * (rounding != "floor") + 1e-9).astype(np.intp), rounding != formula.rounding
-            words = key[0] + f", with {TRUNCATED.words}" * is_named
-            yield Way(words, partial(through, table, table), slack, formula.cost + 0.3 * is_named)
+        floors, halves_up = ((least + more).astype(np.intp) for more in (1e-9, 0.500000001))
+        if is_one:
+            table = floors if formula.rounding == "floor" else halves_up
+            yield Way(key[0], partial(through, table, table), slack, is_rare)
         if not (is_one and is_whole):
             noise = 0 if is_whole else 1e-3  # A whole number may come out a hair lower in floats.
             tables = np.floor(least - noise).clip(0).astype(np.intp), np.ceil(most - noise).astype(np.intp)
-            slack = max(slack, ROUNDED if top >= 63 else POSSIBLE)  # Of few levels, one is no small matter.
-            yield Way(key[0], partial(through, *tables), slack, formula.cost + 0.1)
+            yield Way(key[0], partial(through, *tables), max(slack, ROUNDED if has_many else POSSIBLE), is_rare)
+        if is_one and not (is_whole or formula.rounding):
+            yield Way(f"{key[0]}, with {TRUNCATED.words}", partial(through, floors, floors), slack, is_rare)
 
 
 def _on_brightness(step: Step, low: Frame, high: Frame, top: int) -> Iterator[Way]:
     def bounds(space: Brightness, inner: Way, part: Part) -> Bounds:
         def bounded(color: Image) -> list[Array]:
-            old = space.measure(color, top)[..., np.newaxis]
+            old = space.measure(top, color)[..., np.newaxis]
             rebuilt = (space.rebuild(color, old, pixels_of(new)[..., np.newaxis], top) for new in inner.bounds(part))
             return [np.minimum(colors + side * slack, top) for colors, slack in rebuilt for side in (-1, 1)]
 
         return _between(bounded, list(dict.fromkeys([low, high])), part)
 
     for name, space in BRIGHTNESSES.items():
-        for reading in _roundings(name, partial(space.measured, top), low, high, top):
+        for reading in _roundings(name, partial(space.measure, top), low, high, top):
             ways = list(ways_of(step, *reading.bounds(whole)))
             for inner in [way for way in ways if way.slack] or ways:
-                slack, cost = max(inner.slack, ROUNDED), inner.cost + reading.cost
-                yield Way(f"{inner.words}, on {name}", partial(bounds, space, inner), slack, cost)
+                words, slack = f"{inner.words}, on {name}", max(inner.slack, ROUNDED)
+                yield Way(words, partial(bounds, space, inner), slack, inner.is_rare)
 
 
 def _local_threshold(step: Step, low: Frame, high: Frame, top: int) -> Way:
@@ -201,13 +210,12 @@ def _local_threshold(step: Step, low: Frame, high: Frame, top: int) -> Way:
 
 def _bayers(side: int, palette: list[Array], sides: Sequence[Frame]) -> Iterator[Way]:
     """Grown from any 2×2 matrix whose first two ranks lie across. Rank i of n cuts anywhere from i/n to (i + 1)/n."""
-    y, x = np.ogrid[: sides[0].height, : sides[0].width]
-    places = Frame((y % side * side + x % side).astype(np.uint8))
+    places = Frame(matrix_places(sides[0].base, side).astype(np.uint8))
 
     def bounded(ranks: Array, image: Image, place: Image) -> Iterator[Array]:
         for cuts, slack in ((ranks + 1, -1), (ranks, 1)):
             levels = np.arange(256) + slack * (np.arange(256) % 255 > 0)  # But black stays black, and white white.
-            shares = cuts.clip(1e-6, side**2 - 1e-6)[:, np.newaxis] / side**2
+            shares = (cuts / side**2).clip(1e-6, 0.999999)[:, np.newaxis]
             tables = [row[np.ceil(np.interp(levels, row, range(len(row))) - shares).astype(np.intp)] for row in palette]
             yield interleave([table[place, plane] for table, plane in zip(tables, planes_of(image) * 3, strict=False)])
 

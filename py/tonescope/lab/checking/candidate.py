@@ -1,6 +1,6 @@
 """An explanation of a result: while it is being worked out, and as it is handed over."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -29,8 +29,13 @@ TRUNCATED = Slip("truncation instead of rounding")
 WRAPS = Slip("8-bit wrap-around instead of clamping", True)
 
 
-def listed(levels: Sequence[int]) -> str:
-    return ", ".join(map(str, levels)) if len(levels) <= 24 else f"{len(levels)} levels"
+def cost_of(slips: Iterable[Slip]) -> int:
+    """How far-fetched they are. Of the explanations that fit a result equally well, the cheapest is named."""
+    return sum(1 + slip.is_mistake for slip in slips)
+
+
+def listed(levels: Sequence[int], lead: str = "") -> str:
+    return lead + ", ".join(map(str, levels)) if len(levels) <= 24 else f"{len(levels)} levels"
 
 
 @dataclass(frozen=True)
@@ -44,8 +49,8 @@ class Finding:
     output: Callable[[], Image] | None = None
     """With them. If None, that of the steps."""
     slips: tuple[Slip, ...] = ()
-    cost: float = 0
-    """How far-fetched it is. Of those that explain a result equally well, the cheapest is named."""
+    cost: int = 0
+    """Of what it supposes besides the slips."""
     parameters: Mapping[str, Any] = field(default_factory=dict)
     doubt: str | None = None
     is_kind_only: bool = False
@@ -74,7 +79,7 @@ class Candidate:
     doubt: str | None = None
     """Why the result may be wrong although it is reproduced: its numbers were read off it, and no method gives them."""
     _is_kind_only: bool = field(default=False, repr=False)
-    _cost: float = field(default=0, repr=False, compare=False)
+    _cost: int = field(default=0, repr=False, compare=False)
 
     @property
     def differing_pixels(self) -> int:

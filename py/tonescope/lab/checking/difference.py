@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -30,29 +31,28 @@ class Difference:
         return -10 * math.log10(self.squared_error) if self.squared_error else math.inf
 
     def in_words(self) -> str:
-        percent = 100 * self.share
-        is_round = 1 <= percent <= 99 or percent == 100
-        amount = f"{percent:.0f}% of pixels" if is_round else f"{self.pixels:,} of the pixels"
-        if self.largest_error == 1 and self.lowest * self.highest >= 0:
+        is_round = 0.01 <= self.share <= 0.99 or self.share == 1
+        amount = f"{self.share:.0%} of pixels" if is_round else f"{self.pixels:,} of the pixels"
+        if self.largest_error == 1 and self.lowest != -self.highest:
             return f"{amount} are 1 {'higher' if self.highest > 0 else 'lower'}"
         return f"{amount} differ, by up to {self.largest_error}"
 
 
 def signed_errors(actual: Image, expected: Image) -> list[Array]:
     """actual − expected per color channel. Gray stands for three equal channels."""
-    ours, theirs = planes_of(actual), planes_of(expected)
-    count = max(len(ours), len(theirs))
-    return [ours[index % len(ours)].astype(np.int32) - theirs[index % len(theirs)] for index in range(count)]
+    theirs, ours = planes_of(actual), planes_of(expected)
+    pairs = islice(zip(cycle(theirs), cycle(ours)), max(len(theirs), len(ours)))
+    return [one.astype(np.int32) - other for one, other in pairs]
 
 
-def difference(actual: Image, expected: Image, levels: int | None = None) -> Difference:
+def difference(actual: Image, expected: Image, level_count: int | None = None) -> Difference:
     errors = signed_errors(actual, expected)
     differs = np.logical_or.reduce([error != 0 for error in errors])
     count = int(np.count_nonzero(differs))
     squares = sum(float(np.square(error, dtype=np.float64).mean()) for error in errors) / len(errors)
     y, x = divmod(int(differs.argmax()), differs.shape[1])
     lowest, highest = min(int(error.min()) for error in errors), max(int(error.max()) for error in errors)
-    top = (levels or depth_of(actual)) - 1
+    top = (level_count or depth_of(actual)) - 1
     return Difference(count, count / differs.size, lowest, highest, squares / top**2, (x, y) if count else None)
 
 
@@ -88,9 +88,7 @@ def difference_map(actual: Image, expected: Image) -> Image:
 
 def first_departure(actual: Image, expected: Image, *, serpentine: bool) -> tuple[int, int] | None:
     """x and y of the first differing pixel that a scan meets."""
-    first = difference(actual, expected).first
-    if first is None or not (serpentine and first[1] % 2):
-        return first
-    row = slice(first[1], first[1] + 1)
-    backward = difference(actual[row, ::-1], expected[row, ::-1]).first
-    return backward and (actual.shape[1] - 1 - backward[0], first[1])
+    differs = np.any(signed_errors(actual, expected), axis=0)
+    y = int(differs.any(axis=1).argmax())
+    columns = np.flatnonzero(differs[y]).tolist()
+    return (columns[-1 if serpentine and y % 2 else 0], y) if columns else None

@@ -1,6 +1,6 @@
 """Naming the operation that turned one image into another: first what kind of thing the result is, then which."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,16 +13,16 @@ from ...core.work import Work, as_part, finish
 from ...recipes.recipe import Recipe
 from ...registry.parameters import number_in
 from .bands import mixes_channels
-from .candidate import JPEG, Candidate, Finding, Slip
+from .candidate import JPEG, Candidate, Finding, Slip, cost_of
 from .clahe import clahe_findings, likely_clahe
 from .difference import difference, drift
-from .dithers.diffusion import dither_finding
+from .dithers.error_diffusion import dither_finding, solved_finding
 from .dithers.palettes import palette_of
-from .kinds import is_coarse, is_dither, is_threshold
+from .jpeg import jpeg_misfit, jpeg_quality
 from .pairings import Pairing, pairings
-from .saving import jpeg_misfit, jpeg_quality
 from .tables.fitting import curve_findings, table_findings
 from .tables.table import NEARLY_ALL, Table, read_table
+from .textures import is_coarse, is_dither, is_threshold
 
 _KEPT = 8
 _SMALL = 4096  # Below this many pixels, statistics cannot tell a dither, and a dither may by chance be a table too.
@@ -38,12 +38,12 @@ def identify(original: Image, result: Image, *, levels: int | None = None) -> li
     return finish(identifying(checked_image(original, "original"), checked_image(result, "result"), levels))
 
 
-def identifying(original: Image, result: Image, levels: int | None, *starts: Pairing) -> Work[list[Candidate]]:
+def identifying(original: Image, result: Image, level_count: int | None, *starts: Pairing) -> Work[list[Candidate]]:
     """`starts` are what the program may have worked on, if steps were set."""
-    if levels is not None:
-        levels = yield from Frame(original).levels(number_in("levels", levels, 2, 65536, whole=True))
-    name = _Namer(original, simplified(color_of(result)), levels)
-    found = pairings(starts or [Pairing(Frame(original), name.actual, levels)])
+    if level_count is not None:
+        level_count = yield from Frame(original).levels(number_in("levels", level_count, 2, 65536, whole=True))
+    name = _Namer(original, simplified(color_of(result)), level_count)
+    found = pairings(starts or [Pairing(Frame(original), name.actual, level_count)])
     if not found:
         sizes = [f"{image.shape[1]}×{image.shape[0]}" for image in (original, result)]
         raise TonescopeError(f"The original is {sizes[0]}, but the result is {sizes[1]}. They must be the same size.")
@@ -61,7 +61,7 @@ class _Namer(NamedTuple):
 
     original: Image
     actual: Image
-    levels: int | None
+    level_count: int | None
 
     def __call__(self, pairing: Pairing, finding: Finding) -> Candidate:
         luma = {"channels": "luma"} if pairing.space else {}
@@ -75,7 +75,7 @@ class _Namer(NamedTuple):
             own = finding.output() if finding.output else color_of(Recipe(steps).apply(pairing.source.base))
             return pairing.dressed(own)
 
-        error = difference(self.actual, expected(), self.levels)
+        error = difference(self.actual, expected(), self.level_count)
         if not (error.pixels or finding.is_kind_only or pairing.asked):
             # A slip is named only if it changes pixels; and without one, the recipe must give the result.
             is_recipes = not difference(self.actual, color_of(recipe.apply(self.original))).pixels
@@ -87,7 +87,8 @@ class _Namer(NamedTuple):
         mistake = " and ".join(each.words for each in slips if each.is_mistake) or None
         standard = ("done without that slip, it comes out otherwise", recipe) if slips else _usual(recipe)
         family = "gray" if finding.family == "unchanged" and pairing.steps else finding.family
-        known = mistake, finding.parameters, finding.doubt, finding.is_kind_only, pairing.cost + finding.cost
+        cost = finding.cost + cost_of(pairing.slips + finding.slips)
+        known = mistake, finding.parameters, finding.doubt, finding.is_kind_only, cost
         return Candidate(recipe, words, slip, error, expected, standard, family, *known)
 
     def unknown(self, pairing: Pairing, learned: str) -> Candidate:
@@ -105,12 +106,12 @@ def _usual(recipe: Recipe) -> tuple[str, Recipe] | None:
     return None if last[name] == usual else (how, Recipe([*earlier, last | {name: usual}]))
 
 
-def _on_levels(pairing: Pairing) -> Iterator[Pairing]:
+def _on_levels(pairing: Pairing) -> list[Pairing]:
     """Small numbers are surely an exercise in few bits; its result may be scaled up for the screen."""
     top = max(int(pairing.pixels.max()), int(pairing.actual.max()))
     guessed = dict.fromkeys([1 << top.bit_length(), top + 1, None]) if 1 < top < 32 else [None]
-    for place, levels in enumerate([pairing.levels if top < pairing.levels else None] if pairing.levels else guessed):
-        yield replace(pairing, levels=levels, cost=pairing.cost + 0.2 * place)
+    given = pairing.level_count
+    return [replace(pairing, level_count=count) for count in ([given if top < given else None] if given else guessed)]
 
 
 def _exact(found: Iterable[Candidate]) -> list[Candidate]:
@@ -120,7 +121,7 @@ def _exact(found: Iterable[Candidate]) -> list[Candidate]:
 def _inferred(tables: list[Table], name: _Namer) -> Work[list[Candidate]]:
     if np.ptp(name.actual) == 0 and np.ptp(tables[0].pairing.pixels) > 0:
         return [name.unknown(tables[0].pairing, f"every pixel is {name.actual.max()}")]
-    followed = [table for table in tables if table.agreement == 1 and not table.pairing.space]
+    followed = [table for table in tables if table.is_exact and not table.pairing.space]
     fitted = yield from _fitted(followed[:4], name)
     may_be_dither = not _exact(fitted) and (not followed or name.actual.size < _SMALL)
     dithers = (yield from _dithers(tables, name)) if may_be_dither else []
@@ -141,19 +142,19 @@ def _fitted(tables: list[Table], name: _Namer) -> Work[list[Candidate]]:
 
 
 def _dithers(tables: list[Table], name: _Namer) -> Work[list[Candidate]]:
-    """One that is reproduced; or else, of those that are dithers by their looks, the furthest followed."""
+    """One that is reproduced; or else, of those that are dithers by their texture, the furthest followed."""
     tables, unexplained = [table for table in tables if table.top == 255 and not table.pairing.space], []
     for index, table in enumerate(tables):
-        looks_so, asked = is_dither(table), table.pairing.asked
+        has_grain, asked = is_dither(table), table.pairing.asked
         is_likely = not asked or (asked.op == "dither" and index < 2)
-        if looks_so or (is_likely and (is_coarse(table) or name.actual.size < _SMALL)):
+        if has_grain or (is_likely and (is_coarse(table) or name.actual.size < _SMALL)):
             finding = yield from as_part(dither_finding(table), index / len(tables), (index + 1) / len(tables))
             if finding and not finding.is_kind_only:
                 return [name(table.pairing, finding)]
-            if finding and (looks_so or asked):
+            if finding and (has_grain or asked):
                 unexplained.append(((finding.cost, drift(table.pairing.actual, table.pairing.pixels)), index, finding))
     for _, index, _ in sorted(unexplained)[:3] if name.actual.size >= _SMALL else ():
-        if (finding := (yield from dither_finding(tables[index], solves=True))) and not finding.is_kind_only:
+        if (finding := (yield from solved_finding(tables[index]))) and not finding.is_kind_only:
             return [name(tables[index].pairing, finding)]
     return [name(tables[index].pairing, finding) for _, index, finding in sorted(unexplained)[:1]]
 
@@ -163,11 +164,11 @@ def _untidy(tables: list[Table], dithers: list[Candidate], name: _Namer) -> Work
 
     def distance(table: Table) -> float:
         error = difference(name.actual, table.pairing.dressed(table.applied(table.outputs))).squared_error
-        return error * (1 + 0.02 * table.pairing.cost)
+        return error * (1 + 0.02 * cost_of(table.pairing.slips))
 
     def rank(each: Candidate, error: float | None = None) -> float:
         """A far-fetched explanation must come that much nearer. The error is in levels of 256."""
-        return float(((each.difference.squared_error * 255**2 if error is None else error) + 0.3) * 1.2**each._cost)
+        return float(((each.difference.squared_error * 255**2 if error is None else error) + 0.3) * 1.15**each._cost)
 
     best, *others = sorted(tables, key=distance)
     nearest = [best, *[table for table in others if table.pairing.space or table.agreement > NEARLY_ALL][:2]]
@@ -213,15 +214,15 @@ def _across_channels(table: Table, name: _Namer) -> list[Candidate]:
         Finding("multilevel", "hue thresholding at full saturation and value", [saturated]),
         Finding("equalize", "the pipeline after AVHEQ", [table.step("avheq")]),
     ]
-    if (chosen := palette_of(table)) and chosen.colors is not None:
-        findings.append(Finding("quantize", f"quantizing to {chosen.words}", [{"op": "quantize", **chosen.settings}]))
+    if (palette := palette_of(table)) and palette.colors is not None:
+        findings.append(Finding("quantize", f"quantizing to {palette.words}", [{"op": "quantize", **palette.settings}]))
     return [each for finding in findings if (each := name(table.pairing, finding)).fits]
 
 
 def _last_resort(table: Table, name: _Namer) -> Candidate:
-    if table.most_levels == 2 and is_threshold(table):
+    if is_threshold(table):
         doubt = "but not at one level for all pixels: it is adaptive, or the image was filtered first"
         finding = Finding("threshold", "a threshold", [{"op": "threshold"}], doubt=doubt, is_kind_only=True)
         return name(table.pairing, finding)
     learned = "pixels that were equal no longer are, so it is no table; nor is it a dither"
-    return name.unknown(table.pairing, f"it has {table.most_levels} levels, and {learned}")
+    return name.unknown(table.pairing, f"it has {table.used_level_count} levels, and {learned}")

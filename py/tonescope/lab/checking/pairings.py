@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 from zlib import crc32
 
 import numpy as np
 
-from ...core.colors.gray import to_gray
+from ...core.colors.gray import GRAY_WEIGHTS, to_gray
 from ...core.colors.spaces import SPACES
 from ...core.frame import Frame
 from ...core.histograms.histogram import RGB
@@ -15,12 +16,13 @@ from ...core.pixels import Image, alpha_of, color_of, planes_of, to_8_bits, with
 from ...core.work import finish
 from ...ops.gray import GRAY_METHODS
 from ...recipes.step import Step
-from .candidate import SWAPPED, Slip, StepJson
-from .saving import VIRIDIS, from_viridis
+from .candidate import SWAPPED, Slip, StepJson, cost_of
+from .colormaps import VIRIDIS, from_viridis
 
 _SPACE_WORDS = {"luma": "brightness", "ycrcb": "Y of YCrCb", "hsv": "V of HSV", "lab": "L of Lab"}
-_TRUNCATED_GRAYS = {"pillow": (299, 587, 114), "average": (1, 1, 1), "bt709": (2126, 7152, 722)}
-_SAMPLED_PIXELS = 1 << 14
+BT601 = (299, 587, 114)
+_TRUNCATED_GRAYS = {"pillow": BT601, "average": GRAY_WEIGHTS["average"], "bt709": GRAY_WEIGHTS["bt709"]}
+_SAMPLED_PIXELS = 16384
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,11 @@ class Pairing:
 
     source: Frame
     actual: Image
-    levels: int | None
+    level_count: int | None
     steps: tuple[StepJson, ...] = ()
     """From the original to `source`."""
     words: str = ""
     slips: tuple[Slip, ...] = ()
-    cost: float = 0
     dressed: Callable[[Image], Image] = lambda image: image
     """From an image like `actual` to one like the result."""
     space: str | None = None
@@ -52,8 +53,8 @@ class Pairing:
     def on(self) -> str:
         return f", on {_SPACE_WORDS[self.space]}" if self.space else ""
 
-    def with_slip(self, slip: Slip, cost: float, **changes: object) -> "Pairing":
-        return replace(self, slips=(*self.slips, slip), cost=self.cost + cost, **changes)  # type: ignore[arg-type]
+    def with_slip(self, slip: Slip, **changes: Any) -> "Pairing":
+        return replace(self, slips=(*self.slips, slip), **changes)
 
 
 def pairings(starts: Sequence[Pairing]) -> list[Pairing]:
@@ -62,7 +63,7 @@ def pairings(starts: Sequence[Pairing]) -> list[Pairing]:
     for unwrap in (_depths, _alphas, _colormaps, _colors):
         found = [each for pairing in found for each in unwrap(pairing)]
     distinct: dict[object, Pairing] = {}
-    for each in sorted(found, key=lambda pairing: pairing.cost):
+    for each in sorted(found, key=lambda pairing: cost_of(pairing.slips)):
         distinct.setdefault((crc32(np.ascontiguousarray(each.source.base).data), id(each.actual)), each)
     return list(distinct.values())
 
@@ -80,39 +81,35 @@ def _depths(pairing: Pairing) -> Iterator[Pairing]:
     if source.dtype == actual.dtype:
         yield pairing
     elif actual.dtype == np.uint8:
-        yield pairing.with_slip(Slip("the image read at 8 bits"), 0, source=Frame(to_8_bits(source)), levels=None)
+        yield pairing.with_slip(Slip("the image read at 8 bits"), source=Frame(to_8_bits(source)), level_count=None)
     else:
-        scale = 1 if actual.max() < 256 else 257
-        narrow = actual.astype(np.uint8) if scale == 1 else to_8_bits(actual)
+        narrow, scale = (to_8_bits(actual), 257) if actual.max() > 255 else (actual.astype(np.uint8), 1)
         slip = Slip("the result saved in 16 bits")
-        yield pairing.with_slip(slip, 0, actual=narrow, dressed=lambda image: image * np.uint16(scale))
+        yield pairing.with_slip(slip, actual=narrow, dressed=lambda image: image * np.uint16(scale))
 
 
 def _alphas(pairing: Pairing) -> Iterator[Pairing]:
     yield pairing
     if (alpha := alpha_of(pairing.source.base)) is not None and not alpha.all():
-        yield pairing.with_slip(Slip("transparent pixels counted"), 1, source=Frame(pairing.pixels.copy()))
+        yield pairing.with_slip(Slip("transparent pixels counted"), source=Frame(pairing.pixels.copy()))
 
 
 def _colormaps(pairing: Pairing) -> Iterator[Pairing]:
     yield pairing
     if (places := from_viridis(pairing.actual)) is not None:
         slip = Slip("the result saved through Matplotlib's viridis colormap")
-        yield pairing.with_slip(slip, 0, actual=places, dressed=lambda image: VIRIDIS[image], colormap="viridis")
+        yield pairing.with_slip(slip, actual=places, dressed=lambda image: VIRIDIS[image], colormap="viridis")
 
 
 def _colors(pairing: Pairing) -> Iterator[Pairing]:
     if not pairing.source.is_color and pairing.actual.ndim == 2:
         yield pairing
     elif not pairing.source.is_color:  # As dithering onto colors makes it.
-        color = with_alpha(np.dstack([pairing.pixels] * 3), alpha_of(pairing.source.base))
-        yield replace(pairing, source=Frame(color))
+        yield replace(pairing, source=finish(pairing.source.in_color()))
     elif pairing.actual.ndim == 2:
         yield from _grays(pairing)
     else:
-        swapped = pairing.with_slip(
-            SWAPPED, 2, actual=pairing.actual[..., ::-1], dressed=lambda image: image[..., ::-1]
-        )
+        swapped = pairing.with_slip(SWAPPED, actual=pairing.actual[..., ::-1], dressed=lambda image: image[..., ::-1])
         backward = Frame(np.ascontiguousarray(with_alpha(pairing.pixels[..., ::-1], alpha_of(pairing.source.base))))
         slips = (*pairing.slips, Slip("red and blue swapped in the conversion", True))
         yield from (pairing, swapped, *_spaces(pairing), *_spaces(replace(swapped, source=backward, slips=slips)))
@@ -121,27 +118,25 @@ def _colors(pairing: Pairing) -> Iterator[Pairing]:
 def _grays(pairing: Pairing) -> Iterator[Pairing]:
     color, alpha = pairing.pixels, alpha_of(pairing.source.base)
 
-    def converted(method: str, gray: Image, cost: float, *slips: Slip) -> Pairing:
+    def converted(method: str, gray: Image, *slips: Slip) -> Pairing:
         words = ", then ".join(filter(None, [pairing.words, f"conversion to gray ({GRAY_METHODS[method]})"]))
         source = Frame(np.ascontiguousarray(with_alpha(gray, alpha)))
         steps = (*pairing.steps, {"op": "gray", "method": method})
-        return replace(
-            pairing, source=source, steps=steps, words=words, slips=pairing.slips + slips, cost=pairing.cost + cost
-        )
+        return replace(pairing, source=source, steps=steps, words=words, slips=pairing.slips + slips)
 
-    for place, method in enumerate(GRAY_METHODS):
-        yield converted(method, to_gray(color, method), 0.3 * place)
+    for method in GRAY_METHODS:
+        yield converted(method, to_gray(color, method))
     for method, weights in _TRUNCATED_GRAYS.items():
         gray = (color @ np.array(weights, np.int32) // sum(weights)).astype(color.dtype)
-        yield converted(method, gray, 1.5, Slip("the gray value truncated"))
-    yield converted("opencv", to_gray(color[..., ::-1]), 2, SWAPPED)
+        yield converted(method, gray, Slip("the gray value truncated"))
+    yield converted("opencv", to_gray(color[..., ::-1]), SWAPPED)
     for name, plane in zip(RGB, planes_of(color), strict=True):
-        yield converted("opencv", plane, 3, Slip(f"only the {name} channel taken as gray", True))
+        yield converted("opencv", plane, Slip(f"only the {name} channel taken as gray", True))
 
 
 def _spaces(pairing: Pairing) -> Iterator[Pairing]:
     """The spaces in which the result has the original's color, and only another brightness."""
-    color, count = pairing.pixels, pairing.levels or pairing.source.depth
+    color, count = pairing.pixels, pairing.level_count or pairing.source.depth
     few, theirs = (Frame(each).draft(_SAMPLED_PIXELS).base for each in (color, pairing.actual))
 
     def rebuilt_in(name: str, old: Image, new: Image) -> Image:
@@ -150,10 +145,10 @@ def _spaces(pairing: Pairing) -> Iterator[Pairing]:
     gaps = {}
     for name, space in SPACES.items():
         rebuilt = space.with_brightness(few, space.brightness(few, count), space.brightness(theirs, count), count)
-        gaps[name] = np.abs(rebuilt.astype(np.int32) - theirs).mean() / count * 256
-    for name in sorted(gaps, key=gaps.__getitem__)[:2]:
-        if gaps[name] < min(6, 2 * min(gaps.values()) + 0.5) and not (pairing.slips and name == "hsv"):
+        gaps[name] = np.abs(rebuilt.astype(np.int32) - theirs).mean() / count
+    for name in sorted(gaps, key=gaps.__getitem__)[:2]:  # Luma and Y are too alike to be told apart here.
+        if gaps[name] < 0.024 and not (pairing.slips and name == "hsv"):  # V is the same with red and blue swapped.
             gray = finish(pairing.source.brightness(name, count))
             dressed = partial(rebuilt_in, name, color_of(gray.base))
             actual = SPACES[name].brightness(pairing.actual, count)
-            yield replace(pairing, source=gray, actual=actual, dressed=dressed, space=name, cost=pairing.cost + 0.5)
+            yield replace(pairing, source=gray, actual=actual, dressed=dressed, space=name)

@@ -2,23 +2,25 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ...core.frame import Frame
-from ...core.pixels import Array, Image
+from ...core.pixels import Array, Image, depth_of
 from ...core.work import Work, finish
 from ...recipes.step import Step
-from .bands import EXACT, POSSIBLE, ROUNDED, Bounds, Way, grays, mixes_channels, pixels_of, ways_of, whole
+from .bands import EXACT, POSSIBLE, ROUNDED, Bounds, Way, foretaste, grays, mixes_channels, pixels_of, ways_of, whole
 from .difference import difference, signed_errors
 from .families import family_of
-from .saving import jpeg_misfit, jpeg_quality
+from .jpeg import jpeg_misfit, jpeg_quality
 from .tables.variants import GIVEN, MEASURED
 
+Stage: TypeAlias = Callable[[Frame, Frame], Iterator[Way]]
 # All correct programs for these come out near one of our ways.
 _DEFINED = (*MEASURED, *GIVEN, "gray", "crop", "threshold_hue", "local_threshold", "quantize")
-_MOST_INPUTS, _MOST_TRIED_WHOLE = 80, 30
+_MOST_INPUTS = {256: 80, 65536: 10}
+_MOST_TRIED_WHOLE = 30
 
 
 class Input(NamedTuple):
@@ -27,16 +29,16 @@ class Input(NamedTuple):
     bounds: Bounds
     words: str = ""
     slack: int = EXACT
-    cost: float = 0
+    rarities: int = 0
 
     def then(self, way: Way) -> "Input":
         words = ", then ".join(filter(None, [self.words, way.words]))
-        return Input(way.bounds(whole), words, max(self.slack, way.slack), self.cost + way.cost)
+        return Input(way.bounds(whole), words, max(self.slack, way.slack), self.rarities + way.is_rare)
 
 
 class Trial(NamedTuple):
     words: str
-    """Of the likeliest way that holds every pixel. Empty if none does."""
+    """Of the likeliest way whose band has every pixel. Empty if there is none."""
     is_exact: bool = False
     quality: int | None = None
     """If the result was saved as JPEG."""
@@ -48,27 +50,36 @@ def inputs_of(steps: Sequence[Step], original: Frame) -> Work[tuple[list[Input],
     """Those of the last step, ours first; and whether all correct programs are known."""
     inputs, is_known = [Input((original, original))], True
     for place, step in enumerate(steps):
-        stages: list[Callable[[Frame, Frame], Iterator[Way]]] = [partial(ways_of, step)] * (place + 1 < len(steps))
+        stages: list[Stage] = [partial(ways_of, step)] * (place + 1 < len(steps))
         ours = inputs[0].bounds[0]
         is_known = is_known and step.op in _DEFINED and step.parameters.get("palette") != "adaptive"
-        if ours.is_color and step.op != "gray" and not finish(finish(step.plan(ours)).apply(ours.draft(64))).is_color:
+        if ours.is_color and step.op != "gray" and not foretaste(finish(step.plan(ours)), ours).is_color:
             stages.insert(0, grays)
         if mixes_channels(step, ours) and len(inputs) > 2:  # It has hundreds of ways for each.
             inputs, is_known = inputs[:2], False
         for stage in stages:
-            found: dict[object, Input] = {}
-            pairs = [(earlier, way) for earlier in inputs for way in stage(*earlier.bounds)]
-            for earlier, way in sorted(pairs, key=lambda pair: pair[0].cost + pair[1].cost):
-                if len(found) == _MOST_INPUTS // (1 if ours.depth == 256 else 8):
-                    is_known &= earlier.cost + way.cost >= 1
-                    break
-                yield 0
-                made = earlier.then(way)
-                found.setdefault(tuple(finish(each.counts()).tobytes() for each in made.bounds), made)
-            inputs = list(found.values())
+            inputs, has_the_usual = yield from _after(stage, inputs, _MOST_INPUTS[ours.depth])
+            is_known &= has_the_usual
     # One pixel that was rounded otherwise can move a histogram's maxima anywhere.
     is_known &= len(inputs) == 1 or all(family_of(step)[0] != "multilevel" for step in steps)
     return inputs, is_known
+
+
+def _after(stage: Stage, inputs: list[Input], most: int) -> Work[tuple[list[Input], bool]]:
+    """The likeliest distinct results of a stage; and whether only rare ones are left out."""
+    pairs = [
+        (earlier.rarities + way.is_rare, row + column, earlier, way)
+        for row, earlier in enumerate(inputs)
+        for column, way in enumerate(stage(*earlier.bounds))
+    ]
+    found: dict[object, Input] = {}
+    for rarities, _, earlier, way in sorted(pairs, key=lambda pair: pair[:2]):
+        if len(found) == most:
+            return list(found.values()), rarities > 0
+        yield 0
+        made = earlier.then(way)
+        found.setdefault(tuple(finish(each.counts()).tobytes() for each in made.bounds), made)
+    return list(found.values()), True
 
 
 def _sample(actual: Image, expected: Image) -> list[Array]:
@@ -87,11 +98,11 @@ def _ends(bounds: Bounds) -> tuple[Array, Array]:
 
 def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image) -> Work[Trial]:
     (rows, columns), result = _sample(actual, expected), np.atleast_3d(actual)
-    theirs, least, most = result[rows][:, columns].astype(np.int32), np.array(1 << 16), np.array(0)
+    theirs, least, most = result[rows][:, columns].astype(np.int32), np.array(depth_of(actual)), np.array(0)
     is_mixed = mixes_channels(step, inputs[0].bounds[0])
     is_stepped = step.operation.reduces_colors and not is_mixed
 
-    @lru_cache(8)
+    @lru_cache
     def sample(frame: Frame) -> Frame:
         return Frame(np.ascontiguousarray(frame.read(rows, columns)))
 
@@ -101,7 +112,7 @@ def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image
         image = np.where(result > low / 2 + high / 2, high, low) if is_stepped else result.clip(low, high)
         return image[..., 0] if image.shape[2] == 1 else image
 
-    tried: list[tuple[float, float, int, Input, Way]] = []
+    tried: list[tuple[float, int, int, Input, Way]] = []
     for place, earlier in enumerate(inputs if actual.dtype == expected.dtype else ()):
         for way in ways_of(step, *earlier.bounds):
             yield place / len(inputs)
@@ -113,7 +124,7 @@ def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image
                 if not difference(nearest(made := earlier.then(way)), actual).pixels:
                     return Trial(made.words, slack == EXACT)
             elif slack < POSSIBLE:
-                tried.append((distance, earlier.cost + way.cost, slack, earlier, way))
+                tried.append((distance, earlier.rarities + way.is_rare, slack, earlier, way))
     tried.sort(key=lambda each: each[:2])
     for *_, earlier, way in [each for each in tried if not each[0]][:_MOST_TRIED_WHOLE]:
         yield 1
@@ -122,9 +133,10 @@ def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image
     if quality := jpeg_quality(actual, expected) if tried else None:
         for slack in (EXACT, ROUNDED):
             near = [earlier.then(way) for *_, earlier, way in [each for each in tried if each[2] == slack][:4]]
-            misfits = [(jpeg_misfit(nearest(made), actual, quality), made.cost, made.words) for made in near]
-            if fits := [each for each in misfits if each[0] is not None]:
-                return Trial(f"{min(fits)[2]}, then saved as JPEG (quality about {quality})", slack == EXACT, quality)
+            misfits = [(jpeg_misfit(nearest(made), actual, quality), made.words) for made in near]
+            if fits := [(misfit, words) for misfit, words in misfits if misfit is not None]:
+                _, words = min(fits, key=lambda each: each[0])
+                return Trial(f"{words}, then saved as JPEG (quality about {quality})", slack == EXACT, quality)
     beyond = np.maximum(np.maximum(least - theirs, theirs - most), 0)
     worst = beyond.argmax(axis=2, keepdims=True)
     parts = [np.take_along_axis(each, worst, 2) for each in np.broadcast_arrays(beyond, least, most, theirs)]

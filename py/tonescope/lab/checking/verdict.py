@@ -16,11 +16,11 @@ from ...recipes.step import Step, in_levels, running
 from .bands import EXACT, mixes_channels, pixels_of
 from .candidate import JPEG, Candidate
 from .difference import Difference, difference, inside
+from .evidence import Case, departures, evidence_against, one_matrix
 from .families import family_of, parameters_of
 from .identify import identifying
 from .marks import Standing
 from .pairings import Pairing, as_saved
-from .rules import Case, broken_rule, departures, one_matrix
 from .tables.variants import SAME_EQUALIZATION
 from .trial import Input, inputs_of, try_ways
 
@@ -58,23 +58,23 @@ class Verdict(NamedTuple):
     candidates: Sequence[Candidate] = ()
 
 
-def checking(original: Frame, result: Image, levels: int | None, recipe: Recipe | None) -> Work[Verdict]:
+def checking(original: Frame, result: Image, level_count: int | None, recipe: Recipe | None) -> Work[Verdict]:
     """With steps, a judgement against them. Without, what the result is."""
     steps = [step for step in recipe.steps if step.enabled] if recipe else []
-    if levels is not None and levels <= result.max() not in (255, 65535):
-        raise TonescopeError(f"The result has level {result.max()}, but the exercise has only 0 to {levels - 1}.")
+    if level_count is not None and level_count <= result.max() not in (255, 65535):
+        raise TonescopeError(f"The result has level {result.max()}, but the exercise has only 0 to {level_count - 1}.")
     if steps:
-        return (yield from _judging(original, result, levels, steps))
-    candidates = yield from identifying(original.base, result, levels)
-    return _named(candidates[0], original.base, result, levels)._replace(candidates=candidates)
+        return (yield from _judging(original, result, level_count, steps))
+    candidates = yield from identifying(original.base, result, level_count)
+    return _named(candidates[0], original.base, result, level_count)._replace(candidates=candidates)
 
 
-def _named(best: Candidate, original: Image, result: Image, levels: int | None) -> Verdict:
+def _named(best: Candidate, original: Image, result: Image, level_count: int | None) -> Verdict:
     error, details = best.difference, _details(best.parameters, {})
     if error.pixels == 0 and best.standard and best.fits and not best.doubt:
         how, recipe = best.standard
         usual = color_of(recipe.apply(original))
-        if (gap := difference(result, usual, levels)).pixels:
+        if (gap := difference(result, usual, level_count)).pixels:
             ending = f"because of that, {gap.in_words()}" if best.slip else f"{how}, so {gap.in_words()}"
             against = "the same steps without the slip" if best.slip else "the usual convention"
             sentence = f"{'This is' if best.mistake else 'Identical to'} {best.description}; {ending}."
@@ -93,14 +93,14 @@ def _named(best: Candidate, original: Image, result: Image, levels: int | None) 
     return Verdict(sentence, against, best.expected(), error, best, original, best.recipe, None, details)
 
 
-def _judging(frame: Frame, result: Image, levels: int | None, steps: list[Step]) -> Work[Verdict]:
+def _judging(frame: Frame, result: Image, level_count: int | None, steps: list[Step]) -> Work[Verdict]:
     expected, shown = pixels_of(finish(running(steps, frame))[0]), simplified(color_of(result))
     original, steps = frame.base, finish(in_levels(steps, frame))
     recipe, last, (family, noun) = Recipe(steps), steps[-1], family_of(steps[-1])
     if expected.shape[:2] != result.shape[:2]:
         sizes = [f"{image.shape[1]}×{image.shape[0]}" for image in (expected, result)]
         raise TonescopeError(f"The steps give {sizes[0]}, but the result is {sizes[1]}. They must be the same size.")
-    gap, source = difference(result, expected, levels), finish(running(steps[:-1], frame))[0]
+    gap, source = difference(result, expected, level_count), finish(running(steps[:-1], frame))[0]
     asked, (actual, saving), found = parameters_of(last, source), as_saved(expected, shown), list[Candidate]()
     ours = Candidate(recipe, noun, None, gap, lambda: expected, None, family)
 
@@ -118,17 +118,17 @@ def _judging(frame: Frame, result: Image, levels: int | None, steps: list[Step])
     most = 20 if family == "dither" else 2
     sources = [pixels_of(side) for each in inputs[:most] for side in dict.fromkeys(each.bounds)]
     case = Case(last, sources, expected, actual, trial.quality, trial.outside if is_known else None)
-    is_held = trial.words and not one_matrix(case)  # A finer matrix lies within a coarser one's band.
+    is_in_band = trial.words and not one_matrix(case)  # A finer matrix lies within a coarser one's band.
     # A slip in a table may be so small that it hides within a band.
-    if not is_held or not (mixes_channels(last, source) or family == "dither" or trial.quality):
+    if not is_in_band or not (mixes_channels(last, source) or family == "dither" or trial.quality):
         found += yield from as_part(
-            _reproducing(Pairing(Frame(original), shown, levels, asked=last), steps, inputs), 0.5, 1
+            _reproducing(Pairing(Frame(original), shown, level_count, asked=last), steps, inputs), 0.5, 1
         )
     meant = [each for each in found if _means_the_same(each.recipe, recipe, original, expected)]
     if fair := [each for each in meant if not (each.mistake or each.doubt)]:
         return told("convention", fair[0].description, fair[0])
-    slipped = [each for each in meant if each.mistake and (not is_held or len(inputs) == 1 or each._cost < 3)]
-    if is_held and not slipped:
+    slipped = [each for each in meant if each.mistake and (not is_in_band or len(inputs) == 1 or each._cost <= 3)]
+    if is_in_band and not slipped:
         return told("convention", f"{trial.words}{saving}, to within rounding")
     # Another number or operation is no evidence while a correct program might give the same.
     is_open = case.outside is not None and not case.outside[:, 2].any()
@@ -136,17 +136,17 @@ def _judging(frame: Frame, result: Image, levels: int | None, steps: list[Step])
         return told("wrong", _cause(named[0], family, noun, asked, source.meaning.scale), named[0])
     rows = list(departures(case))
     first = " The first to depart is {}: yours is {}, where {} is expected.".format(*rows[0]) if rows else ""
-    broken = broken_rule(case) or ""
-    return told("wrong" if broken else "unsure", broken + first, replace(ours, family="unknown"), *rows)
+    evidence = evidence_against(case) or ""
+    return told("wrong" if evidence else "unsure", evidence + first, replace(ours, family="unknown"), *rows)
 
 
 def _reproducing(start: Pairing, steps: list[Step], inputs: list[Input]) -> Work[list[Candidate]]:
     """The explanations that give the result, from the original or from what the earlier steps may have made of it."""
-    starts, earlier = [start], tuple(step.to_dict() for step in steps[:-1])
+    starts, earlier = [], tuple(step.to_dict() for step in steps[:-1])
     for each in [each for each in inputs if each.slack == EXACT and each.words][: 8 if steps[-1].op == "dither" else 2]:
         source = Frame(finish(each.bounds[0].pixels()))
-        starts.append(replace(start, source=source, steps=earlier, words=each.words, cost=each.cost / 9 - 1))
-    candidates = yield from identifying(start.source.base, start.actual, start.levels, *starts)
+        starts.append(replace(start, source=source, steps=earlier, words=each.words))
+    candidates = yield from identifying(start.source.base, start.actual, start.level_count, *starts, start)
     # A table that was merely read off the result explains nothing.
     return [each for each in candidates if each._reproduces and not (each.family == "curve" and each.doubt)]
 
@@ -170,7 +170,7 @@ def _cause(best: Candidate, family: str, noun: str, asked: Mapping[str, Any], sc
     numbers = [row for row in _details(best.parameters, asked, scale) if row[2] and row[1] != row[2]]
     if best.mistake:
         return f"The likely cause is {best.mistake}." + "".join(f" And check your {row[0]}." for row in numbers[:1])
-    if numbers and np.isclose(best.parameters.get("exponent", 0) * asked.get("exponent", 0), 1):
+    if numbers and numbers[0][0] == "exponent" and np.isclose(best.parameters["exponent"] * asked["exponent"], 1):
         return f"Your exponent is {numbers[0][1]}, the reciprocal of the {numbers[0][2]} that is expected."
     if numbers:
         return "Check your {}: {}, where {} is expected.".format(*numbers[0])

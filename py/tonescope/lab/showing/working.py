@@ -17,7 +17,7 @@ from ...methods.thresholding.maxima import slide_window
 from ...ops.equalize import RULES
 from ...ops.match import target_rows
 from ...recipes.step import Step
-from .trace import TraceWorking, trace_dither
+from .stepper import TraceWorking, trace_dither
 
 _ROUND = r"\operatorname{round}\left(%s\right)"
 _HALVES = (

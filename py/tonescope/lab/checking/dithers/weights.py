@@ -4,7 +4,7 @@ Given the student's own choices, each pixel's value follows from the weights. Wi
 the side of the level that was chosen. So the squares of how far they overshoot are minimized, by Gauss and Newton.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
@@ -13,8 +13,8 @@ from ....core.pixels import Array
 from ....methods.dithering.kernels import KERNELS, Tap
 from ..candidate import Slip
 from . import replay as r
-from .guesses import KernelGuess
-from .replay import TAPS, Exercise, Guesses, Kernels, follow
+from .catalog import KernelGuess
+from .replay import Exercise, Guesses, follow, packed
 
 _PLACES = [(down, right) for down in range(3) for right in range(-2, 3) if (down, right) > (0, 0)]
 _VISITS, _ROUNDS, _NUDGE = 2500, 14, 1e-4
@@ -25,21 +25,21 @@ def _weights_of(name: str) -> Array:
 
 
 def _overshoots(exercise: Exercise, weights: Array, way: Sequence[int], visits: int = _VISITS) -> Array:
-    """A row for each row of weights."""
-    count, guesses = len(weights), np.zeros((len(Guesses._fields), len(weights)), np.int32)
-    guesses[0], guesses[1:4] = range(count), np.reshape(way, (3, 1))
-    places = np.tile(np.array(_PLACES, np.int32), (count, 1)).T.copy()
-    kernels = [np.full(count, TAPS), *places, weights.ravel(), np.ones(count), np.zeros(count, np.int32)]
-    return follow(exercise, Guesses._make(guesses), Kernels._make(kernels), visits, measures=True).overshoots
+    """A row for each row of weights. A way is a guess's `serpentine`, `rounding` and `bounding`."""
+    guesses = np.zeros((len(Guesses._fields), len(weights)), np.int32)
+    guesses[0], guesses[1:4] = range(len(weights)), np.transpose([way])
+    kernels = packed([np.column_stack([_PLACES, row]).tolist() for row in weights], [1] * len(weights))
+    return np.asarray(follow(exercise, Guesses._make(guesses), kernels, visits, measures=True).overshoots)
 
 
 def _solved(exercise: Exercise, weights: Array, way: Sequence[int]) -> tuple[float, Array]:
     """The mean square that is left, and the weights."""
     for _ in range(_ROUNDS):
-        misses, *nudged = _overshoots(exercise, weights + _NUDGE * np.eye(TAPS + 1, TAPS, -1), way)
+        misses, *nudged = _overshoots(exercise, np.vstack([weights, weights + _NUDGE * np.eye(len(weights))]), way)
         slopes = (nudged - misses).T / _NUDGE
-        damping = 1e-3 * np.square(slopes).sum() / TAPS + 1e-6
-        step = np.linalg.solve(slopes.T @ slopes + damping * np.eye(TAPS), -slopes.T @ misses)
+        normal = slopes.T @ slopes
+        damping = 1e-3 * normal.diagonal().mean() or 1
+        step = np.linalg.solve(normal + damping * np.eye(len(weights)), -slopes.T @ misses)
         tried = weights + np.outer([0, 0.25, 1, 2, 4], step)
         errors = np.square(_overshoots(exercise, tried, way)).mean(axis=1)
         weights = tried[errors.argmin()]
@@ -52,39 +52,42 @@ def is_within_rounding(exercises: Sequence[Exercise], name: str) -> bool:
     """Whether a kernel accounts for every choice, if the values that went in were rounded otherwise than ours."""
     weights = _weights_of(name)[np.newaxis] / KERNELS[name].divisor
 
-    def holds(part: Exercise, way: Sequence[int]) -> bool:
+    def accounts_for(part: Exercise, way: Sequence[int]) -> bool:
         room = min(8, np.diff(part.palette).min(initial=255) / 16)
         lengths = _VISITS, part.width * part.height
         return all(np.abs(_overshoots(part, weights, way, visits)).max() <= room for visits in lengths)
 
-    holdings = r.FREE, r.CLAMPED, r.CLAMPED_WHEN_READ, r.ERROR_BOUNDED
-    ways = product((0, 1), (r.EXACT, r.SHARE_TRUNCATED, r.SHARE_FLOORED), holdings)
+    boundings = r.FREE, r.CLAMPED, r.CLAMPED_WHEN_READ, r.ERROR_BOUNDED
+    ways = product((0, 1), (r.EXACT, r.SHARE_TRUNCATED, r.SHARE_FLOORED), boundings)
     is_on_palette = all(np.isin(part.result, part.palette).all() for part in exercises)
-    return is_on_palette and any(all(holds(part, way) for part in exercises) for way in ways)
+    return is_on_palette and any(all(accounts_for(part, way) for part in exercises) for way in ways)
 
 
-def solved_kernels(exercise: Exercise, meant: str) -> Iterator[KernelGuess]:
+def solved_kernels(exercise: Exercise, meant: str) -> list[KernelGuess]:
     """Kernels of whole numbers near the weights that fit best. Only a replay can tell whether one is the student's."""
     kernel, usual = KERNELS[meant], _weights_of(meant)
-    error, weights, start = np.inf, usual / kernel.divisor, 0.8 * usual / kernel.divisor
+    error, weights, start = np.inf, usual, 0.8 * usual / kernel.divisor
     # Flooring takes half a level from each share, which a darker source stands in for.
-    for serpentine, holding, lost in product((0, 1), (r.CLAMPED, r.FREE), (0, len(kernel.taps) // 2)):
+    for serpentine, bounding, lost in product((0, 1), (r.CLAMPED, r.FREE), (0, len(kernel.taps) // 2)):
         if error > 0.01:
             darker = Exercise._make([np.maximum(exercise.source, lost) - lost, *exercise[1:]])
-            fit = _solved(darker, start, (serpentine, r.EXACT, holding))
+            fit = _solved(darker, start, (serpentine, r.EXACT, bounding))
             error, weights = fit if fit[0] < error else (error, weights)
-    misfits = {each: each * np.abs(weights - np.rint(weights * each) / each).max() for each in range(2, 65)}
-    near = [(weights * each, each) for each in sorted(misfits, key=misfits.__getitem__)[:2]]
-    # Truncated shares make the weights seem smaller than they are.
-    near += [(weights * gain * kernel.divisor, kernel.divisor) for gain in (1, 1.1, 1.3)]
-    near += [(usual, round(gain * usual.sum() / max(weights.sum(), 0.01))) for gain in (1, 0.95, 0.9)]
-    is_worst = np.arange(TAPS) == np.abs(weights * kernel.divisor - usual).argmax()
-    near += [(np.where(is_worst, weights * kernel.divisor + more, usual), kernel.divisor) for more in (-0.5, 0.5)]
-    for own, divisor in dict.fromkeys((tuple(np.rint(each).astype(int).tolist()), divisor) for each, divisor in near):
-        if error < 20 and any(own) and divisor > 0 and not np.allclose(np.array(own) / divisor, usual / kernel.divisor):
-            taps = tuple(Tap(*place, weight) for place, weight in zip(_PLACES, own, strict=True) if weight)
-            slip = Slip(_in_words(own, divisor, usual.tolist(), kernel.divisor), True)
-            yield KernelGuess(meant, taps, divisor, 2.5, slip)
+    if error > 20:
+        return []
+    divisors = sorted(range(2, 65), key=lambda each: np.abs(weights * each - np.rint(weights * each)).max())
+    near = [(weights * each, each) for each in divisors[:2]]
+    for gain in np.linspace(1, 1.3, 7):  # Truncated shares make the weights seem smaller than they are.
+        own = gain * weights * kernel.divisor
+        near += [(own, kernel.divisor), (usual, round(kernel.divisor * usual.sum() / max(own.sum(), 1)))]
+        near.append((np.where(np.abs(own - usual) == np.abs(own - usual).max(), own, usual), kernel.divisor))
+    found = []
+    for whole, divisor in dict.fromkeys((tuple(map(round, each.tolist())), divisor) for each, divisor in near):
+        if any(whole) and divisor and not np.array_equal(np.multiply(whole, kernel.divisor), usual * divisor):
+            taps = tuple(Tap(*place, weight) for place, weight in zip(_PLACES, whole, strict=True) if weight)
+            slip = Slip(_in_words(whole, divisor, usual.tolist(), kernel.divisor), True)
+            found.append(KernelGuess(meant, taps, divisor, (slip,)))
+    return found
 
 
 def _in_words(own: Sequence[int], divisor: int, usual: Sequence[int], due: int) -> str:

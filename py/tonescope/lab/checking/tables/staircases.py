@@ -8,6 +8,7 @@ from ....core.pixels import divide_rounding
 from ....methods.thresholding.maxima import find_maxima
 from ....ops.threshold import find_thresholds
 from ..candidate import TIES_UP, listed
+from .coursework import USUAL_WINDOW
 from .table import NEARLY_ALL, Table
 from .variants import Formula, nearest
 
@@ -15,10 +16,9 @@ _MOST_STEPS = 128
 
 
 def staircases(table: Table) -> Iterator[Formula]:
-    is_exact = table.agreement == 1
-    if not table.counts.any() or (is_exact and len(table.occupied) > _MOST_STEPS * len(table.counts)):
+    if not table.counts.any() or (table.is_exact and len(table.occupied) > _MOST_STEPS * len(table.counts)):
         return
-    if len(table.counts) == 1 and (len(table.occupied) == 2 or not is_exact):
+    if table.may_be_threshold:
         yield _own_threshold(table)
     yield from _bins(table)
     if table.agreement > NEARLY_ALL:
@@ -33,15 +33,16 @@ def _own_threshold(table: Table) -> Formula:
     doubt = f"which no automatic method gives (Otsu's gives {otsu}, and the iterative one {iterative})"
     words, step = f"thresholding at level {level}", table.step("threshold", method="manual", level=level)
     values = table.top * (table.inputs > level)
-    return Formula("threshold", words, values, step, 2.5, {"threshold": [level]}, doubt=doubt)
+    return Formula("threshold", words, values, step, {"threshold": [level]}, doubt=doubt)
 
 
 def _bins(table: Table) -> Iterator[Formula]:
     g, top = table.inputs, table.top
-    gaps = np.diff(table.occupied) if len(table.occupied) > 1 else np.array([top])
-    usual = [gaps.min(), np.median(gaps), gaps.max(), *((16, 32, 64) if table.agreement < 1 else ())]
-    counts = {round(top / gap) + more for gap in usual for more in (0, 1)}
-    for count in (count for count in counts if 2 <= count <= min(top, _MOST_STEPS)):
+    gaps = sorted(np.diff(table.occupied).tolist() or [top])
+    # JPEG blurs the gaps, so then the usual widths are tried too.
+    widths = {gaps[0], gaps[len(gaps) // 2], gaps[-1], *(() if table.is_exact else (16, 32, 64))} - {1}
+    counts = {round(top / width) + more for width in widths for more in (0, 1)}
+    for count in sorted(counts - {1, 2} if table.may_be_threshold else counts - {1}):
         width, even = (top + 1) / count, top / (count - 1)
         bins, palette = np.floor(g / width), divide_rounding(np.arange(count) * top, count - 1).tolist()
         for words, values in {
@@ -52,8 +53,8 @@ def _bins(table: Table) -> Iterator[Formula]:
             f"the next lower of {count} evenly spaced levels": np.floor(g / even) * even,
         }.items():
             step = {"op": "quantize", "palette": palette} if "nearest" in words and len(table.counts) == 1 else None
-            yield Formula("quantize", f"quantizing to {words}", values, step, 1 + 2 * (count == 2), {"levels": count})
-    for width in {int(gap) for gap in usual} - {0, 1}:
+            yield Formula("quantize", f"quantizing to {words}", values, step, {"levels": count}, is_rare=True)
+    for width in sorted(widths):
         for words, values in {
             f"down to multiples of {width}": g // width * width,
             f"to the nearest multiple of {width}": np.floor(g / width + 0.5) * width,
@@ -61,7 +62,7 @@ def _bins(table: Table) -> Iterator[Formula]:
             f"to the middles of bins {width} wide": g // width * width + width // 2,
             f"to the tops of bins {width} wide": g // width * width + width - 1,
         }.items():
-            yield Formula("quantize", f"quantizing {words}", values, None, 1.3, {"bin width": width}, 1)
+            yield Formula("quantize", f"quantizing {words}", values, None, {"bin width": width}, 1)
 
 
 def _own_levels(table: Table) -> Iterator[Formula]:
@@ -70,15 +71,15 @@ def _own_levels(table: Table) -> Iterator[Formula]:
     own = [level for row in levels for level in row]
     if min(map(len, levels)) < 3 or len(table.inputs) < 2.5 * len(own):
         return
-    maxima = find_maxima(table.counts[0], 5, 0.0003) if table.top <= 255 and len(levels) == 1 else []
+    maxima = find_maxima(table.counts[0], **USUAL_WINDOW) if table.top <= 255 and len(levels) == 1 else []
     doubt = "which are not the histogram's maxima" + f" ({listed(maxima)})" * bool(maxima)
     step = {"op": "quantize", "palette": own} if len(levels) == 1 and table.top == 255 else None
     words = f"sending each pixel to the nearest of {listed(own)}"
     down, up = (np.array([nearest(row, table.top + 1, ties_up=side) for row in levels]) for side in (False, True))
-    usual = Formula("multilevel", words, table.at_inputs(down), step, 5, {"maxima": own}, rounding="round", doubt=doubt)
-    yield from (usual, usual.but(table.at_inputs(up), TIES_UP, 1))
+    usual = Formula("multilevel", words, table.at_inputs(down), step, {"maxima": own}, 1, rounding="round", doubt=doubt)
+    yield from (usual, usual.but(table.at_inputs(up), TIES_UP))
     if table.rises and max(map(len, levels)) <= 32:
         if set(own) <= set(maxima):
             doubt = "which are the histogram's maxima; but not each pixel goes to the nearest"
         words = f"a staircase onto {listed(own)}"
-        yield usual._replace(words=words, values=table.outputs, step=None, cost=7, doubt=doubt)
+        yield usual._replace(words=words, values=table.outputs, step=None, is_rare=True, doubt=doubt)

@@ -11,8 +11,8 @@ from ....core.pixels import Array, Counts, Image, interleave, planes_of
 from ....core.tables import count_levels, look_up, table_for
 from ....core.work import finish
 from ..candidate import StepJson
+from ..colormaps import READ_BACK
 from ..pairings import Pairing
-from ..saving import READ_BACK
 
 _MOST_POINTS = 256
 NEARLY_ALL = 0.97
@@ -34,7 +34,7 @@ class Table:
 
     @property
     def top(self) -> int:
-        return (self.pairing.levels or self.pairing.source.depth) - 1
+        return (self.pairing.level_count or self.pairing.source.depth) - 1
 
     @cached_property
     def unit(self) -> float:
@@ -44,7 +44,7 @@ class Table:
     @cached_property
     def counts(self) -> Counts:
         """The histograms that an operation would measure."""
-        return finish(self.pairing.source.counts(Scope(levels=self.pairing.levels)))
+        return finish(self.pairing.source.counts(Scope(levels=self.pairing.level_count)))
 
     @cached_property
     def occupied(self) -> list[int]:
@@ -52,9 +52,17 @@ class Table:
         return list(np.unique(self.outputs).tolist())
 
     @cached_property
-    def most_levels(self) -> int:
-        """That a channel of the result has, strays included."""
+    def used_level_count(self) -> int:
+        """Of the result's channel that has the most, strays included."""
         return int(np.count_nonzero(count_levels(self.pairing.actual), axis=1).max())
+
+    @property
+    def is_exact(self) -> bool:
+        return self.agreement == 1
+
+    @property
+    def may_be_threshold(self) -> bool:
+        return len(self.counts) == 1 and (len(self.occupied) == 2 or not self.is_exact)
 
     @cached_property
     def rises(self) -> bool:
@@ -63,7 +71,7 @@ class Table:
     @cached_property
     def may_be_saved(self) -> bool:
         """Whether it has only levels that come out of Matplotlib's `imsave`."""
-        is_plain = self.top == 255 and len(self.counts) == 1 and self.agreement == 1 and not self.pairing.space
+        is_plain = self.top == 255 and len(self.counts) == 1 and not self.pairing.space
         return is_plain and bool(np.isin(self.occupied, READ_BACK[self.pairing.colormap]).all())
 
     @property
@@ -73,15 +81,18 @@ class Table:
         return list(dict.fromkeys([(0, self.top), (low, high), (low, min(high + 1, self.top))]))
 
     def step(self, op: str, mode: str = "", **settings: object) -> StepJson:
-        return {"op": op, "levels": self.pairing.levels, **({"channels": mode} if mode else {}), **settings}
+        return {"op": op, "levels": self.pairing.level_count, **({"channels": mode} if mode else {}), **settings}
 
     def at_inputs(self, tables: Array) -> Array:
         """The entries of one whole table, or of one for each channel."""
         return np.asarray(tables.take(self.channels * tables.shape[-1] % tables.size + self.inputs))
 
+    def mean_of(self, gaps: Array) -> float:
+        """Over the pixels, in levels of 256."""
+        return float(gaps @ self.weights) / self.pairing.actual.size / self.unit
+
     def distance(self, outputs: Array) -> float:
-        """The mean over the pixels, in levels of 256."""
-        return float(np.abs(outputs - self.outputs) @ self.weights / self.weights.sum() / self.unit)
+        return self.mean_of(np.abs(outputs - self.outputs))
 
     def applied(self, outputs: Array) -> Image:
         """The input, through a table with other outputs."""
@@ -98,7 +109,7 @@ class Table:
         for channel in range(len(self.counts)):
             points = np.column_stack([self.inputs, outputs])[self.channels == channel]
             points = points[np.unique(np.linspace(0, len(points) - 1, _MOST_POINTS).astype(np.intp))].tolist()
-            points += [[self.top * (points[0][0] == 0), points[0][1]]] * (len(points) == 1)
+            points = points if len(points) > 1 else [[end, points[0][1]] for end in (0, self.top)]
             mode = RGB[channel] if len(self.counts) == 3 else "linked"
             steps.append(self.step("curve", mode, points=points))
         return steps

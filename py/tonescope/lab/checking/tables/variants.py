@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.frame import Frame
 from ....core.histograms.histogram import level_at
-from ....core.pixels import Array, Counts
+from ....core.pixels import Array, Counts, round_half_up
 from ....core.work import finish
 from ....methods.ramps import peak_limits, percentile_limits
 from ....methods.thresholding.classic import class_means
@@ -40,10 +40,11 @@ class Formula(NamedTuple):
     """Before rounding and clamping."""
     step: StepJson | None
     """The step that is meant. If None, or if it gives other values, a curve stands in."""
-    cost: float = 0
     parameters: Mapping[str, Any] = {}
     fitted: int = 0
     """How many of its numbers were read off the result."""
+    is_rare: bool = False
+    """Whether it is one of many that are tried, of which one may fit by chance."""
     slips: tuple[Slip, ...] = ()
     rounding: str | None = None
     """If that is a part of the formula."""
@@ -51,8 +52,13 @@ class Formula(NamedTuple):
     upto: Array | None = None
     """If any value from `values` up to this will do."""
 
-    def but(self, values: Array, slip: Slip, cost: float = 2) -> "Formula":
-        return self._replace(values=values, slips=(slip,), cost=self.cost + cost)
+    @property
+    def cost(self) -> int:
+        """Without its slips. A number that was read off costs as much as a mistake, and a doubt as much as two."""
+        return self.is_rare + 2 * self.fitted + 4 * bool(self.doubt)
+
+    def but(self, values: Array, *slips: Slip) -> "Formula":
+        return self._replace(values=values, slips=self.slips + slips)
 
 
 def ranks(counts: Array) -> Array:
@@ -67,15 +73,15 @@ def nearest(allowed: list[int], size: int, *, ties_up: bool) -> Array:
 def _equalizations(counts: Counts, step: StepJson) -> Iterator[Formula]:
     top, method, every = len(counts) - 1, step["method"], np.arange(len(counts))
     methods = {method: (OTHER_EQUALIZATIONS[method], "round")} if method in OTHER_EQUALIZATIONS else SAME_EQUALIZATION
-    for place, (name, (words, rounding)) in enumerate(methods.items()):
-        values, cost = np.asarray(RULES[name][1](counts).unrounded, np.float64).clip(0, top), 0.05 * place
-        yield Formula("equalize", f"equalization {words}", values, step | {"method": name}, cost, rounding=rounding)
+    for name, (words, rounding) in methods.items():
+        values = np.asarray(RULES[name][1](counts).unrounded, np.float64).clip(0, top)
+        yield Formula("equalize", f"equalization {words}", values, step | {"method": name}, rounding=rounding)
     if method in OTHER_EQUALIZATIONS:
         return
     usual = Formula("equalize", "equalization", top * ranks(counts), step | {"method": "textbook"})
     dark, bright, above_black = level_at(counts, 0), level_at(counts, 100), ranks(counts * (every > 0))
     binned, edges = np.histogram(every, 256, (dark, bright), weights=counts)
-    bins = np.floor((every.clip(dark, bright) - dark) / max(bright - dark, 1) * 63 + 0.5).astype(np.intp)
+    bins = round_half_up(np.interp(every, (dark, bright), (0, 63)))
     span = "bins from the darkest to the brightest level"
     for slip, values in {
         Slip("L in place of L − 1"): (top + 1) * ranks(counts),
@@ -104,22 +110,22 @@ def _stretches(counts: Counts, step: StepJson) -> Iterator[Formula]:
     elif method == "manual":
         words, limits = "a stretch", (step["low_limit"], top if step["high_limit"] is None else step["high_limit"])
     else:
-        words, limits = "a min-max stretch", percentile_limits(counts, 0, 100)
+        words, limits = "a min-max stretch", (level_at(counts, 0), level_at(counts, 100))
 
     def line(dark: float, bright: float, levels: Array = every) -> Array:
         shares = (levels - dark) / (bright - dark) if bright > dark else every / top
         return np.asarray(low + (high - low) * (shares if high - low == top else shares.clip(0, 1)))
 
     words += f" onto {low}…{high}" * (high - low != top)
-    usual = Formula("stretch", words, line(*limits), step, 0, {"limits": list(limits), "output range": [low, high]})
+    usual = Formula("stretch", words, line(*limits), step, {"limits": list(limits), "output range": [low, high]})
     yield usual
     if method != "minmax":
         wrapped = line(*limits, (every - limits[0]) % (top + 1) + limits[0])
-        yield usual.but(wrapped, Slip("the subtraction done in bytes, which wrap around", True), 3)
+        yield usual.but(wrapped, Slip("the subtraction done in bytes, which wrap around", True))
     if method == "percentile":
         places = (counts.sum() - 1) * np.array([step["low"], step["high"]]) / 100
         below, above = np.searchsorted(np.cumsum(counts), [np.floor(places), np.ceil(places)], side="right")
-        yield usual.but(line(*below + (above - below) * (places % 1)), Slip("percentiles interpolated, as in NumPy"), 1)
+        yield usual.but(line(*below + (above - below) * (places % 1)), Slip("percentiles interpolated, as in NumPy"))
         # Courses differ on which side of a percentile its level is.
         for dark, bright in list(product((0, -1, 1), repeat=2))[1:] if "region" in step else ():
             yield usual.but(line(limits[0] + dark, limits[1] + bright), Slip("a percentile taken at the next level"))
@@ -131,7 +137,7 @@ def _matches(counts: Counts, step: StepJson) -> Iterator[Formula]:
     name = f"a {step['target']}" if isinstance(step["target"], str) else "the target"
     family: Family = "equalize" if name == "a uniform" else "curve"
     step = {key: value for key, value in step.items() if key != "weights"}
-    usual = Formula(family, f"matching to {name} histogram", nearest_share(counts, target).table, step, 1.5)
+    usual = Formula(family, f"matching to {name} histogram", nearest_share(counts, target).table, step)
     yield usual
     yield usual.but(np.searchsorted(wanted, shares - 1e-12), Slip("the first level whose share is as large"))
     yield usual.but(np.interp(shares, wanted[occupied], occupied), Slip("the target's shares interpolated"))
@@ -154,7 +160,7 @@ def _stops(counts: Counts, tolerance: float) -> list[int]:
 
 def _thresholds(counts: Counts, step: StepJson) -> Iterator[Formula]:
     method, every = step["method"], np.arange(len(counts))
-    splits = find_thresholds(counts, method, step.get("classes", 3), step.get("level"), step.get("further_levels"))
+    splits = find_thresholds(counts, method, step.get("classes", 2), step.get("level"), step.get("further_levels"))
     name = _THRESHOLD_WORDS.get(method, f"{METHODS[method]}'s method")
     by = "" if method == "manual" else f" by {name},"
 
@@ -162,7 +168,7 @@ def _thresholds(counts: Counts, step: StepJson) -> Iterator[Formula]:
         values = np.searchsorted(levels, every + is_white) * float(every[-1]) / len(levels)
         words = f"thresholding{by} at level {', '.join(map(str, levels))}"
         slips += (Slip("the level at the threshold turning white"),) * is_white
-        return Formula("threshold", words, values, step, 0.8 * len(slips), {"threshold": levels}, 0, slips)
+        return Formula("threshold", words, values, step, {"threshold": levels}, slips=slips)
 
     yield from (at(splits), at(splits, is_white=True))
     if method in ("iterative", "isodata"):
@@ -177,20 +183,20 @@ def _thresholds(counts: Counts, step: StepJson) -> Iterator[Formula]:
 def _maxima(counts: Counts, step: StepJson) -> Iterator[Formula]:
     maxima = find_maxima(counts, step["half_window"], step["threshold"])
     words = f"multilevel thresholding (half window {step['half_window']}, threshold {step['threshold']:g})"
-    values, cost = nearest(maxima, len(counts), ties_up=False), 2 * (len(maxima) == 2)
-    usual = Formula("multilevel", words, values, step, cost, {"maxima": maxima}, rounding="round")
-    yield from (usual, usual.but(nearest(maxima, len(counts), ties_up=True), TIES_UP, 0.5))
+    down, up = (nearest(maxima, len(counts), ties_up=side) for side in (False, True))
+    usual = Formula("multilevel", words, down, step, {"maxima": maxima}, is_rare=len(maxima) == 2, rounding="round")
+    yield from (usual, usual.but(up, TIES_UP))
 
 
 def _given(counts: Counts, step: StepJson) -> Iterator[Formula]:
     """A table that does not depend on the image."""
     checked = Step.from_dict(step)
-    ramp = Frame(np.zeros((1, 1, 3) if len(counts) == 3 else (1, 1), np.uint8 if counts.shape[1] <= 256 else np.uint16))
-    transfers, (family, noun) = finish(checked.plan(ramp)).transfers, family_of(checked)
+    pixel = Frame(np.zeros((1, 1, 3) if len(counts) == 3 else (1, 1), np.min_scalar_type(counts.shape[1] - 1)))
+    transfers, (family, noun) = finish(checked.plan(pixel)).transfers, family_of(checked)
     values = np.array([each.table if each.unrounded is None else each.unrounded for each in transfers])
     yield Formula(family, f"{noun} as it is set", values, step)
     if step["op"] == "lookup" and np.count_nonzero(np.diff(values, 2)) > 4 * len(values):  # It was rounded, somehow.
-        yield Formula(family, f"{noun} as it is set", values - 1, step, 0.1, upto=values + 1)
+        yield Formula(family, f"{noun} as it is set", values - 1, step, upto=values + 1)
 
 
 GIVEN = ("adjust_levels", "curve", "lookup", "invert")
@@ -208,12 +214,13 @@ def variants(step: StepJson, counts: Counts) -> Iterator[Formula]:
     if step["op"] in GIVEN:
         yield from _given(counts, step)
         return
-    steps, way = [step] * len(counts), MEASURED[step["op"]]
+    steps, formulas = [step] * len(counts), MEASURED[step["op"]]
     if step["op"] == "match":
-        shape = step["target"], step.get("center", 0.5), step.get("spread", 0.2)
-        targets = target_rows(*shape, counts.shape[1], step.get("channels", "luma"), len(counts))
+        settings = Step.from_dict(step).parameters
+        shape = step["target"], settings["center"], settings["spread"]
+        targets = target_rows(*shape, counts.shape[1], settings["channels"], len(counts))
         steps = [step | {"weights": row} for row in targets]
-    for rows in zip(*map(way, counts, steps), strict=True):
+    for rows in zip(*map(formulas, counts, steps), strict=True):
         joined = {name: [each for row in rows for each in row.parameters[name]] for name in rows[0].parameters}
         upto = None if rows[0].upto is None else np.array([row.upto for row in rows])
         yield rows[0]._replace(values=np.array([row.values for row in rows]), parameters=joined, upto=upto)

@@ -1,4 +1,4 @@
-"""Rules that every correct program keeps. Each function says how a result breaks one, if it does."""
+"""Evidence that a result is wrong although nothing reproduces it: it lacks what every correct result has."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,11 +11,11 @@ from ...core.pixels import Array, Image, color_keys, colors_of_keys, depth_of
 from ...core.work import finish
 from ...methods.dithering.ordered import MATRICES, rank_matrix
 from ...recipes.step import Step
-from .bands import BAYERS, mixes_channels
-from .difference import drift, inside
+from .bands import BAYERS, MANY_LEVELS, mixes_channels
+from .difference import drift, inside, signed_errors
 from .dithers.ordered import cuts_of
+from .jpeg import as_jpeg
 from .pairings import Pairing
-from .saving import as_jpeg
 from .tables.table import Table, read_table
 
 
@@ -36,7 +36,7 @@ class Case(NamedTuple):
     def unit(self) -> float:
         """One level of 256; or 0 where there are so few that each counts."""
         count = self.step.parameters.get("levels") or depth_of(self.expected)
-        return max(1, count / 256) * (count >= 64)
+        return max(1, count / 256) * (count >= MANY_LEVELS)
 
     def tables(self) -> tuple[Table, Table] | None:
         """The expected one and the student's, if the step is a table."""
@@ -44,16 +44,16 @@ class Case(NamedTuple):
         if self.quality or any((each.shape, each.dtype) != (source.shape, source.dtype) for each in images):
             return None
         ours, theirs = (read_table(Pairing(Frame(source), each, None)) for each in images)
-        return (ours, theirs) if ours.agreement == 1 else None
+        return (ours, theirs) if ours.is_exact and not mixes_channels(self.step, Frame(source)) else None
 
 
-def broken_rule(case: Case) -> str | None:
+def evidence_against(case: Case) -> str | None:
     if np.ptp(case.actual) == 0 and np.mean(case.expected != np.median(case.expected)) > 0.05:
         return f"Nothing of the picture is left: every pixel is {case.actual.max()}."
     if case.actual.dtype != case.expected.dtype:
         return None
-    rules = (_means, _definition) if case.quality else (_palette, _rising, _color, _means, one_matrix, _definition)
-    return next(filter(None, (rule(case) for rule in rules)), None)
+    checks = (_means, _definition) if case.quality else (_palette, _rising, _color, _means, one_matrix, _definition)
+    return next(filter(None, (check(case) for check in checks)), None)
 
 
 def _palette(case: Case) -> str | None:
@@ -74,7 +74,7 @@ def _palette(case: Case) -> str | None:
 
 def _rising(case: Case) -> str | None:
     ours, theirs = (case.outside is not None and len(case.inputs) == 1 and case.tables()) or (None, None)
-    if ours and theirs and ours.rises and theirs.agreement == 1:
+    if ours and theirs and ours.rises and theirs.is_exact:
         for at in np.flatnonzero((np.diff(theirs.outputs) < -theirs.unit) & (np.diff(theirs.channels) == 0)):
             one, other = (f"level {theirs.inputs[each]} became {theirs.outputs[each]}" for each in (at, at + 1))
             return f"The table must rise, but {one}, and {other}."
@@ -87,20 +87,19 @@ def _color(case: Case) -> str | None:
         return None
     if case.step.op != "threshold_hue":
         old, new = (each - np.roll(each, 1, axis=2) for each in (source, actual))
-        rule, is_broken = "brightness keeps the hue", ((old * new < 0) & (abs(old) > 24) & (abs(new) > 64)).any(axis=2)
+        kept, is_broken = "brightness keeps the hue", ((old * new < 0) & (abs(old) > 24) & (abs(new) > 64)).any(axis=2)
     else:
         gaps = np.abs(np.sort(source, axis=2) - np.sort(actual, axis=2))[..., ::2].max(axis=2)
         is_kept = case.step.parameters["saturation_value"] == "keep" and len(case.inputs) == 1
-        rule, is_broken = "hue keeps saturation and value", (gaps > 6) & is_kept
+        kept, is_broken = "hue keeps saturation and value", (gaps > 6) & is_kept
     for y, x in np.argwhere(is_broken)[:1]:
-        return f"A change of {rule}, but {source[y, x].tolist()} at x {x}, y {y} became {actual[y, x].tolist()}."
+        return f"A change of {kept}, but {source[y, x].tolist()} at x {x}, y {y} became {actual[y, x].tolist()}."
     return None
 
 
 def _means(case: Case) -> str | None:
     if case.step.op != "dither" or min(case.actual.shape[:2]) < 32 or case.actual.dtype != case.inputs[0].dtype:
         return None
-
     kernel, ours = case.step.parameters["kernel"], drift(case.expected, case.inputs[0])
     theirs = min(drift(case.actual, source) for source in case.inputs)
     # Flooring loses up to half a level with each share, and a small matrix has few shades.
@@ -125,10 +124,11 @@ def _definition(case: Case) -> str | None:
     source, beyond = case.inputs[0], case.outside[:, 2]
     # Room for conventions that we do not know. They are likelier where channels mix, and JPEG adds its noise.
     margin, share = 2 * case.unit, 0.2 * mixes_channels(case.step, Frame(source))
-    noise = np.abs((as_jpeg(case.expected, case.quality) if case.quality else case.expected) - 1.0 * case.expected)
-    is_off = np.mean(beyond > margin + 1.5 * noise.max()) > share
+    noise = np.abs(signed_errors(as_jpeg(case.expected, case.quality), case.expected) if case.quality else 0)
+    surely = beyond - 1.5 * noise.max()
+    is_off = np.mean(surely > margin) > share
     is_off |= np.mean(beyond > margin + np.percentile(noise, 95)) > 0.3
-    is_off |= case.step.op != "threshold_hue" and np.mean(beyond > 12 * margin + 1.5 * noise.max()) > 0.02
+    is_off |= case.step.op != "threshold_hue" and np.mean(surely > 12 * margin) > 0.02
     x, y, _, least, most, yours = case.outside[beyond.argmax()].tolist()
     was = f", which was {source[y, x].tolist()}," if source.shape[:2] == case.actual.shape[:2] else ""
     allowed = f"{least} to {most}" if most > least else least
@@ -139,7 +139,7 @@ def _definition(case: Case) -> str | None:
 def departures(case: Case) -> Iterator[tuple[str, str, str]]:
     """The first levels at which a table is more than one off; for an equalization, what C or N would have to be."""
     ours, theirs = case.tables() or (None, None)
-    if not (ours and theirs and theirs.agreement == 1):
+    if not (ours and theirs and theirs.is_exact):
         return
     counts = finish(case.step.plan(Frame(case.inputs[0]))).counts if case.step.op == "equalize" else None
     for at in np.flatnonzero(np.abs(theirs.outputs - ours.outputs) > case.unit)[:3]:

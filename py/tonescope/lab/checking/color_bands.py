@@ -19,13 +19,10 @@ _HUE_SCALES = ((255, 256), (256, 256), (180, 180), (180, 181), (180, 256), (360,
 
 
 class Brightness(NamedTuple):
-    measure: Callable[[Image, int], Array]
-    """From the colors and the top level."""
+    measure: Callable[[int, Image], Array]
+    """From the top level and the colors."""
     rebuild: Callable[[Image, Array, Array, int], tuple[Array, Array | float]]
     """From the colors, their old and new brightness, and the top level: the new colors, and how far off they may be."""
-
-    def measured(self, top: int, color: Image) -> Array:
-        return self.measure(color, top)
 
 
 def _extremes(color: Array) -> tuple[Array, Array]:
@@ -54,7 +51,7 @@ def _ours(name: str) -> Brightness:
     def rebuild(color: Image, old: Array, new: Array, top: int) -> tuple[Array, float]:
         return SPACES[name].with_brightness(color, old[..., 0], new[..., 0], top + 1).astype(np.int32), 1
 
-    return Brightness(lambda color, top: SPACES[name].brightness(color, top + 1), rebuild)
+    return Brightness(lambda top, color: SPACES[name].brightness(color, top + 1), rebuild)
 
 
 def _deep(values: Array, top: int) -> Image:
@@ -69,14 +66,14 @@ def _in_lab(color: Image, _old: Array, new: Array, top: int) -> tuple[Array, flo
 BRIGHTNESSES = {
     "luma": _ours("luma"),
     "L of 8-bit Lab": _ours("lab"),
-    "Y of YCrCb or YIQ": Brightness(lambda color, _: color @ _LUMA, _shifted),
-    "Y of YUV": Brightness(lambda color, _: color @ _LUMA, partial(_shifted, most=0.57)),
-    "Y of YCbCr": Brightness(lambda rgb, top: (rgb @ _LUMA * 219 + 16 * top) / 255, partial(_shifted, gain=255 / 219)),
-    "V of HSV": Brightness(lambda color, _: _extremes(color)[1], _scaled),
-    "L of HLS": Brightness(lambda color, _: np.add(*_extremes(color)) / 2, partial(_scaled, is_hls=True)),
-    "I of HSI": Brightness(lambda color, _: color @ np.full(3, 1 / 3), _scaled),
-    "luma, scaling R, G and B": Brightness(lambda color, _: color @ _LUMA, _scaled),
-    "L of Lab": Brightness(lambda rgb, top: SPACES["lab"].brightness(_deep(rgb, top), 65536) / 65535 * top, _in_lab),
+    "Y of YCrCb or YIQ": Brightness(lambda _, color: color @ _LUMA, _shifted),
+    "Y of YUV": Brightness(lambda _, color: color @ _LUMA, partial(_shifted, most=0.57)),
+    "Y of YCbCr": Brightness(lambda top, rgb: (rgb @ _LUMA * 219 + 16 * top) / 255, partial(_shifted, gain=255 / 219)),
+    "V of HSV": Brightness(lambda _, color: _extremes(color)[1], _scaled),
+    "L of HLS": Brightness(lambda _, color: np.add(*_extremes(color)) / 2, partial(_scaled, is_hls=True)),
+    "I of HSI": Brightness(lambda _, color: color @ np.full(3, 1 / 3), _scaled),
+    "luma, scaling R, G and B": Brightness(lambda _, color: color @ _LUMA, _scaled),
+    "L of Lab": Brightness(lambda top, rgb: SPACES["lab"].brightness(_deep(rgb, top), 65536) / 65535 * top, _in_lab),
 }
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import TonescopeError
-from ...core.limits import check_size
-from ...core.pixels import Image, checked_image
+from ..core.errors import TonescopeError
+from ..core.limits import check_size
+from ..core.pixels import Image, checked_image
 
 _FILE = "your_code.py"
 
