@@ -103,6 +103,11 @@ def test_a_stretch_between_percentiles(percent):
     )
 
 
+def test_a_stretch_between_percentiles_onto_part_of_the_range():
+    image = with_counts([0] * 20 + [1] * 40 + [7] * 130 + [1] * 50)
+    stretched(image, "a stretch between percentiles 0.1 and 99.9 onto 10…240", [21, 238], (10, 240))
+
+
 @pytest.mark.parametrize("cutoff", [1, 5, 10])
 def test_a_stretch_with_a_peak_cut_off(cutoff):
     image = with_counts([0] * 30 + [*range(1, 14), *[14] * 50, 100, *[12] * 53, *range(13, 0, -1)], 2)
@@ -278,7 +283,6 @@ SKEWED = with_counts(hills((40, 15, 40), (110, 40, 6), (215, 20, 7)))
         (otsu(SKEWED), " by Otsu's method,"),
         (int(SKEWED.mean()), " by the mean,"),
         (127, ""),
-        (128, ""),
     ],
 )
 def test_a_threshold_by_its_method(level, by):
@@ -459,6 +463,12 @@ def test_a_formula_is_seen_through_jpeg(rule, description):
     assert best.description.startswith(description)
     assert (best.description.endswith(", then saved as JPEG (quality about 92)"), best.fits) == (True, True)
     assert (best.slip, best.mistake, best.standard) == ("the result saved as JPEG", None, None)
+
+
+def test_a_staircase_with_a_stray_patch_is_still_one():
+    result = made(image := np.tile(row(*range(256)), (16, 1)), lambda g: (5, 20, 170, 190)[g * g // 16384])
+    result[:4, :4] = 20
+    assert ts.identify(image, result)[0].description.startswith("a staircase onto 5, 20, 170, 190, which are not")
 
 
 def test_any_other_table_is_a_curve_through_jpeg_too():

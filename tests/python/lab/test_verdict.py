@@ -29,7 +29,9 @@ import tonescope as ts
 from tonescope.core.frame import Frame
 from tonescope.core.units import Meaning
 from tonescope.core.work import finish
+from tonescope.lab.checking.evidence import Case, evidence_against
 from tonescope.lab.checking.verdict import checking
+from tonescope.recipes.step import Step
 
 GRAYS = [photo(name) for name in ("camera.png", "coins.png", "page.png", "brick.png", "text.png")]
 COLORS = [photo(name) for name in ("coffee.png", "astronaut.png")]
@@ -67,6 +69,14 @@ def test_random_programs_get_no_false_verdict(last):
             assert verdict.best.family == "unknown" or np.array_equal(verdict.best.expected(), bad), verdict.sentence
             standings.append(verdict.standing)
     assert standings.count("unsure") <= len(standings) / 4
+
+
+def evidence(image, result, step, is_expected):
+    """The verdict must have it where it is expected. Where not, no cause need be sought, which takes long."""
+    if is_expected:
+        return judged(image, result, step).sentence
+    case = Case(Step.from_dict(step), [image], ts.Recipe([step]).apply(image), result, None, None)
+    return evidence_against(case) or ""
 
 
 def listed(levels):
@@ -307,10 +317,10 @@ def test_a_change_of_brightness_keeps_the_hue(old, new, is_broken):
     image = np.uint8([[[10, 20, 30], [100 + old, 100, 100], [200, 190, 180]]])
     result = ts.equalize(image)
     result[0, 1] = 150 + new, 150, 150
-    evidence = (
+    said = (
         f"A change of brightness keeps the hue, but {image[0, 1].tolist()} at x 1, y 0 became {[150 + new, 150, 150]}."
     )
-    assert judged(image, result, EQUALIZE).sentence.endswith(evidence) == is_broken
+    assert evidence(image, result, EQUALIZE, is_broken).endswith(said) == is_broken
 
 
 @pytest.mark.parametrize(
@@ -320,8 +330,8 @@ def test_a_change_of_brightness_keeps_the_hue(old, new, is_broken):
 def test_a_change_of_hue_keeps_saturation_and_value(color, is_broken):
     image = np.uint8([[[200, 40, 90], [10, 20, 30], [220, 190, 205], [190, 205, 220]]])
     result = np.uint8([[*image[0, :3], color]])
-    evidence = f"A change of hue keeps saturation and value, but [190, 205, 220] at x 3, y 0 became {color}."
-    assert judged(image, result, HUE).sentence.endswith(evidence) == is_broken
+    said = f"A change of hue keeps saturation and value, but [190, 205, 220] at x 3, y 0 became {color}."
+    assert evidence(image, result, HUE, is_broken).endswith(said) == is_broken
 
 
 @pytest.mark.parametrize(
@@ -339,8 +349,8 @@ def test_a_dither_keeps_local_means(step, side, drift, is_broken):
     block = np.where(np.arange(256) % 3 == 0, 255, 0)
     brighter = np.where(np.cumsum(block == 0) <= drift, 255, block)
     image, result = (np.uint8(np.tile(each.reshape(16, 16), (2, 2))[:side]) for each in (block, brighter))
-    evidence = f"A dither keeps local means, but yours drift by {drift} levels, where the steps' drift by 0."
-    assert judged(image, result, step).sentence.endswith(evidence) == is_broken
+    said = f"A dither keeps local means, but yours drift by {drift} levels, where the steps' drift by 0."
+    assert evidence(image, result, step, is_broken).endswith(said) == is_broken
 
 
 def test_a_dither_that_cannot_be_followed_is_not_called_wrong():

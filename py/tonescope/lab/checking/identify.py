@@ -172,7 +172,9 @@ def _untidy(tables: list[Table], dithers: list[Candidate], name: _Namer) -> Work
 
     best, *others = sorted(tables, key=distance)
     nearest = [best, *[table for table in others if table.pairing.space or table.agreement > NEARLY_ALL][:2]]
-    found = [*(yield from _fitted(nearest, name)), *_across_channels(tables[0], name)]
+    variance = name.actual.var(dtype=np.float32) / np.iinfo(name.actual.dtype).max ** 2
+    telling = [table for table in nearest if table.agreement > 0.9 or distance(table) < variance / 3]
+    found = [*(yield from _fitted(telling, name)), *_across_channels(tables[0], name)]
     for table in [] if _exact(found) else likely_clahe(nearest):
         found += [] if _exact(found) else [name(table.pairing, each) for each in (yield from clahe_findings(table))]
     if exact := _exact(found):

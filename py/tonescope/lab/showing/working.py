@@ -49,12 +49,12 @@ FORMULAS = {
 _EMPTY_ROWS_UP_TO = 32
 
 
-class Sheet(TypedDict):
+class TextTable(TypedDict):
     headings: list[str]
     rows: list[list[str]]
 
 
-class RulesSheet(Sheet):
+class RulesTable(TextTable):
     chosen: str
 
 
@@ -67,10 +67,10 @@ class TableWorking(OfChannel):
     kind: Literal["table"]
     formula: str
     constants: dict[str, str]
-    table: Sheet
-    after: Sheet | None
+    table: TextTable
+    after: TextTable | None
     """The new histogram."""
-    rules: RulesSheet | None
+    rules: RulesTable | None
 
 
 class WindowWorking(OfChannel):
@@ -122,7 +122,7 @@ def _table(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWork
     after, rules = counts_through(counts, transfer.table), None
     if step.op == "equalize":
         tables = {name: rule(counts).table for name, (_, rule) in RULES.items()}
-        rules = RulesSheet(**_laid_out({"g": every, **tables}, counts, scale), chosen=settings["method"])
+        rules = RulesTable(**_laid_out({"g": every, **tables}, counts, scale), chosen=settings["method"])
     formula = FORMULAS[settings["method"] if rules else step.op]
     table = _laid_out(columns | {"new level": transfer.table}, counts, scale)
     new = _laid_out({"new level": every, "new h": after, "new p": after / total}, after, scale)
@@ -142,7 +142,7 @@ def _otsu(frame: Frame, step: Step, change: Change, of: OfChannel) -> TableWorki
     return TableWorking(**of, kind="table", formula=formula, constants=constants, table=table, after=None, rules=None)
 
 
-def _laid_out(columns: Mapping[str, Array | None], counts: Counts, scale: Scale) -> Sheet:
+def _laid_out(columns: Mapping[str, Array | None], counts: Counts, scale: Scale) -> TextTable:
     """The levels that are occupied; all, if they are few."""
     shown = np.flatnonzero(counts | (len(counts) <= _EMPTY_ROWS_UP_TO))
 

@@ -1,7 +1,7 @@
 import "temml/dist/Temml-Local.css";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import temml from "temml";
-import type { Sheet, TableWorking } from "../../engine/protocol";
+import type { TextTable, TableWorking } from "../../engine/protocol";
 import { copy } from "../../state/files/saving";
 import { DataTable } from "../parts/DataTable";
 import { TABLE_TEXTS } from "./table-text";
@@ -53,7 +53,7 @@ function Rules({ rules }: { rules: NonNullable<TableWorking["rules"]> }) {
   );
 }
 
-function Copiers({ table, name }: { table: Sheet; name: string }) {
+function Copiers({ table, name }: { table: TextTable; name: string }) {
   return (
     <div class="row">
       <span class="hint">Copy as</span>

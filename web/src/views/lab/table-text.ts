@@ -1,10 +1,10 @@
 /** A worked table as text, for a spreadsheet or a report. Its cells are numbers and fixed headings. */
 
-import type { Sheet } from "../../engine/protocol";
+import type { TextTable } from "../../engine/protocol";
 
 const lines = (rows: string[]) => `${rows.join("\n")}\n`;
 
-export const TABLE_TEXTS: Record<string, (table: Sheet) => string> = {
+export const TABLE_TEXTS: Record<string, (table: TextTable) => string> = {
   CSV: ({ headings, rows }) => lines([headings, ...rows].map((row) => row.join(","))),
   Markdown: ({ headings, rows }) =>
     lines([headings, headings.map(() => "--:"), ...rows].map((row) => `| ${row.join(" | ")} |`)),

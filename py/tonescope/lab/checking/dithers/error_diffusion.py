@@ -18,7 +18,7 @@ from ..tables.table import Table, read_table
 from ..textures import is_dither
 from .catalog import ARITHMETICS, EDGES, REACHING_BACK, USUAL, USUAL_KERNELS, Catalog, catalog
 from .ordered import ordered_finding
-from .palettes import BLACK_AND_WHITE, NamedPalette, maxima_of, palette_of
+from .palettes import NAMED_PRESETS, NamedPalette, maxima_of, palette_of
 from .replay import SLACK, Exercise, Guesses, Replay, follow
 from .weights import is_within_rounding, solved_kernels
 
@@ -57,7 +57,7 @@ def dither_finding(table: Table) -> Work[Finding | None]:
     # A share that goes to a finished pixel takes it off the palette.
     is_open = not finding or finding.is_kind_only or sharp is not table
     if is_open and table.used_level_count > 4 and not table.pairing.source.is_color:
-        for hidden in (maxima_of(table), BLACK_AND_WHITE):
+        for hidden in (maxima_of(table), NAMED_PRESETS["bw"]):
             if not (other := (yield from _diffusion(table.pairing, hidden, catalog(REACHING_BACK)))).is_kind_only:
                 return other
     return finding

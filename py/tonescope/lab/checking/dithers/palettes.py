@@ -32,7 +32,14 @@ class NamedPalette(NamedTuple):
     doubt: str | None = None
 
 
-BLACK_AND_WHITE = NamedPalette([[0, 255]], None, "black and white", {"palette": "bw"})
+def _preset(name: str) -> NamedPalette:
+    title, entries = PRESETS[name]
+    words = {"bw": "black and white", "rgb8": "the 8 corner colors"}.get(name, title)
+    palette = Palette.of_entries(entries)
+    return NamedPalette(palette.grid, palette.colors, words, {"palette": name})
+
+
+NAMED_PRESETS = {name: _preset(name) for name in PRESETS}
 
 
 def palette_of(table: Table) -> NamedPalette | None:
@@ -47,12 +54,8 @@ def palette_of(table: Table) -> NamedPalette | None:
         settings = {name: value for name, value in pairing.asked.parameters.items() if name in _PALETTE_SETTINGS}
         palette = finish(step_palette(pairing.source, pairing.asked))
         named.append(NamedPalette(palette.grid, palette.colors, "the palette that is set", settings))
-    for name, (title, entries) in PRESETS.items():
-        palette = Palette.of_entries(entries)
-        words = {"bw": "black and white", "rgb8": "the 8 corner colors"}.get(name, title)
-        named.append(NamedPalette(palette.grid, palette.colors, words, {"palette": name}))
     windows = windows_with(finish(pairing.source.counts())[0], levels[0])
-    for each in chain(named, (maxima_of(table, window) for window in windows)):
+    for each in chain(named, NAMED_PRESETS.values(), (maxima_of(table, window) for window in windows)):
         if each.levels and len(each.levels) == len(levels):
             if all(set(own) <= set(row) for own, row in zip(levels, each.levels, strict=True)):
                 return each

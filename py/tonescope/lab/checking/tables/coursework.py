@@ -73,17 +73,20 @@ def _steps(table: Table, mode: str, counts: Counts) -> Iterator[tuple[StepJson, 
                 yield table.step("threshold", method=method), _RARE
     for method in ("textbook", *OTHER_EQUALIZATIONS):
         yield table.step("equalize", mode, method=method), {}
+    # Limits inside the histogram send several levels to an end of the output range.
+    is_cut_off = table.rises and np.isin(table.outputs, [table.occupied[0], table.occupied[-1]]).sum() > 2
     for settings, (low, high) in product(_STRETCHES, table.output_ranges):
-        is_part = high - low < table.top
-        step = table.step("stretch", mode, **settings, out_low=low, out_high=high if is_part else None)
-        yield step, {"is_rare": settings["method"] != "minmax", "fitted": 2 * is_part}
+        is_part, is_rare = high - low < table.top, settings["method"] != "minmax"
+        if is_cut_off or not (is_part and is_rare):
+            step = table.step("stretch", mode, **settings, out_low=low, out_high=high if is_part else None)
+            yield step, {"is_rare": is_rare, "fitted": 2 * is_part}
     for shape in SHAPES if mode != "linked" else ():
         yield table.step("match", luma_or_mode, target=shape), _RARE
     if mode not in _MODES and 2 < len(table.occupied) <= min(8, len(table.inputs) / 3):
         yield table.step("threshold", method="multi-otsu", classes=len(table.occupied)), _RARE
     if table.top <= 255:
         own = table.outputs[table.channels == 0].tolist()
-        for window in (USUAL_WINDOW, *windows_with(counts[0], own)):
+        for window in (USUAL_WINDOW, *(windows_with(counts[0], own) if len(table.occupied) > 2 else ())):
             yield table.step("multilevel_threshold", luma_or_mode, **window), {} if window == USUAL_WINDOW else _RARE
 
 

@@ -54,7 +54,7 @@ def curve_findings(table: Table) -> Iterator[Finding]:
     repeats, is_long = table.weights.sum() - len(table.inputs), len(table.inputs) >= 3 * len(table.counts)
     if len(table.occupied) > 1 and (repeats >= 16 or (table.rises and is_long)):
         words = "a rising curve" if table.rises else "a curve that does not rise throughout"
-        formula = Formula("curve", words, table.outputs, None, doubt="which is none of the usual ones")
+        formula = Formula("curve", words, table.outputs, None, fitted=4, doubt="which is none of the usual ones")
         yield _finding(table, _Fit(formula, table.outputs))
 
 
