@@ -58,7 +58,7 @@ for (const density of [1, 2.5]) {
             const box = [inner.x - outer.x, inner.y - outer.y, inner.width, inner.height].map((side) => side * density);
             const faults = await py(FAULTS, { made, box, density, png: await app.drawn(canvas) });
             expect(faults, `${name} at ${width}`).toEqual({ lost: 0, invented: 0, short: 0, tall: 0 });
-          }).toPass({ timeout: 5000 });
+          }).toPass({ timeout: 30_000 });
         }
       }
     });

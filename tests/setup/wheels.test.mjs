@@ -39,7 +39,10 @@ async function standIn(context) {
   await once(server, "listening");
   context.after(() => server.close().closeAllConnections());
   const source = (name) =>
-    webSource(`http://127.0.0.1:${server.address().port}/${name}/`, name === "good" ? 30_000 : 1000);
+    webSource(
+      `http://127.0.0.1:${server.address().port}/${name}/`,
+      ["silent", "stalling"].includes(name) ? 1000 : 30_000,
+    );
   return { asked, source, cache: folder(context) };
 }
 
