@@ -310,6 +310,12 @@ def test_weights_are_those_of_the_kernel_that_is_set():
     assert judged(LARGE, result, DITHER | {"kernel": "sierra-lite"}).best.mistake == cause
 
 
+def test_one_wrong_weight_is_found_although_flooring_blurs_the_others():
+    result = loops.dither(LARGE, BW, (42, "8 4 / 2 4 5 4 2 / 1 2 4 2 1"), "floor")
+    cause = "the weight 5/42 at (x, y+1) in place of 8/42"
+    assert judged(LARGE, result, DITHER | {"kernel": "stucki"}).best.mistake == cause
+
+
 def test_a_weaker_dither_is_not_blamed_for_its_weights():
     result = diffused(LARGE, divisor=32)
     assert judged(LARGE, result, DITHER | {"strength": 0.5}).standing == "unsure"

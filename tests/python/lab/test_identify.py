@@ -264,6 +264,12 @@ def test_what_does_not_fit_is_offered_only_if_it_accounts_for_nearly_all(rule, c
     assert (best.family, best.fits) == (family, False)
 
 
+def test_far_strays_hide_no_formula_but_do_make_a_curve_unknown():
+    faint = FULL[:25] // 16 + 120
+    assert ts.identify(faint, moved(255 - faint, 30, 110))[0].family == "invert"
+    assert ts.identify(FULL, moved(FULL // 2 + FULL // 50 * 20, 30, 20))[0].family == "unknown"
+
+
 @pytest.mark.parametrize("result", [noise(*GRAY.shape), GRAY[::-1], noise(*GRAY.shape, 3, np.uint16)])
 def test_nothing_fits(result):
     verdict = judged(GRAY, result)

@@ -146,6 +146,11 @@ def test_a_part_of_a_large_image_is_traced_exactly(kernel, serpentine, at, left,
     assert (shown["channel"], shown["divisor"], shown["isPart"]) == (1, divisor, True)
 
 
+def test_a_single_column_is_traced():
+    visits = working(image := noise(5, 1), op="dither")["visits"]
+    assert [visit["new"] for visit in visits] == loops.dither(image, [(0,), (255,)]).ravel().tolist()
+
+
 def test_a_small_gray_image_is_traced_whole():
     shown = working(image := noise(8, 12), 2, op="dither")
     assert (shown["channels"], shown["channel"], shown["isPart"], shown["start"]) == (

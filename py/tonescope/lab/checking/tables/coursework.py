@@ -94,7 +94,7 @@ def _miscounted(table: Table, mode: str, counts: Counts) -> Iterator[Formula]:
     """Equalizations from another histogram, or with another N, which is solved for."""
     top, pixels, total = table.top, table.pairing.pixels, int(counts[0].sum())
     running = table.at_inputs(top * np.cumsum(counts, axis=1))
-    usual = Formula("equalize", f"equalization{_MODES.get(mode, '')}", running / total, table.step("equalize", mode))
+    usual = Formula("equalize", f"equalization{_MODES.get(mode, '')}", table.inputs, table.step("equalize", mode))
     for weights in ("opencv", "bt709") if mode == "linked" else ():
         gray = top * ranks(count_levels(to_gray(pixels, weights))[0])
         yield usual.but(table.at_inputs(gray), Slip("one table for all channels, from the gray version's histogram"))
