@@ -1,7 +1,7 @@
 import "temml/dist/Temml-Local.css";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import temml from "temml";
-import type { TextTable, TableWorking } from "../../engine/protocol";
+import type { TableWorking, TextTable } from "../../engine/protocol";
 import { copy } from "../../state/files/saving";
 import { DataTable } from "../parts/DataTable";
 import { TABLE_TEXTS } from "./table-text";
