@@ -16,6 +16,8 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from contextlib import suppress
+from functools import cache
 from itertools import zip_longest
 from multiprocessing import get_context
 from multiprocessing.connection import wait
@@ -29,7 +31,7 @@ ROOT = Path(__file__).parents[1]
 LINES = ROOT / ".cache" / "tested-lines.json"
 SECONDS = 25
 """Of tests, for each change. One that outlasts them counts as a survivor."""
-PINNING = ("test_no_public_name_or_parameter_is_lost", "test_parameter_tables_are_the_registrys")
+PINNING = ("test_no_public_name_or_parameter_is_lost", "test_parameter_tables", "test_declarations")
 SWAPS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Add, ast.Div: ast.Mult, ast.FloorDiv: ast.Mult}
 SWAPS |= {ast.Lt: ast.GtE, ast.LtE: ast.Lt, ast.Gt: ast.LtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}
 SWAPS |= {ast.And: ast.Or, ast.Or: ast.And, ast.Is: ast.IsNot, ast.IsNot: ast.Is, ast.In: ast.NotIn, ast.NotIn: ast.In}
@@ -100,13 +102,36 @@ def record_lines():
     LINES.write_text(json.dumps({"tests": list(recorder.seconds.items()), "lines": lines}))
 
 
+@cache
+def statements(file):
+    """Each of a file's own statements, with the names that it defines and the lines on which it uses any."""
+    found = []
+    for statement in ast.parse((ROOT / file).read_text(encoding="utf-8")).body:
+        names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+        own = (
+            {statement.name}
+            if hasattr(statement, "name")
+            else {node.id for node in names if type(node.ctx) is ast.Store}
+        )
+        found.append((statement.end_lineno, own, [(node.id, node.lineno) for node in names]))
+    return found
+
+
+def numbers_of_users(lines, file, line, depth=3):
+    """A constant, a cached table or a translated loop shows no test on its own line, so those of its users stand in."""
+    defined = next(own for end, own, _ in statements(file) if line <= end)
+    for other in [file] if all(name[0] == "_" for name in defined) else lines:
+        for place in {place for _, _, uses in statements(other) for name, place in uses if name in defined}:
+            yield from lines[other].get(str(place)) or (numbers_of_users(lines, other, place, depth - 1) if depth else ())
+
+
 def tests_for(known, file, line):
-    """Those that pin declarations, those of the line, and then those of its file: a translated loop shows no lines."""
-    lines, tests = known["lines"].get(file, {}), known["tests"]
+    """Those of the line, those that pin declarations, and then those of its users and of its file."""
+    lines, tests = known["lines"][file], known["tests"]
     pinning = [number for number, (name, _) in enumerate(tests) if any(word in name for word in PINNING)]
-    of_file = {number for numbers in lines.values() for number in numbers} or range(len(tests))
+    of_users, of_file = set(numbers_of_users(known["lines"], file, line)), set().union(*lines.values())
     chosen, left = {}, SECONDS
-    for numbers in (pinning, lines.get(str(line), []), of_file):
+    for numbers in (lines.get(str(line), []), pinning, of_users, of_file):
         functions = defaultdict(list)
         for name, seconds in sorted((tests[number] for number in numbers), key=lambda test: test[1]):
             functions[name.partition("[")[0]].append((name, seconds))
@@ -141,9 +166,10 @@ def run_changed(change, tests, folder):
     Path(file).write_bytes(b"".join(lines))
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    os.setpgid(0, 0)
     signal.alarm(4 * SECONDS)
     files = dict.fromkeys(name.partition("::")[0] for name in tests)
-    status = pytest.main(["-x", "--tb=no", "-p", "no:cacheprovider", *files], [InOrder(tests)])
+    status = pytest.main(["-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider", *files], [InOrder(tests)])
     os._exit(status not in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED))
 
 
@@ -159,6 +185,8 @@ def outcomes(changes, known):
         for ended in wait(running):
             child, change, folder = running.pop(ended)
             child.join()
+            with suppress(ProcessLookupError):  # Whatever it has started.
+                os.killpg(child.pid, signal.SIGKILL)
             folder.cleanup()
             yield change, child.exitcode != 0
 
