@@ -122,7 +122,9 @@ def numbers_of_users(lines, file, line, depth=3):
     defined = next(own for end, own, _ in statements(file) if line <= end)
     for other in [file] if all(name[0] == "_" for name in defined) else lines:
         for place in {place for _, _, uses in statements(other) for name, place in uses if name in defined}:
-            yield from lines[other].get(str(place)) or (numbers_of_users(lines, other, place, depth - 1) if depth else ())
+            yield from lines[other].get(str(place)) or (
+                numbers_of_users(lines, other, place, depth - 1) if depth else ()
+            )
 
 
 def tests_for(known, file, line):

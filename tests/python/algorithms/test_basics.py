@@ -109,6 +109,16 @@ def test_any_memory_layout_gives_the_same(name):
         ("quantize", {"palette": ["#12"]}, "not a color"),
         ("dither", {"palette": [256]}, "0 to 255"),
         ("resize", {"width": 20000}, "limit is 120 megapixels"),
+        ("equalize", {"region": (0, 1, 4, 4)}, "outside the 4×4 image"),
+        ("equalize", {"levels": 10**41}, "not a number of over 40 digits"),
+        ("equalize", {"method": "x" * 59}, f"'{'x' * 56}[.]{{3}}[.] Choose"),
+        ("equalize", {"method": "x" * 58}, f"'{'x' * 58}'"),
+        ("stretch", {"method": "manual", "low_limit": 9, "high_limit": 9}, "must be below"),
+        ("stretch", {"out_low": 9, "out_high": 8}, "is above"),
+        ("local_threshold", {"window": 4}, "Use 3 or 5"),
+        ("resize", {"factor": 2, "height": 3}, "not both"),
+        ("match", {"reference": [[1]], "target": "gaussian"}, "not both"),
+        ("match", {"reference": [[[1, 0]]]}, "wholly transparent"),
         ("histogram", {"bins": 257}, "1 to 256"),
         ("histogram", {"bins": 2.5}, "whole number"),
     ],
@@ -125,3 +135,37 @@ def test_bad_parameters_name_the_cause(name, settings, message):
 def test_what_is_no_image_is_refused(image):
     with pytest.raises(ts.TonescopeError, match="The image"):
         ts.equalize(image)
+
+
+def test_a_result_is_the_callers_own():
+    image = noise(3, 4)
+    image.flags.writeable = False
+    for result in (ts.crop(image), ts.resize(image), ts.saturate(image), ts.Recipe().apply(image)):
+        assert (result.flags.writeable, np.shares_memory(result, image)) == (True, False)
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_a_masked_array_comes_back_masked_unless_it_has_alpha(channels):
+    image = noise(1, 2, channels) | 1
+    result = ts.invert(np.ma.array(image, mask=np.arange(image.size).reshape(image.shape) == 0))
+    if channels % 2:
+        assert (result.mask.reshape(2, -1).T.tolist(), result.shape) == ([[True, False]] * channels, image.shape)
+    else:
+        assert result[0, :, -1].tolist() == [0, image[0, 1, -1]]
+
+
+@pytest.mark.parametrize("name", ["multilevel_threshold", "threshold_hue", "quantize", "dither"])
+@pytest.mark.parametrize("levels", [257, 4096, 65535])
+def test_eight_bits_are_taken_from_the_stated_levels(name, levels):
+    image = noise(6, 6, 3)
+    deep = np.rint(image * ((levels - 1) / 255)).astype(np.uint16)
+    assert_array_equal(getattr(ts, name)(deep, levels=levels), getattr(ts, name)(image))
+
+
+@pytest.mark.parametrize("shape", [(2, 140_000), (3000, 200)])
+def test_an_image_of_any_shape_is_taken_by_strips(shape):
+    image = noise(*shape)
+    assert_array_equal(ts.rotate(image), np.rot90(image, -1))
+    size = (shape[1] // 2, shape[0] // 2)
+    narrow = Image.fromarray(image).resize((size[0], shape[0]), Image.Resampling.LANCZOS)
+    assert_array_equal(ts.resize(image, width=size[0]), narrow.resize(size, Image.Resampling.LANCZOS))

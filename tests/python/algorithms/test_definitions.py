@@ -92,13 +92,15 @@ def test_a_round_of_refining_moves_each_color_to_the_mean_of_its_pixels(rounds):
 @pytest.mark.parametrize("method", ["sauvola", "mean", "bernsen"])
 def test_a_local_window_leaves_out_clear_pixels(method):
     image = noise(9, 11, 2)
+    image[:4, :, 0] >>= 7
+    image[:4, :5, 0] = 0
     windows = sliding_window_view(np.pad(np.where(image[..., 1] > 0, image[..., 0], np.nan), 2, "reflect"), (5, 5))
     mean, deviation, least, most = (
         each(windows, axis=(2, 3)) for each in (np.nanmean, np.nanstd, np.nanmin, np.nanmax)
     )
     cut = {"sauvola": mean * (1 + 0.2 * (deviation / 127.5 - 1)), "mean": mean, "bernsen": (least + most) / 2}[method]
-    result, shows = ts.local_threshold(image, method=method, window=5), image[..., 1] > 0
-    assert (result[shows, 0] == 255).tolist() == (image[..., 0] > cut)[shows].tolist()
+    result, shows = ts.local_threshold(image, method=method, window=5, offset=0.3), image[..., 1] > 0
+    assert (result[shows, 0] == 255).tolist() == (image[..., 0] + 0.3 > cut)[shows].tolist()
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from images import noise
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import tonescope as ts
 
@@ -56,3 +56,26 @@ def test_clahe_on_sixteen_bits_warns_without_bins_and_leaves_a_flat_image_with_t
     with pytest.warns(ts.TonescopeWarning, match="bins"):
         ts.clahe(image)
     assert_array_equal(ts.clahe(image, bins=256), image)
+
+
+@pytest.mark.parametrize(("width", "clip_limit", "is_warned"), [(256, 2, True), (257, 2, False), (256, 0, False)])
+def test_clahe_warns_only_of_tiles_with_fewer_pixels_than_levels(width, clip_limit, is_warned, recwarn):
+    ts.clahe(np.zeros((2, width), np.uint16), tiles=(1, 2), levels=257, clip_limit=clip_limit)
+    assert bool(recwarn) == is_warned
+
+
+def test_clahe_with_linked_channels_pools_their_counts():
+    image = noise(8, 8, 3)
+    side_by_side = ts.clahe(image.reshape(8, 24), tiles=(1, 2))
+    assert_allclose(ts.clahe(image, tiles=(1, 2), channels="linked").reshape(8, 24), side_by_side.astype(int), atol=1)
+
+
+def test_a_local_threshold_goes_on_from_strip_to_strip():
+    image = noise(300, 500)
+    sums = np.pad(np.pad(image, 2, "reflect").astype(int).cumsum(0).cumsum(1), (1, 0))
+    means = (sums[5:, 5:] - sums[:-5, 5:] - sums[5:, :-5] + sums[:-5, :-5]) / 25
+    assert_array_equal(ts.local_threshold(image, method="mean", window=5) > 0, image > means)
+
+
+def test_a_manual_threshold_without_a_level_is_in_the_middle():
+    assert [ts.thresholds([[0]], method="manual", levels=levels) for levels in (7, 8)] == [[3], [3]]

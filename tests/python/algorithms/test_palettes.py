@@ -139,3 +139,16 @@ def test_the_retro_palettes_follow_their_hardware():
 
     assert rgb_of("ega").tolist() == [rgbi(code) for code in range(16)]
     assert rgb_of("cga").tolist() == [rgbi(code) for code in (0, 11, 13, 15)]
+
+
+def test_a_clear_image_and_one_color_have_an_adaptive_palette():
+    assert ts.quantize([[[9, 9, 200, 0]]], palette="adaptive").tolist() == [[[0, 0]]]
+    assert ts.quantize([[[9, 9, 200], [11, 9, 100]]], palette="adaptive", colors=1).tolist() == [[[10, 9, 150]] * 2]
+
+
+def test_median_cut_halves_the_box_with_the_most_error():
+    image = np.uint8([[0, 0, 2, 10, 100, 200, 200, 200]])
+    assert [np.unique(ts.quantize(image, palette="adaptive", colors=count)).tolist() for count in (2, 3)] == [
+        [3, 175],
+        [3, 100, 200],
+    ]

@@ -52,7 +52,8 @@ def test_classes_spread_evenly_and_keep_sixteen_bits():
 @pytest.mark.parametrize("classes", [2, 3, 4, 6, 8])
 @pytest.mark.parametrize("seed", range(3))
 def test_multi_otsu_finds_the_best_of_all_splits(classes, seed):
-    image = noise(1, 12, seed=seed)[0][noise(6, 10, seed=seed + 9) % 12]
+    colors = noise(1, 12, seed=seed)
+    image = colors[0][noise(6, 10, seed=seed + 9) % 12] if seed else colors
 
     def within(thresholds):
         class_of = np.searchsorted(thresholds, image)

@@ -161,3 +161,10 @@ def test_clahe_does_not_count_transparent_pixels():
     other[image[..., 1] == 0, 0] = 255
     seen = image[..., 1] > 0
     assert_array_equal(ts.clahe(image, tiles=(2, 2))[seen], ts.clahe(other, tiles=(2, 2))[seen])
+
+
+def test_a_target_of_the_whole_type_serves_fewer_levels_if_it_leaves_the_rest_empty():
+    for dtype, levels in ((np.uint8, 8), (np.uint16, 4096)):
+        assert ts.match(row(0, 1, dtype=dtype), reference=row(3, 7, dtype=dtype), levels=levels).tolist() == [[3, 7]]
+    with pytest.raises(ts.TonescopeError, match="256 levels, but the image has 8"):
+        ts.match(row(0, 1), reference=row(3, 8), levels=8)

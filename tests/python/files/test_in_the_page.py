@@ -168,3 +168,12 @@ def test_planes_come_back_interleaved_and_what_the_page_cannot_decode_is_named()
     assert_array_equal(ts.read(planar_jpeg_ls(values(8, 3))).pixels, values(8, 3))
     with pytest.raises(ts.TonescopeError, match="17-bit JPEG 2000, which the page cannot"):
         ts.read(jpeg_2000(np.zeros((4, 4), np.uint32), 17))
+
+
+@pytest.mark.parametrize(("sampling", "calls", "notices"), [("420", 0, 0), ("422", 1, 0), ("440", 1, 1)])
+def test_the_pages_own_libjpeg_gives_way_where_its_color_would_differ(
+    sampling, calls, notices, in_the_page, monkeypatch
+):
+    monkeypatch.setattr("tonescope.files.codecs.libjpeg.is_turbo", lambda: False)
+    picture = ts.read(imagecodecs.jpeg8_encode(IMAGE, subsampling=sampling))
+    assert (len(in_the_page), len(picture.notices)) == (calls, notices)

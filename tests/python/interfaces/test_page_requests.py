@@ -261,3 +261,12 @@ def test_progress_only_rises(asked, name):
     shares = list(work)
     assert_allclose(shares, np.clip(np.maximum.accumulate(shares), 0, 1), atol=0.1)
     assert shares[-1] > 0.7
+
+
+@pytest.mark.parametrize(
+    ("scale", "text"), [((-3, 2), "11"), ((0.5, 1), "7.5"), ((0, 1 / 3), "2.33"), ((0, 100 / 3), "233"), ((-7, 1), "0")]
+)
+def test_a_value_has_the_digits_that_tell_levels_apart(scale, text):
+    words = "ImageJ=1\ncf=0\nc0={}\nc1={}".format(*scale)
+    page = page_with(gray_tiff(np.uint8([[7]]), description=words, metadata=None))
+    assert page.probe(view(), "original", 0, 0)["original"]["text"] == [text]

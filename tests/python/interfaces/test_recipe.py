@@ -84,3 +84,34 @@ def test_bad_recipes_name_the_cause(text, message):
 def test_damaged_links(link):
     with pytest.raises(ts.TonescopeError, match="damaged"):
         ts.Recipe.from_link(link)
+
+
+def test_recipes_are_equal_by_their_steps_and_take_only_a_list():
+    assert [ts.Recipe([{"op": "gray"}]) == other for other in (ts.Recipe([{"op": "gray"}]), ts.Recipe(), "gray")] == [
+        True,
+        False,
+        False,
+    ]
+    for wrong in ("gray", {"op": "gray"}, 7):
+        with pytest.raises(ts.TonescopeError, match="must be a list"):
+            ts.Recipe(wrong)
+    for version in (True, "1", 0):
+        with pytest.raises(ts.TonescopeError, match='needs a "version"'):
+            ts.Recipe.from_dict({"version": version, "steps": []})
+
+
+def test_brackets_may_be_many_but_not_deep():
+    steps = [{"op": "curve", "points": [[x, x] for x in range(40)]}]
+    assert ts.Recipe.from_json(recipe_text(*steps)) == ts.Recipe(steps)
+    for depth, message in ((32, "must be an object"), (33, "nested too deeply")):
+        with pytest.raises(ts.TonescopeError, match=message):
+            ts.Recipe.from_json("[" * depth + "]" * depth)
+
+
+def test_a_cube_has_2_to_129_points_a_side_and_the_depth_of_its_last_step():
+    steps = [{"op": "invert", "levels": 1024}]
+    lines = ts.Recipe(steps).to_cube(ts.read(b"P2 1 1 1023 5"), size=3).splitlines()
+    assert [float(line.split()[0]) for line in lines[2:5]] == pytest.approx([1, 511 / 1023, 0], abs=1e-6)
+    for size in (1, 130):
+        with pytest.raises(ts.TonescopeError, match="from 2 to 129"):
+            ts.Recipe().to_cube(size=size)
