@@ -8,6 +8,7 @@ from ...core.limits import check_size
 from ...core.pixels import Image
 from ...files.for_browser import for_browser
 from ...files.picture import assemble, upright
+from ...files.readers.heif import at_the_top
 from ...wasm import Fixed, Ints, loop
 from ..images import Arriving, ImageInfo, Images
 from . import request
@@ -74,11 +75,9 @@ def put_pixels(images: Images, image: int, x: int, y: int, width: int, data: byt
 def open_deep_pixels(
     images: Images, image: int, width: int, height: int, stride: int, bits: int, data: bytes
 ) -> ImageInfo:
-    """Upright RGBA of 9 to 16 bits. It is moved to the high bits, as the library's own decoder does."""
+    """Upright RGBA of 9 to 16 bits."""
     stored = np.ndarray((height, width, 4), "<u2", data, strides=(stride, 8, 2))
-    pixels = stored << 16 - bits
-    pixels[..., 3][stored[..., 3] == (1 << bits) - 1] = 65535
-    return _keep(images, image, pixels)
+    return _keep(images, image, at_the_top(stored, bits))
 
 
 @request()

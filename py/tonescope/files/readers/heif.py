@@ -4,13 +4,14 @@ import io
 import re
 import struct
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from PIL import features
 
 from ...core.errors import TonescopeError
 from ...core.limits import check_size
-from ...core.pixels import Image
+from ...core.pixels import Image, alpha_of
 from ..boxes import KindAndBody, boxes_in
 from ..metadata import Metadata
 from ..picture import Details
@@ -124,9 +125,18 @@ def read_heic(data: bytes, details: Details) -> Image:
             f"{details.name} is HEIC, which needs the optional extra tonescope[heic]: pip install pillow-heif"
         ) from None
     # Anew, since it keeps each image that it has decoded.
-    file = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False)
+    file = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
     # The main image comes first.
     order = sorted(range(len(file)), key=lambda index: index != file.primary_index)
     image = file[order[details.choose(len(file), "image")]]
     check_size(*image.size, details.name)
-    return np.array(image)
+    pixels = np.array(image)
+    return at_the_top(pixels, cast(int, image.info["bit_depth"])) if pixels.dtype == np.uint16 else pixels
+
+
+def at_the_top(stored: Image, bits: int) -> Image:
+    """So many bits as the highest of 16. What is opaque stays wholly so."""
+    pixels = stored << 16 - bits
+    if (alpha := alpha_of(pixels)) is not None:
+        alpha[stored[..., -1] == (1 << bits) - 1] = 65535
+    return pixels
