@@ -141,3 +141,23 @@ def test_adaptive_palettes():
     few = np.array(ODD_COLORS, np.uint8)[noise(20, 20) % 5]
     assert_array_equal(ts.quantize(few, palette="adaptive", colors=5), few)
     assert len(np.unique(ts.quantize(scene(40, 40, 3), palette="adaptive").reshape(-1, 3), axis=0)) == 16
+
+
+@pytest.mark.parametrize(
+    ("level", "colors"),
+    [(255, [(0, 0, 9), (60, 50, 40), (90, 20, 70)]), (0, [(255, 255, 240), (190, 200, 180), (160, 250, 220)])],
+)
+def test_the_largest_error_still_finds_its_nearest_color(level, colors):
+    image = np.full((6, 9, 3), level, np.uint8)
+    assert_array_equal(ts.dither(image, palette=as_hex(colors)), loops.dither(image, colors))
+
+
+@pytest.mark.parametrize(
+    "colors",
+    [[(0, 100, 0), (192, 0, 12)], [(194, 0, 6), (0, 100, 0)], [(0, 48, 4), (0, 0, 252)], [(0, 0, 246), (0, 48, 0)]],
+)
+def test_of_two_colors_the_darker_is_told_by_bt_601(colors):
+    middle = np.uint8([[np.mean(colors, axis=0)]])
+    assert tuple(ts.quantize(middle, palette=as_hex(colors))[0, 0]) == min(
+        colors, key=lambda color: np.dot(color, [299, 587, 114])
+    )

@@ -129,6 +129,8 @@ def lumpy(seed):
         for g in range(256)
     ]
     h[int(hills[0][0])] *= chance.choice([1, 2, 5])
+    h[max(first - 30, 0)] += seed % 2
+    h[min(last + 40, 255)] += seed % 2
     return h
 
 

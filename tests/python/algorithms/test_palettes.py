@@ -152,3 +152,8 @@ def test_median_cut_halves_the_box_with_the_most_error():
         [3, 175],
         [3, 100, 200],
     ]
+
+
+def test_a_regions_sample_comes_from_all_its_columns():
+    stripes = np.tile(np.uint8([0, 30, 240]), (600, 301))
+    assert ts.quantize(stripes, palette="adaptive", colors=1, region=(1, 0, 900, 600))[0, 0] == 90

@@ -61,3 +61,7 @@ def test_multi_otsu_finds_the_best_of_all_splits(classes, seed):
 
     best = min(map(within, combinations(np.unique(image)[:-1], classes - 1)))
     assert within(ts.thresholds(image, method="multi-otsu", classes=classes)) == pytest.approx(best)
+
+
+def test_one_pixel_may_be_a_class():
+    assert ts.thresholds(row(0, 150, 160, 250), method="multi-otsu", classes=2) == [0]

@@ -101,3 +101,19 @@ def test_a_bogus_huffman_table_is_refused():
     data[data.index(b"\xff\xc4") + 5] = 200  # More codes of one bit than there can be.
     with pytest.raises(ts.TonescopeError, match="Huffman"):
         ts.read(data)
+
+
+@pytest.mark.parametrize(("stored", "bits"), [([-2048, 2047], 12), ([-2049, 0], 16), ([0, 4095], 12), ([0, 4096], 16)])
+def test_a_stream_is_as_deep_as_its_header_says_if_its_values_fit(stored, bits):
+    stored = np.array([stored], np.int16 if stored[0] else np.uint16)
+    data = encapsulated(stored, pydicom.uid.JPEG2000, [jpeg_2000(stored, 16)], BitsStored=12, HighBit=11)
+    assert (ts.read(data).bits, values_of(ts.read(data)).tolist()) == (bits, stored.tolist())
+
+
+def test_a_jp2s_palette_may_be_deep_or_have_alpha_beside_it():
+    palette, stored = np.array([[9, 8, 4095], [200, 100, 50]], ">u2"), np.uint8([[[1, 255], [0, 255]]])
+    picture = ts.read(with_boxes(jpeg_2000(stored[..., 0], 8, "jp2"), pclr=b"\0\2\3\x0b\x0b\x0b" + palette.tobytes()))
+    assert (picture.pixels.tolist(), picture.bits) == ([palette[::-1].tolist()], 12)
+    stored[0, 0, 1] = 77
+    picture = ts.read(with_boxes(jpeg_2000(stored, 8, "jp2"), pclr=b"\0\2\3\7\7\7" + bytes(range(6))))
+    assert picture.pixels.tolist() == [[[3, 4, 5, 77], [0, 1, 2, 255]]]

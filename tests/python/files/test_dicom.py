@@ -235,3 +235,40 @@ def test_a_spacing_counts_only_if_it_is_even(fields, axis, spacings, is_lost):
     picture = ts.read(dicom(np.zeros((3, 2, 2), np.uint16), **fields))
     assert (picture.axes, picture.metadata.spacings) == (((axis, 3),), spacings)
     assert ("uneven" in "".join(ts.encode(picture, format="tiff").notices)) == is_lost
+
+
+@pytest.mark.parametrize("shift", [1, 15])
+def test_bits_at_the_top_are_moved_down_by_any_distance(shift):
+    data = dicom(np.uint16([[0, 1 << shift]]), bits=16, BitsStored=16 - shift, HighBit=15)
+    assert values_of(ts.read(data)).tolist() == [[0, 1]]
+
+
+def test_a_command_before_the_data_is_passed_over():
+    data = dicom(CT)
+    start = 144 + int.from_bytes(data[140:144], "little")
+    assert_array_equal(values_of(ts.read(data[:start] + b"\0\0\0\1\2\0\0\0\1\0" + data[start:])), CT)
+
+
+def test_frames_of_halved_color_lie_end_to_end():
+    stored = noise(4, 8).reshape(2, 2, 2, 4) // 2 + 64  # Two values of Y, then Cb and Cr.
+    fields = {"PhotometricInterpretation": "YBR_FULL_422", "PixelData": stored.tobytes()}
+    data = dicom(np.zeros((2, 2, 4, 3), np.uint8), bits=8, photometric="RGB", **fields)
+    wanted = pydicom.dcmread(io.BytesIO(data)).pixel_array
+    assert_array_equal([ts.read(data, plane=plane).pixels for plane in (0, 1)], wanted)
+
+
+def test_a_palette_may_have_65536_entries():
+    fields, table = {}, np.arange(65536, dtype="<u2")
+    for color, entries in (("Red", table), ("Green", table[::-1]), ("Blue", table // 2)):
+        fields |= element(f"{color}PaletteColorLookupTableDescriptor", "US", [0, 0, 16])
+        fields[f"{color}PaletteColorLookupTableData"] = entries.tobytes()
+    picture = ts.read(dicom(np.uint16([[0, 65535]]), fields, bits=16, photometric="PALETTE COLOR"))
+    assert picture.pixels.tolist() == [[[0, 65535, 0], [65535, 0, 32767]]]
+
+
+def test_wide_values_are_mapped_by_their_true_range():
+    stored = np.uint32([[3, 100_003, 400_003]])
+    fields = {"PixelData": stored.tobytes(), "BitsAllocated": 32, "BitsStored": 32, "HighBit": 31, "RescaleSlope": -0.1}
+    picture = ts.read(dicom(np.uint16([[0] * 3]), **fields))
+    assert (picture.pixels.tolist(), picture.bits, picture.is_mapped) == ([[0, 16384, 65535]], 32, True)
+    assert picture.facts[0].startswith("The file has scaled values from -40000.3 to -0.3,")

@@ -27,16 +27,22 @@ def test_subsampled_color_is_spread_as_by_libjpeg_turbo(subsampling, size, monke
     assert_allclose(ts.read(data).pixels, decoded(data), atol=2 * (subsampling == "4:2:2"))
 
 
-@pytest.mark.parametrize(("width", "height"), [(1, 1), (5, 3), (9, 9), (8, 17)])
+@pytest.mark.parametrize(
+    ("width", "height"),
+    [(1, 1), (5, 3), (9, 9), (8, 17), *((side, 1) for side in range(2, 10)), *((1, side) for side in range(2, 10))],
+)
 def test_an_interlaced_png_needs_its_every_byte(width, height):
     file, image = io.BytesIO(), noise(height, width)
     png.Writer(width, height, greyscale=True, interlace=True).write(file, image.tolist())
     chunks = list(png.Reader(bytes=file.getvalue()).chunks())
     assert_array_equal(ts.read(file.getvalue()).pixels, image)
-    short = [(kind, zlib.compress(zlib.decompress(body)[:-1]) if kind == b"IDAT" else body) for kind, body in chunks]
-    png.write_chunks(file := io.BytesIO(), short)
-    with pytest.raises(ts.TonescopeError, match="cut off"):
-        ts.read(file.getvalue())
+    for end in range(-1, -2 * width - 3, -1):
+        short = [
+            (kind, zlib.compress(zlib.decompress(body)[:end]) if kind == b"IDAT" else body) for kind, body in chunks
+        ]
+        png.write_chunks(file := io.BytesIO(), short)
+        with pytest.raises(ts.TonescopeError, match="cut off"):
+            ts.read(file.getvalue())
 
 
 def test_a_stack_behind_one_page_must_be_whole():

@@ -101,7 +101,7 @@ def test_an_animated_avif_gives_the_page_its_first_frame():
 
 def test_ten_bits_of_heic_are_moved_to_the_top_of_16_in_page_and_library():
     stored = np.full((64, 64, 4), (1000, 500, 3, 1023), np.uint16)
-    data, page = heic(stored[..., :3] << 6, mode="RGB;16"), Session().requests
+    data, page = heic(stored << 6, mode="RGBA;16"), Session().requests
     assert page.prepare_for_browser(1, "it", data)["bits"] == 10
     info = page.open_deep_pixels(1, 60, 64, 512, 10, stored.tobytes())
     assert_array_equal(page.array(1)["data"], stored[:, :60, :3] << 6, strict=True)

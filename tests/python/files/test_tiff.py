@@ -290,9 +290,42 @@ def test_omes_places_in_other_files_do_not_count():
 
 
 @pytest.mark.parametrize(("unit", "dots"), [("inch", (4, 8)), ("centimeter", (10.16, 20.32)), ("none", None)])
-def test_resolution_has_its_unit_and_georeferencing_is_said_to_be_lost(unit, dots):
-    picture = ts.read(tiff(noise(2, 2), resolution=(4, 8), resolutionunit=unit, extratags=[(33550, "d", 3, (1, 1, 0))]))
+@pytest.mark.parametrize("tag", [33550, 33922, 34264, 34735])
+def test_resolution_has_its_unit_and_georeferencing_is_said_to_be_lost(unit, dots, tag):
+    picture = ts.read(tiff(noise(2, 2), resolution=(4, 8), resolutionunit=unit, extratags=[(tag, "d", 3, (1, 1, 0))]))
     saved = ts.encode(picture, format="tiff")
     assert picture.resolution == ts.read(saved.data).resolution == (dots and pytest.approx(dots))
     assert saved.notices == ["The original's georeferencing is not in this file."]
     assert not tifffile.TiffFile(io.BytesIO(saved.data)).is_imagej
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_resolution_turns_with_the_image(orientation):
+    picture = ts.read(
+        tiff(noise(2, 3), resolution=(4, 8), resolutionunit="inch", extratags=[(274, "H", 1, orientation)])
+    )
+    assert picture.resolution == ((4, 8) if orientation < 5 else (8, 4))
+
+
+def test_a_zeiss_lsm_gives_its_voxels_and_its_interval(monkeypatch):
+    said = {"VoxelSizeX": 2e-7, "VoxelSizeY": 4e-7, "VoxelSizeZ": 1e-6, "TimeIntervall": 3}
+    opening = tifffile.TiffFile.__init__
+
+    def as_lsm(file, *arguments, **options):
+        opening(file, *arguments, **options)
+        file.is_lsm = True
+
+    data = tiff(noise(2, 2), metadata=None)
+    monkeypatch.setattr(tifffile.TiffFile, "__init__", as_lsm)
+    monkeypatch.setattr(tifffile.TiffFile, "lsm_metadata", said)
+    picture = ts.read(data)
+    assert picture.resolution == pytest.approx((127_000, 63_500))
+    assert picture.metadata.spacings == {"slice": (1, "µm"), "time": (3, "s")}
+
+
+def test_a_raw_files_thumbnail_is_not_taken_for_its_image():
+    with tifffile.TiffWriter(file := io.BytesIO()) as writer:
+        writer.write(noise(2, 2, 3), subifds=1)
+        writer.write(noise(4, 4), photometric="cfa", extratags=[(33421, "H", 2, (2, 2)), (33422, "B", 4, b"\0\1\1\2")])
+    with pytest.raises(ts.TonescopeError, match="camera RAW"):
+        ts.read(file.getvalue())

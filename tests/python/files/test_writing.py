@@ -214,3 +214,22 @@ def test_a_new_file_has_the_usual_permissions(tmp_path):
     (tmp_path / "usual").touch()
     ts.write(tmp_path / "new.png", COLOR)
     assert (tmp_path / "new.png").stat().st_mode == (tmp_path / "usual").stat().st_mode
+
+
+def test_a_full_palette_has_no_room_for_a_clear_color():
+    image = np.uint8([[[7, 255], [9, 0]]])
+    assert_array_equal(decoded(ts.encode(image, palette=range(256)).data, "LA"), image)
+    assert Image.open(io.BytesIO(ts.encode(image, palette=range(255)).data)).getpixel((1, 0)) == 255
+
+
+@pytest.mark.parametrize("dots", [(300, 0.001), (300, 1e8)])
+def test_a_resolution_that_a_png_cannot_hold_is_left_out(dots):
+    assert b"pHYs" not in ts.encode(ts.read(tiff(COLOR, resolution=dots, resolutionunit="inch"))).data
+
+
+def test_twelve_bits_stay_twelve_in_a_tiff_unless_a_step_has_left_them():
+    picture = ts.read(b"P2 2 1 4095 0 9")
+    saved = [
+        ts.encode(image, format="tiff", like=picture).data for image in (ts.invert(picture), ts.invert(picture.pixels))
+    ]
+    assert [tifffile.TiffFile(io.BytesIO(data)).pages[0].tags.valueof(281) for data in saved] == [4095, None]

@@ -7,6 +7,7 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -114,7 +115,7 @@ def test_the_terminal_gets_percentages_and_a_chart(capsys):
     run("histogram dot.png")
     lines = capsys.readouterr().out.splitlines()
     assert next(line for line in lines if line.startswith("clipped_low")).split() == ["clipped_low", "0.00042%"]
-    assert lines[-7].index("█") == 6 + 200 // 4
+    assert [line.find("█") for line in lines[-8:-1]] == [-1, *[6 + 200 // 4] * 6]
 
 
 def test_the_command_speaks_in_true_values(capsys):
@@ -337,3 +338,19 @@ def test_help_says_what_each_parameter_takes(capsys, monkeypatch):
         True,
     ]
     assert OPERATIONS["invert"].explanation == "Make a negative: dark becomes light, and light becomes dark."
+
+
+def test_a_cube_of_an_image_and_of_its_plane():
+    link = ts.Recipe([{"op": "stretch"}]).to_link()
+    assert run(f"cube {link}&plane=3 stack.tif --size 9 -o a.cube") == 0
+    assert Path("a.cube").read_text() == ts.Recipe.from_link(link).to_cube(STACK[1, 1], size=9)
+    assert run(f"cube {link} in.png -o in.png") == 1
+
+
+def test_a_narrow_terminal_encoding_and_an_interruption(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(shown := io.BytesIO(), "ascii", write_through=True))
+    Image.fromarray(IMAGE).save("é.png")
+    assert [run("histogram in.png"), run("histogram é.png in.png")] == [0, 0]
+    assert [b"##" in shown.getvalue(), b"\n?.png " in shown.getvalue()] == [True, True]
+    monkeypatch.setattr("tonescope.cli.measuring.images_in", Mock(side_effect=KeyboardInterrupt))
+    assert run("histogram in.png") == 130

@@ -164,6 +164,8 @@ def test_a_download_has_the_plane_and_depth_of_its_link():
             pixels.tolist(),
             notices,
         )
+    finish(page.open_plane(2, 1, 1, None))
+    assert ts.read(finish(page.export(2, link()))["data"]).pixels.tolist() == stack[0].tolist()
     assert finish(page_with(IMAGE).export(1, link(settings="&planes=each&plane=3")))["notices"] == []
     assert page.output_names(["é.tif", "E\u0301.png", "é", "../x", ""], "jpeg") == [
         "é.jpg",
@@ -260,7 +262,7 @@ def test_progress_only_rises(asked, name):
     )
     shares = list(work)
     assert_allclose(shares, np.clip(np.maximum.accumulate(shares), 0, 1), atol=0.1)
-    assert shares[-1] > 0.7
+    assert (shares[0] < 0.7, shares[-1] > 0.7) == (True, True)
 
 
 @pytest.mark.parametrize(

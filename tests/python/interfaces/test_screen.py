@@ -282,7 +282,7 @@ def test_only_few_colors_get_swatches(count, is_listed, is_shown):
 
 def test_a_color_that_a_glance_misses_is_not_left_out_of_the_swatches():
     image = np.full((130, 130, 3), (9, 0, 0), np.uint8)
-    image[0, 0] = (0, 0, 255)
+    image[0, 0] = (255, 255, 254)
     assert Page(image).render(steps=[{"op": "quantize", "palette": "adaptive"}, {"op": "invert"}])["swatches"] is None
 
 

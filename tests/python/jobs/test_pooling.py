@@ -1,6 +1,7 @@
 """One table for many images: their common scale, and what cannot be pooled."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,9 @@ from made_files import dicom, gray_tiff, item, tiff_of_12_bits
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tonescope as ts
+from tonescope.cli import main
+from tonescope.core.work import finish
+from tonescope.recipes.pool import PoolMembers
 
 STRETCH = ts.Recipe([{"op": "stretch"}])
 
@@ -139,3 +143,40 @@ def test_a_job_reports_what_each_step_found_and_lost(tmp_path):
     for wrong, message in (({"recipe": []}, "takes a tonescope.Recipe"), ({"recipe": STRETCH, "bits": 8.5}, "whole")):
         with pytest.raises(ts.TonescopeError, match=message):
             ts.Job(**wrong)
+
+
+def test_many_files_are_pooled_with_one_open_at_a_time(tmp_path, monkeypatch):
+    def noted(path, mode="r", *more, opening=Path.open, **options):
+        opened.append(file := opening(path, mode, *more, **options))
+        at_once.append(sum(each.mode == "rb" and not each.closed for each in opened))
+        return file
+
+    opened, at_once = [], []
+    for name in "abcd":
+        (tmp_path / f"{name}.tif").write_bytes(gray_tiff(noise(4, 2).reshape(2, 2, 2)))
+    monkeypatch.setattr(Path, "open", noted)
+    assert main(["stretch", str(tmp_path), "--pooled", "--jobs", "1", "-o", str(tmp_path / "out")]) == 0
+    assert max(at_once) <= 2  # The first is looked at again for each measure.
+
+
+@pytest.mark.parametrize(("intercept", "slope", "is_whole"), [(4, 2, True), (0.5, 2, False), (4, 2.5, False)])
+def test_pooled_values_are_exact_only_if_all_fall_on_one_scale(intercept, slope, is_whole):
+    pool = finish(PoolMembers([scaled([0, 9], 0, 1), scaled([0, 9], intercept, slope)]).pool_after([]))
+    assert (pool.meaning.scale, pool.meaning.is_mapped) == ((0, 1), not is_whole)
+
+
+def test_one_plane_of_floats_is_on_its_stacks_scale_in_a_job(tmp_path):
+    data = gray_tiff(np.float32([[[0, 1]], [[2, 4]]]))
+    assert (
+        ts.Job(ts.Recipe([{"op": "invert"}]), plane=1)
+        .run(data, tmp_path / "a.png")[-1]
+        .startswith("The original's scale")
+    )
+    assert ts.read(tmp_path / "a.png").pixels.tolist() == [[32767, 0]]
+    notices = ts.Job(ts.Recipe([{"op": "threshold"}]), plane=0).run(data, tmp_path / "a.png")
+    assert [notice[:9] for notice in notices] == ["The file ", "Threshold"]
+
+
+def test_two_planes_are_enough_to_pool(tmp_path):
+    ts.Job(STRETCH, plane="all", pooled=True).run(gray_tiff(np.uint8([[[0, 1]], [[2, 5]]])), tmp_path / "a.tif")
+    assert tifffile.imread(tmp_path / "a.tif").ravel().tolist() == [0, 51, 102, 255]

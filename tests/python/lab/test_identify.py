@@ -321,3 +321,11 @@ def test_real_programs(index):
     assert len(unfair) <= 0.05 * len(cases)
     assert not any(best.fits for best in unfair)
     assert sum(not (best.differing_pixels or best.doubt) for best in bests) >= 0.75 * len(cases)
+
+
+@pytest.mark.parametrize("black", [0, 256])
+def test_a_result_in_16_bits_holds_8_bit_levels_only_up_to_255(black):
+    image = np.uint8([range(0, 256, 5)] * 4)
+    result = np.uint16(255 - image)
+    result[0, -1] = black
+    assert any(each.family == "invert" for each in ts.identify(image, result)[:1]) == (black == 0)
