@@ -50,6 +50,7 @@ def of_png(is_color=True, profile=None, **chunks):
         (parametric(2, 1, -0.25, 0.125), np.where(X < 0.25, 0, (X - 0.25) ** 2) + 0.125),
         (parametric(2, 0.75, 0.25, 0.5, 0.5), np.where(X < 0.5, 0.5 * X, (0.75 * X + 0.25) ** 2)),
         (parametric(2, 0.5, 0.25, 0.5, 0.5, 0.25, 0.125), np.where(X < 0.5, X / 2 + 0.125, (X / 2 + 0.25) ** 2 + 0.25)),
+        (parametric(2, 0.75, 0.25, 0.5, 0), (0.75 * X + 0.25) ** 2),
         (b"curv" + struct.pack(">4xIH", 1, 384), X**1.5),
         (b"curv" + struct.pack(">4xI2H", 2, 65535, 0), 1 - X),
         (b"curv" + struct.pack(">4xI256H", 256, *range(0, 65536, 257)), X),

@@ -45,7 +45,7 @@ def bmp_of_fields(words, bits, masks, *, header=40, coding=3, sign=1):
 )
 def test_a_bmps_bit_fields_are_scaled_to_their_range(bits, widths, layout, sign):
     words, shifts, tops = (
-        noise(2, 6, dtype=np.uint16).view(np.uint32),
+        noise(2, 66, dtype=np.uint16).view(np.uint32),
         np.cumsum([0, *widths[:-1]]),
         2 ** np.array(widths) - 1,
     )

@@ -177,3 +177,11 @@ def test_the_pages_own_libjpeg_gives_way_where_its_color_would_differ(
     monkeypatch.setattr("tonescope.files.codecs.libjpeg.is_turbo", lambda: False)
     picture = ts.read(imagecodecs.jpeg8_encode(IMAGE, subsampling=sampling))
     assert (len(in_the_page), len(picture.notices)) == (calls, notices)
+
+
+def test_a_containers_description_may_follow_its_data():
+    data = by_pillow(IMAGE, "avif")
+    start, end = data.index(b"meta") - 4, data.index(b"mdat") - 4
+    page = Session().requests
+    page.prepare_for_browser(1, "it", data[:start] + data[end:] + data[start:end])
+    assert [page.begin_pixels(1, *size, 1) for size in ((16, 24), (24, 16))] == [False, True]

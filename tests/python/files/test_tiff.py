@@ -329,3 +329,16 @@ def test_a_raw_files_thumbnail_is_not_taken_for_its_image():
         writer.write(noise(4, 4), photometric="cfa", extratags=[(33421, "H", 2, (2, 2)), (33422, "B", 4, b"\0\1\1\2")])
     with pytest.raises(ts.TonescopeError, match="camera RAW"):
         ts.read(file.getvalue())
+
+
+def test_pages_with_unequal_numbers_of_bands_make_no_grid():
+    with tifffile.TiffWriter(file := io.BytesIO()) as writer:
+        for bands in (3, 1):
+            writer.write(
+                noise(2, 2, bands), photometric="minisblack", planarconfig=("contig", None)[bands == 1], metadata=None
+            )
+    assert ts.read(file.getvalue()).axes == (("page", 4),)
+
+
+def test_an_alpha_is_dropped_only_if_it_is_wholly_opaque():
+    assert [ts.read(tiff(np.uint8([[[1, 2, 3, alpha]]]))).pixels.shape[2] for alpha in (254, 255)] == [4, 3]

@@ -227,6 +227,7 @@ def test_a_target_in_color(heading):
         ("index,bin start\n0,0\n1,1", "none of counts"),
         ("0,5\n8,1", "level 8, but 8 levels run from 0 to 7"),
         ("0,5\n0,1", "at most once"),
+        ("g,0,1,2\n5,6,7,8", "'g' is not a count"),
         ("level,x,y\n0,1,2\n1,1,2\n2,1,2", "3 columns"),
         ("x,y,count\n0,1,2\n1,1,2\n2,1,2", "3 columns"),
         ("x,level,count\n9,1,1.023\n9,2,6", "ambiguous"),

@@ -354,3 +354,10 @@ def test_a_narrow_terminal_encoding_and_an_interruption(monkeypatch):
     assert [b"##" in shown.getvalue(), b"\n?.png " in shown.getvalue()] == [True, True]
     monkeypatch.setattr("tonescope.cli.measuring.images_in", Mock(side_effect=KeyboardInterrupt))
     assert run("histogram in.png") == 130
+
+
+@pytest.mark.parametrize("bits", [9, 15, 16])
+def test_a_stated_depth_is_the_number_of_levels(bits, capsys):
+    tifffile.imwrite("deep.tif", np.uint16([[0, 2**bits - 1]]))
+    assert run(f"histogram d*.tif --bits {bits} --csv") == 0
+    assert [row["clipped_high"] for row in csv.DictReader(capsys.readouterr().out.splitlines())] == ["0.5"]

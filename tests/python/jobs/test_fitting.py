@@ -115,6 +115,11 @@ def test_a_target_keeps_its_levels_where_it_has_room_and_else_its_shares(given, 
     assert {level: target[level] for level in np.flatnonzero(target)} == kept
 
 
+def test_a_target_keeps_its_levels_from_257_on():
+    step = step_of({"op": "match", "target": np.bincount([0, 3], minlength=1024), "levels": 257}, "8")
+    assert ts.Recipe([step]).apply(PICTURES["12"]).tolist() == [[0, 3]]
+
+
 def test_a_table_brings_a_picture_to_its_own_scale():
     table = {"op": "lookup", "tables": np.arange(4096)[::-1]}
     assert ts.Recipe([step_of(table, "ct")]).apply(PICTURES["12"]).tolist() == [[3595, 3590]]

@@ -17,6 +17,8 @@ GENERATED = {
     "scene": scene(120, 160),
     "thin": noise(1, 300),
     "tiny": noise(3, 5),
+    "slow to settle": np.uint8([[13, 16, 9, 3, 4]]),
+    "dark and white": np.uint8([[10, 255]]),
     "flat": np.full((16, 16), 90, np.uint8),
     "two levels": (noise(20, 20) > 200) * np.uint8(40),
     "camera": photo("camera.png"),

@@ -47,11 +47,12 @@ def test_compiled_equals_uncompiled(step, monkeypatch):
     assert before < after == loop.compiled_runs
 
 
-@pytest.mark.parametrize("size", [1 << 20, (1 << 20) + 1, (1 << 20) + 2])
+@pytest.mark.parametrize("size", [1 << 20, (1 << 20) + 1, (1 << 20) + 2, (1 << 20) + 5])
 def test_large_images_are_counted_and_looked_up_in_pairs(size):
     image = noise(1, size)
     assert_array_equal(ts.histogram(image).counts, np.bincount(image[0]))
     assert_array_equal(ts.invert(image), 255 - image)
+    assert ts.histogram(np.dstack([image, image >> 7])[:, : 1 << 19]).total == (image[:, : 1 << 19] > 127).sum()
 
 
 @loop

@@ -1,13 +1,12 @@
 """Undoing Deflate no further than is asked for. A megabyte of it can hold a gigabyte."""
 
-import io
 import zlib
 from typing import BinaryIO
 
 _CHUNK = 1 << 20
 
 
-class Inflating(io.RawIOBase):
+class Inflating:
     """The rest of a file, which is a bare Deflate stream, as what it holds. Going back starts from the top."""
 
     def __init__(self, file: BinaryIO) -> None:
@@ -20,11 +19,10 @@ class Inflating(io.RawIOBase):
     def tell(self) -> int:
         return self._position
 
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._position = offset + {io.SEEK_SET: 0, io.SEEK_CUR: self._position}[whence]
-        return self._position
+    def seek(self, position: int) -> None:
+        self._position = position
 
-    def read(self, size: int = -1) -> bytes:
+    def read(self, size: int) -> bytes:
         if self._position < self._given:
             self._restart()
         while self._given < self._position and self._next(min(self._position - self._given, _CHUNK)):
