@@ -53,7 +53,8 @@ class Counted(Measurable):
         if result is None:
             _needs_pixels()
         tables = np.atleast_3d(result.read(slice(None)))[0].T
-        return Counted(np.array(list(map(counts_through, self._rows, tables))), result.meaning)
+        rows = np.array([counts_through(*pair) for pair in zip(self._rows, tables, strict=True)])
+        return Counted(rows, result.meaning)
 
 
 class Pool(Measurable):

@@ -5,7 +5,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from pydicom.pixels.processing import apply_color_lut
 
-from ...core.pixels import Array, Image, with_alpha
+from ...core.pixels import Array, Image, depth_of, with_alpha
 from ...core.units import PLAIN, Scale
 from ..measurements import cleared, composed, mapped, no_data
 from ..picture import Details
@@ -35,7 +35,7 @@ def read_dicom(file: BinaryIO, details: Details) -> Image:
         pixels = _pixels_of(values, bits, missing, calibration, details)[..., 0]
         details.window = window_of(attributes)
         if frames.model == "MONOCHROME1" or header.get("PresentationLUTShape") == "INVERSE":
-            top = (details.levels or 1 << 8 * pixels.itemsize) - 1
+            top = (details.levels or depth_of(pixels)) - 1
             pixels, details.scale = top - pixels, composed((top, -1), details.scale)
             why = "is MONOCHROME1" if frames.model == "MONOCHROME1" else "asks to be shown inverted"
             details.note_fact(f"The file {why}, so its highest values are the darkest levels.")

@@ -52,7 +52,7 @@ def _metadata(data: bytes) -> Metadata:
     """EXIF is an item among the image data, known by its first bytes."""
     found = re.search(rb"\0\0\0(\x06Exif\0\0|\0)(?=II\*\0|MM\0\*)", data) if b"Exif" in data else None
     apart = Details("", "")  # The container's turn counts, and not EXIF's.
-    note_exif(data[found.end() :][:_MOST_EXIF_BYTES] if found else b"", apart)
+    note_exif(data[found.end() : found.end() + _MOST_EXIF_BYTES] if found else b"", apart)
     return apart.metadata
 
 
