@@ -9,6 +9,7 @@ import pytest
 from images import by_pillow, decoded, scene
 from numpy.testing import assert_array_equal
 from PIL import Image, ImageOps
+from views import view
 
 import tonescope as ts
 from tonescope.bridge import Session
@@ -16,7 +17,6 @@ from tonescope.core.work import finish
 from tonescope.ops import OPERATIONS
 
 IMAGE = scene(800, 900, 3)
-CHART = {"channel": "all", "bins": None, "onlyLevelsInUse": None, "region": None, "zoom": None}
 
 
 @pytest.fixture
@@ -24,11 +24,6 @@ def session():
     session = Session()
     finish(session.requests.open_bytes(1, "it's\n.bmp", by_pillow(IMAGE, "bmp")))
     return session
-
-
-def view(*steps, selected=None, **more):
-    shown = {"isCropping": False, "brighten": True, "showsInks": True, "screen": "srgb", "chart": CHART}
-    return {"image": 1, "steps": steps, "selected": selected, "opened": selected, **shown, **more}
 
 
 def test_a_draft_uses_the_full_images_tables(session):

@@ -9,6 +9,7 @@ import pytest
 from images import by_pillow, decoded, noise, scene
 from made_files import dicom, gray_tiff, tiff_of_12_bits
 from numpy.testing import assert_allclose, assert_array_equal
+from views import view
 
 import tonescope as ts
 from tonescope.bridge import Session, catalog
@@ -16,12 +17,6 @@ from tonescope.core.work import finish
 from tonescope.ops import OPERATIONS
 
 IMAGE = scene(40, 60, 3)
-CHART = {"channel": "all", "bins": None, "onlyLevelsInUse": None, "region": None, "zoom": None}
-
-
-def view(*steps, **more):
-    shown = {"isCropping": False, "brighten": True, "showsInks": True, "screen": "srgb", "chart": CHART}
-    return {"image": 1, "steps": steps, "selected": None, "opened": None, **shown, **more}
 
 
 def page_with(data):
@@ -102,7 +97,7 @@ def test_steps_before_an_edit_run_again_only_if_memory_is_short(room, runs, monk
     for shown in (
         view(*[turn] * 4),
         view(*[turn] * 3, turn | {"mirror": True}),
-        view(*[turn] * 4, selected=1 - (room > 0)),
+        view(*[turn] * 4, selected=1 - (room > 0), opened=None),
     ):
         finish(page.render(shown, [9, 9]))
         found.append(len(calls) - sum(found))

@@ -11,6 +11,7 @@ from made_files import gray_tiff, tiff_of_12_bits
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 from specimens import profile_named
+from views import CHART, view
 
 import tonescope as ts
 from tonescope.bridge import Session
@@ -25,15 +26,12 @@ class Page:
         finish(self.session.open_bytes(1, "it", data if isinstance(data, bytes) else by_pillow(data, "png")))
 
     def ask(self, request, *arguments, steps=(), opened=None, brighten=True, **chart):
-        chart = {"channel": "all", "bins": None, "onlyLevelsInUse": None, "region": None, "zoom": None} | chart
-        view = {"image": 1, "steps": steps, "selected": None, "opened": opened, "isCropping": False, "chart": chart}
-        answer = getattr(self.session, request)(
-            view | {"brighten": brighten, "showsInks": True, "screen": "srgb"}, *arguments
-        )
+        shown = view(*steps, opened=opened, brighten=brighten, chart=CHART | chart)
+        answer = getattr(self.session, request)(shown, *arguments)
         return answer if isinstance(answer, dict) else finish(answer)
 
-    def render(self, **view):
-        return self.ask("render", [999, 999], **view)
+    def render(self, **shown):
+        return self.ask("render", [999, 999], **shown)
 
 
 def test_a_detail_is_the_whole_pixels_that_a_portion_touches():

@@ -12,6 +12,7 @@ from images import by_pillow, decoded, noise
 from made_files import dicom, element, gray_tiff, item, tiff_of_12_bits, values_in
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
+from views import CHART, view
 
 import tonescope as ts
 from tonescope.bridge import Session
@@ -49,9 +50,8 @@ def rendered(data, *steps, region=None, bits=None):
     session = Session().requests
     finish(session.open_bytes(1, "it", data))
     finish(session.open_plane(2, 1, 0, bits))
-    chart = {"channel": "all", "bins": None, "onlyLevelsInUse": False, "region": region, "zoom": None}
-    shown = {"isCropping": False, "brighten": True, "showsInks": True, "screen": "srgb", "chart": chart}
-    return finish(session.render({"image": 2, "steps": steps, "selected": None, "opened": None, **shown}, [999, 999]))
+    chart = CHART | {"onlyLevelsInUse": False, "region": region}
+    return finish(session.render(view(*steps, image=2, chart=chart), [999, 999]))
 
 
 @pytest.mark.parametrize(

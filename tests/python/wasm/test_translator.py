@@ -17,7 +17,7 @@ from tonescope.wasm import Floats, Ints, Singles, loop, quad, wholes
 from tonescope.wasm.loops import LoopFault
 from tonescope.wasm.translator import TranslationError
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=250)
 NAMES = {"math": math, "np": np, "quad": quad, "wholes": wholes, "Ints": Ints, "Floats": Floats, "Singles": Singles}
 SERIAL = itertools.count()
 
