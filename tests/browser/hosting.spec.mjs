@@ -15,6 +15,19 @@ test.describe("with the service worker", () => {
     await app.page.waitForFunction(() => navigator.serviceWorker.controller, null, { timeout: 90_000 });
   }
 
+  /** A request while the old worker stops puts off the takeover: by five minutes, under Playwright. */
+  async function lastDownload(app) {
+    const isDone = () => performance.getEntriesByType("resource").some(({ name }) => name.endsWith("more.bin"));
+    await expect.poll(() => app.worker().evaluate(isDone)).toBe(true);
+  }
+
+  const update = (page) =>
+    page.evaluate(async () => {
+      const { installing } = await (await navigator.serviceWorker.ready).update();
+      while (installing.state === "installing") await new Promise((next) => setTimeout(next, 50));
+      return installing.state === "redundant" ? "refused" : "taken";
+    });
+
   test("it is installable, and after one visit it works with the network off", async ({
     app,
     page,
@@ -42,8 +55,13 @@ test.describe("with the service worker", () => {
     await expect(await app.runCode(code)).toHaveText("[2. 0.]");
   });
 
-  test("an update is taken whole or not at all", async ({ app, page, host }) => {
+  test("an update is taken whole or not at all, and Reload works while the page is fetching", async ({
+    app,
+    page,
+    host,
+  }) => {
     await firstVisit(app);
+    await lastDownload(app);
     let isCutOff = true;
     // A new release: every file that has a revision gets a new one, and the page a new title.
     host.tamper = (path, data) => {
@@ -51,21 +69,22 @@ test.describe("with the service worker", () => {
       if (path === "licenses.txt" && isCutOff) return null;
       return path === "index.html" ? data.toString().replace("<title>", "<title>New ") : data;
     };
-    const update = () =>
-      page.evaluate(async () => {
-        const { installing } = await (await navigator.serviceWorker.ready).update();
-        while (installing.state === "installing") await new Promise((next) => setTimeout(next, 50));
-        return installing.state;
-      });
-    expect(await update()).toBe("redundant");
+    expect(await update(page)).toBe("refused");
+    expect(await page.evaluate(async () => (await fetch("./")).text())).toContain("<title>Tonescope");
+    await expect(app.button("Reload")).toBeHidden();
     isCutOff = false;
-    expect(await update()).toBe("installed");
-    await page.reload();
+    expect(await update(page)).toBe("taken");
+    await expect(app.button("Reload")).toBeVisible();
     await expect(page).toHaveTitle("Tonescope");
+
+    await page.evaluate(() => setInterval(() => fetch("manifest.webmanifest").catch(() => {}), 4));
     await app.button("Reload").click();
     await expect(page).toHaveTitle("New Tonescope");
     await app.reach("empty");
     await expect(app.button("1. Invert")).toBeVisible();
+    await expect(app.button("Reload")).toBeHidden();
+    const releases = async () => (await caches.keys()).filter((name) => /^tonescope-\d/.test(name));
+    await expect.poll(() => page.evaluate(releases)).toHaveLength(1);
   });
 
   test("Reload works on a first visit, and another tab keeps its own release's files", async ({
@@ -79,6 +98,7 @@ test.describe("with the service worker", () => {
     const other = new App(await context.newPage(), host.address);
     await other.visit([{ op: "invert" }]);
     await other.open(await py("by_pillow(GRAY, 'png')"));
+    await Promise.all([lastDownload(app), lastDownload(other)]);
     // A new release, which has neither the old one's lab nor its Python.
     const isGone = (path) => /Lab-|lab\.bin|packages\.bin/.test(path);
     host.tamper = (path, data) => {
@@ -93,6 +113,9 @@ test.describe("with the service worker", () => {
     await app.button("Reload").click();
     await expect(page).toHaveTitle("New Tonescope");
     await page.waitForTimeout(4000); // Past the time at which old releases are dropped.
+    await page.reload();
+    await page.close(); // At that time, the old tab is now the only one.
+    await other.page.waitForTimeout(4000);
 
     await other.button("Lab").click();
     await expect(other.button("Your own Python")).toBeVisible();

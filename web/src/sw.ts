@@ -1,11 +1,12 @@
 /**
  * The service worker. Each release has a cache of its own, which is filled whole or not at all. An older one stays
  * for as long as a tab may still run it: such a tab loads the lab, and restarts Python, from its own files.
+ * So a new release need not wait for the open tabs.
  */
 
 interface LifeEvent extends Event {
   request: Request;
-  data?: { type?: string };
+  resultingClientId: string;
   waitUntil(work: Promise<unknown>): void;
   respondWith(response: Promise<Response>): void;
 }
@@ -14,7 +15,7 @@ declare const self: {
   /** Files whose names hold a hash have no revision. */
   __WB_MANIFEST: { url: string; revision: string | null }[];
   registration: { scope: string };
-  clients: { claim(): Promise<void>; matchAll(options: object): Promise<unknown[]> };
+  clients: { claim(): Promise<void>; matchAll(options: object): Promise<{ id: string }[]> };
   skipWaiting(): void;
   addEventListener(type: string, listener: (event: LifeEvent) => void): void;
 };
@@ -36,12 +37,14 @@ async function install(): Promise<void> {
     // A page may not come from a redirected response, and many hosts redirect index.html.
     await cache.put(address, response.redirected ? new Response(response.body, response) : response);
   }
+  self.skipWaiting();
 }
 
 /** Once the tab that is being loaded is the only one. A release that is still arriving is newer, and stays. */
-async function dropOlderReleases(): Promise<void> {
+async function dropOlderReleases(loadedTab: string): Promise<void> {
   const names = (await caches.keys()).filter((name) => name.endsWith(`-${scope}`));
-  if ((await self.clients.matchAll({ type: "window", includeUncontrolled: true })).length > 1) return;
+  const tabs = await self.clients.matchAll({ type: "window", includeUncontrolled: true });
+  if (tabs.some(({ id }) => id !== loadedTab)) return;
   for (const name of names.slice(0, Math.max(0, names.indexOf(await cacheName)))) await caches.delete(name);
 }
 
@@ -55,13 +58,12 @@ async function answer(request: Request): Promise<Response> {
 
 self.addEventListener("install", (event) => event.waitUntil(install()));
 self.addEventListener("activate", (event) => event.waitUntil(self.clients.claim()));
-self.addEventListener("message", (event) => event.data?.type === "SKIP_WAITING" && self.skipWaiting());
 self.addEventListener("fetch", (event) => {
-  const { request } = event;
+  const { request, resultingClientId } = event;
   if (request.method !== "GET" || !request.url.startsWith(scope)) return;
   event.respondWith(answer(request));
   if (request.mode === "navigate")
-    event.waitUntil(new Promise((later) => setTimeout(later, 3000)).then(dropOlderReleases));
+    event.waitUntil(new Promise((later) => setTimeout(later, 3000)).then(() => dropOlderReleases(resultingClientId)));
 });
 
 export {};

@@ -5,26 +5,20 @@ import { siteUrl } from "../../engine/site";
 import { workbench } from "../workbench";
 import { prepareSnapshot } from "./python-snapshot";
 
-/** Set when a new release has been downloaded: calling it reloads into that release. */
-export const reloadForUpdate = signal<(() => void) | null>(null);
+/**
+ * A new release's worker has taken over, so a reload opens that release. Not sooner: Chromium puts off the takeover
+ * if a request comes while the old worker stops, and Reload would do nothing.
+ */
+export const isUpdateReady = signal(false);
 
 export async function prepareOffline(): Promise<void> {
+  const workers: ServiceWorkerContainer | undefined = navigator.serviceWorker;
+  let hadWorker = Boolean(workers?.controller);
+  workers?.addEventListener("controllerchange", () => {
+    isUpdateReady.value = hadWorker;
+    hadWorker = true;
+  });
   await workbench.python.up(); // Not before: it would compete with the first visit's own downloads.
   prepareSnapshot();
-  const workers = navigator.serviceWorker;
-  const registration = await workers?.register(siteUrl("sw.js")).catch(() => undefined);
-  if (!registration) return;
-  const reload = () => {
-    if (!registration.waiting) return location.reload();
-    workers.addEventListener("controllerchange", () => location.reload());
-    registration.waiting.postMessage({ type: "SKIP_WAITING" });
-  };
-  // If another tab takes the update, this one keeps its image and its own release until the person is ready.
-  const offer = () => {
-    if (registration.waiting && registration.active) reloadForUpdate.value = reload;
-  };
-  const watch = () => registration.installing?.addEventListener("statechange", offer);
-  registration.addEventListener("updatefound", watch);
-  watch();
-  offer();
+  await workers?.register(siteUrl("sw.js")).catch(() => {});
 }

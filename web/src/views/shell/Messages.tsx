@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { originOf } from "../../state/files/sources";
 import { isTooLongForAddress } from "../../state/job/link";
 import { problem, remarks } from "../../state/messages";
-import { reloadForUpdate } from "../../state/next-visit/offline";
+import { isUpdateReady } from "../../state/next-visit/offline";
 import { image, workbench } from "../../state/workbench";
 import { IconButton } from "../parts/buttons";
 
@@ -63,10 +63,10 @@ export function Messages() {
             More.
           </p>
         )}
-        {reloadForUpdate.value && (
+        {isUpdateReady.value && (
           <div class="message">
             <p class="grow">A new version is ready. Reloading keeps the steps, but closes the image.</p>
-            <button type="button" onClick={reloadForUpdate.value}>
+            <button type="button" onClick={() => location.reload()}>
               Reload
             </button>
           </div>
