@@ -132,6 +132,12 @@ def test_ties_go_to_the_darker_color_in_any_order():
     assert ts.quantize(row(15), palette=[20, 10]).tolist() == [[10]]
 
 
+@pytest.mark.parametrize("level", [8, 64, 96])
+def test_a_tie_goes_to_the_darker_color_where_the_search_changes_cells(level):
+    colors = [(0, 0, 0), (2 * level,) * 3, (255, 0, 0)]
+    assert not ts.quantize(np.full((300, 300, 3), level, np.uint8), palette=colors).any()
+
+
 def test_the_palette_decides_between_gray_and_color():
     assert ts.quantize(noise(3, 3, 3), palette=["#000000", "#808080"]).shape == (3, 3)
     assert ts.quantize(noise(3, 3, 2), palette="gameboy").shape == (3, 3, 4)

@@ -44,10 +44,7 @@ def read_bmp(data: bytes, details: Details) -> Image:
         # With its first entry no longer gray, it reads indices; the true entry goes back in after.
         first = 14 + header_size
         image = open_header(data[:first] + b"\1" + data[first + 1 :], "Bmp", details.name)
-        palette = image.getpalette()
-        if bits > 8 or not palette:
-            raise TonescopeError(f"{details.name} is a damaged BMP: its palette is missing. Save it again.")
-        image.putpalette([0, 0, 0, *palette[3:]])
+        image.putpalette([0, 0, 0, *(image.getpalette() or [])[3:]])
     return true_colors(image)
 
 
