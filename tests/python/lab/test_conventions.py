@@ -141,7 +141,12 @@ def test_level_0_may_be_left_out():
     ranks = [count - 70 for count in running(image)]
     found = [each.slip for each in ts.identify(image, made(image, lambda g: 255 * ranks[g] / ranks[-1]))]
     assert "level 0 left out of the count" in found
-    image = with_counts([70, 3, 2, *[0] * 252, 761], 1)  # Level 1 is 0.9987, but 256.7 in 16 bits.
+
+
+# In 16 bits, level 1 just reaches a whole output. In the second, level 2 just misses one.
+@pytest.mark.parametrize("counts", [(3, 2, 761), (92, 92, 625)])
+def test_imagemagick_equalizes_in_16_bits(counts):
+    image = with_counts([70, *counts[:2], *[0] * 252, counts[2]], 1)
     ranks = [count - 70 for count in running(image)]
     result = made(image, lambda g: round(65535 * ranks[g] / ranks[-1]) // 257)
     name = f"equalization, with level 0 left out, and 16 bits in between, as in ImageMagick, with {TRUNCATED}"

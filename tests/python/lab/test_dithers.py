@@ -269,9 +269,10 @@ def test_scattered_dots_are_a_dither_of_no_known_kind(step):
     assert (best.family, best.fits, best.doubt) == ("dither", False, UNKNOWN)
 
 
-def test_a_dither_is_seen_through_jpeg():
-    best = ts.identify(GRAY, jpeg(diffused(GRAY), 80))[0]
-    assert best.description == f"{FS}, in truncating 8-bit arithmetic, then saved as JPEG (quality about 80)"
+@pytest.mark.parametrize("quality", [80, 97])
+def test_a_dither_is_seen_through_jpeg(quality):
+    best = ts.identify(GRAY, jpeg(diffused(GRAY), quality))[0]
+    assert best.description == f"{FS}, in truncating 8-bit arithmetic, then saved as JPEG (quality about {quality})"
 
 
 @pytest.mark.parametrize(
@@ -310,9 +311,16 @@ def test_weights_are_those_of_the_kernel_that_is_set():
     assert judged(LARGE, result, DITHER | {"kernel": "sierra-lite"}).best.mistake == cause
 
 
-def test_one_wrong_weight_is_found_although_flooring_blurs_the_others():
-    result = loops.dither(LARGE, BW, (42, "8 4 / 2 4 5 4 2 / 1 2 4 2 1"), "floor")
-    cause = "the weight 5/42 at (x, y+1) in place of 8/42"
+@pytest.mark.parametrize(
+    ("weights", "cause"),
+    [
+        ("8 4 / 2 4 5 4 2 / 1 2 4 2 1", "the weight 5/42 at (x, y+1) in place of 8/42"),
+        ("7 4 / 2 4 8 4 2 / 1 2 4 2 1", "the weight 7/42 at (x+1, y) in place of 8/42"),
+        ("8 4 / 2 4 8 4 2 / 1 1 4 2 1", "the weight 1/42 at (x−1, y+2) in place of 2/42"),
+    ],
+)
+def test_one_wrong_weight_is_found_although_flooring_blurs_the_others(weights, cause):
+    result = loops.dither(LARGE, BW, (42, weights), "floor")
     assert judged(LARGE, result, DITHER | {"kernel": "stucki"}).best.mistake == cause
 
 

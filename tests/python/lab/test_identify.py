@@ -174,6 +174,11 @@ def test_the_settings_of_a_clahe():
     assert_array_equal(best.recipe.apply(image), result)
 
 
+def test_a_clahe_is_sought_in_each_space_that_the_colors_allow():
+    best = ts.identify(COLOR, moved(ts.clahe(COLOR, channels="ycrcb"), 3, 40))[0]
+    assert (best.description, best.differing_pixels) == ("CLAHE with clip limit 2 on 8×8 tiles, on Y of YCrCb", 3)
+
+
 def test_another_local_equalization_is_known_by_its_kind():
     image = photo("coins.png")[::3, ::4]
     best = ts.identify(image, ts.clahe(image, clip_limit=3, tiles=(7, 5)))[0]

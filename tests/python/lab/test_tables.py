@@ -298,11 +298,17 @@ def test_a_threshold_by_a_rarer_method(method, name):
     assert named(SKEWED, result).description == f"thresholding by {name}, at level {SKEWED[result == 0].max()}"
 
 
+def test_imagejs_many_methods_are_tried_only_on_an_exact_result():
+    result = ts.threshold(SKEWED, method="max-entropy")
+    name = f"thresholding at level {SKEWED[result == 0].max()}, which no usual method gives"
+    assert ts.identify(SKEWED, jpeg(result, 90))[0].description.startswith(name)
+
+
 @pytest.mark.parametrize("is_swapped", [False, True])
-def test_a_threshold_that_no_method_gives(is_swapped):
+def test_a_threshold_that_no_usual_method_gives(is_swapped):
     best = named(SKEWED, made(SKEWED, lambda g: 255 * ((g > 201) != is_swapped)))
     others = f"Otsu's gives {otsu(SKEWED)}, and the iterative one {loops.iterative(SKEWED)}"
-    assert (best.parameters, best.doubt) == ({"threshold": [201]}, f"which no automatic method gives ({others})")
+    assert (best.parameters, best.doubt) == ({"threshold": [201]}, f"which no usual method gives ({others})")
     assert best.mistake == (SWAPPED if is_swapped else None)
 
 
@@ -463,6 +469,11 @@ def test_a_formula_is_seen_through_jpeg(rule, description):
     assert best.description.startswith(description)
     assert (best.description.endswith(", then saved as JPEG (quality about 92)"), best.fits) == (True, True)
     assert (best.slip, best.mistake, best.standard) == ("the result saved as JPEG", None, None)
+
+
+def test_a_usual_width_of_bins_is_tried_where_jpeg_has_blurred_the_gaps():
+    best = ts.identify(FULL, jpeg(FULL // 64 * 64 + 63, 85))[0]
+    assert best.description == "quantizing to the tops of bins 64 wide, then saved as JPEG (quality about 85)"
 
 
 def test_a_staircase_with_a_stray_patch_is_still_one():

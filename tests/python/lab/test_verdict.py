@@ -208,6 +208,7 @@ def test_another_clip_limit():
         ({"op": "adjust_levels", "gamma": 4}, "gamma", {"exponent": "0.25"}),
         (DITHER | {"palette": "gray4"}, "dither", {"kernel": "floyd-steinberg", "palette": "0, 85, 170, 255"}),
         ({"op": "quantize", "palette": [7, 99]}, "quantize", {"maxima": "7, 99"}),
+        ({"op": "quantize", "palette": "gameboy"}, "quantize", {}),
         ({"op": "rotate"}, "unknown", {}),
     ],
     ids=words,

@@ -171,7 +171,8 @@ def _untidy(tables: list[Table], dithers: list[Candidate], name: _Namer) -> Work
         return float(((each.difference.squared_error * 255**2 if error is None else error) + 0.3) * 1.15**each._cost)
 
     best, *others = sorted(tables, key=distance)
-    nearest = [best, *[table for table in others if table.pairing.space or table.agreement > NEARLY_ALL][:2]]
+    # Four, as there may be two spaces, each in both orders of the channels.
+    nearest = [best, *[table for table in others if table.pairing.space or table.agreement > NEARLY_ALL][:3]]
     variance = name.actual.var(dtype=np.float32) / np.iinfo(name.actual.dtype).max ** 2
     telling = [table for table in nearest if table.agreement > 0.9 or distance(table) < variance / 3]
     found = [*(yield from _fitted(telling, name)), *_across_channels(tables[0], name)]

@@ -102,9 +102,8 @@ def _diffusion(pairing: Pairing, palette: NamedPalette, known: Catalog) -> Work[
     words = f"{title} dithering to {palette.words}" + ", in a serpentine scan" * serpentine
     if not arithmetic.slips or arithmetic.name != "precise":
         words += f", in {_ARITHMETIC_WORDS[arithmetic.name]} arithmetic"
-    slips, cost = kernel.slips + arithmetic.slips + edge + best.slips, (kernel.name != USUAL) + serpentine
-    parameters = numbers | {"kernel": kernel.name}
-    return Finding("dither", words, [step], lambda: pairing.actual, slips, cost, parameters, palette.doubt)
+    slips, parameters = kernel.slips + arithmetic.slips + edge + best.slips, numbers | {"kernel": kernel.name}
+    return Finding("dither", words, [step], lambda: pairing.actual, slips, parameters=parameters, doubt=palette.doubt)
 
 
 def _furthest(exercises: list[Exercise], known: Catalog, tried: Array) -> Work[Progress]:

@@ -67,8 +67,9 @@ def solved_kernels(exercise: Exercise, meant: str) -> list[KernelGuess]:
     """Kernels of whole numbers near the weights that fit best. Only a replay can tell whether one is the student's."""
     kernel, usual = KERNELS[meant], _weights_of(meant)
     error, weights, start = np.inf, usual, 0.8 * usual / kernel.divisor
-    # Flooring takes half a level from each share, which a darker source stands in for.
-    for serpentine, bounding, lost in product((0, 1), (r.CLAMPED, r.FREE), (0, len(kernel.taps) // 2)):
+    # Flooring takes up to half a level from each share, on average, which a darker source stands in for.
+    losses = 0, len(kernel.taps) // 3, len(kernel.taps) // 2
+    for serpentine, bounding, lost in product((0, 1), (r.CLAMPED, r.FREE), losses):
         if error > 0.01:
             darker = Exercise._make([np.maximum(exercise.source, lost) - lost, *exercise[1:]])
             fit = _solved(darker, start, (serpentine, r.EXACT, bounding))

@@ -30,7 +30,7 @@ def _own_threshold(table: Table) -> Formula:
     is_bright = is_high != (is_high[0] > is_high[-1])
     level = int(table.inputs[np.cumsum(np.where(is_bright, -table.weights, table.weights)).argmax()])
     otsu, iterative = (find_thresholds(table.counts[0], method, 2, None)[0] for method in ("otsu", "iterative"))
-    doubt = f"which no automatic method gives (Otsu's gives {otsu}, and the iterative one {iterative})"
+    doubt = f"which no usual method gives (Otsu's gives {otsu}, and the iterative one {iterative})"
     words, step = f"thresholding at level {level}", table.step("threshold", method="manual", level=level)
     values = table.top * (table.inputs > level)
     return Formula("threshold", words, values, step, {"threshold": [level]}, doubt=doubt)
