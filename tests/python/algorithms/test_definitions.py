@@ -118,3 +118,8 @@ def test_a_local_window_leaves_out_clear_pixels(method):
 def test_a_stretchs_limits_at_the_edge_of_their_definition(settings, counts, limits):
     image = np.repeat(np.arange(8), counts)[np.newaxis]
     assert_allclose(ts.stretch(image, **settings), np.interp(image, limits, (0, 255)), atol=0.5)
+
+
+def test_a_clear_pixel_does_not_lower_the_midrange_of_white():
+    image = np.uint8([[[255, 255], [0, 0], [255, 255]]] * 3)
+    assert not ts.local_threshold(image, method="bernsen", window=3, offset=0)[:, ::2, 0].any()

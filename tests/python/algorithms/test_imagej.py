@@ -158,3 +158,9 @@ def test_two_levels_are_split_below_the_brighter_and_no_answer_is_said():
     assert ts.thresholds([[0, 7, 0, 3]], method="percentile", levels=8) == [0]
     with pytest.raises(ts.TonescopeError, match="finds no threshold"):
         ts.thresholds([[5, 6, 6, 7]], method="intermodes")
+
+
+@pytest.mark.parametrize(("method", "h"), [(shanbhag, [1, 1, 30, 5]), (min_error, lumpy(41))])
+def test_the_brightest_level_counts(method, h):
+    found = ts.thresholds([np.repeat(np.arange(len(h)), h)], method=method.__name__.replace("_", "-"))
+    assert found == [method(h + [0] * (256 - len(h)))]

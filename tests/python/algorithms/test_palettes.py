@@ -157,3 +157,10 @@ def test_median_cut_halves_the_box_with_the_most_error():
 def test_a_regions_sample_comes_from_all_its_columns():
     stripes = np.tile(np.uint8([0, 30, 240]), (600, 301))
     assert ts.quantize(stripes, palette="adaptive", colors=1, region=(1, 0, 900, 600))[0, 0] == 90
+
+
+def test_an_adaptive_palette_keeps_a_single_pixels_color_and_takes_none_from_outside_its_region():
+    image = np.full((900, 700, 3), (200, 30, 40), np.uint8)
+    image[:300], image[-1, -1] = (0, 99, 0), (0, 0, 255)
+    result = ts.quantize(image, palette="adaptive", colors=2, region=(0, 300, 700, 600))
+    assert_array_equal(result[300:], image[300:])

@@ -65,3 +65,10 @@ def test_multi_otsu_finds_the_best_of_all_splits(classes, seed):
 
 def test_one_pixel_may_be_a_class():
     assert ts.thresholds(row(0, 150, 160, 250), method="multi-otsu", classes=2) == [0]
+
+
+def test_a_further_level_may_be_the_last_but_none_beyond():
+    image, settings = row(1, 4, 7), {"method": "manual", "level": 2, "levels": 8}
+    assert ts.threshold(image, further_levels=[7], **settings).tolist() == [[0, 4, 4]]
+    with pytest.raises(ts.TonescopeError, match="further"):
+        ts.threshold(image, further_levels=[8], **settings)

@@ -203,6 +203,8 @@ def region(across, down, unit=3):
         ({"PixelSpacing": [0.5, 0.25], "ImagerPixelSpacing": [9, 9]}, True),
         ({"SequenceOfUltrasoundRegions": [region(0.025, 0.05), region(0.004, 1, unit=4)]}, True),
         ({"SequenceOfUltrasoundRegions": [region(0.025, 0.05), region(0.01, 0.01)]}, False),
+        ({"SequenceOfUltrasoundRegions": [region(None, 0.05)]}, False),
+        ({"SequenceOfUltrasoundRegions": [region(0.025, None)]}, False),
     ],
 )
 def test_dicoms_pixel_size_is_kept_or_said_to_be_lost(fields, is_kept):

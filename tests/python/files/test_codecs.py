@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pydicom
 import pytest
-from compressed import COMPRESSED, encapsulated, jpeg_2000, values
+from compressed import COMPRESSED, encapsulated, jpeg_2000, lossless_jpeg, values
+from images import by_pillow, decoded
 from made_files import dicom, values_of
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -117,3 +118,20 @@ def test_a_jp2s_palette_may_be_deep_or_have_alpha_beside_it():
     stored[0, 0, 1] = 77
     picture = ts.read(with_boxes(jpeg_2000(stored, 8, "jp2"), pclr=b"\0\2\3\7\7\7" + bytes(range(6))))
     assert picture.pixels.tolist() == [[[3, 4, 5, 77], [0, 1, 2, 255]]]
+
+
+def test_a_jpeg_2000_may_lie_off_its_origin():
+    stored = values(8)
+    data = by_pillow(stored, "jpeg2000", offset=(3, 5), tile_size=(32, 32))
+    assert_array_equal(ts.read(data).pixels, stored)
+
+
+def test_a_color_jpeg_that_does_not_name_its_model_is_ycbcr():
+    data = by_pillow(values(8, 3), "jpeg")
+    assert_array_equal(ts.read(data.replace(b"JFIF", b"Else")).pixels, decoded(data, "RGB"))
+
+
+def test_a_lossless_jpeg_may_have_two_bits():
+    picture = ts.read(lossless_jpeg(values(2), 2))
+    assert picture.bits == 2
+    assert_array_equal(picture.pixels, 85 * values(2))

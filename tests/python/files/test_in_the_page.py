@@ -185,3 +185,10 @@ def test_a_containers_description_may_follow_its_data():
     page = Session().requests
     page.prepare_for_browser(1, "it", data[:start] + data[end:] + data[start:end])
     assert [page.begin_pixels(1, *size, 1) for size in ((16, 24), (24, 16))] == [False, True]
+
+
+def test_a_file_that_asks_to_be_cropped_may_come_in_another_size():
+    page, data = Session().requests, heic(scene(15, 23, 3))
+    assert b"clap" in data
+    page.prepare_for_browser(1, "it", data)
+    assert page.begin_pixels(1, 23, 15, 1)

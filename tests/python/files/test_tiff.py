@@ -19,6 +19,7 @@ import tonescope as ts
 
 WIDTH, HEIGHT, BITS, COMPRESSION, MODEL, FILL_ORDER, SAMPLES, ROWS = 256, 257, 258, 259, 262, 266, 277, 278
 PLANAR, PREDICTOR, FORMAT, WEIGHTS, SUBSAMPLING, REFERENCE = 284, 317, 339, 529, 530, 532
+EXTRA_SAMPLES = 338
 
 
 def by_hand(shape, tags, *strips, order="<"):
@@ -342,3 +343,24 @@ def test_pages_with_unequal_numbers_of_bands_make_no_grid():
 
 def test_an_alpha_is_dropped_only_if_it_is_wholly_opaque():
     assert [ts.read(tiff(np.uint8([[[1, 2, 3, alpha]]]))).pixels.shape[2] for alpha in (254, 255)] == [4, 3]
+
+
+def test_ycbcr_keeps_its_alpha():
+    stored = np.uint8([[[10, 128, 128, 7], [200, 128, 128, 255]]])
+    data = by_hand(stored.shape, {MODEL: 6, SUBSAMPLING: [1, 1], EXTRA_SAMPLES: 2}, stored.tobytes())
+    assert ts.read(data).pixels.tolist() == [[[10, 7], [200, 255]]]
+
+
+@pytest.mark.parametrize("options", [0, 1, 5], ids=["by rows", "from the row above", "with filled bytes"])
+def test_a_group_3_fax_is_read_by_its_options(options):
+    is_white = noise(9, 40) > 99
+    data = by_pillow(Image.fromarray(is_white), "tiff", compression="group3", tiffinfo={292: options})
+    assert_array_equal(ts.read(data).pixels, 255 * is_white)
+
+
+def test_an_old_scanimage_stack_has_all_its_planes():
+    planes, file = noise(9 * 4, 6, dtype=np.uint16).reshape(9, 4, 6), io.BytesIO()
+    with tifffile.TiffWriter(file) as writer:
+        for plane in planes:
+            writer.write(plane, description="state.configPath=''", metadata=None)
+    assert_array_equal([ts.read(file.getvalue(), plane=at).pixels for at in range(9)], planes)

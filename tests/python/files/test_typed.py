@@ -279,6 +279,7 @@ def test_a_selection_from_a_spreadsheet_may_have_empty_columns_around_it():
         ("1 2 3", [1, 2, 3]),
         ("1 2 3\n4 5", [1, 2, 3, 4, 5]),
         ("id,hex\n1,#ff0000\n2,#00ff00", ["#ff0000", "#00ff00"]),
+        ("Red,255,0,0\nLeaf,0,99,0", ["#ff0000", "#006300"]),
         ("#ff0000 red", ["#ff0000"] * 2),
         ("#ff0000 #00ff00\n#0000ff", ["#ff0000", "#00ff00", "#0000ff"]),
     ],

@@ -44,7 +44,7 @@ def test_a_draft_of_a_guess_is_scaled_up_and_gives_way_to_the_truth():
     assert draft["before"]["counts"] == (4 * ts.histogram(IMAGE[1::2, 1::2]).counts).tolist()
     full, again = finish(page.render(shown, [9, 9])), finish(page.draft(shown))
     assert [again[key] for key in ("before", "after", "stages")] == [full[key] for key in ("before", "after", "stages")]
-    assert again["original"] is None
+    assert (again["original"], again["result"]["rgba"].shape[:2]) == (None, (20, 30))
 
 
 @pytest.mark.usefixtures("small_drafts")

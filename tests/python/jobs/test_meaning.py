@@ -88,6 +88,11 @@ def test_levels_set_on_8_bits_keep_their_share():
     assert apply([[0, 1]], deep, op="adjust_levels", black=100, white=101).tolist() == [[0, 255]]
 
 
+def test_a_cut_goes_to_the_nearest_level_of_a_slightly_deeper_image():
+    # 3 of 200 is 3.8 of 255.
+    assert apply([[4, 5]], {"levels": 201}, op="threshold", method="manual", level=3).tolist() == [[0, 255]]
+
+
 def test_a_share_of_scaled_data_comes_with_a_notice():
     with pytest.warns(ts.TonescopeWarning, match="same share"):
         result = apply(ts.from_values([[0, 49, 51, 100]]), ON_8_BITS, op="threshold", method="manual", level=127)
@@ -142,6 +147,13 @@ def test_a_frame_and_a_marked_region_follow_their_pixels(degrees, mirror):
     assert report["after"]["counts"] == [(4 * np.bincount(kept[0][kept[1] > 0], minlength=256)).tolist()]
 
 
+def test_a_frame_that_was_set_after_a_resize_is_found_without_it():
+    image = noise(4, 6)
+    resize, crop = {"op": "resize", "factor": 2}, {"op": "crop", "region": [2, 4, 4, 2]}
+    set_on = rendered(by_pillow(image, "png"), resize, crop)["stages"][1]["setOn"]
+    assert_array_equal(apply(image, set_on, **crop), image[2:3, 1:3])
+
+
 def test_a_region_that_is_cut_away_counts_nothing():
     report = rendered(by_pillow(noise(4, 6), "png"), {"op": "crop", "region": [3, 0, 3, 4]}, region=[0, 0, 3, 4])
     assert (report["before"]["total"], report["after"]["total"], report["isAligned"]) == (12, 0, False)
@@ -188,6 +200,12 @@ def test_a_link_brings_its_quality():
 def test_a_bad_setting_in_a_link_is_named(part):
     with pytest.raises(ts.TonescopeError, match=part.partition("=")[0]):
         ts.Job.from_link(f"{ts.Recipe().to_link()}&{part}")
+
+
+@pytest.mark.parametrize("bits", [7, 17])
+def test_the_page_cannot_choose_a_depth_that_16_bits_do_not_hold(bits):
+    with pytest.raises(ts.TonescopeError, match="8 to 16"):
+        rendered(gray_tiff(np.uint16([[0, 99]])), bits=bits)
 
 
 def test_the_depth_is_guessed_from_all_planes():
@@ -313,6 +331,11 @@ def test_masked_pixels_are_not_counted(dtype):
     assert (ts.histogram(masked).total, ts.histogram(masked).mean) == (3, 20)
     assert ts.stretch(masked).tolist() == ts.Recipe([{"op": "stretch"}]).apply(masked).tolist() == [[0, 128, None, 255]]
     assert ts.rotate(np.ma.dstack([masked] * 3), degrees=180)[0, :2].tolist() == [[30] * 3, [None] * 3]
+
+
+def test_masked_pixels_are_saved_as_clear_and_the_others_as_opaque():
+    ts.write("masked.png", np.ma.masked_equal(np.uint8([[9, 0]]), 0))
+    assert decoded(Path("masked.png").read_bytes(), "LA").tolist() == [[[9, 255], [0, 0]]]
 
 
 def test_a_window_on_monochrome1_is_typed_as_any_other(capsys):

@@ -1,6 +1,7 @@
 """Dithers: each way of writing one is made by a plain loop, and must be named whole."""
 
 import math
+from itertools import product
 
 import loops
 import numpy as np
@@ -344,6 +345,14 @@ def test_rounding_must_account_for_the_last_pixels_too():
     result = diffused(LARGE + 0.4 * (noise(64, 64) / 127.5 - 1), **FLOATS)
     result[-1, -9:] ^= 255
     assert judged(LARGE, result, DITHER).standing == "unsure"
+
+
+def test_rounding_does_not_account_for_one_channel_off_the_palette():
+    image, step = np.dstack([LARGE, LARGE.T, 255 - LARGE]), DITHER | {"palette": [*product((0, 255), repeat=3)]}
+    result = np.dstack([diffused(image[..., at] + 0.4 * (noise(64, 64) / 127.5 - 1), **FLOATS) for at in range(3)])
+    assert judged(image, result, step).standing == "convention"
+    result[-1, -1, 1] ^= 1
+    assert judged(image, result, step).standing not in PASSES
 
 
 def test_between_near_levels_there_is_less_room_for_rounding():

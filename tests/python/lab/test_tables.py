@@ -424,6 +424,8 @@ def test_only_a_few_rising_steps_are_a_staircase(outputs, description):
         ((40, 80, 200), (47, 87, 207), "brightness"),
         ((40, 80, 100, 110), (87, 167, 207, 227), "stretch"),
         ((40, 80, 100), (87, 167, 207), "curve"),
+        ((40, 80, 100, 110), (60, 120, 150, 165), "brightness"),
+        ((40, 80, 200), (6, 25, 157), "gamma"),
     ],
     ids=words,
 )
@@ -471,9 +473,10 @@ def test_a_formula_is_seen_through_jpeg(rule, description):
     assert (best.slip, best.mistake, best.standard) == ("the result saved as JPEG", None, None)
 
 
-def test_a_usual_width_of_bins_is_tried_where_jpeg_has_blurred_the_gaps():
-    best = ts.identify(FULL, jpeg(FULL // 64 * 64 + 63, 85))[0]
-    assert best.description == "quantizing to the tops of bins 64 wide, then saved as JPEG (quality about 85)"
+@pytest.mark.parametrize(("width", "quality"), [(16, 95), (32, 85), (64, 85)])
+def test_a_usual_width_of_bins_is_tried_where_jpeg_has_blurred_the_gaps(width, quality):
+    found = ts.identify(FULL, jpeg(FULL | (width - 1), quality))[0].description
+    assert found == f"quantizing to the tops of bins {width} wide, then saved as JPEG (quality about {quality})"
 
 
 def test_a_staircase_with_a_stray_patch_is_still_one():

@@ -219,6 +219,12 @@ def test_a_right_result_shows_its_numbers(step, family, details):
     assert verdict.details == tuple((name, value, value) for name, value in details.items())
 
 
+def test_a_stretch_of_three_channels_has_no_one_gain():
+    step = {"op": "stretch", "channels": "each"}
+    details = judged(COLOR, ts.Recipe([step]).apply(COLOR), step).details
+    assert [name for name, *_ in details] == ["limits", "output range"]
+
+
 @pytest.mark.parametrize(("others", "is_lost"), [(5, False), (6, True)])
 def test_a_flat_result_loses_the_picture_if_over_a_twentieth_should_differ(others, is_lost):
     image = row(*[50] * (100 - others), *[200] * others)

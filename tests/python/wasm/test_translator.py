@@ -206,3 +206,8 @@ def test_a_failed_check_names_its_line(line, message):
 def test_an_array_of_the_wrong_kind_is_refused(out):
     with pytest.raises(LoopFault):
         program("out[0] = a[0]")(np.arange(4), out)
+
+
+@pytest.mark.parametrize("number", [63, 64, -64, -65, 8191, 8192, -8193])
+def test_a_constant_where_its_encoding_takes_another_byte(number):
+    agree(program(f"out[0] = a[0] * {number}"), np.array([3]), np.array([0]))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from ...core.frame import Frame
 from ...core.pixels import Array, color_of, samples_of
 from ...core.work import Work
 from ...wasm import Fixed, Floats, Ints, loop
-from ..quantizing.nearest import AS_STORED, ENTRIES, Choices, choices_of, nearest_anywhere, nearest_color, nearest_level
+from ..quantizing.nearest import ENTRIES, Choices, choices_of, nearest_anywhere, nearest_color, nearest_level
 from ..quantizing.palette import Palette
 from .kernels import Kernel, Tap
 
@@ -176,11 +176,11 @@ def scan(
 @dataclass(frozen=True)
 class Diffusion:
     kernel: Kernel
-    arithmetic: str = "precise"
-    strength: float = 1
-    scale: Array = field(default_factory=lambda: AS_STORED)
+    arithmetic: str
+    strength: float
+    scale: Array
     """Each level's value."""
-    serpentine: bool = False
+    serpentine: bool
     overflow: Callable[[float], float] = clamped
     """What an 8-bit loop does after each addition."""
     is_in_reach: bool = False
