@@ -25,6 +25,11 @@ function watchForInstalling() {
   }).observe(document.body, { subtree: true, childList: true, characterData: true });
 }
 
+/** Runs in the page. Under a driver, WebKit loses what a worker stored unless the page has that cache open. */
+async function holdSnapshotCache(site) {
+  window.snapshotCache = await caches.open(`tonescope-snapshot ${site}`);
+}
+
 /** Runs in the page. */
 function chooseFormat(format) {
   const list = document.querySelector("select:has([value=png])");
@@ -58,6 +63,7 @@ for (const [name, launch] of Object.entries(OTHER_BROWSERS)) {
     host.tamper = (path, data) => (/^assets\/index.*js$/.test(path) ? `(${watchForInstalling})();${data}` : data);
     try {
       await browser.goto(host.address + fragment(STEPS));
+      await browser.run(holdSnapshotCache, host.address);
       for (const kind of ["png", "jpeg"]) {
         const file = await py("by_pillow(photo('camera.png')[::4, ::4], kind)", { kind });
         const expected = "loops.dither(cv2.equalizeHist(decoded(file)), [(0,), (255,)])";

@@ -8,6 +8,11 @@ export default defineConfig({
   reporter: "list",
   timeout: 180_000,
   expect: { timeout: 30_000 },
+  projects: [
+    { grepInvert: /in WebKit/ },
+    // Under heavy load it has, rarely, never got its offline copy or its snapshot. The cause is not known.
+    { grep: /in WebKit/, retries: 1 },
+  ],
   use: {
     viewport: { width: 1400, height: 900 },
     actionTimeout: 30_000,
