@@ -137,6 +137,33 @@ test("plane, depth, pooling and format are in the link, the script, the ZIP and 
   await expect(app.field("Format")).toHaveValue("png");
 });
 
+test("a link's plane and depth are for the next image, but those that Back returns to are not", async ({
+  app,
+  page,
+  py,
+}) => {
+  const stack = await py("gray_tiff(np.uint16([[[0, 100]], [[200, 4000]]]))");
+  const reading = async () => [await app.field("Plane").inputValue(), await app.field("Bit depth").inputValue()];
+  await app.visit();
+  await app.open(stack);
+  await app.visit([], "&plane=1&bits=12");
+  await app.open(stack);
+  expect(await reading()).toEqual(["1", "12"]);
+
+  await app.visit([{ op: "invert" }]);
+  await expect(app.field("Plane")).toHaveValue("0");
+  await page.goBack();
+  await expect(app.field("Plane")).toHaveValue("1");
+  await app.open(stack);
+  expect(await reading()).toEqual(["0", "16"]);
+
+  await app.visit([{ op: "equalize" }]);
+  await expect(app.button("1. Equalize")).toBeVisible();
+  await app.field("Plane").fill("1");
+  await app.open(stack);
+  expect(await reading()).toEqual(["0", "16"]);
+});
+
 test("a CT is shown by its window, and one click makes that a step", async ({ app, page, py }) => {
   await app.visit();
   await app.open(

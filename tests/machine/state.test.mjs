@@ -64,7 +64,7 @@ test("the address holds the plane and the format, even with no steps", () => {
   vi.stubGlobal("addEventListener", () => {});
   followAddress();
   expect(location.hash).toBe("");
-  changeJob({ plane: 3, format: "tiff" });
+  changeJob({ readAs: { ...FRESH_JOB.readAs, plane: 3 }, format: "tiff" });
   expect(location.hash).toContain("&plane=3&format=tiff");
 });
 

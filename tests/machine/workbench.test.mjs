@@ -61,6 +61,7 @@ class FakeEngine {
 let workbench;
 let engine;
 let steps;
+let readAs;
 let problem;
 
 async function comeUp() {
@@ -80,13 +81,15 @@ async function open(name) {
 
 beforeEach(async () => {
   vi.useFakeTimers();
-  [steps, problem] = [signal(["first"]), signal(null)];
+  [steps, readAs, problem] = [signal(["first"]), signal({ plane: 0 }), signal(null)];
   workbench = new Workbench({
     launch(listeners) {
       engine = new FakeEngine(listeners);
       return engine;
     },
-    load: (source, python, image, task) => python.ask("open", { source, image }, task),
+    load: (source, python, image, task, again) => python.ask("open", { source, image, ...again }, task),
+    asStored: { plane: 0 },
+    readAs,
     choices: computed(() => ({ steps: steps.value, selected: null })),
     room: () => [100, 100],
     onOpen() {},
@@ -217,6 +220,37 @@ test("a start that fails waits for Retry, and loses nothing", async () => {
   workbench.python.restart();
   await comeUp();
   await engine.answer("open", LARGE);
+  await engine.answer("render");
+  expect(workbench.status.value).toBe("ready");
+});
+
+test("after Cancel while another plane opens, the page is not ready, and saving reads that plane first", async () => {
+  const first = workbench.image.value.id;
+  readAs.value = { plane: 1 };
+  expect(workbench.status.value).toBe("busy");
+  await pass();
+  workbench.cancel();
+  await pass();
+  expect([workbench.status.value, engine.waiting]).toEqual(["error", []]);
+
+  const saved = vi.fn();
+  workbench.tasks.start("Saving", (task) => workbench.onceSettled(task, async (_, view) => saved(view.image)));
+  await pass();
+  const { image, ...asked } = await engine.answer("open", LARGE);
+  expect(asked).toEqual({ source: "photo", of: first, readAs: { plane: 1 } });
+  await finish();
+  expect([saved.mock.calls, workbench.status.value]).toEqual([[[image]], "ready"]);
+  expect(engine.closed).toContain(first);
+});
+
+test("a plane that cannot be read is an error, until the job asks for one that can", async () => {
+  readAs.value = { plane: 1 };
+  await pass();
+  engine.only("open").reject(new Refusal("Plane 1 is damaged."));
+  await pass();
+  expect([workbench.status.value, workbench.haltReason.value]).toEqual(["error", "Plane 1 is damaged."]);
+  readAs.value = { plane: 0 };
+  await pass();
   await engine.answer("render");
   expect(workbench.status.value).toBe("ready");
 });

@@ -2,7 +2,7 @@ import { effect } from "@preact/signals";
 import { render } from "preact";
 import { followAddress } from "./state/job/link";
 import { prepareOffline } from "./state/next-visit/offline";
-import { followJob, workbench } from "./state/workbench";
+import { workbench } from "./state/workbench";
 import { App } from "./views/App";
 import { listenForFiles, listenForKeys } from "./views/shell/listeners";
 import { Toolbar } from "./views/shell/Toolbar";
@@ -10,7 +10,6 @@ import { Toolbar } from "./views/shell/Toolbar";
 const element = (id: string) => document.getElementById(id) as HTMLElement;
 
 workbench.start();
-followJob();
 followAddress();
 listenForFiles(element("open") as HTMLInputElement);
 listenForKeys();

@@ -14,6 +14,8 @@ export type Portion = Layer["portion"];
 export type StepJson = View["steps"][number];
 export type Channel = ChartSettings["channel"];
 export type Format = ArgumentsOf<"output_names">["format"];
+/** How a file is read, before any step: all that Python's `open_plane` takes. */
+export type ReadAs = Required<Omit<ArgumentsOf<"open_plane">, "image" | "of">>;
 export type Scale = WholeLayer["scale"];
 export type Shape = Pick<ImageInfo, "width" | "height" | "depth" | "isColor" | "setOn">;
 /** One of the two histograms. */

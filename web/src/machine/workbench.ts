@@ -9,6 +9,7 @@ import {
   type Method,
   type Options,
   type Pair,
+  type ReadAs,
   Refusal,
   type View,
 } from "../engine/protocol";
@@ -20,14 +21,27 @@ interface OpenImage<Source> {
   id: number;
   source: Source;
   info: ImageInfo;
+  /** How it was read. If the job asks otherwise, it must be read again before anything is shown as the result. */
+  readAs: ReadAs;
   /** The engine that holds it. If that is no longer the current one, the image is lost, and must be restored. */
   engine: Engine;
 }
 
+/** Another reading of a file, which the engine may still hold as the image `of`. */
+export interface Again {
+  of: number;
+  readAs: ReadAs;
+}
+
+export const isSameReading = (one: ReadAs, other: ReadAs) => JSON.stringify(one) === JSON.stringify(other);
+
 interface Surroundings<Source> {
   launch: Launch;
-  /** Puts a source into an engine, under a number. */
-  load(source: Source, engine: Engine, image: number, task: Task): Promise<ImageInfo>;
+  /** Puts a source into an engine, under a number. Without `again`, it is read `asStored`. */
+  load(source: Source, engine: Engine, image: number, task: Task, again?: Again): Promise<ImageInfo>;
+  asStored: ReadAs;
+  /** How the job says that the open file is read. */
+  readAs: ReadonlySignal<ReadAs>;
   /** What the person has chosen. */
   choices: ReadonlySignal<Omit<View, "image">>;
   room(): Pair;
@@ -46,21 +60,28 @@ export class Workbench<Source> {
   readonly image = signal<OpenImage<Source> | null>(null);
   /** What is being opened. */
   readonly arriving = signal<Source | null>(null);
-  /** Work on these steps and this image was given up, and does not start again by itself. */
-  private readonly halt = signal<{ steps: unknown; image?: number; reason: string } | null>(null);
+  /** Work on this job was given up, and does not start again by itself. */
+  private readonly halt = signal<{ job: unknown[]; reason: string } | null>(null);
   private deathsSinceDrawn = 0;
   private opening?: Task;
-  private restoring?: Task;
+  private rereading?: Task;
 
-  /** What should be on screen; null while there is no image in the engine. */
+  /** What should be on screen; null while the engine does not hold the image as the job reads it. */
   readonly view = computed<View | null>(() => {
     const opened = this.image.value;
     const isInEngine = opened && opened.engine === this.python.engine.value;
-    return isInEngine ? { image: opened.id, ...this.around.choices.value } : null;
+    const isAsWanted = isInEngine && isSameReading(opened.readAs, this.around.readAs.value);
+    return isAsWanted ? { image: opened.id, ...this.around.choices.value } : null;
   });
+  /** What a halt is for. */
+  private readonly job = computed(() => [
+    this.image.value?.source,
+    this.around.readAs.value,
+    this.around.choices.value.steps,
+  ]);
   readonly haltReason = computed(() => {
     const halt = this.halt.value;
-    return halt?.steps === this.around.choices.value.steps && halt.image === this.image.value?.id ? halt.reason : null;
+    return halt?.job.every((part, index) => part === this.job.value[index]) ? halt.reason : null;
   });
   /** The result's state, if that is of the current view. */
   private readonly outcome = computed(() => {
@@ -77,8 +98,8 @@ export class Workbench<Source> {
     if (python !== "up") return python === "booting" ? "booting" : "error";
     if (this.tasks.running.value.some((task) => task.changesResult)) return "busy";
     if (this.haltReason.value || this.recipeError.value) return "error";
-    if (this.view.value && !this.settledView.value) return "busy";
-    if (this.around.problem.value || (this.image.value && !this.view.value)) return "error";
+    if (this.image.value && !this.settledView.value) return "busy";
+    if (this.around.problem.value) return "error";
     return this.image.value ? "ready" : "empty";
   });
 
@@ -91,10 +112,12 @@ export class Workbench<Source> {
     this.python.restart();
     effect(() => {
       const [view, engine, isHalted] = [this.view.value, this.python.engine.value, this.haltReason.value];
+      const [opened, readAs] = [this.image.value, this.around.readAs.value];
       untracked(() => {
-        const { width = 0, height = 0 } = this.image.value?.info ?? {};
+        const { width = 0, height = 0 } = opened?.info ?? {};
         this.result.want(view && engine && !isHalted ? { view, engine, pixels: width * height } : null);
-        if (!view && !isHalted) this.restore();
+        this.rereading?.cancel();
+        if (opened && !view && !isHalted) this.reread(opened, readAs);
       });
     });
     effect(() => {
@@ -161,7 +184,7 @@ export class Workbench<Source> {
   }
 
   private giveUp(reason: string): void {
-    this.halt.value = { steps: this.around.choices.peek().steps, image: this.image.peek()?.id, reason };
+    this.halt.value = { job: this.job.peek(), reason };
   }
 
   private recover(reason: string): void {
@@ -174,12 +197,12 @@ export class Workbench<Source> {
     });
   }
 
-  private load(id: number, source: Source, task: Task): Promise<OpenImage<Source>> {
+  private load(id: number, source: Source, task: Task, again?: Again): Promise<OpenImage<Source>> {
     return this.python.despiteRestart(task.signal, async (engine) => {
       try {
-        const info = await this.around.load(source, engine, id, task);
+        const info = await this.around.load(source, engine, id, task, again);
         task.signal.throwIfAborted();
-        return { id, source, info, engine };
+        return { id, source, info, engine, readAs: again?.readAs ?? this.around.asStored };
       } catch (error) {
         engine.close(id);
         throw error;
@@ -187,16 +210,20 @@ export class Workbench<Source> {
     });
   }
 
-  private restore(): void {
-    const lost = this.image.peek();
-    if (!lost) return;
+  /** For another plane or depth, or for a new Python. An image that is only restored keeps its number. */
+  private reread(old: OpenImage<Source>, readAs: ReadAs): void {
+    const isRestored = isSameReading(old.readAs, readAs);
     const work = async (task: Task) => {
-      const restored = await this.load(lost.id, lost.source, task);
-      if (this.image.peek() === lost) this.image.value = restored;
-      else restored.engine.close(lost.id);
+      try {
+        const read = await this.load(isRestored ? old.id : freshId(), old.source, task, { of: old.id, readAs });
+        if (task.signal.aborted) return read.engine.close(read.id);
+        this.image.value = read;
+        if (!isRestored) old.engine.close(old.id);
+      } catch (error) {
+        if (!task.signal.aborted) this.giveUp((error as Error).message);
+      }
     };
-    this.restoring?.cancel();
-    this.restoring = this.tasks.start("Restoring the image", work, true);
+    this.rereading = this.tasks.start(isRestored ? "Restoring the image" : "Reading the file", work, true);
   }
 }
 

@@ -1,25 +1,20 @@
 /** The page's workbench, wired to a real worker and to the page's own choices. `main.tsx` starts it. */
 
-import { batch, computed, effect, signal, untracked } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 import { checkFileSize, WorkerEngine } from "../engine/client";
 import { Workbench } from "../machine/workbench";
 import { brighten, chartSettings, colorSpace, resetDisplay, room, showsInks } from "./display";
 import { firstLookAt } from "./files/first-look";
-import { fileOf, isFileSource, load, originOf, type Source } from "./files/sources";
-import { job, reviseEverywhere } from "./job/job";
+import { fileOf, isFileSource, load, type Source } from "./files/sources";
+import { AS_STORED, job, resetReading } from "./job/job";
 import { adoptExercise, isCropping, openedIndex, selectedIndex, stepsJson } from "./job/recipe";
 import { clearMessages, problem, remarks } from "./messages";
-
-/** A plane and a depth are chosen for one file. Those of a link are for the next that is opened. */
-let isLinkWaiting = false;
-
-export function keepPlaneForNextImage(): void {
-  isLinkWaiting = true;
-}
 
 export const workbench = new Workbench<Source>({
   launch: (listeners) => new WorkerEngine(listeners),
   load,
+  asStored: AS_STORED,
+  readAs: computed(() => job.value.readAs),
   choices: computed(() => ({
     steps: stepsJson.value,
     selected: selectedIndex.value,
@@ -31,10 +26,8 @@ export const workbench = new Workbench<Source>({
     chart: chartSettings.value,
   })),
   room: () => room.peek(),
-  onOpen(info, source) {
-    if (isFileSource(source) && source.choice) return;
-    if (!isLinkWaiting) reviseEverywhere((each) => ({ ...each, plane: 0, bits: null }));
-    isLinkWaiting = false;
+  onOpen(info) {
+    resetReading();
     adoptExercise(info);
     resetDisplay(info);
   },
@@ -49,23 +42,6 @@ export const { shown } = workbench.result;
 export const latestSource = computed(() => arriving.value ?? image.value?.source);
 /** The browser's own quick picture of the first image, while Python is still starting. */
 export const firstLook = signal<ImageBitmap | null>(null);
-
-/** Keeps the open file at the job's plane and depth. */
-export function followJob(): void {
-  let tried: unknown[] = [];
-  effect(() => {
-    const [{ plane, bits }, opened] = [job.value, image.value];
-    const source = latestSource.value;
-    if (!opened || !source || !isFileSource(source) || originOf(source) !== originOf(opened.source)) return;
-    if (arriving.value && !source.choice) return;
-    const wanted = [opened.id, plane, bits];
-    const isThere = (source.choice?.plane ?? 0) === plane && (source.choice?.bits ?? null) === bits;
-    // What has failed or was cancelled is not tried again by itself.
-    const isTried = wanted.every((each, index) => each === tried[index]);
-    tried = wanted;
-    if (!isThere && !isTried) untracked(() => openSource({ ...source, choice: { plane, bits, of: opened.id } }));
-  });
-}
 
 export function openSource(source: Source, onRefusal?: (message: string) => void): void {
   if (source.kind === "file") checkFileSize(source.file);

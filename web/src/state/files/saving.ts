@@ -34,7 +34,7 @@ function save(title: string, make: (task: Task) => Promise<SavedFile>): void {
 
 function ofImage(task: Task, make: (engine: Engine, view: View) => Promise<SavedFile>): Promise<SavedFile> {
   return workbench.onceSettled(task, (engine, view) => {
-    if (!view) throw new Refusal("There is no image to save. Open one first.");
+    if (!view) throw new Refusal(workbench.haltReason.peek() ?? "There is no image to save. Open one first.");
     return make(engine, view);
   });
 }

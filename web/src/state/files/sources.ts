@@ -2,22 +2,18 @@
 
 import { type Engine, type ImageInfo, type Options, Refusal } from "../../engine/protocol";
 import { site, siteUrl } from "../../engine/site";
+import { type Again, isSameReading } from "../../machine/workbench";
+import { AS_STORED } from "../job/job";
 
 export interface Exercise {
   kind: "matrix" | "counts";
   text: string;
   levels: number;
 }
-/** Another plane or depth of a file, which the engine may still hold as the image `of`. */
-type PlaneChoice = { of: number; plane: number; bits: number | null };
-type FileSource = ({ kind: "file"; file: File } | { kind: "sample"; name: string }) & { choice?: PlaneChoice };
+type FileSource = { kind: "file"; file: File } | { kind: "sample"; name: string };
 export type Source = FileSource | Exercise;
 
 export const isFileSource = (source: Source): source is FileSource => ["file", "sample"].includes(source.kind);
-
-/** The same for every plane and depth of a file. */
-export const originOf = (source?: Source) =>
-  source?.kind === "file" ? source.file : source?.kind === "sample" ? source.name : source;
 
 export async function fileOf(source: FileSource): Promise<File> {
   if (source.kind === "file") return source.file;
@@ -31,13 +27,18 @@ export async function fileOf(source: FileSource): Promise<File> {
   return new File([await response.blob()], sample.file);
 }
 
-export async function load(source: Source, engine: Engine, image: number, options: Options): Promise<ImageInfo> {
+export async function load(
+  source: Source,
+  engine: Engine,
+  image: number,
+  options: Options,
+  again?: Again,
+): Promise<ImageInfo> {
   if (!isFileSource(source)) return engine.ask("open_exercise", { image, ...source }, options);
-  const { choice } = source;
-  const chosen = (of?: number) =>
-    choice && engine.ask("open_plane", { image, ...choice, of: of ?? choice.of }, options);
-  const fromOpenFile = await chosen();
+  const readAs = again?.readAs ?? AS_STORED;
+  const reread = (of: number) => engine.ask("open_plane", { image, of, ...readAs }, options);
+  const fromOpenFile = again && (await reread(again.of));
   if (fromOpenFile) return fromOpenFile;
   const info = await engine.openFile(image, await fileOf(source), options);
-  return (await chosen(image)) ?? info;
+  return (!isSameReading(readAs, AS_STORED) && (await reread(image))) || info;
 }

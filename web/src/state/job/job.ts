@@ -1,19 +1,19 @@
 /** The job: all that changes the download. The link, undo, the batch and the copied script come from it. */
 
 import { batch, computed, signal } from "@preact/signals";
-import type { Format } from "../../engine/protocol";
+import type { Format, ReadAs } from "../../engine/protocol";
 import { site } from "../../engine/site";
 import { clearMessages, problem } from "../messages";
 import { recipeText, type Step, toJson } from "./step";
 
 export interface Job {
   steps: Step[];
-  /** The one that is shown. */
-  plane: number;
-  /** Those that are saved. All but "one" make a TIFF stack. */
+  /** How the file is read: the plane that is shown, and the bits that a 16-bit file really holds. */
+  readAs: ReadAs;
+  /** Whether that came with a link, and so is meant for the image that is opened next too. */
+  isForNextImage: boolean;
+  /** The planes that are saved. All but "one" make a TIFF stack. */
   planes: "one" | "each" | "pooled";
-  /** What a 16-bit file really holds. */
-  bits: number | null;
   format: Format;
   quality: number;
   /** In packed bytes of one bit. */
@@ -32,11 +32,12 @@ export const FORMATS: Record<Format, string> = {
   raw: "Raw bytes",
   c: "C array",
 };
+export const AS_STORED: ReadAs = { plane: 0, bits: null };
 export const FRESH_JOB: Job = {
   steps: [],
-  plane: 0,
+  readAs: AS_STORED,
+  isForNextImage: false,
   planes: "one",
-  bits: null,
   format: "png",
   quality: 92,
   one_is_black: false,
@@ -81,6 +82,20 @@ export function changeJob(change: Partial<Job>, gestureName = ""): void {
       job.value = next.format === "tiff" ? next : { ...next, planes: "one" };
     }
   });
+}
+
+/** What a person chooses here is for the open file alone. */
+export function changeReading(change: Partial<ReadAs>, gestureName = ""): void {
+  changeJob({ readAs: { ...job.peek().readAs, ...change }, isForNextImage: false }, gestureName);
+}
+
+/** A new image is read as it is stored, unless a link has said otherwise. */
+export function resetReading(): void {
+  reviseEverywhere((each) => ({
+    ...each,
+    readAs: each.isForNextImage ? each.readAs : AS_STORED,
+    isForNextImage: false,
+  }));
 }
 
 /** For what held of the last image alone: it goes from Undo and Redo too. */

@@ -6,14 +6,16 @@ import type { Task } from "../../machine/tasks";
 import { isLabOpen } from "../display";
 import type { Source } from "../files/sources";
 import { clearMessages, problem } from "../messages";
-import { keepPlaneForNextImage, latestSource, openSource, workbench } from "../workbench";
-import { changeJob, FRESH_JOB, isLossy, isPacked, type Job, job } from "./job";
+import { image, latestSource, openSource, workbench } from "../workbench";
+import { AS_STORED, changeJob, FRESH_JOB, isLossy, isPacked, type Job, job } from "./job";
 import { jsonOf, setSteps, steps } from "./recipe";
 import { recipeText } from "./step";
 
 // Safari refuses more than about three changes of address a second.
 const WRITE_EVERY_MS = 350;
 const SURELY_SHORT = 60_000;
+/** The state of each entry in the tab's history that the page has seen. */
+const VISITED = "visited";
 
 /** Firefox takes at most 1 MB, which a recipe in base64 can pass. */
 export const isTooLongForAddress = signal(false);
@@ -33,16 +35,16 @@ function sharedSetOn(steps: StepJson[]): string | undefined {
   return all.size === 1 ? /^\{"levels":(\d+)\}$/.exec([...all].join())?.[1] : undefined;
 }
 
-function fieldsOf({ steps, plane, planes, bits, format, quality, one_is_black }: Job): URLSearchParams {
+function fieldsOf({ steps, readAs, planes, format, quality, one_is_black }: Job): URLSearchParams {
   const json = steps.map(jsonOf);
   const set_on = sharedSetOn(json);
   const text = recipeText(set_on ? json.map(({ set_on: _, ...step }) => step) : json);
   const fields = {
     recipe: btoa(text).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", ""),
     set_on,
-    plane,
+    plane: readAs.plane,
     planes: planes !== "one" && planes,
-    bits,
+    bits: readAs.bits,
     format: format !== "png" && format,
     quality: isLossy(format) && quality,
     one: isPacked(format) && one_is_black && "black",
@@ -74,7 +76,8 @@ function sourceIn(fields: URLSearchParams): Source | null {
   return kind ? { kind, text: fields.get(kind) ?? "", levels: Number(fields.get("levels") ?? 256) } : null;
 }
 
-function readAddress(link: string): void {
+/** `isRevisit` is true after Back or Forward, where the link records what was done to an earlier image. */
+function readAddress(link: string, isRevisit: boolean): void {
   const fields = new URLSearchParams(link.slice(1));
   const source = sourceIn(fields);
   batch(() => {
@@ -83,21 +86,27 @@ function readAddress(link: string): void {
     isLabOpen.value = fields.get("view") === "lab";
     if (source) openSource(source);
     const has_recipe = fields.has("recipe");
-    if (!has_recipe && ![...fields.keys()].some((name) => name in FRESH_JOB)) return;
-    const before = job.peek();
+    if (!has_recipe && ![...fields.keys()].some((name) => name in FRESH_JOB || name in AS_STORED)) return;
+    const [before, openBefore] = [job.peek(), image.peek()?.source];
     unreadUnder.value = before.steps;
-    keepPlaneForNextImage();
-    const work = async (task: Task) => adopt(await workbench.ask("read_link", { link, has_recipe }, task), before);
+    const work = async (task: Task) => {
+      const linked = await workbench.ask("read_link", { link, has_recipe }, task);
+      const open = image.peek()?.source;
+      adopt(linked, before, !open || (open === openBefore && !isRevisit));
+    };
     reading = workbench.tasks.start("Reading the link", work, true);
   });
 }
 
 /** A link with a recipe is a whole job. What the person chose while it was being read wins. */
-function adopt({ steps: linked, ...settings }: Linked, before: Job): void {
+function adopt({ steps: linked, ...given }: Linked, before: Job, isForNextImage: boolean): void {
   // A sample that could not be opened has just said so, and that must stay on screen.
   const [said, now] = [problem.peek(), job.peek()];
   const chosen = Object.entries(now).filter(([name, value]) => value !== before[name as keyof Job]);
-  const wanted = { ...(linked && FRESH_JOB), ...settings, ...Object.fromEntries(chosen) };
+  const part = (isOfReading: boolean) =>
+    Object.fromEntries(Object.entries(given).filter(([name]) => name in AS_STORED === isOfReading));
+  const reading = { readAs: { ...(linked ? AS_STORED : now.readAs), ...part(true) }, isForNextImage };
+  const wanted = { ...(linked && FRESH_JOB), ...part(false), ...reading, ...Object.fromEntries(chosen) };
   batch(() => {
     if (!linked) changeJob(wanted);
     else if (now.steps.every(({ id }, index) => id === before.steps[index]?.id)) setSteps(linked, wanted);
@@ -108,7 +117,7 @@ function adopt({ steps: linked, ...settings }: Linked, before: Job): void {
 
 function tryWriting(hash: string): boolean {
   try {
-    history.replaceState(null, "", hash);
+    history.replaceState(VISITED, "", hash);
   } catch {
     return false;
   }
@@ -116,9 +125,17 @@ function tryWriting(hash: string): boolean {
 }
 
 export function followAddress(): void {
+  let isRevisit = false;
+  addEventListener("popstate", ({ state }) => {
+    isRevisit = state === VISITED;
+  });
+  const arriveAt = (link: string) => {
+    tryWriting(location.hash);
+    readAddress(link, isRevisit);
+  };
   // From the event, because a write of ours may have come between the change and the news of it.
-  addEventListener("hashchange", ({ newURL }) => readAddress(new URL(newURL).hash));
-  readAddress(location.hash);
+  addEventListener("hashchange", ({ newURL }) => arriveAt(new URL(newURL).hash));
+  arriveAt(location.hash);
   let [timer, writtenAt] = [0, 0];
   const write = (wanted: string) => {
     writtenAt = performance.now();

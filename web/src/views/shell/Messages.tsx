@@ -1,5 +1,4 @@
 import { useState } from "preact/hooks";
-import { originOf } from "../../state/files/sources";
 import { isTooLongForAddress } from "../../state/job/link";
 import { problem, remarks } from "../../state/messages";
 import { isUpdateReady } from "../../state/next-visit/offline";
@@ -11,7 +10,7 @@ export function Notices() {
   const [dismissed, dismiss] = useState<unknown>();
   const opened = image.value;
   // Once dismissed, it stays away for all planes of the file.
-  const origin = originOf(opened?.source);
+  const origin = opened?.source;
   return (
     <div role="status">
       {opened && opened.info.notices.length > 0 && origin !== dismissed && (

@@ -1,7 +1,7 @@
 import type { WholeLayer } from "../../engine/protocol";
 import { isFileSource } from "../../state/files/sources";
 import { stretchAsShown } from "../../state/job/goals";
-import { changeJob, job } from "../../state/job/job";
+import { changeJob, changeReading, job } from "../../state/job/job";
 import { valueAtLevel } from "../../state/true-values";
 import { image, shown } from "../../state/workbench";
 import { NumberField, Select, Slider } from "../parts/fields";
@@ -9,7 +9,7 @@ import { NumberField, Select, Slider } from "../parts/fields";
 const SAVED = { one: "Save this plane", each: "Save all, one by one", pooled: "Save all, pooled" };
 const USUAL_BITS = [8, 10, 12, 14, 16];
 
-const showPlane = (plane: number) => changeJob({ plane }, "plane");
+const showPlane = (plane: number) => changeReading({ plane }, "plane");
 
 /** The values that are black and white on screen, if those are not the ends of the range. */
 export const shownRange = ({ span, top, scale }: WholeLayer) =>
@@ -20,9 +20,10 @@ export function DataControls() {
   const { info, source } = image.value ?? {};
   if (!info || !source || !isFileSource(source)) return null;
   const { planes, bits, leastBits } = info;
-  const plane = job.value.plane < planes ? job.value.plane : 0;
+  const { readAs } = job.value;
+  const plane = readAs.plane < planes ? readAs.plane : 0;
   const guess = leastBits === null ? 16 : (USUAL_BITS.find((each) => each >= leastBits) ?? 16);
-  const hasBits = leastBits !== null && (guess < 16 || Boolean(job.value.bits));
+  const hasBits = leastBits !== null && (guess < 16 || Boolean(readAs.bits));
   const depths = Array.from({ length: 9 }, (_, index) => index + 8).filter(
     (each) => each >= (leastBits ?? 0) || each === bits,
   );
@@ -50,11 +51,11 @@ export function DataControls() {
           aria-label="Bit depth"
           value={String(bits)}
           choices={Object.fromEntries(depths.map((each) => [each, `${each} bits`]))}
-          onValue={(chosen) => changeJob({ bits: Number(chosen) })}
+          onValue={(chosen) => changeReading({ bits: Number(chosen) })}
         />
       )}
       {hasBits && bits === 16 && guess < 16 && (
-        <button type="button" onClick={() => changeJob({ bits: guess })}>
+        <button type="button" onClick={() => changeReading({ bits: guess })}>
           Looks like {guess} bits: use that
         </button>
       )}

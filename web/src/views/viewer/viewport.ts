@@ -4,7 +4,6 @@ import { batch, computed, effect, signal } from "@preact/signals";
 import type { Pair, Portion } from "../../engine/protocol";
 import { clamp } from "../../state/clamp";
 import { room } from "../../state/display";
-import { originOf } from "../../state/files/sources";
 import { image, shown } from "../../state/workbench";
 
 type Layout = "split" | "side" | "result";
@@ -106,5 +105,5 @@ export function fit(): void {
   });
 }
 
-const origin = computed(() => originOf(image.value?.source));
+const origin = computed(() => image.value?.source);
 effect(() => void (origin.value && fit()));
