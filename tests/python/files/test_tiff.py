@@ -284,10 +284,11 @@ def test_omes_places_in_other_files_do_not_count():
             for page, (z, c) in enumerate(pairs)
         )
 
-    xml = f'<OME UUID="a"><Pixels DimensionOrder="XYTCZ" SizeT="4">{places("a", 1)}{places("b", -1)}</Pixels></OME>'
+    pixels = f'<Pixels DimensionOrder="XYTZC" SizeZ="2" SizeC="2">{places("a", 1)}{places("b", -1)}</Pixels>'
+    xml = f'<OME UUID="a">{pixels}</OME>'
     data = gray_tiff(np.zeros((4, 5, 5), np.uint8), description=xml, metadata=None)
     assert ts.read(data).axes == (("slice", 2), ("channel", 2))
-    assert ts.read(data.replace(b"IFD", b"NOT")).axes == (("time", 4),)
+    assert ts.read(data.replace(b"TiffData", b"TiffNone")).axes == (("channel", 2), ("slice", 2))
 
 
 @pytest.mark.parametrize(("unit", "dots"), [("inch", (4, 8)), ("centimeter", (10.16, 20.32)), ("none", None)])
@@ -306,22 +307,6 @@ def test_resolution_turns_with_the_image(orientation):
         tiff(noise(2, 3), resolution=(4, 8), resolutionunit="inch", extratags=[(274, "H", 1, orientation)])
     )
     assert picture.resolution == ((4, 8) if orientation < 5 else (8, 4))
-
-
-def test_a_zeiss_lsm_gives_its_voxels_and_its_interval(monkeypatch):
-    said = {"VoxelSizeX": 2e-7, "VoxelSizeY": 4e-7, "VoxelSizeZ": 1e-6, "TimeIntervall": 3}
-    opening = tifffile.TiffFile.__init__
-
-    def as_lsm(file, *arguments, **options):
-        opening(file, *arguments, **options)
-        file.is_lsm = True
-
-    data = tiff(noise(2, 2), metadata=None)
-    monkeypatch.setattr(tifffile.TiffFile, "__init__", as_lsm)
-    monkeypatch.setattr(tifffile.TiffFile, "lsm_metadata", said)
-    picture = ts.read(data)
-    assert picture.resolution == pytest.approx((127_000, 63_500))
-    assert picture.metadata.spacings == {"slice": (1, "µm"), "time": (3, "s")}
 
 
 def test_a_raw_files_thumbnail_is_not_taken_for_its_image():

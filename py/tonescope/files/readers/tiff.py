@@ -1,6 +1,5 @@
-"""Reading TIFF: `tifffile` finds the pages, and this file says which planes they hold and what their samples mean."""
+"""Reading TIFF: which planes its images hold, and what their samples mean."""
 
-import io
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +7,6 @@ from dataclasses import replace
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
-import tifffile
 
 from ...core.errors import TonescopeError
 from ...core.limits import MAX_PLANES, check_size
@@ -16,67 +14,70 @@ from ...core.pixels import Array, Image, depth_of, divide_rounding, with_alpha
 from ...core.units import PLAIN, Scale
 from ..measurements import cleared, composed, mapped, no_data, true_range
 from ..metadata import MAX_SAMPLE_VALUE
-from ..metadata.axes import Axes, fitting
+from ..metadata.axes import NAMED, Axes, axes_of_places
 from ..picture import Details
-from ..sniffing import cut_off_error, raw_error
 from .samples import rgb_of_inks, widened
-from .tiff_axes import image_axes
 from .tiff_metadata import calibration_of, display_range, note_tags
 from .tiff_segments import CMYK, MIN_IS_WHITE, YCBCR, no_data_of, samples_in
+from .tiff_series import Contents, Stored, contents_of
 
 MIN_IS_BLACK, RGB, PALETTE = 1, 2, 3
 _COLOR_SAMPLES = {MIN_IS_WHITE: 1, MIN_IS_BLACK: 1, RGB: 3, PALETTE: 1, CMYK: 4, YCBCR: 3}
-_RAW_PHOTOMETRICS = (32803, 34892)
-_RAW_COMPRESSIONS = (32767, 32769, 32770, 34713, 65000, 65535)
-_DNG_VERSION = 50706
 _PREMULTIPLIED, _ALPHA = 1, 2
-_SIGNED = 2
+_SIGNED, _LSM_FLOATS = 2, 5
 _HUGE = 1e30
 """A no-data value beyond this is far from all data, and is often written with too few digits: -3.40282e+38."""
 
 
 class Plane(NamedTuple):
-    page: Any
-    mask: Any
-    """A page that says which pixels are valid."""
-    depth: int
-    """Its place among the images that the page holds."""
+    image: Stored
+    model: int
+    """The image's color model, which for an instrument may not be the one that its tags give."""
     band: int | None
-    """A sample beyond the page's color."""
+    """A sample beyond the image's color."""
+
+    @property
+    def page(self) -> Any:
+        return self.image.page
 
 
 def read_tiff(file: BinaryIO, details: Details) -> Image:
     with _quietly():
-        planes: list[Plane] = details.once("planes", lambda: _planes(file, details.name))
-        has_bands = len(planes) > 1 and planes[1].band is not None
+        contents = details.once("contents", lambda: contents_of(file, details.name))
+        planes = details.once("planes", lambda: _planes(contents))
+        has_bands = len(planes) > 1 and planes[-1].image is planes[0].image
         number = details.choose(len(planes), "channel" if has_bands else "page")
+        details.notices += contents.notices + contents.facts
+        details.facts += contents.facts
         plane = planes[number]
         samples = _samples(plane, details)
         details.metadata = replace(details.metadata, axes=details.once("axes", lambda: _axes(planes)))
         first = plane.band or 0
-        bands = range(first, first + (3 if plane.page.photometric in (RGB, YCBCR) and not first else 1))
+        bands = range(first, first + (3 if plane.model in (RGB, YCBCR) and not first else 1))
         calibration = calibration_of(plane.page, bands, details)
         if window := _chosen_window(planes, number, samples, details):
             details.window = true_range(*window, calibration)
-        return _interpreted(samples, plane, calibration, details)
+        return _interpreted(samples, plane, calibration, details, is_measured=contents.is_measured)
 
 
 def _samples(plane: Plane, details: Details) -> Array:
     page = plane.page
     if page.sampleformat == _SIGNED and page.bitspersample in range(9, 32):  # `tifffile` has a type for 16 alone.
         page.dtype = np.dtype(np.int16 if page.bitspersample <= 16 else np.int32)
+    if page.bitspersample == 32 and page.parent.is_lsm and page.parent.lsm_metadata["DataType"] == _LSM_FLOATS:
+        page.dtype = np.dtype(np.float32)
     _check(page, details.name)
-    note_tags(page, details)
-    return samples_in(page, plane.depth, details)
+    note_tags(page, plane.image.ome, details)
+    samples = samples_in(page, plane.image.depth, details)
+    return plane.image.transform(samples) if plane.image.transform else samples
 
 
 def _axes(planes: list[Plane]) -> Axes:
-    images = sum(plane.band is None for plane in planes)
-    bands = len(planes) // images
-    if any(plane.band is not None for plane in planes[::bands]):
-        return ()
-    axes = image_axes(planes[0].page.parent, images) or (("page", images),)
-    return fitting([*axes, ("channel", bands)], len(planes))
+    is_placed = all(plane.image.place for plane in planes)
+    places = [plane.image.place if is_placed else {"page": id(plane.image)} for plane in planes]
+    along = {name: [place.get(name) for place in places] for name in ("page", *NAMED)}
+    along["channel"] = [*zip(along["channel"], (plane.band for plane in planes), strict=True)]
+    return axes_of_places(along)
 
 
 def _chosen_window(planes: list[Plane], number: int, samples: Array, details: Details) -> tuple[float, float] | None:
@@ -108,54 +109,23 @@ def _quietly() -> Iterator[None]:
         logging.getLogger("tifffile").removeFilter(nothing)
 
 
-def _planes(file: BinaryIO, name: str) -> list[Plane]:
-    size = file.seek(0, io.SEEK_END)
-    file.seek(0)
-    tiff: Any = tifffile.TiffFile(file, name=name, is_ome=False, is_scanimage=False)
-    if not tiff.pages:
-        raise cut_off_error(name)
-    first = tiff.pages.first
-    # A RAW file is a TIFF whose first page is only a thumbnail.
-    parts = [first, *(first.pages or ())]
-    if _DNG_VERSION in first.tags or any(
-        part.photometric in _RAW_PHOTOMETRICS or part.compression in _RAW_COMPRESSIONS for part in parts
-    ):
-        raise raw_error(name)
-    pages = [page.aspage() for page in tiff.pages[: 2 * MAX_PLANES + 2]]
-    pages = [page for page in pages if not page.is_reduced] or [first]
+def _planes(contents: Contents) -> list[Plane]:
     planes: list[Plane] = []
-    for page, following in zip(pages, [*pages[1:], None], strict=True):
-        if page.is_mask and planes:
-            continue
-        mask = following if following and following.is_mask and following.shaped[2:4] == page.shaped[2:4] else None
-        depths = (
-            page.imagedepth if len(pages) > 1 else max(page.imagedepth, _images_after_one_directory(tiff, size, name))
-        )
-        extras = range(_COLOR_SAMPLES.get(page.photometric, 1), page.samplesperpixel)
-        bands = [None, *(band for band in extras if band != _alpha_of(page))]
-        planes += [
-            Plane(page, mask, depth, band)
-            for depth in range(min(depths, MAX_PLANES // len(bands) + 1))
-            for band in bands
-        ]
+    for image in contents.images:
+        page = image.page
+        # Zeiss marks any channels as RGB.
+        is_gray = page.parent.is_lsm or (page.photometric == PALETTE and contents.is_measured)
+        model = MIN_IS_BLACK if is_gray else page.photometric
+        extras = range(_COLOR_SAMPLES.get(model, 1), page.samplesperpixel)
+        bands = [None, *(band for band in extras if band != _alpha_of(page, model))]
+        planes += [Plane(image, model, band) for band in bands]
         if len(planes) > MAX_PLANES:
             break
     return planes
 
 
-def _images_after_one_directory(tiff: Any, size: int, name: str) -> int:
-    """ImageJ, MetaMorph and tifffile may put a whole stack behind one."""
-    page = tiff.pages.first
-    if not page.is_final or not (tiff.is_imagej or tiff.is_shaped or tiff.is_stk):
-        return 1
-    count = int(tiff.imagej_metadata.get("images", 1) if tiff.is_imagej else tiff.series[0].size // page.size)
-    if page.dataoffsets[0] + count * page.nbytes > size:
-        raise cut_off_error(name)
-    return count
-
-
-def _alpha_of(page: Any) -> int | None:
-    colors, extras = _COLOR_SAMPLES.get(page.photometric, 1), list(page.extrasamples)
+def _alpha_of(page: Any, model: int) -> int | None:
+    colors, extras = _COLOR_SAMPLES.get(model, 1), [] if page.parent.is_lsm else list(page.extrasamples)
     if not extras:  # Four samples in RGB with no word on the fourth is how OpenCV, for one, writes alpha.
         return 3 if colors == 3 and page.samplesperpixel > 3 else None
     found = next((colors + place for place, kind in enumerate(extras) if kind in (_PREMULTIPLIED, _ALPHA)), None)
@@ -175,10 +145,9 @@ def _check(page: Any, name: str) -> None:
         raise TonescopeError(f"{name} holds {kind}, which Tonescope does not read. Save it with plain samples.")
 
 
-def _interpreted(samples: Array, plane: Plane, calibration: Scale, details: Details) -> Image:
-    page, alpha_at = plane.page, _alpha_of(plane.page)
-    # ImageJ's table only colors the display.
-    model = MIN_IS_BLACK if plane.band or (page.photometric == PALETTE and page.parent.is_imagej) else page.photometric
+def _interpreted(samples: Array, plane: Plane, calibration: Scale, details: Details, *, is_measured: bool) -> Image:
+    page, alpha_at = plane.page, _alpha_of(plane.page, plane.model)
+    model = MIN_IS_BLACK if plane.band else plane.model
     first = plane.band or 0
     color = samples[..., first : first + _COLOR_SAMPLES[model]]
     alpha = None if alpha_at is None else samples[..., alpha_at]
@@ -197,7 +166,9 @@ def _interpreted(samples: Array, plane: Plane, calibration: Scale, details: Deta
                 "It is marked min-is-white, but measured values are not inverted. Add Invert if needed."
             )
     else:
-        color = _whole_levels(color, page, calibration, details, is_inverted=model == MIN_IS_WHITE)
+        color = _whole_levels(
+            color, page, calibration, details, is_inverted=model == MIN_IS_WHITE, is_measured=is_measured
+        )
     top = depth_of(color) - 1
     if alpha is not None:
         full = 1 if alpha.dtype.kind == "f" else (1 << page.bitspersample - (alpha.dtype.kind == "i")) - 1
@@ -212,12 +183,14 @@ def _interpreted(samples: Array, plane: Plane, calibration: Scale, details: Deta
     return with_alpha(color[..., 0] if color.shape[2] == 1 else color, cleared(alpha, missing, color))
 
 
-def _whole_levels(color: Array, page: Any, calibration: Scale, details: Details, *, is_inverted: bool) -> Image:
+def _whole_levels(
+    color: Array, page: Any, calibration: Scale, details: Details, *, is_inverted: bool, is_measured: bool
+) -> Image:
     largest = (1 << page.bitspersample) - 1
     color = color.astype(np.uint16 if largest > 255 else np.uint8, copy=False)
     color = largest - color if is_inverted else color
-    # In a scan or a fax, the brightness is the value. To ImageJ, an inverting table is only for the display.
-    if calibration != PLAIN or (is_inverted and page.parent.is_imagej):
+    # In a scan or a fax, the brightness is the value. To an instrument, an inverting table is for the display.
+    if calibration != PLAIN or (is_inverted and is_measured):
         step = min(largest / 255, 1)
         details.scale = composed((largest, -step) if is_inverted else (0, step), calibration)
         if is_inverted:
@@ -238,6 +211,6 @@ def _missing(color: Array, plane: Plane, details: Details) -> Array | None:
         if color.dtype.kind == "f" and _HUGE < abs(stated) < np.inf:
             is_stated |= abs(color / stated - 1) < 0.01
         marks[f"have the no-data value {stated:g}"] = is_stated.all(axis=2)
-    if plane.mask:
-        marks["lie outside the file's mask"] = samples_in(plane.mask, 0, details)[..., 0] == 0
+    if plane.image.mask:
+        marks["lie outside the file's mask"] = samples_in(plane.image.mask, 0, details)[..., 0] == 0
     return no_data(color, marks, details)

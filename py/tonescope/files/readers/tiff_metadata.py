@@ -1,11 +1,12 @@
 """What a TIFF says about its pixels: their size, their values and their window. And ImageJ's way of writing that."""
 
-import html
 import math
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+from xml.etree import ElementTree
 
 from ...core.units import PLAIN, Scale
 from ..metadata import (
@@ -21,14 +22,15 @@ from ..metadata import (
 )
 from ..metadata.axes import as_hyperstack, fitting
 from ..picture import Details
-from .tiff_axes import IMAGEJ_LENGTHS, imagej_entries, ome_elements
+from .tiff_sizes import instruments_sizes, with_sizes
 
+IMAGEJ_LENGTHS = {"channel": "channels", "slice": "slices", "time": "frames"}
 _ORIENTATION, _PROFILE, _GDAL = 274, 34675, 42112
 _GEOREFERENCING = (33550, 33922, 34264, 34735)
 _CARRIED = ("fps", "xorigin", "yorigin", "zorigin", "vunit")
 
 
-def note_tags(page: Any, details: Details) -> None:
+def note_tags(page: Any, ome: Mapping[str, str] | None, details: Details) -> None:
     profile, exif, tiff = page.tags.valueof(_PROFILE), page.tags.valueof(EXIF), page.parent
     details.profile = profile if isinstance(profile, bytes) else None
     details.orientation = int(page.tags.valueof(_ORIENTATION, 1))
@@ -38,19 +40,23 @@ def note_tags(page: Any, details: Details) -> None:
         if code in page.tags
     }
     metadata = from_tags(tags, exif.get("DateTimeOriginal") if isinstance(exif, dict) else None)
-    pixels = details.once("ome", lambda: ome_elements(tiff.pages.first.description, "Pixels"))
     if entries := _imagej(page, details):
         metadata = _from_imagej(entries, tiff.pages.first, metadata)
-    elif pixels:
-        metadata = _from_ome(pixels[0], metadata)
-    elif tiff.is_fei or tiff.is_sem or tiff.is_lsm:
-        metadata = _from_microscope(page, metadata)
+    metadata = with_sizes(metadata, details.once("sizes", lambda: instruments_sizes(tiff.pages.first)), ome)
     is_georeferenced = any(code in tiff.pages.first.tags for code in _GEOREFERENCING)
     details.metadata = replace(metadata, dropped=metadata.dropped + ("georeferencing",) * is_georeferenced)
 
 
 def _imagej(page: Any, details: Details) -> dict[str, str]:
-    return details.once("imagej", lambda: imagej_entries(page.parent.pages.first.description))
+    """The lines of ImageJ's description, by their names. Empty if the file has none."""
+
+    def unescaped(value: object) -> str:
+        return re.sub(r"\\u(?![dD][89a-fA-F])([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), str(value))
+
+    entries = (page.parent.imagej_metadata or {}).items()
+    return details.once(
+        "imagej", lambda: {name: unescaped(value) for name, value in entries if isinstance(value, str | int | float)}
+    )
 
 
 def _from_imagej(entries: dict[str, str], first: Any, metadata: Metadata) -> Metadata:
@@ -62,41 +68,10 @@ def _from_imagej(entries: dict[str, str], first: Any, metadata: Metadata) -> Met
     metadata = replace(
         metadata, spacings=spacings, imagej={name: entries[name] for name in _CARRIED if name in entries}
     )
-    if not unit:
+    if not unit or (unit == "um" and metadata.unit == "cm"):  # ImageJ, too, then takes the tags to be in cm.
         return metadata
     density = density_of(*(first.tags.valueof(code, 1) for code in (X_RESOLUTION, Y_RESOLUTION)))
     return metadata.with_density(density, unit, entries.get("yunit"))
-
-
-def _from_ome(pixels: dict[str, str], metadata: Metadata) -> Metadata:
-    x, y, z = ((pixels.get(f"PhysicalSize{axis}"), pixels.get(f"PhysicalSize{axis}Unit", "µm")) for axis in "XYZ")
-    time = pixels.get("TimeIncrement"), pixels.get("TimeIncrementUnit", "s")
-    metadata = replace(metadata, spacings=spacings_of(slice=z, time=time))
-    density = density_of((1, x[0]), (1, y[0]))
-    return metadata.with_density(density, x[1], y[1]) if density else metadata
-
-
-def _from_microscope(page: Any, metadata: Metadata) -> Metadata:
-    """FEI's and Zeiss's. Their resolution tags are about a screen."""
-    tiff = page.parent
-    with suppress(KeyError, ValueError, TypeError):
-        if tiff.is_sem:
-            said = tiff.sem_metadata
-            # "Pixel size" is that of the live view, which the saved image need not share.
-            name = next((name for name in ("ap_image_pixel_size", "ap_width") if name in said), "ap_pixel_size")
-            _, length, unit = said[name]
-            across = down = (page.imagewidth if name == "ap_width" else 1, length)
-        elif tiff.is_fei:
-            scan = tiff.fei_metadata.get("Scan") or tiff.fei_metadata["EScan"]
-            unit, across, down = "µm", (1e-6, scan["PixelWidth"]), (1e-6, scan.get("PixelHeight", scan["PixelWidth"]))
-        else:
-            said = tiff.lsm_metadata
-            unit, across, down = "µm", (1e-6, said["VoxelSizeX"]), (1e-6, said["VoxelSizeY"])
-            spacings = spacings_of(slice=(said["VoxelSizeZ"] * 1e6, unit), time=(said.get("TimeIntervall"), "s"))
-            metadata = replace(metadata, spacings=spacings)
-        if density := density_of(across, down):
-            return metadata.with_density(density, unit)
-    return replace(metadata, density=None, dropped=("pixel size",))
 
 
 def calibration_of(page: Any, bands: range, details: Details) -> Scale:
@@ -119,12 +94,10 @@ def calibration_of(page: Any, bands: range, details: Details) -> Scale:
 
 def _gdal_items(xml: str) -> dict[tuple[str | None, str | None], str]:
     """By role and sample."""
-    items = re.findall(r"(<Item\b[^<>]*>)([^<]*)", xml)
-    return {
-        (item.get("role"), item.get("sample")): html.unescape(text)
-        for tag, text in items
-        for item in ome_elements(tag, "Item")
-    }
+    with suppress(ElementTree.ParseError):
+        items = ElementTree.fromstring(xml).iter("Item") if xml else ()
+        return {(item.get("role"), item.get("sample")): item.text or "" for item in items}
+    return {}
 
 
 def _scale(offset: Any, slope: Any) -> Scale:

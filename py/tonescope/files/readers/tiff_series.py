@@ -1,0 +1,226 @@
+"""Which images a TIFF holds, and how they belong together. `tifffile` knows that for each instrument's kind of file."""
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from typing import Any, BinaryIO, NamedTuple
+
+import tifffile
+
+from ...core.errors import TonescopeError
+from ...core.limits import MAX_PLANES
+from ...core.pixels import Array
+from ..sniffing import cut_off_error, raw_error
+from .tiff_ome import is_ome, numbered_xml, ome_pixels
+
+_AXIS_NAMES = {"C": "channel", "Z": "slice", "T": "time"}
+_SLIDES = ("svs", "scn", "qpi", "ndpi", "bif", "avs", "philips")
+_BESIDE_A_SLIDE = ("Thumbnail", "Label", "Macro", "Map")
+_MICROSCOPES = ("imagej", "lsm", "stk", "metaseries", "fluoview", "scanimage", "micromanager", "sis", "fei", "mdgel")
+_KINDS_WITH_SERIES = ("shaped", *_MICROSCOPES, *_SLIDES)
+_RAW_PHOTOMETRICS = (32803, 34892)
+_RAW_COMPRESSIONS = (32767, 32769, 32770, 34713, 65000, 65535)
+_MAKE, _STK_PLANES, _DNG_VERSION = 271, 33629, 50706
+_MOST_PADDING = 16
+
+
+class Stored(NamedTuple):
+    """One image of the file, with all its samples."""
+
+    page: Any
+    mask: Any
+    """A page that says which pixels are valid."""
+    depth: int
+    """Its place among the images that the page holds."""
+    place: Mapping[str, Hashable]
+    """Along "channel", "slice" and "time", and along "page" for all other axes. Empty if the file does not say."""
+    transform: Callable[[Array], Array] | None
+    """From its samples to the values that they encode."""
+    ome: Mapping[str, str] | None
+    """What OME's XML says of its series. Empty if that is damaged, and None if there is none."""
+
+
+class Contents(NamedTuple):
+    images: list[Stored]
+    """In the file's order."""
+    notices: list[str]
+    facts: list[str]
+    is_measured: bool
+    """Whether an instrument or ImageJ wrote it. A color table in such a file only colors the display."""
+
+
+class _Member(NamedTuple):
+    """Where a page lies in a series."""
+
+    series: Any
+    position: int
+
+
+def contents_of(file: BinaryIO, name: str) -> Contents:
+    file.seek(0)
+    # For an old ScanImage file, it would work out where the pages lie, and miss the last.
+    tiff: Any = tifffile.TiffFile(file, name=name, is_scanimage=False)
+    if not tiff.pages:
+        raise cut_off_error(name)
+    first = tiff.pages.first
+    _refuse_by_kind(first, name)
+    pages = [_with_tags(page) for page in tiff.pages[: 2 * MAX_PLANES + 2]]
+    members, omes = _members(file, tiff, name)
+    pages = [page for page in pages if not page.is_reduced]
+    if any(member.series.kind in (*_SLIDES, "mdgel") for member in members.values()):
+        pages = [page for page in pages if page.offset in members]  # The rest are smaller copies, or only tags.
+    notices = _doubts(first, has_full_size=bool(pages))
+    pages = pages or [first]
+    behind = {page.offset: _images_behind(page, members.get(page.offset), len(pages), name) for page in pages}
+    held, facts = sum(behind.values()), list[str]()
+    if (stated := _stated_count(first, members.get(first.offset))) > held * first.samplesperpixel:
+        if _has_lost_pages(tiff):
+            notices.append(f"The file is cut off: it holds only {held:,} of its {stated:,} images.")
+        else:
+            facts.append(f"The file holds {held:,} of the {stated:,} images of the stack that it was taken from.")
+        members = {offset: member for offset, member in members.items() if member.series.kind != "imagej"}
+    images: list[Stored] = []
+    for page, following in zip(pages, [*pages[1:], None], strict=True):
+        if page.is_mask and images:
+            continue
+        mask = following if following and following.is_mask and following.shaped[2:4] == page.shaped[2:4] else None
+        member = members.get(page.offset)
+        transform, ome = member.series.transform if member else None, _ome_of(member, omes)
+        depths = range(min(behind[page.offset], MAX_PLANES + 1 - len(images)))
+        images += [Stored(page, mask, depth, _place(member, page, depth), transform, ome) for depth in depths]
+    return Contents(images, notices, facts, omes is not None or is_kind(tiff, *_MICROSCOPES))
+
+
+def is_kind(tiff: Any, *kinds: str) -> bool:
+    """By `tifffile`'s names for them. The file is asked too, since a gel's tags may lie on its second page."""
+    return any(getattr(each, f"is_{kind}") for each in (tiff.pages.first, tiff) for kind in kinds)
+
+
+def _refuse_by_kind(first: Any, name: str) -> None:
+    if first.is_eer:
+        raise TonescopeError(
+            f"{name} is an electron camera's EER movie, which Tonescope does not read. Sum its frames to a TIFF first."
+        )
+    if first.is_ndpi and first.jpegheader:
+        raise TonescopeError(
+            f"{name} is a Hamamatsu NDPI slide, which Tonescope does not read. Export a region of it as TIFF first."
+        )
+    # A RAW file is a TIFF whose first page is only a thumbnail.
+    parts = [first, *(first.pages or ())]
+    if _DNG_VERSION in first.tags or any(
+        part.photometric in _RAW_PHOTOMETRICS or part.compression in _RAW_COMPRESSIONS for part in parts
+    ):
+        raise raw_error(name)
+
+
+def _doubts(first: Any, *, has_full_size: bool) -> list[str]:
+    if not has_full_size and _MAKE in first.tags:
+        return ["The file calls this image a reduced copy. If it is a camera RAW file, this is only its thumbnail."]
+    return ["It is a Ventana slide. Its tiles may overlap, and are not stitched."] if first.is_bif else []
+
+
+def _with_tags(frame: Any) -> Any:
+    """Of an LSM file, `tifffile` corrects where the strips lie, but in frames that have no tags."""
+    page = frame.aspage()
+    page.dataoffsets, page.databytecounts = frame.dataoffsets, frame.databytecounts
+    return page
+
+
+def _members(file: BinaryIO, tiff: Any, name: str) -> tuple[dict[int, _Member], list[dict[str, str]] | None]:
+    """The pages that `tifffile` puts in a series, by their offsets. And what OME says of each of its series."""
+    members: dict[int, _Member] = {}
+    omes: list[dict[str, str]] | None = [] if is_ome(tiff.pages.first) else None
+    try:
+        all_pixels = [] if omes is None else ome_pixels(tiff.pages.first, name)
+        omes = [pixels.attrib for pixels in all_pixels] or omes
+        if all_pixels or is_kind(tiff, *_KINDS_WITH_SERIES):
+            for series in _series_in(file, tiff, numbered_xml(all_pixels) if all_pixels else None):
+                for position, page in enumerate(_pages_of(series)):
+                    if page is not None:
+                        members.setdefault(page.offset, _Member(series, position))
+    except TonescopeError:
+        raise
+    except Exception:
+        # Their pages alone would give wrong values, or only the first plane.
+        if tiff.is_mdgel or getattr(tiff.pages.first.tags.get(_STK_PLANES), "count", 1) > 1:
+            raise
+        return {}, omes  # Whatever is wrong with the description, the images can still be read, as pages.
+    return members, omes
+
+
+def _series_in(file: BinaryIO, tiff: Any, ome_xml: str | None) -> list[Any]:
+    file.seek(0)
+    # Anew, and under a plain name, so that it looks for no other files: the page would not have them.
+    flags = {"is_ndtiff": False, "is_ndpi": tiff.tiff.is_ndpi or None} | ({} if ome_xml else {"is_ome": False})
+    flags |= {} if tiff.is_bigtiff else {"is_scanimage": False}
+    found = tifffile.TiffFile(file, name="series.tif", omexml=ome_xml, **flags).series  # type: ignore[arg-type]
+    known = (series for series in found if series.kind not in ("generic", "uniform"))
+    return [series for series in known if series.kind not in _SLIDES or series.name not in _BESIDE_A_SLIDE]
+
+
+def _pages_of(series: Any) -> Iterator[Any]:
+    """Those that the file has. A description may count more."""
+    try:
+        yield from series
+    except IndexError:
+        return
+
+
+def _ome_of(member: _Member | None, omes: list[dict[str, str]] | None) -> Mapping[str, str] | None:
+    if not omes:
+        return None if omes is None else {}
+    if member and member.series.kind == "ome":
+        return omes[int(member.series.name)]
+    # What all series agree on holds for this page too.
+    return {key: text for key, text in omes[0].items() if all(ome.get(key) == text for ome in omes)}
+
+
+def _stated_count(page: Any, member: _Member | None) -> int:
+    """How many images a description says there are, from this page on, that may have no pages of their own."""
+    if member and member.series.is_truncated and page.size:
+        return int(member.series.size // page.size * page.imagedepth)
+    count = (page.parent.imagej_metadata or {}).get("images") if page.index == 0 else None
+    return count if isinstance(count, int) else 1
+
+
+def _images_behind(page: Any, member: _Member | None, pages: int, name: str) -> int:
+    """ImageJ, MetaMorph and tifffile may put a whole stack behind one page. A slice split off it may say the same."""
+    count, own = _stated_count(page, member), int(page.imagedepth)
+    if count <= own or (pages > 1 and not (member and member.series.kind == "shaped")):
+        return own
+    if not page.is_final:
+        if page.is_stk:
+            raise TonescopeError(
+                f"{name} is a compressed MetaMorph stack, which Tonescope does not read. Save it without compression."
+            )
+        return own
+    file, start, each = page.parent.filehandle, page.dataoffsets[0], page.nbytes // own
+    end = min((at for at in (page.offset, *(tag.valueoffset for tag in page.tags)) if at > start), default=file.size)
+    if start + count * each <= min(end, file.size):
+        return count
+    if _has_lost_pages(page.parent) or end >= file.size > start + page.nbytes + _MOST_PADDING:
+        raise cut_off_error(name)
+    return own
+
+
+def _has_lost_pages(tiff: Any) -> bool:
+    """Whether the last page that could be found points to another."""
+    tiff.filehandle.seek(tiff.pages.next_page_offset)
+    return any(tiff.filehandle.read(tiff.tiff.offsetsize))
+
+
+def _place(member: _Member | None, page: Any, depth: int) -> dict[str, Hashable]:
+    if member is None:
+        return {}
+    series, image_size = member.series, page.size // page.imagedepth
+    shape = series.shape
+    outer = next((count for count in range(len(shape) + 1) if math.prod(shape[count:]) == image_size), None)
+    if outer is None:
+        return {}
+    rest, steps = member.position * page.imagedepth + depth, []
+    for letter, length in zip(series.axes[:outer][::-1], shape[:outer][::-1], strict=True):
+        rest, step = divmod(rest, length)
+        steps.append((letter, step))
+    place: dict[str, Hashable] = {
+        name: tuple(step for each, step in steps if each == letter) for letter, name in _AXIS_NAMES.items()
+    }
+    return place | {"page": (id(series), rest, *(step for letter, step in steps if letter not in _AXIS_NAMES))}
