@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .codecs.streams import segments_of
+from .codecs.streams import Stream, segments_of
 from .damage import blaming_the_file
 from .picture import Details
 from .readers.heif import as_stored, note_container
@@ -21,6 +21,8 @@ class ForBrowser(NamedTuple):
     """To keep of its RGBA."""
     sizes: tuple[tuple[int, int], ...] = ()
     """One of which must come back, if the header says."""
+    jpeg: Stream | None = None
+    """To check that its data reaches all the pixels that come back."""
 
 
 def for_browser(data: bytes, name: str) -> ForBrowser:
@@ -30,7 +32,7 @@ def for_browser(data: bytes, name: str) -> ForBrowser:
             stream = open_jpeg(data, details)
             height, width, channels = stream.shape
             if stream.is_ordinary_jpeg and channels in (1, 3):
-                return ForBrowser(details, _without_metadata(data), channels, ((width, height),))
+                return ForBrowser(details, _without_metadata(data), channels, ((width, height),), stream)
         if details.format in ("AVIF", "HEIC"):
             size = note_container(data, details, is_for_browser=True)
             if details.format == "AVIF":

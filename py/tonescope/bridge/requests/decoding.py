@@ -6,9 +6,11 @@ import numpy as np
 
 from ...core.limits import check_size
 from ...core.pixels import Image
+from ...files.damage import blaming_the_file
 from ...files.for_browser import for_browser
 from ...files.picture import assemble, upright
 from ...files.readers.heif import at_the_top
+from ...files.readers.jpeg import lost_pixels, without
 from ...wasm import Fixed, Ints, loop
 from ..images import Arriving, ImageInfo, Images
 from . import request
@@ -66,7 +68,7 @@ def put_pixels(images: Images, image: int, x: int, y: int, width: int, data: byt
     arriving = images.arriving[image]
     pixels, orientation = arriving.pixels, arriving.file.details.orientation
     assert pixels is not None
-    place = upright(pixels, _UNDONE_BY.get(orientation, orientation))[y:, x:]
+    place = _as_stored(pixels, orientation)[y:, x:]
     start = place.ctypes.data - pixels.ctypes.data
     _place(np.frombuffer(data, np.uint8), width, pixels, start, place.strides[1], place.strides[0], pixels.shape[2])
 
@@ -82,9 +84,18 @@ def open_deep_pixels(
 
 @request()
 def open_pixels(images: Images, image: int) -> ImageInfo:
-    pixels = images.arriving[image].pixels
+    pixels, file = images.arriving[image].pixels, images.arriving[image].file
     assert pixels is not None
-    return _keep(images, image, pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+    pixels, orientation = pixels[..., 0] if pixels.shape[2] == 1 else pixels, file.details.orientation
+    if file.jpeg:
+        with blaming_the_file(file.details):
+            lost = lost_pixels(file.jpeg, _as_stored(pixels, orientation)[-1, -1], file.details)
+        pixels = pixels if lost is None else without(upright(lost, orientation), pixels)
+    return _keep(images, image, pixels)
+
+
+def _as_stored(pixels: Image, orientation: int) -> Image:
+    return upright(pixels, _UNDONE_BY.get(orientation, orientation))
 
 
 def _keep(images: Images, image: int, pixels: Image) -> ImageInfo:

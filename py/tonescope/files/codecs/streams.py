@@ -63,9 +63,9 @@ class Stream:
         return f"{self.bits}-bit JPEG" if self.is_lossy_jpeg else "lossless JPEG"
 
 
-def segments_of(data: bytes) -> Iterator[tuple[int, int, bytes]]:
+def segments_of(data: bytes, at: int = 2) -> Iterator[tuple[int, int, bytes]]:
     """Each marker, where it starts, and its content, up to the first that begins the coded data."""
-    at, pattern = 2, re.compile(rb"\xff([^\xff\0\1\xd0-\xd9])")
+    pattern = re.compile(rb"\xff([^\xff\0\1\xd0-\xd9])")
     while found := pattern.search(data, at):
         marker, at = found[1][0], found.end() + int.from_bytes(data[found.end() : found.end() + 2])
         yield marker, found.start(), data[found.end() + 2 : at]

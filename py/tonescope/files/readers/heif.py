@@ -23,6 +23,19 @@ _ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
 _MOST_EXIF_BYTES = 1 << 16
 _PRIMARIES = {9: "BT.2020", 11: "DCI-P3", 12: "Display P3"}
 _HDR_TRANSFERS = {16: "PQ", 18: "HLG"}
+_CODECS = {
+    b"hvc1": "HEVC",
+    b"av01": "AV1",
+    b"avc1": "H.264",
+    b"vvc1": "VVC",
+    b"evc1": "EVC",
+    b"jpeg": "JPEG",
+    b"j2k1": "JPEG 2000",
+    b"unci": "uncompressed samples",
+    b"mski": "a mask",
+}
+_READ_CODECS = {"HEIC": (b"hvc1", b"hev1"), "AVIF": (b"av01",)}
+_DERIVED = (b"grid", b"iden", b"iovl", b"tmap", b"sato")
 
 
 def _associations(meta: memoryview, name: str) -> tuple[list[KindAndBody], list[tuple[int, int, memoryview]]]:
@@ -46,6 +59,33 @@ def _primary_properties(meta: memoryview, name: str) -> list[KindAndBody]:
     own = [properties[index - 1] for item, index, _ in links if item == primary]
     # An image made of tiles may leave its color to them.
     return own if b"colr" in dict(own) else own + [each for each in properties if each[0] == b"colr"][:1]
+
+
+def _codec(boxes: dict[bytes, memoryview], name: str) -> bytes | None:
+    """The main image's type. If that is made of others, as a grid is of tiles, then theirs."""
+    if b"meta" not in boxes:  # A sequence names it in its track.
+        track = re.search(rb"stsd.{12}(....)", boxes[b"moov"], re.DOTALL)
+        return track[1] if track else None
+    parts, types = dict(boxes_in(boxes[b"meta"][4:], name)), {}
+    entries = parts.get(b"iinf", memoryview(bytes(6)))
+    for _, entry in boxes_in(entries[8 if entries[0] else 6 :], name):
+        end = 8 if entry[0] > 2 else 6
+        types[int.from_bytes(entry[4:end])] = bytes(entry[end + 2 : end + 6])
+    own = types.get(int.from_bytes(parts.get(b"pitm", b"")[4:]))
+    return next((kind for kind in types.values() if kind in _CODECS), None) if own in _DERIVED else own
+
+
+def _check_codec(boxes: dict[bytes, memoryview], details: Details) -> None:
+    codec = _codec(boxes, details.name)
+    if codec and codec not in _READ_CODECS[details.format]:
+        raise _codec_error(details.name, _CODECS.get(codec, f"images of the type {codec.decode('latin-1')!r}"))
+
+
+def _codec_error(name: str, what: str) -> TonescopeError:
+    return TonescopeError(
+        f"{name} is a HEIF file that holds {what}, which Tonescope does not read in that container. "
+        "Convert it to PNG or TIFF first."
+    )
 
 
 def _metadata(data: bytes) -> Metadata:
@@ -82,7 +122,8 @@ def note_container(data: bytes, details: Details, *, is_for_browser: bool = Fals
     if b"moov" in boxes and is_for_browser:
         details.note_more("frame")
     if not {b"moov", b"meta"} & boxes.keys():
-        raise cut_off_error(details.name)
+        raise _codec_error(details.name, "a minimized header") if b"mini" in boxes else cut_off_error(details.name)
+    _check_codec(boxes, details)
     properties, size = _primary_properties(boxes[b"meta"], details.name) if b"meta" in boxes else [], None
     color: dict[bytes, bytes] = {}
     for kind, body in properties:
@@ -126,6 +167,8 @@ def read_heic(data: bytes, details: Details) -> Image:
         ) from None
     # Anew, since it keeps each image that it has decoded.
     file = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    if not len(file):
+        raise _codec_error(details.name, "only a sequence, or images of a rare kind")
     # The main image comes first.
     order = sorted(range(len(file)), key=lambda index: index != file.primary_index)
     image = file[order[details.choose(len(file), "image")]]

@@ -1,5 +1,6 @@
 """Reading a file of JPEG of any kind, of JPEG-LS, or of JPEG 2000."""
 
+import re
 import struct
 from dataclasses import replace
 
@@ -10,19 +11,23 @@ from ...core.limits import check_size
 from ...core.pixels import Array, Image, depth_of, with_alpha
 from ..boxes import boxes_in
 from ..codecs.decoding import decoded
+from ..codecs.early_end import lacks_scans, undecoded
 from ..codecs.streams import EXIF, JFIF, PROFILE, Stream, segments_of, stream_of
-from ..measurements import mapped
+from ..measurements import cleared, mapped
 from ..metadata import Metadata, density_of
 from ..picture import Details
-from ..sniffing import cut_off_error
+from ..sniffing import cut_off_error, unread_error
 from .pillow import note_exif
 from .samples import rgb_of_inks, widened
 
+_MAKE = 271
 _JP2_MODELS = {12: "CMYK", 16: "RGB", 17: "gray", 18: "RGB", 20: "RGB", 21: "RGB"}
 
 
 def open_jpeg(data: bytes, details: Details) -> Stream:
     """Note all that the file says, without decoding it."""
+    if b"LABORATORY IMAGING ND BOX MAP" in data[-40:]:  # An old ND2 file starts as JPEG 2000, with its first frame.
+        raise unread_error(details.name, "ND2")
     stream = stream_of(data, details.name)
     check_size(stream.width, stream.height, details.name)
     check_size(stream.width, stream.height * -(-len(stream.steps) // 5), details.name)
@@ -42,6 +47,7 @@ def read_jpeg(data: bytes, details: Details) -> Image:
         details.metadata = replace(details.metadata, axes=(("channel", count),))
         return _pixels_of(samples, bits, details)
     samples = decoded(stream, details, from_ycc=is_ycc)
+    lost = lost_pixels(stream, samples[-1, -1], details)
     if b"pclr" in stream.boxes:
         samples, bits = _looked_up(samples, stream.boxes[b"pclr"])
     elif count == 4 and (stream.is_lossy_jpeg or _model(stream, details.name) == "CMYK"):
@@ -49,7 +55,29 @@ def read_jpeg(data: bytes, details: Details) -> Image:
         if stream.is_lossy_jpeg:  # As Adobe has it, 0 is all ink; but YCCK's colors are inverted once more.
             samples = samples ^ np.array([not is_ycc] * 3 + [True], samples.dtype) * ((1 << bits) - 1)
         samples = rgb_of_inks(samples, (1 << bits) - 1)
-    return _pixels_of(samples, bits, details)
+    return without(lost, _pixels_of(samples, bits, details))
+
+
+def lost_pixels(stream: Stream, last_pixel: Array, details: Details) -> Array | None:
+    """Those that a JPEG's data stops short of, as they are stored. `last_pixel` is what a decoder made of the last."""
+    lost = undecoded(stream, last_pixel, details.name)
+    if lost is not None:
+        if lost.all():
+            raise cut_off_error(details.name)
+        details.notices.append(
+            f"The file is cut off: its data stops early, so {lost.sum():,} of its {lost.size:,} pixels could not be "
+            "decoded. They are transparent, and not counted. Copy or download it again."
+        )
+    elif lacks_scans(stream):
+        details.notices.append(
+            "The file is cut off: its data stops early, before the passes that bring the finer detail or the color. "
+            "So its values are only approximate. Copy or download it again."
+        )
+    return lost
+
+
+def without(lost: Array | None, pixels: Image) -> Image:
+    return pixels if lost is None else with_alpha(pixels, cleared(None, lost, pixels))
 
 
 def _pixels_of(samples: Array, bits: int, details: Details) -> Image:
@@ -73,7 +101,12 @@ def _note_segments(stream: Stream, details: Details) -> None:
     def bodies(wanted: int, start: bytes) -> list[bytes]:
         return [body[len(start) :] for marker, _, body in segments if marker == wanted and body.startswith(start)]
 
-    note_exif(b"".join(bodies(EXIF, b"Exif\0\0")), details)
+    exif = note_exif(b"".join(bodies(EXIF, b"Exif\0\0")), details)
+    if bodies(EXIF, b"FLIR\0") or re.search(r"\bFLIR\b", str(exif.get(_MAKE))):
+        details.notices.append(
+            "This JPEG is from a FLIR thermal camera. Its colors are only a picture for the eye, and are not "
+            "temperatures. To measure those, export them from FLIR's software as a TIFF."
+        )
     parts = sorted(bodies(PROFILE, b"ICC_PROFILE\0"))  # Each starts with its number, and with how many there are.
     if parts and list(parts[0][1:2]) == [len(parts)]:
         details.profile = b"".join(part[2:] for part in parts)

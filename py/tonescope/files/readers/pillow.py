@@ -32,7 +32,7 @@ def note_metadata(image: Pillow.Image, details: Details) -> None:
     note_exif(image.info.get("exif", b""), details)
 
 
-def note_exif(data: bytes, details: Details) -> None:
+def note_exif(data: bytes, details: Details) -> Pillow.Exif:
     exif = Pillow.Exif()
     try:
         exif.load(data)
@@ -40,6 +40,8 @@ def note_exif(data: bytes, details: Details) -> None:
         details.metadata = from_tags(exif, exif.get_ifd(EXIF).get(CAPTURE_DATE))
     except (SyntaxError, ValueError, TypeError, struct.error):
         details.notices.append("The file's EXIF data is damaged, so the image is shown as it is stored.")
+        return Pillow.Exif()
+    return exif
 
 
 def to_array(image: Pillow.Image, mode: str | None = None) -> Image:
