@@ -17,13 +17,13 @@ from ..files.palettes import is_image, read_palette
 from ..files.reading import load_bytes, read
 from ..jobs.job import Job
 from ..ops import OPERATIONS
-from ..ops.match import target_of
 from ..ops.quantize import FITTED
 from ..recipes.recipe import Recipe
 from ..recipes.step import Step
 from ..registry.describing import help_of, values_of
 from ..registry.operations import Operation
 from ..registry.parameters import BooleanArray, Kind
+from ..registry.targets import target_of
 from ..text.target import read_target
 from .options import Commands
 from .running import add_batch_arguments, run_batch

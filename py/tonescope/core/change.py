@@ -17,6 +17,7 @@ from .measurable import Measurable, Scope
 from .pixels import Array, Counts, color_of
 from .placement import Placement
 from .tables import look_up, table_for
+from .units import Meaning
 from .work import Work, at_once
 
 Axis: TypeAlias = Literal["levels", "luma", "hue"]
@@ -51,6 +52,8 @@ class Change:
     finding: str | None = None
     """What it measured, in words."""
     move: Placement | None = None
+    meaning: Meaning | None = None
+    """Of the result, if it takes on another image's true values."""
 
 
 Plan: TypeAlias = Work[Change]

@@ -28,6 +28,10 @@ class Meaning(NamedTuple):
         """It may lie between levels, or beyond them."""
         return min(max((value - self.scale[0]) / self.scale[1], -1e12), 1e12)
 
+    def renewed(self, depth: int) -> "Meaning":
+        """After a step such as Equalize, whose levels are only shares of the range."""
+        return Meaning(min(self.levels, depth))
+
 
 def meaning_of(image: object, depth: int) -> Meaning:
     """A `Picture` or a `Histogram` says it. Of an array, only the depth is known."""

@@ -9,8 +9,9 @@ import numpy as np
 from ..core.errors import TonescopeError
 from ..core.histograms.figures import picture_figure
 from ..core.limits import MAX_PLANES
+from ..core.origins import Origin, traceable
 from ..core.pixels import Image, depth_of, samples_of, simplified
-from ..core.units import PLAIN, Scale, value_text
+from ..core.units import PLAIN, Scale, meaning_of, value_text
 from .metadata import Density, Metadata
 from .metadata.axes import Axes, fitting
 from .metadata.profiles import profile_name, profile_space
@@ -42,10 +43,24 @@ class Picture:
     """Those of the notices that tell of nothing lost or changed."""
     is_mapped: bool = False
     """Whether the levels are rounded from floats, or from signed or wide integers."""
+    has_new_levels: bool = False
+    """Whether a step such as Stretch made the levels, so that they are shares of the range and no measurements."""
 
     def __post_init__(self) -> None:
         if not self.bits:
             object.__setattr__(self, "bits", 8 * self.pixels.itemsize)
+        if type(self.pixels) is np.ndarray and (origin := self._origin):
+            object.__setattr__(self, "pixels", traceable(self.pixels, origin))
+
+    @property
+    def _origin(self) -> Origin | None:
+        """What results made from it carry along. An ordinary photo without a resolution has nothing."""
+        depth, metadata = depth_of(self.pixels), self.metadata
+        meaning = meaning_of(self, depth)
+        carried = metadata if metadata.density or metadata.is_calibrated or metadata.has_no_data else None
+        if carried is None and meaning == meaning_of(None, depth):
+            return None
+        return Origin(meaning, (self.pixels.shape[1], self.pixels.shape[0]), metadata=carried)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Image:
         return np.array(self.pixels, dtype, copy=copy)

@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import frame_of, origin_of
+from ..core.arrays import frame_of
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
+from ..core.origins import Origin, origin_of
 from ..core.pixels import ImageLike
 from ..core.placement import UNMOVED, Placement, Size
-from ..core.units import PLAIN, Meaning
+from ..core.units import PLAIN
 from ..core.work import Work, finish
+from .metadata import Metadata
 from .picture import Picture
 
 
@@ -23,37 +25,68 @@ def picture_of(frame: Frame, like: Picture, *, is_scale_missed: bool = True) -> 
         metadata = replace(
             metadata, dropped=(*metadata.dropped, "scale of values, which the new levels no longer follow,")
         )
-    levels = like.levels if like.levels and like.levels == (yield from frame.own_levels()) else None
-    pixels = yield from frame.pixels()
-    return replace(like, pixels=pixels, scale=meaning.scale, levels=levels, window=meaning.window, metadata=metadata)
+    levels = yield from frame.own_levels()
+    return replace(
+        like,
+        pixels=(yield from frame.pixels()),
+        scale=meaning.scale,
+        levels=levels if 256 < levels < frame.depth and (like.levels or meaning.is_measured) else None,
+        window=meaning.window,
+        metadata=metadata,
+        has_new_levels=not meaning.is_measured,
+    )
 
 
 def made_from(like: Picture | None, image: ImageLike) -> tuple[Picture, list[str]]:
-    frame, notices = frame_of(image), list[str]()
+    """The picture to save for `write(image, like=like)`, and notices of what had to be guessed."""
+    frame, origin, notices = frame_of(image), origin_of(image), list[str]()
     if like is None:
-        return Picture(frame.base, [], "array"), notices
+        return finish(picture_of(frame, _carried(frame, origin))), notices
     if not isinstance(like, Picture):
         raise TonescopeError(f"like must be what tonescope.read returned, not a {type(like).__name__}.")
-    original, origin = frame_of(like), origin_of(image) if isinstance(image, np.ndarray) else None
-    if origin and origin.source() is like.pixels:
-        is_kept = origin.checksum is not None
-    else:
-        is_view = frame.depth == original.depth and np.may_share_memory(np.asarray(image), like.pixels)
-        is_kept = is_view or np.array_equal(frame.base, like.pixels)
-        frame.placement, notices = _guessed_move(original.size, frame.size) if like.metadata.density else (UNMOVED, [])
-    frame.meaning = original.meaning if is_kept else Meaning(min(original.meaning.levels, frame.depth))
-    return finish(picture_of(frame, like)), notices
+    original = frame_of(like)
+    if origin and origin.original_size == original.size:
+        frame.placement = origin.placement
+    elif like.metadata.density:
+        move, notices = _guessed_move(original.size, frame.size)
+        frame.placement = move or UNMOVED
+        like = like if move else replace(like, metadata=replace(like.metadata, density=None))
+    if isinstance(image, Picture) or (origin and not origin.is_bare):
+        return finish(picture_of(frame, like)), notices
+    # Plain levels have the original's meaning only if they are known to be its own.
+    is_kept = (origin and origin.meaning == original.meaning) or np.array_equal(frame.base, like.pixels)
+    frame.meaning = original.meaning if is_kept else original.meaning.renewed(frame.depth)
+    # Another library's filter may have kept the values, so they are not spread over a PNG's range as new ones are.
+    return replace(finish(picture_of(frame, like)), has_new_levels=False), notices
 
 
-def _guessed_move(before: Size, after: Size) -> tuple[Placement, list[str]]:
+def _carried(frame: Frame, origin: Origin | None) -> Picture:
+    """Without `like`, a result brings its depth and its calibration, but no profile, date or print resolution."""
+    if origin is None or origin.is_bare:
+        return Picture(frame.base, [], "array")
+    metadata: Metadata = origin.metadata or Metadata()
+    if not (metadata.is_calibrated or metadata.has_no_data):
+        metadata = Metadata()
+    density = metadata.density if origin.original_size else None
+    metadata = replace(metadata, density=density, date=None, png_color={}, dropped=())
+    return Picture(frame.base, [], "array", levels=frame.meaning.levels, metadata=metadata)
+
+
+def _guessed_move(before: Size, after: Size) -> tuple[Placement | None, list[str]]:
     """For an array that was made elsewhere. Only the sizes tell what was done, so a notice says how they were read."""
     (width, height), sizes = after, "from {}×{} to {}×{}".format(*before, *after)
     if after == before:
         return UNMOVED, []
     for way, (across, down) in (("resized", before), ("turned", before[::-1])):
-        if abs(width * down - height * across) <= max(across, down):
-            x, y = width / across, height / down
-            move = Placement(xx=x, yy=y) if way == "resized" else Placement(0, x, 0, y, 0, 0)
-            return move, [f"The resolution was adjusted, because the image seems {way} {sizes}."]
+        if abs(width * down - height * across) > max(across, down):
+            continue
+        if width < across or height < down:
+            return None, [
+                f"The resolution was left out: the image went {sizes}, and a plain array does not say whether it was "
+                "cropped or reduced. Use tonescope.crop or tonescope.resize on the picture, which keep track of that."
+            ]
+        x, y = width / across, height / down
+        move = Placement(xx=x, yy=y) if way == "resized" else Placement(0, x, 0, y, 0, 0)
+        return move, [f"The resolution was adjusted, because the image seems {way} {sizes}."]
     # By how much is not known, and only matters in that the file's origin no longer holds.
     return Placement(left=1), [f"The resolution was kept, because the image seems cropped or padded {sizes}."]

@@ -14,7 +14,12 @@ from ..registry.operations import operation
 from ..registry.parameters import Levels, ManualChannels, Number
 
 
-@operation("Levels", "Tone", needs_tones=True)
+@operation(
+    "Levels",
+    "Tone",
+    needs_tones=True,
+    fills_range=lambda settings: settings["white"] is not None and settings["out_high"] is None,
+)
 def adjust_levels(
     image: Frame,
     *,

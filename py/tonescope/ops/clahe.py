@@ -142,7 +142,14 @@ def _clipped_table(counts: Counts, clip_limit: float) -> Array:
     return table
 
 
-@operation("CLAHE", "Tone", reach="surroundings", needs_tones=True, measures=True)
+@operation(
+    "CLAHE",
+    "Tone",
+    reach="surroundings",
+    needs_tones=True,
+    measures=True,
+    fills_range=lambda settings: bool(settings["bins"]) or not settings["clip_limit"],
+)
 def clahe(
     image: Frame,
     *,

@@ -116,7 +116,7 @@ def dither(
         )
         return (yield from diffusion.run(frame, chosen))
 
-    change = onto(found, palette, inks, reduce, levels)
+    change = onto(found, palette, inks, reduce, levels, linear=linear)
     return replace(change, effort=1 if change.transfers else 3 if moves(gamut, palette) else 2)
 
 

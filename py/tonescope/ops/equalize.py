@@ -109,7 +109,14 @@ RULES: dict[str, tuple[str, Rule]] = {
 RULE_TITLES = {name: title for name, (title, _) in RULES.items()}
 
 
-@operation("Equalize", "Tone", needs_tones=True, measures=True, freeze=as_lookup)
+@operation(
+    "Equalize",
+    "Tone",
+    needs_tones=True,
+    measures=True,
+    freeze=as_lookup,
+    fills_range=lambda settings: settings["method"] not in ("bbhe", "dsihe"),
+)
 def equalize(
     image: Measurable,
     *,

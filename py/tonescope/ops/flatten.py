@@ -12,7 +12,7 @@ from ..registry.operations import operation
 from ..registry.parameters import Levels
 
 
-@operation("Flatten", "Basics", keeps_colors=True)
+@operation("Flatten", "Basics", keeps_values=True, keeps_colors=True)
 def flatten(
     image: Frame,
     *,

@@ -15,7 +15,14 @@ METHODS = {name: name.title() for name in ("sauvola", "niblack", "phansalkar", "
 _USUAL_K = {"sauvola": 0.2, "niblack": 0.2, "phansalkar": 0.25}
 
 
-@operation("Local threshold", "Fewer levels", reach="surroundings", reduces_colors=True, measures=True)
+@operation(
+    "Local threshold",
+    "Fewer levels",
+    reach="surroundings",
+    reduces_colors=True,
+    measures=True,
+    fills_range=lambda settings: settings["method"] not in ("sauvola", "phansalkar"),
+)
 def local_threshold(
     image: Frame,
     *,

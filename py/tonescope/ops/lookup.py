@@ -3,6 +3,7 @@
 import base64
 import zlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from ..core.change import Change, Plan, Transfer, after, by_tables, unchanged
 from ..core.errors import TonescopeError, brief
 from ..core.frame import Frame
 from ..core.pixels import Array
+from ..core.units import Meaning
 from ..registry.operations import operation
 from ..registry.parameters import Kind, Levels, SpaceChannels
+from ..registry.targets import checked_pair
 
 _MOST_LISTED = 256
 
@@ -27,15 +30,20 @@ def _packed(table: Array) -> str:
     return base64.b64encode(zlib.compress(np.diff(table, prepend=0).astype("<u2").tobytes(), 9)).decode()
 
 
-def rows_of(tables: Sequence[Any]) -> Array:
-    return np.array([_unpacked(row) if isinstance(row, str) else row for row in tables])
+def rows_of(tables: Any) -> Array:
+    rows = tables["rows"] if isinstance(tables, Mapping) else tables
+    return np.array([_unpacked(row) if isinstance(row, str) else row for row in rows])
 
 
 class Tables(Kind):
+    """Rows of levels. As `{"rows": rows, "scale": [offset, slope]}`, the new levels stand for true values."""
+
     control = "tables"
     depends_on_picture = needs_its_scale = True
 
-    def check(self, name: str, value: Any) -> tuple[Any, ...]:
+    def check(self, name: str, value: Any) -> Any:
+        if isinstance(value, Mapping) and value.keys() == {"rows", "scale"} and not isinstance(value["rows"], Mapping):
+            return {"rows": self.check(name, value["rows"]), "scale": checked_pair(f"{name}'s scale", "scale", value)}
         try:
             given = [value] if isinstance(value[0], int | np.integer) else list(value)
             rows = rows_of(given)
@@ -59,7 +67,8 @@ class Tables(Kind):
 
 def as_lookup(settings: Mapping[str, Any], change: Change) -> dict[str, Any]:
     """Freezes a step that fits tables."""
-    tables = [each.table for each in change.transfers]
+    rows = [each.table for each in change.transfers]
+    tables = {"rows": rows, "scale": change.meaning.scale} if change.meaning else rows
     return {"op": "lookup", "tables": tables, "channels": settings["channels"], "levels": settings["levels"]}
 
 
@@ -68,7 +77,8 @@ def lookup(
     image: Frame,
     *,
     tables: Annotated[
-        Sequence[Any] | Array | None, Tables("Tables", "The new level for each level: one row, or rows for R, G and B.")
+        Sequence[Any] | Mapping[str, Any] | Array | None,
+        Tables("Tables", "The new level for each level: one row, or rows for R, G and B."),
     ] = None,
     channels: SpaceChannels = "each",
     levels: Levels = None,
@@ -81,9 +91,7 @@ def lookup(
     [[3, 3, 0]]
     """
     count = yield from image.levels(levels)
-    transfers = (
-        [unchanged(count)] if tables is None else [Transfer(row.astype(np.int64)) for row in rows_of(list(tables))]
-    )
+    transfers = [unchanged(count)] if tables is None else [Transfer(row.astype(np.int64)) for row in rows_of(tables)]
     if len(transfers[0].table) == 256 < count:
         return after(lambda frame: frame.in_8_bits(count), by_tables(image, transfers, channels))
     if len(transfers[0].table) != count:
@@ -91,5 +99,6 @@ def lookup(
             f"The table has {len(transfers[0].table)} levels, but the image has {count}. "
             "Set levels, or fit it to such images."
         )
-    change = by_tables(image, transfers, channels)
+    scale = tables["scale"] if isinstance(tables, Mapping) else None
+    change = replace(by_tables(image, transfers, channels), meaning=scale and Meaning(count, scale, True))
     return after(Frame.in_color, change) if len(transfers) == 3 else change

@@ -1,20 +1,21 @@
 """Histogram specification: give an image the histogram of another, or of a distribution."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Annotated, Any, Literal
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Literal, cast
 
 import numpy as np
 
 from ..core.change import Plan, Transfer, by_tables, counts_for, unchanged
-from ..core.errors import TonescopeError, brief
+from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.measurable import Measurable, Scope
-from ..core.pixels import Array, Counts, Image, divide_rounding
-from ..core.work import Work
+from ..core.pixels import Array, Counts, Image
+from ..core.units import PLAIN, Meaning
 from ..registry.operations import operation
-from ..registry.parameters import Channels, Choice, Levels, Mask, Number, OtherImage, Region
-from ..registry.set_on import Restating
+from ..registry.parameters import Channels, Levels, Mask, Number, OtherImage, Region
+from ..registry.targets import Target, padded, respread, target_of, weights_of
 from .lookup import as_lookup
 
 # Densities over x = g / (L − 1), from a center and a spread.
@@ -26,52 +27,6 @@ SHAPES: dict[str, Callable[[Array, float, float], Array]] = {
 }
 # Weights are scaled to sum to at most this, so that products with pixel counts fit 64 bits.
 _LARGEST_TOTAL = 10**10
-
-
-class Target(Choice):
-    """A named shape, a weight per level, or rows of weights for R, G, B and optionally luma."""
-
-    control = "target"
-    depends_on_picture = True
-
-    def check(self, name: str, value: object) -> Any:
-        if isinstance(value, str):
-            return super().check(name, value)
-        try:
-            weights = np.asarray(getattr(value, "level_counts", value))
-        except ValueError:
-            raise TonescopeError(f"The rows of {name} differ in length. Give each one number per level.") from None
-        is_table = weights.ndim == 1 or (weights.ndim == 2 and len(weights) in (1, 3, 4))
-        if weights.dtype.kind not in "iuf" or not is_table or not 2 <= weights.shape[-1] <= 65536:
-            raise TonescopeError(
-                f"{name} must be a shape's name, a number per level, or such rows for R, G and B; not {brief(value)}."
-            )
-        if not ((weights >= 0) & (weights <= 1e15)).all():
-            raise TonescopeError(f"{name} has a weight that is negative, huge or not a number. Use counts or shares.")
-        if not (weights.sum(axis=-1, dtype=np.float64) > 1e-100).all():
-            raise TonescopeError(f"{name} is empty: all its weights are 0. Give at least one level a weight.")
-        return weights.tolist()
-
-    def restated(self, value: Any, restating: Restating) -> Any:
-        """A deep histogram keeps its levels on a deep picture that has room for them; any other keeps its shares."""
-        given, levels = 0 if isinstance(value, str) else np.shape(value)[-1], restating.new.levels or 0
-        if given == levels or not (given == restating.old.levels or (given >= 256 and given.bit_count() == 1)):
-            return value
-        weights = np.atleast_2d(np.asarray(value, np.float64))
-        if min(given, levels) > 256 and not weights[:, levels:].any():
-            return np.pad(weights[:, :levels], ((0, 0), (0, max(0, levels - given)))).tolist()
-        return _spread(weights, levels).tolist()
-
-
-def target_of(reference: Frame) -> Work[Counts]:
-    """The histogram that stands for a reference image: one row for gray; R, G, B and luma for color."""
-    scope = Scope(levels=(yield from reference.own_levels()))
-    counts = yield from reference.counts(scope)
-    if not counts.any():
-        raise TonescopeError("The reference image is wholly transparent, so it has no histogram. Use another.")
-    if not reference.is_color:
-        return counts
-    return np.concatenate([counts, (yield from counts_for(reference, "luma", scope))])
 
 
 def nearest_share(counts: Counts, weights: Array) -> Transfer:
@@ -86,41 +41,68 @@ def nearest_share(counts: Counts, weights: Array) -> Transfer:
     return Transfer(table.astype(np.int64), np.cumsum(counts) / counts.sum())
 
 
-def target_rows(
-    target: str | Sequence[Any] | Array, center: float, spread: float, levels: int, channels: str, rows: int
-) -> Array:
+def target_rows(target: Any, center: float, spread: float, levels: int, channels: str, rows: int) -> Array:
     """The target as `rows` rows of `levels` weights."""
     if isinstance(target, str):
         density = SHAPES[target](np.arange(levels) / (levels - 1), center, spread)
         # Whole numbers hide the last bits in which math libraries' exponentials differ.
         return np.tile(np.rint(density / density.sum() * 1e9) if density.any() else np.ones(levels), (rows, 1))
-    weights = np.atleast_2d(np.asarray(target, np.float64))
+    weights = weights_of(target)
     if len(weights) == 4 and channels == "luma":
         weights = weights[3:]
     weights = weights[:3] if rows == 3 else weights[:3].sum(axis=0, keepdims=True)
     return np.broadcast_to(_on_levels(weights, levels), (rows, levels))
 
 
-def _spread(weights: Array, levels: int) -> Array:
-    given = weights.shape[1]
-    scaled = divide_rounding(np.arange(given, dtype=np.int64) * (levels - 1), given - 1).astype(np.intp)
-    return np.array([np.bincount(scaled, weights=row, minlength=levels) for row in weights])
-
-
 def _on_levels(weights: Array, levels: int) -> Array:
     given = weights.shape[1]
     if given == levels:
         return weights
-    if {given, levels} == {256, 65536}:
-        return _spread(weights, levels)
-    if given in (256, 65536) and given > levels and not weights[:, levels:].any():
+    if given == 256 < levels or (given > levels == 256 and given.bit_count() == 1):
+        return respread(weights, levels)
+    if given >= 256 and given.bit_count() == 1 and given > levels and not weights[:, levels:].any():
         return weights[:, :levels]
     raise TonescopeError(
         f"The target has {given} levels, but the image has {levels}. Give {levels} weights, or set levels={given}."
     )
 
 
-@operation("Match", "Tone", needs_tones=True, measures=True, freeze=as_lookup)
+def _within_bits(target: Any, bits: int) -> Mapping[str, Any]:
+    weights = weights_of(target)
+    if weights[:, 1 << bits :].any():
+        top = np.flatnonzero(weights.any(axis=0))[-1]
+        raise TonescopeError(f"The reference has a pixel of level {top}, which {bits} bits cannot hold. Choose more.")
+    return {**(target if isinstance(target, Mapping) else {}), "counts": weights[:, : 1 << bits]}
+
+
+def _reference_on(image: Measurable, levels: int, reference: Mapping[str, Any]) -> tuple[Array, Meaning | None]:
+    """A kept reference's weights on the result's levels, and their meaning if they are its true values.
+
+    They are if the image has room for them. Otherwise, as for an 8-bit photo and a CT, they keep their shares.
+    """
+    weights, scale, window = weights_of(reference), reference.get("scale"), reference.get("window")
+    given, fits = weights.shape[1], not weights[:, levels:].any()
+    if scale and min(given, levels) > 256:
+        own = levels if scale == PLAIN and fits else given
+        return padded(weights, max(own, levels)), Meaning(own, scale, True, window=window)
+    if scale and scale != PLAIN and given <= 256 and image.meaning.is_measured:
+        finer = scale[0], scale[1] * (given - 1) / (levels - 1)
+        return respread(weights, levels), Meaning(levels, finer, True, window=window)
+    return padded(weights, levels) if levels < 256 and fits else respread(weights, levels), None
+
+
+def _narrowness(weights: Array, levels: int) -> str | None:
+    """Words for a deep reference that leaves most of its range unused, where that range is taken for the image's."""
+    used = np.flatnonzero(weights.any(axis=0))
+    if used[-1] - used[0] >= levels // 4:
+        return None
+    return (
+        f"The reference uses only a small part of its range, so the result has only levels {used[0]} to {used[-1]}. "
+        "If its 16-bit file holds fewer bits, set the reference's bits. Otherwise stretch the reference first."
+    )
+
+
+@operation("Match", "Tone", needs_tones=True, measures=True, freeze=as_lookup, fills_range=lambda _: True)
 def match(
     image: Measurable,
     *,
@@ -128,9 +110,13 @@ def match(
         Image | None, OtherImage("Reference", "An image whose histogram is the target.", "target", target_of)
     ] = None,
     target: Annotated[
-        Literal["uniform", "gaussian", "rayleigh", "exponential"] | str | Sequence[Any] | Array,
+        Literal["uniform", "gaussian", "rayleigh", "exponential"] | str | Sequence[Any] | Mapping[str, Any] | Array,
         Target("Target", "A shape, or a weight per level.", {name: name.title() for name in SHAPES}),
     ] = "uniform",
+    reference_bits: Annotated[
+        int | None,
+        Number("Reference's bits", "How many bits the reference's 16-bit file really holds.", 8, 16, 1, advanced=True),
+    ] = None,
     center: Annotated[
         float, Number("Center", "The mean, as a share of the range.", 0, 1, 0.01, when={"target": ["gaussian"]})
     ] = 0.5,
@@ -144,7 +130,8 @@ def match(
 ) -> Plan:
     """Give the image the histogram of another image, or a shape that you choose.
 
-    Level g becomes the target's level whose cumulative share is nearest to C(g)/N.
+    Level g becomes the target's level whose cumulative share is nearest to C(g)/N. A deep image takes on a deep
+    reference's true values.
 
     >>> ts.match([[1, 1, 2, 2]], reference=[[40, 200]]).tolist()
     [[40, 40, 200, 200]]
@@ -152,7 +139,14 @@ def match(
     if reference is not None:
         if target != "uniform":
             raise TonescopeError("match takes a reference or a target, but not both. Leave one out.")
-        target = yield from target_of(Frame(reference))
+        target = yield from target_of(cast(Frame, reference))
+    if reference_bits and not isinstance(target, str):
+        target = _within_bits(target, reference_bits)
+    meaning = finding = None
+    if isinstance(target, Mapping):
+        target, meaning = _reference_on(image, (yield from image.levels(levels)), target)
+        levels = target.shape[1]
+        finding = None if meaning else _narrowness(target, levels)
     counts = yield from counts_for(image, channels, Scope(region, mask, levels))
     wanted = target_rows(target, center, spread, counts.shape[1], channels if image.is_color else "luma", len(counts))
     transfers = [
@@ -162,4 +156,4 @@ def match(
     if region is None and mask is None and np.array_equal(counts, wanted):
         # Matched to itself: levels that only transparent pixels have stay as well.
         transfers = [Transfer(np.arange(counts.shape[1]), transfer.unrounded) for transfer in transfers]
-    return by_tables(image, transfers, channels, counts)
+    return replace(by_tables(image, transfers, channels, counts), meaning=meaning, finding=finding)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal, TypeVar
 
 from ..core.change import Change, Plan
+from ..core.colors.gray import gray_of_equal_light
 from ..core.colors.presets import rgb_of
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
@@ -103,6 +104,8 @@ def onto(
     inks: str | Sequence[str | int] | None,
     reduce: Callable[[Frame, Palette], Work[Frame]],
     levels: int | None,
+    *,
+    linear: bool = False,
 ) -> Change:
     """The change that lets `reduce` choose among the palette's colors, or among its inks."""
     listed = found.colors if palette in FITTED else rgb_of(palette)
@@ -113,16 +116,18 @@ def onto(
     chosen = found if inked is None or listed is None else Palette.of_inks(inked, listed)
 
     def apply(frame: Frame) -> Work[Frame]:
-        return (yield from reduce((yield from ready_for(chosen, frame, levels)), chosen))
+        return (yield from reduce((yield from ready_for(chosen, frame, levels, linear=linear)), chosen))
 
     transfers = tuple(to_nearest(256, row) for row in chosen.grid or ())
     transfers = tuple(replace(each, table=chosen.as_written[each.table]) for each in transfers)
     return Change(apply, transfers, axis="luma" if chosen.is_gray else "levels", colors=listed, inks=inked)
 
 
-def ready_for(palette: Palette, frame: Frame, levels: int | None = None) -> Work[Frame]:
-    """The frame in 8 bits, and gray or color as the palette is."""
+def ready_for(palette: Palette, frame: Frame, levels: int | None = None, *, linear: bool = False) -> Work[Frame]:
+    """The frame in 8 bits, and gray or color as the palette is. A `linear` gray has the light of its color."""
     frame = yield from as_part(frame.in_8_bits(levels), 0, 0.1)
+    if linear and palette.is_gray and frame.is_color:
+        return (yield from as_part(frame.recolored(lambda color, _: gray_of_equal_light(color)), 0, 0.1))
     return (yield from as_part(frame.gray() if palette.is_gray else frame.in_color(), 0, 0.1))
 
 

@@ -110,7 +110,9 @@ def _smoothly(frame: Frame, size: Size, *, crop: bool) -> Work[np.ndarray]:
     across, down = _kept_part((frame.width, frame.height), size) if crop else (frame.width, frame.height)
     left, top = (frame.width - across) // 2, (frame.height - down) // 2
     columns = slice(left, left + across)
-    return resample(lambda rows: frame.read(slice(top + rows.start, top + rows.stop), columns), (across, down), size)
+    return resample(
+        lambda rows: frame.read(slice(top + rows.start, top + rows.stop), columns), (across, down), size, is_exact=True
+    )
 
 
 def _repeated(frame: Frame, size: Size) -> Work[np.ndarray]:

@@ -1,6 +1,7 @@
 """Contrast stretching."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 from ..core.change import Plan, Transfer, by_rule
 from ..core.errors import TonescopeError
@@ -23,12 +24,17 @@ MANUAL = {"method": ["manual"]}
 PERCENTILE = {"method": ["percentile"]}
 
 
+def _fills_range(settings: Mapping[str, Any]) -> bool:
+    return settings["out_high"] is None and (settings["method"] != "manual" or settings["high_limit"] is not None)
+
+
 @operation(
     "Stretch",
     "Tone",
     needs_tones=True,
     measures={"method": ["minmax", "percentile", "peak", "window"]},
     freeze=as_lookup,
+    fills_range=_fills_range,
 )
 def stretch(
     image: Measurable,

@@ -126,6 +126,7 @@ def _as_manual(settings: Mapping[str, Any], change: Change) -> dict[str, Any]:
     splits_brightness=True,
     measures={"method": [name for name in METHODS if name != "manual"]},
     freeze=_as_manual,
+    fills_range=lambda settings: settings["method"] != "manual" or settings["level"] is not None,
 )
 def threshold(
     image: Measurable,

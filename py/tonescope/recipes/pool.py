@@ -134,7 +134,10 @@ class PoolMembers:
             return source.through(lambda ramp: at_once(on_one_scale(ramp)))
 
         def on_one_scale(frame: Frame) -> Frame:
-            return frame.rescaled(common if keeps_values(steps) else Meaning(min(common.levels, frame.depth)))
+            if keeps_values(steps):
+                return frame.rescaled(common)
+            # After Match, all have the reference's scale.
+            return frame if frame.meaning.is_measured else frame.rescaled(common.renewed(frame.depth))
 
         pool = Pool(lambda: map(member, self._images), len(self._images), (yield from member(self._images[0])))
         if self._differ_in_size:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ..core.errors import TonescopeError
 from ..core.histograms.histogram import Histogram
 from ..core.pixels import ImageLike
+from ..core.units import PLAIN
 from ..core.work import Work, as_part
 from ..registry.operations import Freeze
 from .pool import PoolMembers
@@ -41,12 +42,17 @@ def _frozen(step: Step, freeze: Freeze, images: PoolMembers, earlier: list[Step]
     pool = yield from as_part(images.pool_after(earlier), 0, 0)
     change = yield from step.plan(pool)
     fixed = Step.from_dict(freeze(step.parameters, change))
-    if step.set_on or (images.differ_in_scale and pool.meaning.is_measured):
-        # What was found is in the pool's levels. Each image must get the same true values.
-        typed = step.parameters["levels"]
-        stated = yield from _on_levels(fixed, typed or (yield from pool.own_levels())).restated(pool)
-        fixed = replace(_on_levels(stated, typed), set_on=stated.set_on and replace(stated.set_on, size=None))
-    return fixed, change.notices
+    if not (step.set_on or pool.meaning.scale != PLAIN or (images.differ_in_scale and pool.meaning.is_measured)):
+        return fixed, change.notices
+    # What was found is in the pool's levels. Each image must get the same true values.
+    typed, own = step.parameters["levels"], (yield from pool.own_levels())
+    if not step.set_on and own < pool.depth:
+        typed = typed or pool.depth  # It was measured on all 16 bits, and must fill them as the step itself does.
+    measured_on = len(change.transfers[0].table) if change.meaning else typed or own
+    stated = yield from _on_levels(fixed, measured_on).restated(pool)
+    covers_arrays = not (step.set_on or images.differ_in_scale)
+    set_on = stated.set_on and replace(stated.set_on, size=None, covers_arrays=covers_arrays)
+    return replace(_on_levels(stated, typed), set_on=set_on), change.notices
 
 
 def _on_levels(step: Step, levels: int | None) -> Step:

@@ -16,6 +16,7 @@ from ..core.encodings import text_of
 from ..core.errors import TonescopeError, brief, unknown_name
 from ..core.histograms.histogram import Histogram
 from ..core.limits import MAX_RECIPE_BYTES, MAX_STEPS
+from ..core.origins import origin_of
 from ..core.pixels import Image, ImageLike
 from ..core.work import finish
 from ..registry.operations import warn_of
@@ -117,13 +118,16 @@ class Recipe:
         return f"{address.partition('#')[0]}#recipe={code}"
 
     def apply(self, image: ImageLike) -> Image:
-        frame = frame_of(image)
+        frame, origin = frame_of(image), origin_of(image)
+        covering = next((step.set_on for step in self.steps if step.set_on and step.set_on.covers_arrays), None)
+        if covering and not hasattr(image, "pixels") and (origin is None or origin.is_bare):
+            frame.meaning = frame.meaning._replace(scale=covering.scale, is_measured=True)
         result, changes = finish(running(self.steps, frame))
         for change in filter(None, changes):
             warn_of(change.notices, 1)
         return finish(array_of(result, image, frame, keeps_values=keeps_values(self.steps)))
 
-    def fitted(self, images: Iterable[ImageLike | Histogram] | Histogram) -> "Recipe":
+    def fitted(self, images: Iterable[ImageLike | Histogram] | ImageLike | Histogram) -> "Recipe":
         """The same steps, with all that they measure taken once from these images pooled, and fixed.
 
         Histograms serve as well, for steps that need only those. A sequence is gone through more than once, so one that
@@ -131,7 +135,7 @@ class Recipe:
         """
         if isinstance(images, np.ndarray) and images.ndim == 2:
             raise TonescopeError("fitted takes a list of images. For one image, write fitted([image]).")
-        given = [images] if isinstance(images, Histogram) else images
+        given: Any = images if isinstance(images, Iterable) else [images]
         steps, notices = finish(pooling(self.steps, given if isinstance(given, Sequence) else list(given)))
         warn_of(notices, 1)
         return Recipe(steps)

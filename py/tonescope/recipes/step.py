@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..core.arrays import frame_of
 from ..core.change import Change, Plan, after
 from ..core.errors import TonescopeError, brief, unknown_name
 from ..core.frame import Frame
@@ -19,7 +18,7 @@ from ..registry.fitting import fitted, restated
 from ..registry.parameters import OtherImage, Switch, items_of, number_in
 from ..registry.set_on import IN_VALUES, SetOn
 
-_ENABLED = Switch("Enabled", "A step that is switched off is kept, but not run.")
+_SWITCH = Switch("", "")
 
 
 @dataclass(frozen=True)
@@ -39,12 +38,11 @@ class Step:
         if not isinstance(op, str) or op.strip().lower() not in OPERATIONS:
             raise unknown_name("operation", op, OPERATIONS)
         operation = OPERATIONS[op.strip().lower()]
-        enabled = _ENABLED.check("enabled", fields.pop("enabled", True))
+        enabled = _SWITCH.check("enabled", fields.pop("enabled", True))
         set_on = _set_on(fields.pop("set_on", None))
         for name, (kind, _) in operation.signature.parameters.items():
             if isinstance(kind, OtherImage) and fields.get(name) is not None and kind.stored_as not in fields:
-                other = frame_of(fields.pop(name), name)
-                fields[kind.stored_as] = finish(kind.measure(other if set_on else Frame(other.base)))
+                fields[kind.stored_as] = finish(kind.measure(kind.check(name, fields.pop(name))))
         values = operation.signature.checked(fields, in_values=bool(set_on and set_on.is_in_values))
         for name, (kind, _) in operation.signature.parameters.items():
             if not kind.in_recipes and values.pop(name) is not None:
@@ -108,8 +106,9 @@ def _set_on(given: object) -> SetOn | None:
         return IN_VALUES
     fields = lowered(given, 'set_on must be "values", or an object such as {"levels": 256}')
     lengths = {"values": 2, "size": 2, "placement": 6}
-    for name in sorted(fields.keys() - {"levels", *lengths}):
-        raise unknown_name("field of set_on", name, ["levels", *lengths])
+    known = ["levels", *lengths, "covers_arrays"]
+    for name in sorted(fields.keys() - known):
+        raise unknown_name("field of set_on", name, known)
 
     def numbers(name: str, low: float, high: float, *, whole: bool = False) -> Any:
         if fields.get(name) is None:
@@ -121,7 +120,8 @@ def _set_on(given: object) -> SetOn | None:
     values, placement = numbers("values", -1e300, 1e300), Placement(*numbers("placement", -1e12, 1e12) or UNMOVED)
     if (values and values[0] == values[1]) or placement.xx * placement.yy == placement.xy * placement.yx:
         raise TonescopeError("set_on has an empty range of values, or a placement that leaves no area. Remove it.")
-    return SetOn(levels, values, numbers("size", 1, 1e9, whole=True), placement)
+    covers_arrays = _SWITCH.check("set_on's covers_arrays", fields.get("covers_arrays", False))
+    return SetOn(levels, values, numbers("size", 1, 1e9, whole=True), placement, covers_arrays)
 
 
 @contextmanager

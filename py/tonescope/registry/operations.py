@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any, Concatenate, Literal, ParamSpec, Protocol, TypeAlias, TypedDict, TypeVar, Unpack
@@ -11,11 +12,10 @@ import numpy as np
 
 from ..core.arrays import array_of, frame_of
 from ..core.change import Change, Plan
-from ..core.errors import TonescopeWarning
+from ..core.errors import TonescopeError, TonescopeWarning
 from ..core.frame import Frame
 from ..core.measurable import Measurable
 from ..core.pixels import Image, ImageLike
-from ..core.units import Meaning
 from ..core.work import Work, finish
 from .describing import documented
 from .signature import Signature
@@ -43,6 +43,7 @@ class Facts(TypedDict, total=False):
     is_offered: bool
     measures: bool | Mapping[str, Sequence[str]]
     freeze: Freeze
+    fills_range: Callable[[Mapping[str, Any]], bool]
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,9 @@ class Operation:
     freeze: Freeze | None = None
     """From its settings and what it measured, the step that does the same to any image. Its `plan` must then take any
     `Measurable`."""
+    fills_range: Callable[[Mapping[str, Any]], bool] = lambda _: False
+    """Whether, under these settings, the input's depth decides only how far the result is spread. Called on an earlier
+    result of 12 bits, such an operation spreads it over all 16, which programs rely on."""
 
     @property
     def explanation(self) -> str:
@@ -83,8 +87,8 @@ class Operation:
 
         def apply(frame: Frame) -> Work[Frame]:
             result = yield from change.apply(frame)
-            meaning = frame.meaning if self.keeps_values else Meaning(min(frame.meaning.levels, result.depth))
-            return result.made_from(frame, meaning, change.move)
+            meaning = frame.meaning if self.keeps_values else frame.meaning.renewed(result.depth)
+            return result.made_from(frame, change.meaning or meaning, change.move)
 
         return replace(change, apply=apply)
 
@@ -121,11 +125,11 @@ def operation(
 
         def run(image: ImageLike, frame: Frame, settings: Mapping[str, Any]) -> Work[Image]:
             change = yield from declared.planning(frame, settings)
-            warn_of(change.notices, 3)
+            warn_of(change.notices, 4)
             result = yield from change.apply(frame)
             return (yield from array_of(result, image, frame, keeps_values=declared.keeps_values))
 
-        return _public(plan, run, np.ndarray)
+        return _public(plan, run, np.ndarray, declared.fills_range)
 
     return register
 
@@ -134,7 +138,7 @@ def on_arrays(function: Callable[Concatenate[Frame, P], Work[T]]) -> OnArray[P, 
     """The public form of a function that measures a frame."""
     work: Callable[..., Work[T]] = function
     result = inspect.signature(function).return_annotation.__args__[-1]
-    return _public(function, lambda _, frame, settings: work(frame, **settings), result)
+    return _public(function, lambda _, frame, settings: work(frame, **settings), result, lambda _: False)
 
 
 def warn_of(notices: Iterable[str], depth: int) -> None:
@@ -147,16 +151,28 @@ def _public(
     function: Callable[Concatenate[Frame, P], object],
     run: Callable[[ImageLike, Frame, Mapping[str, Any]], Work[T]],
     returns: object,
+    fills_range: Callable[[Mapping[str, Any]], bool],
 ) -> OnArray[P, T]:
     """It takes an array, checks all it is given, and runs to the end."""
     signature = Signature(function)
 
     @wraps(function)
     def public(image: ImageLike, **given: object) -> T:
-        if "levels" in signature.parameters and given.get("levels") is None:
-            given["levels"] = getattr(image, "levels", None)  # A `Picture` knows its depth.
-        frame = frame_of(image)
-        return finish(run(image, frame, finish(signature.within(signature.checked(given), frame))))
+        frame, settings = frame_of(image), signature.checked(given)
+
+        def result_of(settings: Mapping[str, Any]) -> T:
+            return finish(run(image, frame, finish(signature.within(settings, frame))))
+
+        if "levels" in settings and settings["levels"] is None and frame.meaning.levels < frame.depth:
+            at_own_depth = settings | {"levels": frame.meaning.levels}
+            if not isinstance(image, np.ndarray):
+                return result_of(at_own_depth)
+            if not fills_range(settings):
+                # A call that makes sense only on 16 bits, as with a level above 4095, is still run on those.
+                with suppress(TonescopeError):
+                    return result_of(at_own_depth)
+            frame.meaning = frame.meaning._replace(levels=frame.depth)
+        return result_of(settings)
 
     public.__doc__ = documented(function.__doc__ or "", signature.parameters)
     declared = inspect.signature(function)

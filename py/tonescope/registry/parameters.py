@@ -6,11 +6,12 @@ from typing import Annotated, Any, Literal, TypedDict
 
 import numpy as np
 
+from ..core.arrays import frame_of
 from ..core.errors import TonescopeError, brief, unknown_name
 from ..core.frame import Frame
 from ..core.histograms.histogram import RGB
 from ..core.limits import MAX_PIXELS
-from ..core.pixels import Array, checked_image
+from ..core.pixels import Array
 from ..core.placement import Box
 from ..core.units import Meaning
 from ..core.work import Work
@@ -220,8 +221,8 @@ class OtherImage(Kind):
         super().__init__(label, about)
         self.stored_as, self.measure = stored_as, measure
 
-    def check(self, name: str, value: object) -> Array:
-        return checked_image(value, name)
+    def check(self, name: str, value: object) -> Frame:
+        return frame_of(value, name)
 
 
 CHANNEL_MODES = {

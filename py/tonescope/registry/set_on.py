@@ -29,6 +29,8 @@ class SetOn:
     """Of the original."""
     placement: Placement = UNMOVED
     """How earlier steps had moved that."""
+    covers_arrays: bool = False
+    """Whether a plain array is taken to have these values too, as the picture's own `pixels` have."""
 
     @classmethod
     def of(cls, image: Measurable, levels: int) -> "SetOn":
@@ -51,7 +53,8 @@ class SetOn:
             return "values"
         moved = self.placement if self.size and self.placement != UNMOVED else None
         fields = {"values": self.values, "size": self.size, "placement": moved}
-        return {"levels": self.levels} | {name: list(value) for name, value in fields.items() if value}
+        stored = {"levels": self.levels} | {name: list(value) for name, value in fields.items() if value}
+        return stored | ({"covers_arrays": True} if self.covers_arrays else {})
 
 
 IN_VALUES = SetOn()

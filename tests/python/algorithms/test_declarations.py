@@ -100,7 +100,7 @@ def test_the_edges_of_what_a_parameter_takes(name, taken, refused):
 def test_an_operations_facts(name, tmp_path):
     operation, picture = OPERATIONS[name], ts.from_values(IMAGE / 7)
     moves, recipe = name in ("crop", "rotate", "resize"), ts.Recipe([{"op": name}])
-    assert (ts.histogram(recipe.apply(picture)).scale == picture.scale) == (moves or name == "gray")
+    assert (ts.histogram(recipe.apply(picture)).scale == picture.scale) == (moves or name in ("gray", "flatten"))
     assert recipe.reduces_colors == (operation.family == "Fewer levels")
     assert operation.is_offered == (name != "lookup")
     assert operation.needs_tones == (name == "saturate" or (operation.family == "Tone" and operation.is_offered))
@@ -126,7 +126,9 @@ def test_what_the_page_folds_away_or_offers_only_at_times():
     def named(flag):
         return {each["name"] for each in PARAMETERS.values() if each.get(flag)}
 
-    assert named("advanced") == {"region", "levels", "out_low", "out_high", "further_levels", "arithmetic", "linear"}
+    assert named("advanced") == {
+        *("region", "levels", "out_low", "out_high", "further_levels", "arithmetic", "linear", "reference_bits")
+    }
     assert all(each["colorOnly"] == (each["name"] == "channels") for each in PARAMETERS.values())
     assert (named("deepOnly"), named("isMethod"), named("isFrame")) == ({"bins"}, {"kernel"}, {"region"})
     assert named("dependsOnPicture") == {PARAMETERS[name]["name"] for name in LEVELS} | {

@@ -194,8 +194,8 @@ def test_a_lost_gamma_depth_or_calibration_is_named():
     ("shape", "dots", "how"),
     [
         ((20, 30), (100, 200), None),
-        ((10, 15), (50, 100), "resized"),
-        ((7, 10), (100 / 3, 70), "resized"),
+        ((40, 60), (200, 400), "resized"),
+        ((27, 40), (400 / 3, 270), "resized"),
         ((60, 40), (400, 200), "turned"),
         ((20, 27), (100, 200), "cropped or padded"),
     ],

@@ -216,15 +216,14 @@ def test_what_is_typed_or_linked_is_read_for_the_page():
         page.read_link("#format=pbm", False)
 
 
-def test_a_reference_that_is_too_large_for_a_link_is_kept_at_256_levels():
-    for channels, length in ((1, 65536), (3, 256)):
-        page, image = Session().requests, noise(4, 4, channels, np.uint16)
+def test_a_reference_that_is_too_large_for_a_link_is_kept_more_coarsely():
+    for side, off_by in ((40, 0), (500, 4)):
+        page, image = Session().requests, noise(side, side, 3, np.uint16)
         page.open_array(1, image.shape, "uint16", image.tobytes())
         found = finish(page.target_of(1))
-        assert (np.shape(found["target"]), bool(found["notices"])) == (
-            (channels + channels // 3, length),
-            length == 256,
-        )
+        matched = ts.Recipe.from_link(ts.Recipe([{"op": "match", "target": found["target"]}]).to_link()).apply(image)
+        assert np.percentile(abs(np.int32(matched) - image), 99) <= off_by
+        assert bool(found["notices"]) == bool(off_by)
 
 
 def test_bytes_cross_by_their_addresses():

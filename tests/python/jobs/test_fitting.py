@@ -78,7 +78,8 @@ def test_the_page_gets_true_values_and_no_end_that_was_not_set():
     step = step_of({"op": "adjust_levels", "white": 51}, "8")
     found = finish(step.restated(frame_of(PICTURES["ct"]))).to_dict()
     assert (found["black"], found["white"], found["set_on"]) == (None, 638, SET_ON["ct"] | {"size": [2, 1]})
-    turned = finish(step.restated(frame_of(ts.rotate(PICTURES["8"])))).to_dict()
+    frame, _ = finish(ts.Recipe([{"op": "rotate"}]).steps[0].run(frame_of(PICTURES["8"])))
+    turned = finish(step.restated(frame)).to_dict()
     assert (turned["black"], turned["set_on"]) == (0, {"levels": 256, "size": [2, 1], "placement": [0, -1, 1, 1, 0, 0]})
     assert (
         repr([step_of(CUT | {"level": level}, "values").parameters["level"] for level in (2.0, 2.5, 1e15)])

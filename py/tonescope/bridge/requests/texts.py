@@ -1,6 +1,7 @@
 """Requests that read what a person typed or linked."""
 
-from typing import Literal, TypedDict, cast, get_args
+import json
+from typing import Literal, NotRequired, TypedDict, cast, get_args
 
 from ...core.errors import unknown_name
 from ...core.limits import MAX_RECIPE_BYTES
@@ -8,8 +9,8 @@ from ...core.work import Work
 from ...files import palettes
 from ...files.formats import Format
 from ...jobs.job import settings_in
-from ...ops import match
 from ...recipes.recipe import Recipe
+from ...registry import targets
 from ...text import target
 from ...text.palette import as_triples
 from ..images import Images
@@ -28,8 +29,15 @@ class Linked(TypedDict, total=False):
     one_is_black: bool
 
 
+class KeptReference(TypedDict):
+    counts: list[list[int]]
+    """A negative one stands for that many empty levels."""
+    scale: NotRequired[tuple[float, float]]
+    window: NotRequired[tuple[float, float]]
+
+
 class Reference(TypedDict):
-    target: list[list[int]]
+    target: list[list[int]] | KeptReference
     notices: list[str]
 
 
@@ -60,15 +68,16 @@ def read_palette(_images: Images, data: bytes) -> PaletteRead:
 
 @request()
 def read_target(_images: Images, data: bytes, levels: int | None) -> list[float] | list[list[float]]:
-    return list(match.Target("", "", {}).check("The target", target.read_target(data, levels=levels)))
+    return list(targets.Target("", "", {}).check("The target", target.read_target(data, levels=levels)))
 
 
 @request()
 def target_of(images: Images, image: int) -> Work[Reference]:
     """The histogram of a reference image, small enough for a link."""
-    frame = images[image].chain.source
-    counts, notices = (yield from match.target_of(frame)).tolist(), []
-    if len(str(counts)) > MAX_RECIPE_BYTES // 2:
-        counts = (yield from match.target_of((yield from frame.in_8_bits(frame.meaning.levels)))).tolist()
-        notices.append("The reference's 16-bit histogram is too large for a link, so it is kept at 256 levels.")
-    return {"target": counts, "notices": notices}
+    frame, every = images[image].chain.source, 1
+    found = yield from targets.target_of(frame)
+    while len(json.dumps(found, separators=(",", ":"))) > MAX_RECIPE_BYTES // 2:
+        every *= 4
+        found = yield from targets.target_of(frame, every)
+    notice = f"The reference's histogram is too large for a link, so each {every} of its levels are kept as one."
+    return {"target": found, "notices": [notice] * (every > 1)}

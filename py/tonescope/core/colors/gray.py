@@ -6,6 +6,7 @@ import numpy as np
 
 from ...wasm import Fixed, Ints, loop, quad, wholes
 from ..pixels import Array, Image
+from ..tables import look_up
 
 # Weights of R, G and B. Gray is their weighted mean, rounded half up.
 GRAY_WEIGHTS = {
@@ -14,6 +15,8 @@ GRAY_WEIGHTS = {
     "average": (1, 1, 1),
     "bt709": (2126, 7152, 722),
 }
+_LIGHT_STEPS = 257
+"""Linear light is weighed in 16 bits, in which even the darkest sRGB levels lie 20 apart."""
 
 
 @loop
@@ -77,3 +80,15 @@ def linear_light() -> Array:
     # Math libraries differ in a power's last bit, and error diffusion would amplify that.
     rounded: Array = np.round(light_of(np.arange(256) / 255) * 255 * 65536) / 65536
     return rounded
+
+
+def gray_of_equal_light(rgb: Image) -> Image:
+    """The 8-bit gray that gives off as much light as an sRGB color: 127 for pure red, whose luma is 76."""
+    light = np.rint(linear_light() * _LIGHT_STEPS).astype(np.uint16)
+    return look_up(to_gray(look_up(rgb, light), "bt709"), _level_of_light())
+
+
+@cache
+def _level_of_light() -> Array:
+    light = linear_light() * _LIGHT_STEPS
+    return np.searchsorted((light[:-1] + light[1:]) / 2, np.arange(65536)).astype(np.uint8)

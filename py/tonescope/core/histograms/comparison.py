@@ -1,13 +1,17 @@
 """How alike two histograms are."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..errors import TonescopeError
 from ..pixels import Array
+from ..units import PLAIN
 from .histogram import Histogram
+
+_MOST_SHARED_BINS = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -19,19 +23,62 @@ class Comparison:
     intersection: Any
     bhattacharyya: Any
     earth_movers: Any
-    """How many bins the average pixel must move."""
+    """How far the average pixel must move: in bins, or in true values if the two histograms differ in scale."""
 
 
 def compare(a: Histogram | Array, b: Histogram | Array) -> Comparison:
-    """Compare the counts of two histograms, or two arrays of weights, as OpenCV's `compareHist` does."""
-    first, second = _weights(a), _weights(b)
+    """Measure how alike two histograms are, as OpenCV's `compareHist` does.
+
+    Parameters
+    ----------
+    a, b : Histogram or array
+        Results of `histogram`, or a weight for each bin. If two histograms differ in scale, as those of two float
+        images do, their true values are counted again in bins that both share.
+
+    Returns
+    -------
+    Comparison
+        With `correlation`, `chi_square`, `intersection`, `bhattacharyya` and `earth_movers`.
+
+    Examples
+    --------
+    >>> ts.compare(ts.histogram([[0, 10]]), ts.histogram([[5, 15]])).earth_movers
+    5.0
+    """
+    first, second, unit = _weights(a), _weights(b), 1.0
+    if isinstance(a, Histogram) and isinstance(b, Histogram) and first.ndim == second.ndim and _differ_in_scale(a, b):
+        first, second, unit = _on_shared_bins(a, b)
     if first.shape != second.shape:
         raise TonescopeError(
             f"The histograms have shapes {first.shape} and {second.shape}. Give both the same bins and channels."
         )
     if first.ndim == 1:
-        return Comparison(*_measures(first, second))
-    return Comparison(*np.array([_measures(*pair) for pair in zip(first, second, strict=True)]).T)
+        return Comparison(*_measures(first, second, unit))
+    return Comparison(*np.array([_measures(*pair, unit) for pair in zip(first, second, strict=True)]).T)
+
+
+def _differ_in_scale(a: Histogram, b: Histogram) -> bool:
+    """Deep data of two depths has true values too. An 8-bit photo has none to set beside a CT's."""
+    are_measured = all(each.levels > 256 or each.scale != PLAIN for each in (a, b))
+    return (a.scale != b.scale and (are_measured or a.levels == b.levels)) or (are_measured and a.levels != b.levels)
+
+
+def _on_shared_bins(a: Histogram, b: Histogram) -> tuple[Array, Array, float]:
+    """Both counted over the values of either, and the width of a bin. No bin is finer than either's own."""
+    values = [each.scale[0] + each.scale[1] * np.arange(each.levels) for each in (a, b)]
+    widths = [abs(each.scale[1]) * each.levels / each.bins for each in (a, b)]
+    low, high = min(each.min() for each in values), max(each.max() for each in values)
+    width = max(*widths, (high - low) / _MOST_SHARED_BINS)
+    # The coarser histogram's levels lie in the middle of bins, so that rounding moves none across an edge.
+    coarser = int(widths[1] > widths[0])
+    edge = values[coarser].min() - abs((a, b)[coarser].scale[1]) / 2
+    places = [np.floor((each - edge) / width).astype(np.intp) for each in values]
+    first, last = min(each.min() for each in places), max(each.max() for each in places)
+    counted = [
+        np.apply_along_axis(partial(np.bincount, at - first, minlength=last - first + 1), -1, each.level_counts)
+        for each, at in zip((a, b), places, strict=True)
+    ]
+    return counted[0], counted[1], width
 
 
 def _weights(histogram: Histogram | Array) -> Array:
@@ -47,7 +94,7 @@ def _weights(histogram: Histogram | Array) -> Array:
     return weights.astype(np.float64)
 
 
-def _measures(a: Array, b: Array) -> tuple[float, float, float, float, float]:
+def _measures(a: Array, b: Array, unit: float) -> tuple[float, float, float, float, float]:
     spread = a.std() * b.std()
     p, q = a / a.sum(), b / b.sum()
     return (
@@ -55,5 +102,5 @@ def _measures(a: Array, b: Array) -> tuple[float, float, float, float, float]:
         float(((a - b)[a > 0] ** 2 / a[a > 0]).sum()),
         float(np.minimum(a, b).sum()),
         float(np.sqrt(((np.sqrt(p) - np.sqrt(q)) ** 2).sum() / 2)),
-        float(np.abs(np.cumsum(p - q)).sum()),
+        float(np.abs(np.cumsum(p - q)).sum() * unit),
     )

@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import TonescopeError, brief
 from ..measurable import Measurable, Scope
 from ..pixels import Array, Counts
-from ..units import PLAIN, Scale
+from ..units import PLAIN, Meaning, Scale
 from ..work import Work
 from .figures import histogram_figure
 
@@ -62,6 +62,9 @@ class Histogram:
     """The first and last level that the bins cover, if not all."""
     scale: Scale = PLAIN
     """What the levels stand for, as in `Picture`."""
+    window: tuple[float, float] | None = None
+    is_mapped: bool = False
+    """This and `window` are the picture's, so that a recipe can be fitted to the histogram as to the picture."""
 
     def __repr__(self) -> str:
         found = self.value_statistics()
@@ -202,15 +205,16 @@ def measure(image: Measurable, channel: str, scope: Scope, bins: int | None = No
     """The histogram of one of `CHANNELS`. A gray image is its own red, green, blue and luma."""
     if channel == "hue":
         narrow = yield from image.in_8_bits(scope.levels or (yield from image.own_levels()))
-        counts, scale = (yield from (yield from narrow.hue()).counts(Scope(scope.region, scope.mask))), PLAIN
+        counts, meaning = (yield from (yield from narrow.hue()).counts(Scope(scope.region, scope.mask))), Meaning(256)
     else:
         source = (yield from image.gray()) if channel == "luma" else image
-        counts, scale = (yield from source.counts(scope)), image.meaning.scale
+        counts, meaning = (yield from source.counts(scope)), image.meaning
     levels = counts.shape[1]
     if bins is not None and bins > levels:
         raise TonescopeError(f"bins is {bins}, but there are only {levels} levels. Use 1 to {levels} bins.")
+    whole = Histogram(counts, bins or levels, RGB, None, meaning.scale, meaning.window, meaning.is_mapped)
     if channel == "all" and image.is_color:
-        return Histogram(counts, bins or levels, RGB, scale=scale)
+        return whole
     row = RGB.index(channel) if channel in RGB and image.is_color else 0
     name = channel if image.is_color or channel == "hue" else "gray"
-    return Histogram(counts[row], bins or levels, (name,), scale=scale)
+    return replace(whole, level_counts=counts[row], channels=(name,))

@@ -45,6 +45,8 @@ class Metadata:
     axes: Axes = ()
     spacings: Mapping[str, Spacing] = field(default_factory=dict)
     """Along "slice" and "time"."""
+    has_no_data: bool = False
+    """Whether its transparent pixels are missing measurements, such as NaN or padding, which a TIFF marks as NaN."""
 
     @property
     def resolution(self) -> Density | None:

@@ -72,7 +72,9 @@ def trace_dither(frame: Frame, step: Step, channel: int, at: tuple[int, int] = (
     rows, columns = range(top, min(top + _ROWS, frame.height)), range(left, min(left + _COLUMNS, frame.width))
     # Error comes from up to two columns further right per row, or along a whole row that runs leftward.
     needed = slice(rows.stop + 2), slice(None if diffusion.serpentine else columns.stop + 2 * rows.stop + 4)
-    part = yield from ready_for(palette, Frame(np.array(frame.read(*needed))), settings["levels"])
+    part = yield from ready_for(
+        palette, Frame(np.array(frame.read(*needed))), settings["levels"], linear=settings["linear"]
+    )
     part = yield from in_reach(part, palette, settings["gamut"], settings["palette"], settings["linear"])
     channel = channel if part.is_color else 0
     start, visits = yield from _visits(part, palette, diffusion, channel, rows)

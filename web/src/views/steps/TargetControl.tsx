@@ -1,3 +1,4 @@
+import type { Reference } from "../../engine/protocol";
 import { readTarget } from "../../state/files/opening";
 import { FileButton, takesDrops } from "../parts/buttons";
 import { Select } from "../parts/fields";
@@ -8,7 +9,7 @@ const MOST_DRAWN_BARS = 256;
 
 export function TargetControl({ step, parameter, value, set, field }: ControlProps) {
   const isGiven = typeof value !== "string";
-  const weights = isGiven ? (value as number[] | number[][]) : [];
+  const weights = isGiven ? weightsOf(value as Reference["target"] | number[]) : [];
   // The last of several rows is the luma, or else the blue.
   const row = (Array.isArray(weights[0]) ? weights.at(-1) : weights) as number[];
   const read = (given: File | string) => readTarget(step.id, parameter.name, given);
@@ -35,6 +36,12 @@ export function TargetControl({ step, parameter, value, set, field }: ControlPro
       />
     </div>
   );
+}
+
+/** In a deep reference's counts, a negative number stands for that many empty levels. */
+function weightsOf(target: Reference["target"] | number[]): number[] | number[][] {
+  if (Array.isArray(target)) return target;
+  return target.counts.map((row) => row.flatMap((count) => (count < 0 ? Array(-count).fill(0) : count)));
 }
 
 function Sketch({ weights }: { weights: number[] }) {
