@@ -14,7 +14,7 @@ test("a new tone step goes before a device's dither, and Undo takes the format b
   expect((await app.steps()).map(({ op }) => op).slice(-3)).toEqual(["rotate", "adjust_levels", "dither"]);
   for (const _ of [1, 2]) await app.button("Undo").click();
   await expect(app.field("Format")).toHaveValue("png");
-  await app.button("More").click();
+  await app.button("Export").click();
   expect((await app.save("Save a 33-point .cube")).data.toString()).toContain("LUT_3D_SIZE 33\n");
   expect(await py("Image.open(io.BytesIO(data)).mode", { data: await app.download("gray-png") })).toBe("L");
 });

@@ -118,12 +118,11 @@ test("a start that fails says why, and Retry keeps the waiting image", async ({ 
   expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await app.download() })).toBe(0);
 });
 
-test("a request that fails by a fault fails alone", async ({ app, page, py }) => {
+test("a request that fails by a fault fails alone", async ({ app, py }) => {
   await app.visit([{ op: "invert" }]);
   await app.open(await py("by_pillow(GRAY, 'png')"));
   await app.inPython("jobs.requests.histogram_file = lambda **_: 1 / 0");
-  await app.unfold();
-  await page.getByText("Table and files").click();
+  await app.button("Export").click();
   await app.button("Save CSV").click();
   await expect(app.alert).toContainText("ZeroDivisionError");
   await app.worker().evaluate(() => {

@@ -124,8 +124,7 @@ test("a profile is named and kept where it applies, GPS is dropped, and a name s
   await app.add("Gray");
   expect(await carried("png")).toEqual([false, false]);
   await expect(app.notice("no longer applies")).toBeVisible();
-  await app.unfold();
-  await page.getByText("Table and files").click();
+  await app.button("Export").click();
   expect((await app.save("Save CSV")).data.toString()).not.toContain("=");
 });
 

@@ -7,7 +7,7 @@ test("every channel, measure and number of bins, as a table and as files", async
   await app.visit([{ op: "invert" }]);
   await app.open(await py(`by_pillow(${PHOTO}, "png")`));
   await app.unfold();
-  await page.getByText("Table and files").click();
+  await page.getByText("Table of the bars").click();
   await app.field("Table of").selectOption("before");
   await app.field("Bins").fill("16");
   const column = async (table) => (await app.rows(table)).map((row) => Number(row[1]));
@@ -23,11 +23,13 @@ test("every channel, measure and number of bins, as a table and as files", async
     expect(await column("Counts before"), channel).toEqual(await counted(plane));
   }
   const blue = await counted("x[..., 2]");
-  await app.field("Measure").selectOption("pdf");
-  expect((await column("PDF before"))[3]).toBeCloseTo(blue[3] / 128 ** 2, 6);
-  await app.field("Measure").selectOption("cumulative");
+  await app.field("Height of the bars").selectOption("pdf");
+  expect((await column("Shares before"))[3]).toBeCloseTo(blue[3] / 128 ** 2, 6);
+  await app.field("Height of the bars").selectOption("cumulative");
   expect((await column("Cumulative before"))[1]).toBe(blue[0] + blue[1]);
 
+  await app.button("Export").click();
+  await app.field("Which histogram").selectOption("before");
   const csv = (await app.save("Save CSV")).data
     .toString()
     .trim()
@@ -35,6 +37,7 @@ test("every channel, measure and number of bins, as a table and as files", async
     .map((line) => line.split(","));
   const counts = csv[0].findIndex((heading) => /count/.test(heading));
   expect(csv.slice(1).map((row) => Number(row[counts]))).toEqual(blue);
+  await app.button("Export").click();
   const { data } = await app.save("Save PNG");
   const heights = await py(
     "x = decoded(data, 'L'); (x > 128).mean(axis=0)[(np.arange(16) * 2 + 1) * x.shape[1] // 32]",
@@ -42,7 +45,7 @@ test("every channel, measure and number of bins, as a table and as files", async
   );
   for (const [bin, height] of heights.entries()) expect(height).toBeCloseTo(blue[bin] / Math.max(...blue), 1);
 
-  await app.field("Measure").selectOption("counts");
+  await app.field("Height of the bars").selectOption("counts");
   await app.field("Channel").selectOption("hue");
   await app.open(await py("by_pillow(np.uint8([[[0, 200, 0], [0, 0, 90], [0, 0, 9], [50, 50, 50]]]), 'png')"));
   expect((await app.rows("Counts before")).filter(([, count]) => count !== "0")).toEqual([

@@ -141,7 +141,7 @@ test("tagged images are drawn as the browser draws them, and a look is saved as 
   }
 
   await app.add("Invert");
-  await app.button("More").click();
+  await app.button("Export").click();
   const lines = (await app.save("Save as .cube lookup table")).data.toString().trim().split("\n");
   expect([lines.length, lines[2], lines.at(-1)]).toEqual([
     2 + 65 ** 3,
@@ -149,7 +149,7 @@ test("tagged images are drawn as the browser draws them, and a look is saved as 
     "0.000000 0.000000 0.000000",
   ]);
   await app.add("CLAHE");
-  await app.button("More").click();
+  await app.button("Export").click();
   await app.button("Save as .cube lookup table").click();
   await expect(app.alert).toContainText("CLAHE");
 });

@@ -21,7 +21,7 @@ for (const kind of ["png", "jpeg"]) {
       expect(await py(`differing(pixels_of(actual), ${expected})`, { actual, file })).toBe(0);
     }
     await app.unfold();
-    await app.page.getByText("Table and files").click();
+    await app.page.getByText("Table of the bars").click();
     const counts = await py(`np.bincount(${expected}.ravel(), minlength=256)`, { file });
     await expect.poll(async () => (await app.rows("Counts after")).map(([, count]) => Number(count))).toEqual(counts);
   });

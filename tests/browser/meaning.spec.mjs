@@ -14,7 +14,7 @@ async function zipped(app, files) {
 
 /** What the command makes of the page's link, and what the copied script makes. */
 async function elsewhere(app, py, name, data, extension) {
-  await app.button("More").click();
+  await app.button("Export").click();
   const [script, link] = [await app.copied("Copy as Python"), await app.copied("Copy link")];
   return py(
     `
@@ -119,7 +119,7 @@ test("plane, depth, pooling and format are in the link, the script, the ZIP and 
   await expect(page.getByText("page 2 of 2").or(page.getByText("slice 2 of 2"))).toBeVisible();
   await app.field("What to save").selectOption("pooled");
   const [batched] = await zipped(app, { "a.tif": stack, "b.tif": stack });
-  for (const data of [batched, await app.download(), ...(await elsewhere(app, py, "stack.tif", stack, "tif"))])
+  for (const data of [batched, await app.download(), ...(await elsewhere(app, py, "a.tif", stack, "tif"))])
     expect(await py("pixels_of(data).ravel()", { data })).toEqual([0, 102, 205, 4095]);
 
   await page.reload();

@@ -30,7 +30,7 @@ test("every format is full size and of the latest recipe, and so is the clipboar
   await app.field("Quality").fill("100");
   expect(await judged(await app.download())).toEqual(["WEBP", 0]);
 
-  await app.button("More").click();
+  await app.button("Export").click();
   await app.button("Copy image").click();
   await expect(app.notice("on the clipboard")).toBeVisible();
   const copied = await page.evaluate(async () => {
@@ -54,7 +54,7 @@ test("a saved recipe and the copied Python each give the same result", async ({ 
   await app.open(file, name);
   const expected = await app.download();
 
-  await app.button("More").click();
+  await app.button("Export").click();
   const script = await app.copied("Copy as Python");
   const cwd = dirname(onDisk(name, file));
   execFileSync(PYTHON, ["-c", script], { cwd, env: { ...process.env, PYTHONPATH: join(ROOT, "py") } });
@@ -62,7 +62,7 @@ test("a saved recipe and the copied Python each give the same result", async ({ 
     await py("differing(pixels_of(a), pixels_of(b))", { a: readFileSync(join(cwd, "result.png")), b: expected }),
   ).toBe(0);
 
-  await app.button("More").click();
+  await app.button("Export").click();
   const recipe = (await app.save("Save recipe")).data;
   expect(JSON.parse(recipe).steps[0]).toMatchObject({ op: "clahe", clip_limit: 2, tiles: [8, 8] });
   const retyped = Buffer.from(
@@ -113,7 +113,25 @@ test("no download of a quick series is lost", async ({ app, page }) => {
   let saved = 0;
   page.on("download", () => saved++);
   await app.visit();
-  await app.button("More").click();
+  await app.button("Export").click();
   await app.button("Save recipe").evaluate((button) => Array.from({ length: 15 }, () => button.click()));
   await expect.poll(() => saved).toBe(15);
+});
+
+test("the size of a download is shown while it holds, and a photo is one press from a JPEG", async ({
+  app,
+  page,
+  py,
+}) => {
+  await app.visit([{ op: "invert" }]);
+  await app.open(await py("by_pillow(photo('coffee.png'), 'jpeg')"), "cup.jpg");
+  const size = page.locator(".download-size");
+  const kilobytes = Math.round((await app.download()).length / 1000);
+  await expect(size).toHaveText(`${kilobytes} kB`);
+  const { name, data } = await app.save("Save as JPEG");
+  expect([name, await py("Image.open(io.BytesIO(data)).format", { data })]).toEqual(["cup-tonescope.jpg", "JPEG"]);
+  await app.add("Posterize");
+  await expect(size).toBeHidden();
+  await app.button("Export").click();
+  expect((await app.save("Save as .hex, one color to a line")).data.toString()).toMatch(/^([0-9a-f]{6}\n){8}$/);
 });

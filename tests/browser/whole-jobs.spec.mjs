@@ -44,8 +44,8 @@ test("a float raster and a CT slice are read in their own units", async ({ app, 
   await expect(page.locator(".probe")).toContainText(/ 0\.2(5|4999)/);
   await app.field("Level").fill("0.2");
   await expect(app.notice("black 2 (50.00%), white 2")).toBeVisible();
-  await page.getByText("Table and files").click();
-  await app.field("Table of").selectOption("before");
+  await app.button("Export").click();
+  await app.field("Which histogram").selectOption("before");
   expect((await app.save("Save CSV")).data.toString()).toMatch(/value\n0,\d+,1,-0.5,/);
 
   const slice =

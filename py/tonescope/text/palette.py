@@ -1,6 +1,7 @@
 """Palettes, as people type and save them."""
 
 import re
+from typing import Literal
 
 from PIL import ImageColor
 
@@ -31,6 +32,14 @@ def palette_in_text(text: str | bytes) -> list[str | int]:
     if not 1 <= len(entries) <= MAX_COLORS:
         raise TonescopeError(f"The palette has {len(entries)} colors, but must have 1 to {MAX_COLORS}.")
     return entries
+
+
+def palette_as_text(colors: list[str], kind: Literal["gpl", "hex"], name: str) -> str:
+    """Colors such as "#ff8000" as a GIMP palette, or as one hex code to a line, as Lospec and Aseprite have them."""
+    if kind == "hex":
+        return "".join(f"{color[1:]}\n" for color in colors)
+    rows = ("{:3} {:3} {:3}\t{}\n".format(*bytes.fromhex(color[1:]), color[1:]) for color in colors)
+    return f"GIMP Palette\nName: {' '.join(name.split())}\nColumns: 0\n#\n{''.join(rows)}"
 
 
 def as_triples(entries: list[str | int]) -> list[str | int] | None:

@@ -39,6 +39,10 @@ export const isNarrow = mediaSignal("(width < 760px)");
 /** Narrow or low, as in `layout.css`. */
 export const isCompact = mediaSignal("(width < 760px) or (height < 620px)");
 export const isOneColumn = mediaSignal("(width < 560px) or ((width < 760px) and (height >= 620px))");
+/** Whether the picture stays on screen while the steps scroll, as in `layout.css`. */
+export const isPictureInView = mediaSignal(
+  "(width >= 760px) or (height >= 640px) or ((width >= 560px) and (height < 620px))",
+);
 const isWideGamut = mediaSignal("(color-gamut: p3)");
 export const colorSpace = computed(() =>
   isWideGamut.value && "colorSpace" in ImageData.prototype ? "display-p3" : "srgb",

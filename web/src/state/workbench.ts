@@ -26,8 +26,8 @@ export const workbench = new Workbench<Source>({
     chart: chartSettings.value,
   })),
   room: () => room.peek(),
-  onOpen(info) {
-    resetReading();
+  onOpen(info, source) {
+    resetReading(source.kind === "file" && Boolean(source.isOfBatch));
     adoptExercise(info);
     resetDisplay(info);
   },

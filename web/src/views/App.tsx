@@ -4,14 +4,14 @@ import "./parts/parts.css";
 import "./layout.css";
 import { signal, useSignalEffect } from "@preact/signals";
 import type { ComponentType } from "preact";
-import { isLabOpen, isOneColumn } from "../state/display";
+import { isCompact, isLabOpen, isOneColumn, isPictureInView } from "../state/display";
 import { problem } from "../state/messages";
 import { latestSource } from "../state/workbench";
+import { Batch } from "./batch/Batch";
 import { Charts } from "./charts/Charts";
 import { StatisticsAndData } from "./charts/StatisticsAndData";
 import { Resizer } from "./parts/Resizer";
-import { BatchBar } from "./shell/BatchBar";
-import { Messages, Notices } from "./shell/Messages";
+import { Messages, Notices, Progress } from "./shell/Messages";
 import { Welcome } from "./shell/Welcome";
 import { Steps } from "./steps/Steps";
 import { DataControls } from "./viewer/DataControls";
@@ -35,16 +35,25 @@ export function App() {
   });
   const Lab = isLabOpen.value && loadedLab.value;
   const hasImage = Boolean(latestSource.value);
+  // Messages and the batch take their room from the picture, so that they neither cover nor move a control.
+  const isPictureLarge = hasImage && !Lab;
+  const isSaidAtPicture = isPictureLarge && isPictureInView.value;
+  const isBatchAtPicture = isPictureLarge && !isCompact.value;
   return (
     <>
       <Notices />
-      <BatchBar />
       <div
         class="panels"
         data-view={Lab ? "lab" : hasImage ? "image" : "welcome"}
         style={sideWidth.value ? `--side: ${sideWidth.value}px` : ""}
       >
-        {hasImage ? <Viewer /> : <Welcome />}
+        {hasImage ? (
+          <Viewer progress={isSaidAtPicture && <Progress />} messages={isSaidAtPicture && <Messages />}>
+            {isBatchAtPicture && <Batch />}
+          </Viewer>
+        ) : (
+          <Welcome />
+        )}
         {hasImage && !Lab && (
           <Resizer
             isWidth
@@ -57,11 +66,17 @@ export function App() {
         {Lab && <Lab />}
         <div class="lower">
           {!Lab && isOneColumn.value && <DataControls />}
+          {!isBatchAtPicture && <Batch />}
           <Steps />
           {hasImage && !Lab && <StatisticsAndData />}
         </div>
       </div>
-      <Messages />
+      {!isSaidAtPicture && (
+        <div class="foot">
+          <Messages />
+          <Progress />
+        </div>
+      )}
     </>
   );
 }

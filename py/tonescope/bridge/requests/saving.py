@@ -2,6 +2,8 @@
 
 from typing import Literal, TypedDict
 
+from ...core.colors.presets import hex_of
+from ...core.errors import TonescopeError
 from ...core.histograms.plot import plot_histogram
 from ...core.work import Work
 from ...files.formats import EXTENSIONS, Format
@@ -11,7 +13,8 @@ from ...jobs.job import Job, saving
 from ...jobs.saving import Run, choosing
 from ...recipes.cube import cubing
 from ...recipes.recipe import Recipe
-from ...recipes.step import running
+from ...recipes.step import last_palette, running
+from ...text.palette import palette_as_text
 from ...text.reports import histogram_csv
 from ..images import Images
 from ..scene import Scene, Side, View
@@ -53,6 +56,18 @@ def cube(images: Images, image: int | None, steps: list[StepJson], size: int) ->
         "notices": [],
         "name": output_name(source.name if source else "tonescope", "cube", set()),
     }
+
+
+@request(Urgency.BACKGROUND)
+def palette_file(images: Images, image: int, steps: list[StepJson], format: Literal["gpl", "hex"]) -> Work[SavedFile]:
+    """The palette of the whole recipe's result, in its own order."""
+    source, recipe = images[image], Recipe(steps)
+    palette = last_palette(recipe.steps, (yield from source.chain.running(recipe.steps))[1])
+    if palette is None or palette.colors is None:
+        raise TonescopeError("The result has no palette. End the steps with Quantize or Dither, and save it again.")
+    name = output_name(source.name, format, set(), "-palette")
+    text = palette_as_text(hex_of(palette.colors), format, name.removesuffix(f".{format}"))
+    return {"data": text.encode(), "notices": [], "name": name}
 
 
 @request()

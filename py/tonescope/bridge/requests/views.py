@@ -14,7 +14,7 @@ from ...core.work import Work, as_part
 from ...recipes.recipe import Recipe
 from ..chain import DRAFT_PIXELS, Stage
 from ..drawing.charts import Chart, Overlay, chart_json, marked_scope, overlay_json
-from ..drawing.layers import Layer, Span, clipping, drawing, spotlight
+from ..drawing.layers import Layer, Span, clipping, drawing, shown_span, spotlight
 from ..drawing.swatches import Swatch, swatches_of
 from ..images import Images, PlacementJson, Shape, shape_of
 from ..scene import Pane, Scene, Side, View, is_aligned
@@ -175,6 +175,15 @@ def detail(images: Images, view: View, pane: Pane, portion: Portion, scale: floa
         yield from drawing(
             frame, (yield from scene.span(frame)), scale, portion, scene.screen_colors(frame, scene.palette(pane))
         )
+    )
+
+
+@request(Urgency.BACKGROUND)
+def small_picture(images: Images, image: int, side: int) -> Work[Layer]:
+    """An image as it was opened, with at most `side` pixels each way, for the list of a batch."""
+    frame = images[image].chain.source.draft(16 * side * side)
+    return (
+        yield from drawing(frame, (yield from shown_span(frame, brighten=True)), side / max(frame.width, frame.height))
     )
 
 

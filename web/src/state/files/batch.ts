@@ -1,69 +1,69 @@
-/** Several files through the job, into one ZIP. */
+/** Several files under one job: the list of them, and what came of each. */
 
-import { computed, signal } from "@preact/signals";
-import type { Task } from "../../machine/tasks";
-import { withFile } from "../../machine/workbench";
-import { job } from "../job/job";
-import { jobLink } from "../job/link";
-import { clearMessages } from "../messages";
-import { workbench } from "../workbench";
-import { saveBlob } from "./saving";
+import { computed, type Signal, signal } from "@preact/signals";
+import { freshId } from "../../engine/protocol";
+import { batchLink } from "../job/link";
+import { problem } from "../messages";
+import { latestSource, openSource } from "../workbench";
+import type { GivenFile } from "./dropped";
 
-interface Batch {
-  files: File[];
-  outcome?: { saved: number; failures: string[]; notices: string[] };
+export interface Outcome {
+  /** The job that it came of. A file that cannot be opened has none, as it fails under any. */
+  link?: string;
+  /** Of the saved file. */
+  bytes?: number;
+  failure?: string;
+  notices: string[];
 }
 
-// Beyond this a ZIP needs 64-bit fields, which the library does not write.
-const MOST_ZIP_BYTES = 4_000_000_000;
+export interface BatchFile extends GivenFile {
+  id: number;
+  outcome: Signal<Outcome | null>;
+}
 
-const zipping = signal<Task | null>(null);
+/** In the order of the list. It is empty when there is no batch. */
+export const batchFiles = signal<BatchFile[]>([]);
+/** The one that is on screen, or on its way there. */
+export const openBatchFile = computed(() => {
+  const source = latestSource.value;
+  return batchFiles.value.find(({ file }) => source?.kind === "file" && source.file === file);
+});
 
-export const fileBatch = signal<Batch | null>(null);
-export const isBatchRunning = computed(() => workbench.tasks.has(zipping.value));
+export const pathOf = ({ folder, file }: GivenFile) => folder + file.name;
 
-export function runBatch(files: File[]): void {
-  clearMessages();
-  fileBatch.value = { files };
-  workbench.tasks.start("Preparing the ZIP", async (task) => {
-    zipping.value = task;
-    const { Zip, ZipPassThrough } = await import("fflate");
-    const { link, format } = await workbench.onceSettled(task, async () => ({ ...job.peek(), link: jobLink() }));
-    const names = await workbench.ask("output_names", { names: files.map(({ name }) => name), format }, task);
-    // As Blobs, which a browser can keep on disk.
-    const parts: Blob[] = [];
-    const zip = new Zip((_, chunk) => parts.push(new Blob([chunk as BlobPart])));
-    const outcome = { saved: 0, failures: [] as string[], notices: [] as string[] };
-    let size = 0;
-    for (const [index, file] of files.entries()) {
-      task.title.value = `${index + 1} of ${files.length}: ${file.name}`;
-      const options = {
-        signal: task.signal,
-        onProgress: (share: number) => task.onProgress((index + share) / files.length),
-      };
-      options.onProgress(0);
-      try {
-        const { data, notices } = await workbench.python.despiteRestart(task.signal, (engine) =>
-          withFile(engine, file, options, async (image, info) => {
-            const saved = await engine.ask("export", { image, link }, options);
-            return { ...saved, notices: [...info.notices, ...saved.notices] };
-          }),
-        );
-        if (size + data.length > MOST_ZIP_BYTES) throw new Error("The ZIP is full at 4 GB. Run it in another batch.");
-        const entry = new ZipPassThrough(names[index] ?? "");
-        zip.add(entry);
-        entry.push(data, true);
-        size += data.length;
-        outcome.saved += 1;
-        outcome.notices.push(...notices.map((notice) => `${file.name}: ${notice}`));
-      } catch (error) {
-        task.signal.throwIfAborted();
-        const reason = (error as Error).message;
-        outcome.failures.push(reason.startsWith(file.name) ? reason : `${file.name}: ${reason}`);
-      }
-    }
-    zip.end();
-    if (outcome.saved) saveBlob("tonescope.zip", parts);
-    fileBatch.value = { files, outcome };
-  });
+/** What came of a file under the present job. */
+export function outcomeOf({ outcome: { value } }: BatchFile): Outcome | null {
+  return value && (value.link ?? batchLink.value) === batchLink.value ? value : null;
+}
+
+export function startBatch(files: GivenFile[]): void {
+  batchFiles.value = files.map((given) => ({ ...given, id: freshId(), outcome: signal(null) }));
+  openFirstGood(batchFiles.peek());
+}
+
+/** A bad file at the head of the list must not leave the person with nothing to choose the steps on. */
+function openFirstGood([first, ...others]: BatchFile[]): void {
+  if (first) openFromBatch(first, () => queueMicrotask(() => openFirstGood(others)));
+}
+
+export function openFromBatch(chosen: BatchFile, onRefusal?: () => void): void {
+  const refuse = (failure: string) => {
+    chosen.outcome.value = { failure, notices: [] };
+    onRefusal?.();
+  };
+  if (!chosen.outcome.peek()?.link) chosen.outcome.value = null;
+  try {
+    openSource({ kind: "file", file: chosen.file, isOfBatch: true }, refuse);
+  } catch (error) {
+    problem.value = (error as Error).message;
+    refuse(problem.value);
+  }
+}
+
+/** If it was the open one, its neighbor opens. */
+export function removeFromBatch(removed: BatchFile): void {
+  const [files, wasOpen] = [batchFiles.peek(), openBatchFile.peek() === removed];
+  const neighbor = files[files.indexOf(removed) + 1] ?? files[files.indexOf(removed) - 1];
+  batchFiles.value = files.filter((each) => each !== removed);
+  if (wasOpen && neighbor) openFromBatch(neighbor);
 }

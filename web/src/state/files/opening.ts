@@ -8,8 +8,9 @@ import { withFile } from "../../machine/workbench";
 import { exerciseLevels, setSteps } from "../job/recipe";
 import { setValue } from "../job/settings";
 import { clearMessages, remarks } from "../messages";
-import { image, openSource, workbench } from "../workbench";
-import { fileBatch } from "./batch";
+import { openSource, workbench } from "../workbench";
+import { startBatch } from "./batch";
+import { droppedFiles, hasFolder } from "./dropped";
 
 async function textBytes(text: Blob | string): Promise<Bytes> {
   const blob = new Blob([text]);
@@ -51,14 +52,37 @@ let lastReceived: File | undefined;
 export function openFiles(files: File[]): void {
   const [first] = files;
   if (!first) return;
-  if (files.length > 1) {
-    fileBatch.value = { files };
-    if (image.peek()) return;
-  }
   lastReceived = first;
+  if (files.length > 1) {
+    startBatch(files.map((file) => ({ file, folder: "" })));
+    return;
+  }
   startReading(`Opening ${first.name}`, async (task) => {
     if (/^\s*\{/.test(await firstCharacters(first))) await readRecipe(first, task);
     else if (lastReceived === first) openSource({ kind: "file", file: first });
+  });
+}
+
+/** What lies beside the images in a folder: notes, tables, videos, and the files of a system or a photo editor. */
+const isSurelyNoImage = ({ name, type }: File) =>
+  /^(text|video|audio)\/|json|pdf|zip|document/.test(type) || /\.(db|ini|xmp|xml|aae)$|^DICOMDIR$/i.test(name);
+
+/** A folder is a batch of the images in it, and in its subfolders. */
+export function openDrop(drop: DataTransfer): void {
+  if (!hasFolder(drop)) {
+    openFiles([...drop.files]);
+    return;
+  }
+  lastReceived = undefined;
+  startReading("Reading the folder", async (task) => {
+    const found = await droppedFiles(drop);
+    task.signal.throwIfAborted();
+    const images = found.filter(({ file }) => !isSurelyNoImage(file));
+    if (!images.length) throw new Refusal("There are no images in that folder.");
+    startBatch(images);
+    const others = found.length - images.length;
+    if (others === 1) remarks.value = ["1 file of the folder is not an image, and was left out."];
+    else if (others) remarks.value = [`${others} files of the folder are not images, and were left out.`];
   });
 }
 

@@ -1,8 +1,9 @@
 /** Everything that leaves the page: files and the clipboard. */
 
+import { computed, signal } from "@preact/signals";
 import { type Engine, Refusal, type SavedFile, type Side, type View } from "../../engine/protocol";
 import type { Task } from "../../machine/tasks";
-import type { Job } from "../job/job";
+import { changeJob, type Job, job } from "../job/job";
 import { currentLink, jobLink, linkedSource } from "../job/link";
 import { stepsJson } from "../job/recipe";
 import { recipeText } from "../job/step";
@@ -39,10 +40,41 @@ function ofImage(task: Task, make: (engine: Engine, view: View) => Promise<Saved
   });
 }
 
-const exported = (task: Task, change?: Partial<Job>) =>
-  ofImage(task, (engine, view) => engine.ask("export", { image: view.image, link: jobLink(change) }, task));
+const lastDownload = signal<{ name: string; bytes: number; job: Job; image: number } | null>(null);
+/** The file that Download makes, once it has been made for this job and this image. */
+export const knownDownload = computed(() => {
+  const last = lastDownload.value;
+  return last?.job === job.value && last.image === image.value?.id ? last : null;
+});
 
-export const download = () => save("Saving the full-size result", exported);
+export function download(): void {
+  save("Saving the full-size result", (task) =>
+    ofImage(task, async (engine, { image }) => {
+      const asked = job.peek();
+      const saved = await engine.ask("export", { image, link: jobLink() }, task);
+      lastDownload.value = { name: saved.name, bytes: saved.data.length, job: asked, image };
+      return saved;
+    }),
+  );
+}
+
+/** PNG is the default, but it makes a photo many times as large as the file that it came in. */
+export const suitsJpeg = computed(() => {
+  const [{ format, steps }, info] = [job.value, image.value?.info];
+  const isPhoto = info && ["JPEG", "HEIC", "AVIF"].includes(info.format) && !info.hasAlpha;
+  return format === "png" && isPhoto && !steps.some(({ enabled, operation }) => enabled && operation.reducesColors);
+});
+
+export function downloadAsJpeg(): void {
+  changeJob({ format: "jpeg" });
+  download();
+}
+
+export function savePalette(format: "gpl" | "hex"): void {
+  save("Saving the palette", (task) =>
+    ofImage(task, (engine, { image, steps }) => engine.ask("palette_file", { image, steps, format }, task)),
+  );
+}
 
 export function saveHistogram(side: Side, format: "csv" | "png"): void {
   save("Saving the histogram", (task) =>
@@ -79,11 +111,11 @@ export function copy(type: string, make: (task: Task) => Promise<BlobPart> | Blo
 }
 
 export function copyImage(): void {
-  copy(
-    "image/png",
-    async (task) => (await exported(task, { format: "png", planes: "one" })).data,
-    "The full-size result is on the clipboard.",
-  );
+  const png = (task: Task) =>
+    ofImage(task, (engine, { image }) =>
+      engine.ask("export", { image, link: jobLink({ format: "png", planes: "one" }) }, task),
+    );
+  copy("image/png", async (task) => (await png(task)).data, "The full-size result is on the clipboard.");
 }
 
 export function copyLink(): void {

@@ -10,7 +10,7 @@ export interface Exercise {
   text: string;
   levels: number;
 }
-type FileSource = { kind: "file"; file: File } | { kind: "sample"; name: string };
+type FileSource = { kind: "file"; file: File; isOfBatch?: boolean } | { kind: "sample"; name: string };
 export type Source = FileSource | Exercise;
 
 export const isFileSource = (source: Source): source is FileSource => ["file", "sample"].includes(source.kind);

@@ -89,11 +89,11 @@ export function changeReading(change: Partial<ReadAs>, gestureName = ""): void {
   changeJob({ readAs: { ...job.peek().readAs, ...change }, isForNextImage: false }, gestureName);
 }
 
-/** A new image is read as it is stored, unless a link has said otherwise. */
-export function resetReading(): void {
+/** A new image is read as it is stored, unless a link has said otherwise. The files of a batch are all read alike. */
+export function resetReading(isOfBatch: boolean): void {
   reviseEverywhere((each) => ({
     ...each,
-    readAs: each.isForNextImage ? each.readAs : AS_STORED,
+    readAs: each.isForNextImage || isOfBatch ? each.readAs : AS_STORED,
     isForNextImage: false,
   }));
 }

@@ -8,7 +8,7 @@ import type { Source } from "../files/sources";
 import { clearMessages, problem } from "../messages";
 import { image, latestSource, openSource, workbench } from "../workbench";
 import { AS_STORED, changeJob, FRESH_JOB, isLossy, isPacked, type Job, job } from "./job";
-import { jsonOf, setSteps, steps } from "./recipe";
+import { jsonForOtherFile, jsonOf, setSteps, steps } from "./recipe";
 import { recipeText } from "./step";
 
 // Safari refuses more than about three changes of address a second.
@@ -35,8 +35,8 @@ function sharedSetOn(steps: StepJson[]): string | undefined {
   return all.size === 1 ? /^\{"levels":(\d+)\}$/.exec([...all].join())?.[1] : undefined;
 }
 
-function fieldsOf({ steps, readAs, planes, format, quality, one_is_black }: Job): URLSearchParams {
-  const json = steps.map(jsonOf);
+function fieldsOf({ steps, readAs, planes, format, quality, one_is_black }: Job, asJson = jsonOf): URLSearchParams {
+  const json = steps.map(asJson);
   const set_on = sharedSetOn(json);
   const text = recipeText(set_on ? json.map(({ set_on: _, ...step }) => step) : json);
   const fields = {
@@ -54,6 +54,9 @@ function fieldsOf({ steps, readAs, planes, format, quality, one_is_black }: Job)
 
 /** The job as Python takes it. */
 export const jobLink = (change: Partial<Job> = {}) => `#${fieldsOf({ ...job.peek(), ...change })}`;
+
+/** The same for the files of a batch. */
+export const batchLink = computed(() => `#${fieldsOf(job.value, jsonForOtherFile)}`);
 
 const fragment = computed(() => {
   const fields = fieldsOf(job.value);

@@ -21,6 +21,12 @@ export function jsonOf(step: Step): StepJson {
   return levels && step.values.levels === null ? { ...toJson(step), levels } : toJson(step);
 }
 
+const withoutLevels = (step: Step, levels: number | null) =>
+  step.values.levels === levels ? { ...step, values: { ...step.values, levels: null } } : step;
+
+/** For another file than the open one, which an exercise's number of levels does not fit. */
+export const jsonForOtherFile = (step: Step) => toJson(withoutLevels(step, exerciseLevels.value));
+
 export const stepsJson = computed(() => steps.value.map(jsonOf));
 
 function indexOf(id: number | null): number | null {
@@ -122,8 +128,7 @@ export function openStep(id: number | null): void {
 /** Steps that came with the last exercise's number of levels let go of it. */
 export function adoptExercise({ exerciseLevels: levels }: ImageInfo): void {
   const previous = exerciseLevels.peek();
-  const freed = (step: Step) =>
-    step.values.levels === previous ? { ...step, values: { ...step.values, levels: null } } : step;
+  const freed = (step: Step) => withoutLevels(step, previous);
   if (previous && previous !== levels) reviseEverywhere((each) => ({ ...each, steps: each.steps.map(freed) }));
   exerciseLevels.value = levels;
 }

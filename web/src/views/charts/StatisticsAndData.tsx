@@ -2,7 +2,6 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import type { ImageInfo, Pair, Side } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
 import { brighten, chartSettings, isCompact, measure, range, setChart, spansLevelsInUse } from "../../state/display";
-import { saveHistogram } from "../../state/files/saving";
 import { image, shown } from "../../state/workbench";
 import { BoxFields } from "../parts/BoxFields";
 import { IconButton } from "../parts/buttons";
@@ -14,7 +13,7 @@ import { SIDES } from "./LevelRange";
 import { levelsOf, spanText, unitName } from "./level-axis";
 import { Statistics } from "./Statistics";
 
-const MEASURES = { counts: "Counts", pdf: "PDF", cumulative: "Cumulative" };
+const MEASURES = { counts: "Counts", pdf: "Shares", cumulative: "Cumulative" };
 
 export function StatisticsAndData() {
   const [current, info] = [shown.value, image.value?.info];
@@ -24,7 +23,7 @@ export function StatisticsAndData() {
     if (isOpen) details.current?.scrollIntoView({ block: "start" });
   }, [isOpen]);
   return (
-    <section class="statistics-and-data panel stack" aria-label="Measures">
+    <section class="statistics-and-data panel stack" aria-label="Details">
       {current && info && (
         <>
           <RegionFields size={[info.width, info.height]} />
@@ -72,7 +71,7 @@ function ChartControls({ shown, info }: { shown: Shown; info: ImageInfo }) {
   return (
     <div class="row">
       {isCompact.value && <ChannelChoice shown={shown} />}
-      <Select aria-label="Measure" choices={MEASURES} {...boundTo(measure)} />
+      <Select aria-label="Height of the bars" choices={MEASURES} {...boundTo(measure)} />
       <span class="row">
         <label for="bins">Bins</label>
         <NumberField
@@ -125,16 +124,10 @@ function Data({ shown }: { shown: Shown }) {
   ];
   return (
     <details onToggle={(event) => setOpen(event.currentTarget.open)}>
-      <summary>Table and files</summary>
+      <summary>Table of the bars</summary>
       <div class="stack">
         <div class="row">
           <Select aria-label="Table of" value={side} choices={SIDES} onValue={setSide} />
-          <button type="button" onClick={() => saveHistogram(side, "csv")}>
-            Save CSV
-          </button>
-          <button type="button" onClick={() => saveHistogram(side, "png")}>
-            Save PNG
-          </button>
         </div>
         {isOpen && (
           <DataTable

@@ -19,6 +19,7 @@ interface IconButtonProps {
   label: string;
   disabled?: boolean;
   "aria-pressed"?: boolean;
+  "aria-describedby"?: string;
   "data-tone"?: string;
   onClick: () => void;
 }

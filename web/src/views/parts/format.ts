@@ -12,3 +12,10 @@ export function signed(value: number): string {
   const size = Math.abs(value).toFixed(2);
   return Number(size) === 0 ? size : `${value > 0 ? "+" : "−"}${size}`;
 }
+
+/** As in "412 kB" and "5.6 MB". */
+export function fileSize(bytes: number): string {
+  if (bytes < 1000) return `${bytes} bytes`;
+  const [size, unit] = bytes < 999_500 ? [bytes / 1e3, "kB"] : [bytes / 1e6, "MB"];
+  return `${trimmed(size, size < 10 ? 1 : 0)} ${unit}`;
+}

@@ -1,9 +1,13 @@
 import { useState } from "preact/hooks";
+import { isNarrow } from "../../state/display";
+import { knownDownload } from "../../state/files/saving";
 import { isTooLongForAddress } from "../../state/job/link";
 import { problem, remarks } from "../../state/messages";
 import { isUpdateReady } from "../../state/next-visit/offline";
 import { image, workbench } from "../../state/workbench";
 import { IconButton } from "../parts/buttons";
+import { fileSize } from "../parts/format";
+import { SaveAsJpeg } from "./FormatOptions";
 
 /** What a person must know about how the open image was read. */
 export function Notices() {
@@ -56,10 +60,11 @@ export function Messages() {
             />
           </div>
         )}
+        {isNarrow.value && <Saved />}
         {isTooLongForAddress.value && (
           <p class="message">
             These steps are too long for this browser's address, so a reload would lose them. Use Save recipe, under
-            More.
+            Export.
           </p>
         )}
         {isUpdateReady.value && (
@@ -71,13 +76,20 @@ export function Messages() {
           </div>
         )}
       </div>
-      {state.name === "booting" && (
-        <label class="message">
-          <span class="grow">{state.text}</span>
-          <progress value={state.share} />
-        </label>
-      )}
-      {state.name === "up" && <Progress />}
+    </div>
+  );
+}
+
+/** A phone's toolbar has no room for the size of the file. */
+function Saved() {
+  const [dismissed, dismiss] = useState<unknown>();
+  const known = knownDownload.value;
+  if (!known || known === dismissed) return null;
+  return (
+    <div class="message">
+      <p class="grow">Saved, {fileSize(known.bytes)}.</p>
+      <SaveAsJpeg />
+      <IconButton icon="close" label="Dismiss the size" onClick={() => dismiss(known)} />
     </div>
   );
 }
@@ -96,12 +108,19 @@ function Alert({ text, action, onDismiss }: { text: string; action?: [string, ()
   );
 }
 
-function Progress() {
-  const [task] = workbench.tasks.running.value;
-  if (!task) return null;
+export function Progress() {
+  const [state, [task]] = [workbench.python.state.value, workbench.tasks.running.value];
+  if (state.name === "booting")
+    return (
+      <label class="message progress">
+        <span class="grow">{state.text}</span>
+        <progress value={state.share} />
+      </label>
+    );
+  if (state.name !== "up" || !task) return null;
   return (
     // A new key starts the delay again, so quick work never flashes a bar.
-    <div class="message delayed" key={task}>
+    <div class="message progress delayed" key={task}>
       <span class="grow">{task.title}</span>
       <progress aria-label={task.title.value} value={task.share.value} />
       <button type="button" onClick={() => workbench.cancel()}>

@@ -1,6 +1,6 @@
 /** What the whole page answers to: files from anywhere, and undo. */
 
-import { openFiles } from "../../state/files/opening";
+import { openDrop, openFiles } from "../../state/files/opening";
 import { setPressed } from "../../state/job/job";
 import { redo, undo } from "../../state/job/recipe";
 import { picking } from "../../state/tools/eyedropper";
@@ -33,7 +33,7 @@ export function listenForFiles(input: HTMLInputElement): void {
     aimAt();
     if (event.defaultPrevented || !event.dataTransfer?.files.length) return;
     event.preventDefault();
-    openFiles([...event.dataTransfer.files]);
+    openDrop(event.dataTransfer);
   });
   addEventListener("paste", (event) => {
     // A spreadsheet puts a picture of the cells beside their text.

@@ -1,4 +1,5 @@
 import "./viewer.css";
+import type { ComponentChildren } from "preact";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import type { Reading, WholeLayer } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
@@ -16,7 +17,15 @@ import { Pane } from "./Pane";
 import { SplitHandle, split } from "./SplitHandle";
 import { canPan, canSplit, chosenLayout, fit, isFitted, layout, scale, showActualSize, zoomByStop } from "./viewport";
 
-export function Viewer() {
+interface Props {
+  /** Over the lower edge of the picture. */
+  progress: ComponentChildren;
+  /** Between the picture and its controls. */
+  messages: ComponentChildren;
+  children: ComponentChildren;
+}
+
+export function Viewer({ progress, messages, children }: Props) {
   const stage = useRef<HTMLDivElement>(null);
   const [width, height] = useSize(stage);
   const current = shown.value;
@@ -54,8 +63,11 @@ export function Viewer() {
         {current ? <Pictures shown={current} /> : <FirstLook />}
         <Probe />
       </div>
+      <div class="over-picture">{progress}</div>
+      {messages}
       {(!isOneColumn.value || isLabOpen.value) && <DataControls />}
       {current && <ViewControls />}
+      {children}
     </section>
   );
 }
