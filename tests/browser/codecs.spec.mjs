@@ -15,7 +15,8 @@ def describe(data):
         picture = tonescope.read(data, plane=tonescope.read(data).planes - 1)
     except tonescope.TonescopeError as error:
         return str(error)
-    return repr([picture.pixels.shape, zlib.crc32(picture.pixels.tobytes()), picture.scale, picture.notices])
+    said = [picture.scale, picture.notices, picture.axes, picture.resolution, picture.metadata.spacings]
+    return repr([picture.pixels.shape, zlib.crc32(picture.pixels.tobytes()), *said])
 `;
 
 const inLibrary = (py, data) =>
@@ -44,7 +45,31 @@ test("the page and the library decode every kind of compressed file alike", asyn
   for (const data of [halvedDownward, withoutTables]) expect(await inPage(data)).toContain("may be some levels off");
 });
 
-test("and so they do the real files", { tag: "@soak" }, async ({ app, py }) => {
+test("and the files of each instrument, with their sizes", async ({ app, py }) => {
+  const inPage = await pageReader(app, py);
+  for (const data of await py("import instruments; instruments.one_of_each()")) {
+    const described = await inLibrary(py, data);
+    expect(described).toMatch(/^\[/);
+    expect.soft(await inPage(data)).toBe(described);
+  }
+});
+
+test("of a JPEG that stops early, the page counts what the library counts", async ({ app, py }) => {
+  await app.visit();
+  for (const subsampling of [0, 1, 2]) {
+    const file = await py(
+      `data = by_pillow(scene(96, 128, 3), "jpeg", subsampling=subsampling); data[: len(data) * 3 // 4] + b"\\xff\\xd9"`,
+      { subsampling },
+    );
+    await app.open(file);
+    const [, lost] = /stops early, so ([\d,]+) of its 12,288/.exec(await inLibrary(py, file));
+    await expect(app.notice(`stops early, so ${lost} of its`)).toBeVisible();
+    const counted = (96 * 128 - Number(lost.replace(",", ""))).toLocaleString("en-US");
+    expect(await app.statistic("Pixels")).toEqual([counted, counted]);
+  }
+});
+
+test("the page and the library read the real files alike", { tag: "@soak" }, async ({ app, py }) => {
   const folders = ["files", "ordinary"].map((name) => join(process.env.TONESCOPE_IMAGES ?? "", "../cases", name));
   test.skip(!folders.every(existsSync), "TONESCOPE_IMAGES does not name the real images");
   const inPage = await pageReader(app, py);

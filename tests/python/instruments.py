@@ -6,6 +6,8 @@ import struct
 
 import numpy as np
 import tifffile
+from imagecodecs import lzw_encode
+from images import noise
 
 BYTE, TEXT, SHORT, LONG, RATIO, DOUBLE = 1, 2, 3, 4, 5, 12
 _CODES = {BYTE: "B", SHORT: "H", LONG: "I", RATIO: "I", DOUBLE: "d"}
@@ -138,3 +140,36 @@ def svs(slide):
             words = "Aperio Image Library v12\n|AppMag = 20|MPP = 0.5"
             writer.write(slide[::step, ::step], description=words, metadata=None, **options)
     return file.getvalue()
+
+
+def metaseries(image):
+    """MetaMorph's later kind, with pixels of 0.25 × 0.5 µm."""
+    said = {"state": ("bool", "on"), "x": ("float", 0.25), "y": ("float", 0.5), "units": ("string", "um")}
+    lines = (f'<prop id="spatial-calibration-{name}" type="{kind}" value="{it}"/>' for name, (kind, it) in said.items())
+    words = f"<MetaData><PlaneInfo>{''.join(lines)}</PlaneInfo></MetaData>"
+    tifffile.imwrite(file := io.BytesIO(), image, description=words, software="MetaSeries", metadata=None)
+    return file.getvalue()
+
+
+def ome(*series):
+    """Each is a stack of slices, and the size of its voxels if it has one."""
+    with tifffile.TiffWriter(file := io.BytesIO(), ome=True) as writer:
+        for stack, size in series:
+            sizes = {f"PhysicalSize{axis}": size for axis in "XYZ"} if size else {}
+            writer.write(stack, photometric="minisblack", metadata={"axes": "ZYX", **sizes})
+    return file.getvalue()
+
+
+def one_of_each():
+    stack = noise(24 * 6, 7, dtype=np.uint16).reshape(2, 3, 4, 6, 7)
+    return [
+        lsm(stack, compress=lzw_encode),
+        stk(stack[0, 0], z_step=2),
+        fluoview(stack[0].astype(np.uint8)),
+        gel(stack[0, 0, 0], 2, [1, 42_948], tags_apart=True),
+        micro_manager(stack),
+        scanimage(stack),
+        svs(noise(64, 48, 3)),
+        metaseries(stack[0, 0, 0]),
+        ome((stack[0, 0], 0.1), (stack[0, 1], 2)),
+    ]

@@ -8,6 +8,7 @@ from ..core.change import Transfer, unchanged
 from ..core.histograms.histogram import level_at, percent_of, usual_range
 from ..core.pixels import Counts, divide_rounding
 from ..core.units import Meaning
+from ..core.windows import CurvedWindow
 
 
 def percentile_limits(counts: Counts, low: float, high: float) -> tuple[int, int]:
@@ -33,6 +34,15 @@ def window_limits(counts: Counts, meaning: Meaning) -> tuple[float, float]:
         return usual_range(counts)
     low, high = sorted(map(meaning.level_of, meaning.window))
     return low, high
+
+
+def windowed(levels: int, limits: tuple[float, float], meaning: Meaning, out_low: int, out_high: int) -> Transfer:
+    """A ramp between the limits. But if those are the file's own window, and it has a curve, then that curve."""
+    window, (offset, slope) = meaning.window, meaning.scale
+    if not isinstance(window, CurvedWindow) or list(limits) != sorted(map(meaning.level_of, window)):
+        return ramp(levels, *limits, out_low, out_high)
+    exact = out_low + window.shares_at(offset + slope * np.arange(levels)) * (out_high - out_low)
+    return Transfer(np.floor(exact + 0.5).astype(np.int64), exact, (round(limits[0]), round(limits[1])))
 
 
 def ramp(levels: int, dark: float, bright: float, out_low: int, out_high: int) -> Transfer:

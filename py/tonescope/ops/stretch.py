@@ -7,7 +7,7 @@ from ..core.change import Plan, Transfer, by_rule
 from ..core.errors import TonescopeError
 from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts
-from ..methods.ramps import peak_limits, percentile_limits, ramp, window_limits
+from ..methods.ramps import peak_limits, percentile_limits, ramp, window_limits, windowed
 from ..registry.level_parameters import Level, OutHigh, OutLow
 from ..registry.operations import operation
 from ..registry.parameters import Channels, Choice, Levels, Mask, Number, Region
@@ -72,6 +72,7 @@ def stretch(
     """Spread the levels in use over the whole range, along a straight line.
 
     With limits d and c, level g becomes out_low + (g − d)·(out_high − out_low)/(c − d), rounded and clamped.
+    A DICOM file's window may be a sigmoid or a table instead, and `method="window"` then follows that curve.
 
     >>> ts.stretch([[50, 100, 150]]).tolist()
     [[0, 128, 255]]
@@ -90,7 +91,7 @@ def stretch(
                 raise TonescopeError(f"low_limit ({limits[0]}) must be below high_limit ({limits[1]}).")
             return ramp(count, *limits, bottom, top)
         if method == "window":
-            return ramp(count, *window_limits(counts, image.meaning), bottom, top)
+            return windowed(count, window_limits(counts, image.meaning), image.meaning, bottom, top)
         if method == "peak":
             return ramp(count, *peak_limits(counts, cutoff), bottom, top)
         return ramp(count, *percentile_limits(counts, *((0, 100) if method == "minmax" else (low, high))), bottom, top)

@@ -98,13 +98,7 @@ def test_of_a_slide_only_the_full_size_is_a_plane():
 
 
 def test_a_metaseries_image():
-    said = {"state": ("bool", "on"), "x": ("float", 0.25), "y": ("float", 0.5), "units": ("string", "um")}
-    lines = (f'<prop id="spatial-calibration-{name}" type="{kind}" value="{it}"/>' for name, (kind, it) in said.items())
-    words = f"<MetaData><PlaneInfo>{''.join(lines)}</PlaneInfo></MetaData>"
-    assert micrometers(ts.read(tiff(noise(2, 2), description=words, software="MetaSeries", metadata=None))) == [
-        0.25,
-        0.5,
-    ]
+    assert micrometers(ts.read(instruments.metaseries(noise(2, 2)))) == [0.25, 0.5]
 
 
 @pytest.mark.parametrize("tags_apart", [False, True])
@@ -117,21 +111,13 @@ def test_a_gels_values_are_decoded(coding, power, tags_apart):
     assert picture.planes == 1
 
 
-def ome_of_series(*series):
-    with tifffile.TiffWriter(file := io.BytesIO(), ome=True) as writer:
-        for stack, size in series:
-            sizes = {f"PhysicalSize{axis}": size for axis in "XYZ"} if size else {}
-            writer.write(stack, photometric="minisblack", metadata={"axes": "ZYX", **sizes})
-    return file.getvalue()
-
-
 def test_each_series_of_an_ome_tiff_has_its_own_sizes():
-    data = ome_of_series((stack_of(2), 0.1), (stack_of(3)[:, :4], 2), (stack_of(2), None))
+    data = instruments.ome((stack_of(2), 0.1), (stack_of(3)[:, :4], 2), (stack_of(2), None))
     pictures = [ts.read(data, plane=plane) for plane in range(7)]
     assert [micrometers(picture) for picture in pictures] == [[0.1, 0.1]] * 2 + [[2, 2]] * 3 + [None] * 2
     assert pictures[2].metadata.spacings == {"slice": (2, "µm")}
     assert micrometers(ts.read(ts.encode(pictures[2], format="tiff").data)) == [2, 2]
-    assert ts.read(ome_of_series((stack_of(3), 1), (stack_of(3), 2))).axes == (("page", 2), ("slice", 3))
+    assert ts.read(instruments.ome((stack_of(3), 1), (stack_of(3), 2))).axes == (("page", 2), ("slice", 3))
 
 
 def test_an_ome_tiff_of_several_files_reads_only_its_own(tmp_path):
@@ -150,7 +136,7 @@ def test_an_ome_tiff_of_several_files_reads_only_its_own(tmp_path):
 
 @pytest.mark.parametrize("wrong", [(b"<Image", b"&Image"), (b'SizeZ="2"', b'SizeZ="x"')])
 def test_an_ome_tiff_with_damaged_xml_is_read_as_pages(wrong):
-    picture = read_whole(ome_of_series((stack_of(2), 2)).replace(*wrong), stack_of(2))
+    picture = read_whole(instruments.ome((stack_of(2), 2)).replace(*wrong), stack_of(2))
     assert (picture.axes, micrometers(picture)) == ((("page", 2),), None)
     assert "pixel size" in ts.encode(picture, format="tiff").notices[0]
 

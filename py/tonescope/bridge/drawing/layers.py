@@ -13,7 +13,7 @@ from ...core.histograms.histogram import RGB
 from ...core.pixels import Array, Image, alpha_of, color_of, interleave, is_color, planes_of, to_8_bits, with_alpha
 from ...core.tables import look_up
 from ...core.work import Work
-from ...methods.ramps import ramp, window_limits
+from ...methods.ramps import window_limits, windowed
 from ..requests import Pair, Portion
 from .screen_colors import Screen, ScreenColors
 from .thumbnail import thumbnail
@@ -77,7 +77,8 @@ def drawing(
 ) -> Work[Layer]:
     """Part of a frame, at no more than `scale` screen pixels per pixel."""
     rows, columns = slices = _slices(frame, portion)
-    table = None if span == (0, 255) and frame.depth == 256 else ramp(frame.depth, *span, 0, 255).table.astype(np.uint8)
+    shown = windowed(frame.depth, span, frame.meaning, 0, 255).table.astype(np.uint8)
+    table = None if np.array_equal(shown, np.arange(256)) else shown
 
     def read(strip: slice) -> Image:
         part = frame.read(slice(rows.start + strip.start, rows.start + strip.stop), columns)

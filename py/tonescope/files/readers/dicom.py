@@ -1,5 +1,6 @@
 """Reading DICOM: what a frame's stored numbers mean. Of all its attributes, only those about the pixels are used."""
 
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -10,7 +11,8 @@ from ...core.units import PLAIN, Scale
 from ..measurements import cleared, composed, mapped, no_data
 from ..picture import Details
 from .dicom_frames import Frames, used_bits
-from .dicom_metadata import Attributes, note_geometry, window_of
+from .dicom_metadata import Attributes, note_geometry
+from .dicom_values import Values, first_mapped
 
 
 def read_dicom(file: BinaryIO, details: Details) -> Image:
@@ -20,21 +22,24 @@ def read_dicom(file: BinaryIO, details: Details) -> Image:
     note_geometry(header, attributes, details)
     stored, bits = frames.read(number, details)
     values = used_bits(_moved_down(stored, header), bits)
-    missing = no_data(values, _padding(stored, values, header), details)
+    is_gray = frames.model != "PALETTE COLOR" and values.shape[2] == 1
+    meant = Values(attributes, values.dtype, bits, is_little_endian=frames.is_little_endian) if is_gray else None
+    marks = _padding(stored, values, header) | (meant.unmapped(values[..., 0]) if meant else {})
+    missing = no_data(values, marks, details)
     if "PixelPaddingValue" in header and header.get("LossyImageCompression") == "01":
         details.notices.append("Lossy compression may have changed some of the padding, which is then counted as data.")
     if frames.model == "PALETTE COLOR":
         palette = details.once("palette", lambda: _palette(frames))
         pixels = palette[_entries(values[..., 0], header.RedPaletteColorLookupTableDescriptor, len(palette))]
-    elif values.shape[2] > 1:
+    elif meant is None:
         pixels = _pixels_of(values, bits, missing, PLAIN, details)
     else:
-        calibration = _calibration(attributes)
-        if tables := attributes.get("PixelValueTransformation", "ModalityLUTSequence"):
-            (values, bits), calibration = _modality_values(values, tables[0], frames), PLAIN
+        values, bits, calibration = meant.calibrated(values)
         pixels = _pixels_of(values, bits, missing, calibration, details)[..., 0]
-        details.window = window_of(attributes)
-        if frames.model == "MONOCHROME1" or header.get("PresentationLUTShape") == "INVERSE":
+        _note_real_unit(meant.real_unit, details)
+        is_inverted = frames.model == "MONOCHROME1" or header.get("PresentationLUTShape") == "INVERSE"
+        details.window = meant.window(is_inverted=is_inverted)
+        if is_inverted:
             top = (details.levels or depth_of(pixels)) - 1
             pixels, details.scale = top - pixels, composed((top, -1), details.scale)
             why = "is MONOCHROME1" if frames.model == "MONOCHROME1" else "asks to be shown inverted"
@@ -64,12 +69,12 @@ def _padding(stored: Array, values: Array, header: Any) -> dict[str, Array]:
     return {"are padding": (((low <= stored) & (stored <= high)) | ((low <= values) & (values <= high)))[..., 0]}
 
 
-def _calibration(attributes: Attributes) -> Scale:
-    intercept, slope, dose = (
-        float(np.ravel(attributes.get("PixelValueTransformation", name) or 0)[0])
-        for name in ("RescaleIntercept", "RescaleSlope", "DoseGridScaling")
-    )
-    return (0, dose) if dose else (intercept, slope or 1)
+def _note_real_unit(unit: str | None, details: Details) -> None:
+    if unit is None:
+        return
+    is_named = unit not in ("", "1")
+    details.note_fact(f"The values follow the file's real-world value mapping{f', and are in {unit}' * is_named}.")
+    details.metadata = replace(details.metadata, imagej={"vunit": unit} if is_named else {})
 
 
 def _pixels_of(values: Array, bits: int, missing: Array | None, calibration: Scale, details: Details) -> Image:
@@ -86,18 +91,8 @@ def _pixels_of(values: Array, bits: int, missing: Array | None, calibration: Sca
 
 def _entries(values: Array, descriptor: Any, length: int) -> Array:
     """Each value's place in a table. Those beyond its ends take the first and the last."""
-    first = np.int64(descriptor[1]).astype(np.int16) if values.dtype.kind == "i" else descriptor[1]
+    first = first_mapped(descriptor[1], is_signed=values.dtype.kind == "i")
     return (values.astype(np.int64) - first).clip(0, length - 1).astype(np.intp)
-
-
-def _modality_values(values: Array, table: Any, frames: Frames) -> tuple[Array, int]:
-    """And their depth."""
-    count, data = table.LUTDescriptor[0] % 65536 or 65536, table.LUTData
-    if isinstance(data, bytes):
-        data = np.frombuffer(data, "u1" if len(data) < 2 * count else "<u2" if frames.is_little_endian else ">u2")
-    entries = np.ravel(data)[:count].astype(np.uint16)
-    bits = min(max(8, table.LUTDescriptor[2], int(entries.max()).bit_length()), 16)
-    return entries[_entries(values, table.LUTDescriptor, len(entries))], bits
 
 
 def _palette(frames: Frames) -> Image:

@@ -1,6 +1,7 @@
 """From a DICOM file to its header, and to the numbers that each frame stores."""
 
 import io
+import math
 import struct
 from bisect import bisect_left
 from contextlib import suppress
@@ -8,6 +9,7 @@ from itertools import pairwise
 from typing import Any, BinaryIO, cast
 
 import numpy as np
+from PIL import Image as Pillow
 from pydicom import encaps, filereader, uid
 from pydicom.pixels.decoders.base import get_decoder
 from pydicom.pixels.processing import convert_color_space
@@ -17,6 +19,7 @@ from ...core.errors import TonescopeError
 from ...core.limits import check_size
 from ...core.pixels import Array
 from ..codecs.decoding import MissingDecoderError, decoded
+from ..codecs.early_end import undecoded
 from ..codecs.streams import STARTS, stream_of
 from ..picture import Details
 from ..sniffing import cut_off_error
@@ -28,8 +31,10 @@ _UNDEFINED_LENGTH = 0xFFFFFFFF
 _MOST_DEFLATED_HEADER = 32_000_000
 _MODELS = ("MONOCHROME1", "MONOCHROME2", "PALETTE COLOR", "RGB", "YBR_FULL", "YBR_FULL_422", "YBR_ICT", "YBR_RCT")
 _NATIVE = ("", *uid.UncompressedTransferSyntaxes)
-_UNREAD = ("1.2.840.10008.1.2.4.1", "1.2.840.10008.1.2.8", "1.2.840.10008.1.2.1.98")
-"""How the syntaxes start of video and JPEG XL, of deflated frames, and of plain frames in fragments."""
+_PLAIN_FRAGMENTS, _DEFLATED_FRAGMENTS = "1.2.840.10008.1.2.1.98", "1.2.840.10008.1.2.8.1"
+_ONE_FRAGMENT_EACH = (uid.RLELossless, _PLAIN_FRAGMENTS, _DEFLATED_FRAGMENTS)
+_UNREAD = "1.2.840.10008.1.2.4.1"
+"""How the syntaxes of video and JPEG XL start."""
 
 
 class Frames:
@@ -76,7 +81,7 @@ class Frames:
         _, places = encaps.parse_fragments(self._file)
         if self.count == 1:
             return [places]
-        if len(places) == self.count or self._syntax == uid.RLELossless:
+        if len(places) == self.count or self._syntax in _ONE_FRAGMENT_EACH:
             return [[place] for place in places]
         if len(table) == self.count and places:
             firsts = [bisect_left(places, places[0] + offset) for offset in table]
@@ -105,7 +110,11 @@ class Frames:
         else:
             coded = b"".join(map(self._fragment, self._fragments[frame]))
             if self._syntax == uid.RLELossless:
-                stored = self._by_pydicom(coded, self._syntax)
+                stored = (
+                    self._rle_bits(coded) if self.header.BitsAllocated == 1 else self._by_pydicom(coded, self._syntax)
+                )
+            elif self._syntax in _ONE_FRAGMENT_EACH:
+                stored = self._plain_fragment(coded)
             else:
                 stored, bits, is_ycc = self._decompressed(coded, is_ycc, details)
         if is_ycc and stored.dtype == np.uint8 and stored.shape[2] == 3:
@@ -116,11 +125,12 @@ class Frames:
 
     def _native(self, frame: int) -> Array:
         header = self.header
-        shape, pixels = (header.Rows, header.Columns, header.SamplesPerPixel), header.Rows * header.Columns
+        pixels = header.Rows * header.Columns
         # Some files say YBR_FULL_422, and hold every sample.
         is_halved = self.model == "YBR_FULL_422" and 8 * self._length < self.count * pixels * 3 * header.BitsAllocated
         # Frames follow each other without padding, so these are in bits.
-        size, word = pixels * (2 if is_halved else shape[2]) * header.BitsAllocated, 16 if self._is_swapped else 8
+        size = pixels * (2 if is_halved else header.SamplesPerPixel) * header.BitsAllocated
+        word = 16 if self._is_swapped else 8
         skipped = frame * size % word
         start, length = (frame * size - skipped) // 8, -(-(skipped + size) // word) * word // 8
         if start + length > self._length:
@@ -128,9 +138,34 @@ class Frames:
         data = np.frombuffer(self._bytes_at(self._start + start, length), np.uint8)
         data = data.view(np.uint16).byteswap().view(np.uint8) if self._is_swapped else data
         if header.BitsAllocated == 1:
-            return np.unpackbits(data, bitorder="little")[skipped : skipped + size].reshape(shape)
+            return self._bits(data, skipped)
         syntax = uid.ExplicitVRLittleEndian if self.is_little_endian else uid.ExplicitVRBigEndian
         return self._by_pydicom(data[skipped // 8 :][: size // 8].data, syntax, is_halved=is_halved)
+
+    def _plain_fragment(self, coded: bytes) -> Array:
+        """A frame as a native one is, but starting on a byte, and perhaps deflated."""
+        header = self.header
+        size = -(-header.Rows * header.Columns * header.SamplesPerPixel * header.BitsAllocated // 8)
+        data = Inflating(io.BytesIO(coded)).read(size) if self._syntax == _DEFLATED_FRAGMENTS else coded[:size]
+        if len(data) < size:
+            raise cut_off_error(self._name)
+        return self._bits(data) if header.BitsAllocated == 1 else self._by_pydicom(data, uid.ExplicitVRLittleEndian)
+
+    def _rle_bits(self, coded: bytes) -> Array:
+        """`pydicom` refuses these. The one segment is PackBits, of eight pixels to a byte, or in older files of one."""
+        shape, segment = (self.header.Rows, self.header.Columns), coded[int.from_bytes(coded[4:8], "little") :]
+
+        def unpacked(size: int) -> bytes:
+            return Pillow.frombytes("L", (size, 1), segment, "packbits", "L").tobytes()
+
+        with suppress(ValueError):  # It holds fewer bytes than that.
+            return np.frombuffer(unpacked(shape[0] * shape[1]), np.uint8).reshape(*shape, 1).clip(0, 1)
+        return self._bits(unpacked(-(-shape[0] * shape[1] // 8)))
+
+    def _bits(self, data: Any, skipped: int = 0) -> Array:
+        shape = self.header.Rows, self.header.Columns, self.header.SamplesPerPixel
+        bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little")
+        return bits[skipped : skipped + math.prod(shape)].reshape(shape)
 
     def _by_pydicom(self, frame: bytes | memoryview, syntax: uid.UID, *, is_halved: bool = False) -> Array:
         model = self.model if is_halved else self.model.removesuffix("_422")
@@ -153,6 +188,8 @@ class Frames:
             with suppress(RuntimeError, NotImplementedError):  # It may have a plug-in of its own.
                 return self._by_pydicom(coded, self._syntax), header.BitsStored, is_ycc
             raise
+        if undecoded(stream, stored[-1, -1], self._name) is not None:
+            raise cut_off_error(self._name)
         kind, bits = "i" if header.PixelRepresentation else "u", header.BitsStored
         stored = stored.view(f"{kind}{stored.itemsize}")
         if stream.family != "JPEG":

@@ -1,4 +1,4 @@
-"""What a DICOM file says about its frames: their window, their pixels' size, and how they are laid out."""
+"""What a DICOM file says about its frames: their pixels' size, and how they are laid out."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -28,6 +28,12 @@ class Attributes:
         own, shared = (header.get(f"{kind}FunctionalGroupsSequence") or () for kind in ("PerFrame", "Shared"))
         self._header, self._groups = header, [*([own[frame]] if frame < len(own) else ()), *shared]
 
+    def items(self, group: str) -> list[Any]:
+        """Of that sequence, wherever it first stands."""
+        return next(
+            (list(found) for each in (*self._groups, self._header) if (found := each.get(f"{group}Sequence"))), []
+        )
+
     def get(self, group: str, name: str) -> Any:
         items = [*(item for groups in self._groups for item in groups.get(f"{group}Sequence") or ()), self._header]
         return next((item.get(name) for item in items if item.get(name) not in (None, "")), None)
@@ -39,15 +45,6 @@ class Attributes:
         except (TypeError, ValueError):
             return []
         return numbers.tolist() if np.isfinite(numbers).all() else []
-
-
-def window_of(frame: Attributes) -> tuple[float, float] | None:
-    """The first that the file offers, by PS3.3 C.11.2.1.2."""
-    centers, widths = (frame.numbers("FrameVOILUT", name) for name in ("WindowCenter", "WindowWidth"))
-    if not centers or not widths:
-        return None
-    is_linear = frame.get("FrameVOILUT", "VOILUTFunction") in (None, "LINEAR") and widths[0] > 1
-    return centers[0] - widths[0] / 2, centers[0] + widths[0] / 2 - is_linear
 
 
 def note_geometry(header: Any, frame: Attributes, details: Details) -> None:
