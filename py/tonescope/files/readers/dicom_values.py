@@ -166,7 +166,7 @@ class Values:
     def _stored_range(self, low: float, high: float) -> Array:
         """All values that can be stored; or, if those are too many, a fine grid between two of the modality's."""
         if self._dtype.kind != "f" and self._bits <= 16:
-            return np.arange(1 << self._bits) - (1 << self._bits - 1) * (self._dtype.kind == "i")
+            return np.asarray(np.arange(1 << self._bits) - (1 << self._bits - 1) * (self._dtype.kind == "i"))
         offset, slope = self._rescale
         return np.linspace((low - offset) / slope, (high - offset) / slope, _CURVE_POINTS)
 
