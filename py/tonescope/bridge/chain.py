@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..core.change import Change
 from ..core.frame import Frame, without_pixels
 from ..core.work import Work, as_part
-from ..recipes.step import Step, in_step
+from ..recipes.step import Step, in_step, with_order_noted
 
 DRAFT_PIXELS = 240_000
 _MOST_CACHED_BYTES = 500_000_000
@@ -54,7 +54,8 @@ class Chain:
     def running(self, steps: Sequence[Step]) -> Work[tuple[Frame, list[Change | None]]]:
         """The result, and what each step did."""
         frame, keys = (yield from self.full(steps)).frame, keys_of(steps)[1:]
-        return frame, [self._changes.get(key) if step.enabled else None for step, key in zip(steps, keys, strict=True)]
+        changes = [self._changes.get(key) if step.enabled else None for step, key in zip(steps, keys, strict=True)]
+        return frame, with_order_noted(steps, changes)
 
     def in_levels(self, steps: Sequence[Step]) -> Work[list[Step]]:
         """Each step in whole levels of what it is given."""

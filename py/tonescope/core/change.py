@@ -48,6 +48,8 @@ class Change:
     """How each of those really looks."""
     effort: int = 1
     """How many times smaller a draft must be for this change to be quick on it."""
+    blends: bool = False
+    """Whether it mixes new colors on this image."""
     notices: tuple[str, ...] = ()
     finding: str | None = None
     """What it measured, in words."""

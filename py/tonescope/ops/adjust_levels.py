@@ -19,6 +19,7 @@ from ..registry.parameters import Levels, ManualChannels, Number
     "Tone",
     needs_tones=True,
     fills_range=lambda settings: settings["white"] is not None and settings["out_high"] is None,
+    keywords="exposure brightness brighten lighten darken shadows highlights white balance window",
 )
 def adjust_levels(
     image: Frame,
@@ -46,7 +47,8 @@ def adjust_levels(
     channels: ManualChannels = "linked",
     levels: Levels = None,
 ) -> Plan:
-    """Set the black point, the white point and the midtones by hand.
+    """Brighten, darken or add contrast by hand: choose what becomes black, what becomes white, and how bright the
+    middle tones are.
 
     With x = (g − black)/(white − black), held to 0…1, level g becomes out_low + (out_high − out_low)·x^(1/gamma).
 

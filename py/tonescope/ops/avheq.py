@@ -18,7 +18,13 @@ from ..registry.parameters import Levels, Mask, Number, Region
 _STRAY_PERCENT = 0.1
 
 
-@operation("Auto tone (after AVHEQ)", "Tone", needs_tones=True, measures=True)
+@operation(
+    "Auto tone (after AVHEQ)",
+    "Tone",
+    needs_tones=True,
+    measures=True,
+    keywords="automatic enhance fix white balance tint",
+)
 def avheq(
     image: Frame,
     *,
@@ -27,7 +33,7 @@ def avheq(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Remove a color cast and raise contrast but keep the mean brightness. After Lin et al., in our own steps.
+    """Remove a color cast and raise contrast in one go, while the picture stays as bright as it was.
 
     Each channel is stretched; luma is equalized by the mixture q = strength·p + (1 − strength)/L, and bent until its
     mean is the input's.

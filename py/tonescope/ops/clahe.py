@@ -149,12 +149,22 @@ def _clipped_table(counts: Counts, clip_limit: float) -> Array:
     needs_tones=True,
     measures=True,
     fills_range=lambda settings: bool(settings["bins"]) or not settings["clip_limit"],
+    blends_colors=True,
+    keywords="adaptive local contrast clarity haze fog hdr backlight exposure",
 )
 def clahe(
     image: Frame,
     *,
     clip_limit: Annotated[
-        float, Number("Clip limit", "The most contrast may grow. 0 is no limit.", 0, 65536, 0.1, slider=(0, 10))
+        float,
+        Number(
+            "Clip limit",
+            "How much contrast may grow. A higher limit shows more detail and more noise, and 0 means no limit.",
+            0,
+            65536,
+            0.1,
+            slider=(0, 10),
+        ),
     ] = 2.0,
     tiles: Annotated[Sequence[int], Grid("Tiles", "Columns and rows of the grid.")] = (8, 8),
     bins: Annotated[
@@ -173,7 +183,7 @@ def clahe(
     channels: SpaceChannels = "luma",
     levels: Levels = None,
 ) -> Plan:
-    """Equalize each part of the image by itself, within a limit, to bring out local detail.
+    """Bring out detail in shadows and highlights alike, by equalizing each part of the image separately.
 
     Each tile's counts are capped at clip_limit·area/L, and the excess is dealt out evenly. Its table is (L −
     1)·C(g)/area, and a pixel blends those of the four nearest tiles.
@@ -199,7 +209,9 @@ def clahe(
         luma = color_of((yield from as_part(tiled, 0.1, 0.5)))
         return (yield from as_part(relit(frame, channels, source, lambda _, rows: luma[rows], count), 0.5, 1))
 
-    return Change(apply, notices=(yield from _notices(image, count, clip_limit, tiles[0] * tiles[1], bins)))
+    return Change(
+        apply, blends=True, notices=(yield from _notices(image, count, clip_limit, tiles[0] * tiles[1], bins))
+    )
 
 
 def _notices(image: Frame, levels: int, clip_limit: float, tiles: int, bins: int | None) -> Work[tuple[str, ...]]:

@@ -13,7 +13,7 @@ from ..registry.operations import operation
 from ..registry.parameters import Rectangle
 
 
-@operation("Crop", "Basics", reach="place", keeps_values=True, keeps_colors=True)
+@operation("Crop", "Basics", reach="place", keeps_values=True, keeps_colors=True, keywords="cut trim aspect ratio")
 def crop(
     image: Frame,
     *,

@@ -13,7 +13,7 @@ from ..registry.operations import operation
 from ..registry.parameters import Levels, ManualChannels
 
 
-@operation("Curve", "Tone", needs_tones=True)
+@operation("Curve", "Tone", needs_tones=True, keywords="curves exposure brightness contrast shadows highlights s-curve")
 def curve(
     image: Frame,
     *,
@@ -21,7 +21,7 @@ def curve(
     channels: ManualChannels = "linked",
     levels: Levels = None,
 ) -> Plan:
-    """Send levels along a smooth curve through points that you place.
+    """Shape the tones freely with a curve: raise a point to brighten that part of the range, or lower it to darken it.
 
     Level g becomes f(g), where f is the monotone cubic (PCHIP) through the points.
 

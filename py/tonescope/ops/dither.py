@@ -39,7 +39,7 @@ KernelName = Literal[
 ]  # fmt: skip
 
 KERNEL_TITLES = {name: kernel.title for name, kernel in KERNELS.items()} | MATRICES
-GAMUTS = {"clip": "Leave them", "nearest": "Take the nearest mix", "compress": "Fit black to white, then the nearest"}
+GAMUTS = {"clip": "Leave such colors", "nearest": "Use the nearest mix", "compress": "Fit all into the palette"}
 ARITHMETICS = {"precise": "Precise", "truncate": "8-bit, truncated (C)", "floor": "8-bit, floored (Python)"}
 
 
@@ -50,6 +50,8 @@ ARITHMETICS = {"precise": "Precise", "truncate": "8-bit, truncated (C)", "floor"
     reduces_colors=True,
     measures={"palette": FITTED},
     freeze=with_found_palette("dither"),
+    works_in_8_bits=True,
+    keywords="dithering halftone 1-bit retro pixel art e-paper error diffusion ordered",
 )
 def dither(
     image: Measurable,
@@ -60,7 +62,13 @@ def dither(
     half_window: MaximaHalfWindow = 5,
     threshold: MaximaThreshold = 0.0003,
     kernel: Annotated[
-        KernelName | str, Choice("Kernel", "How the error is shared out.", KERNEL_TITLES, is_method=True)
+        KernelName | str,
+        Choice(
+            "Pattern",
+            "How the dots are placed. Bayer makes a regular grid, and the others look like grain.",
+            KERNEL_TITLES,
+            is_method=True,
+        ),
     ] = "floyd-steinberg",
     arithmetic: Annotated[
         Literal["precise", "truncate", "floor"] | str,
@@ -72,7 +80,9 @@ def dither(
             advanced=True,
         ),
     ] = "precise",
-    strength: Annotated[float, Number("Strength", "The share of the error that is passed on.", 0, 1, 0.01)] = 1.0,
+    strength: Annotated[
+        float, Number("Strength", "At 1 the dots keep every shade, and at 0 there are only flat colors.", 0, 1, 0.01)
+    ] = 1.0,
     linear: Annotated[
         bool, Switch("Linear light", "Keep the light that a screen gives off, not the levels.", advanced=True)
     ] = False,
@@ -87,14 +97,17 @@ def dither(
     ] = False,
     gamut: Annotated[
         Literal["clip", "nearest", "compress"] | str,
-        Choice("Gamut", "For colors that no mix of the palette makes.", GAMUTS, suggested="compress"),
+        Choice(
+            "Out of reach", "What happens to colors that no mix of the palette can make.", GAMUTS, suggested="compress"
+        ),
     ] = "clip",
     inks: InkColors = None,
     region: Region = None,
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Reduce to a palette, and mix its colors in fine dots so that the tones survive.
+    """Reduce the image to a few colors, and mix them in fine dots so that it seems to keep its shades, as e-ink screens
+    and printers need.
 
     Each pixel takes its nearest color, and hands error = old − new on: by Floyd and Steinberg, 7/16 to the right, and
     3/16, 5/16 and 1/16 to the row below.

@@ -116,6 +116,7 @@ RULE_TITLES = {name: title for name, (title, _) in RULES.items()}
     measures=True,
     freeze=as_lookup,
     fills_range=lambda settings: settings["method"] not in ("bbhe", "dsihe"),
+    keywords="histogram equalization equalise flat faded",
 )
 def equalize(
     image: Measurable,
@@ -128,7 +129,7 @@ def equalize(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Send each level to its rank, so that all tones are used about equally.
+    """Spread out the most common brightness levels, which raises contrast in flat or dark pictures.
 
     By the textbook rule, level g becomes round((L − 1)·C(g)/N), where C(g) of the N pixels are at or below g.
 

@@ -12,14 +12,16 @@ from ..registry.operations import operation
 from ..registry.parameters import Levels
 
 
-@operation("Flatten", "Basics", keeps_values=True, keeps_colors=True)
+@operation(
+    "Flatten", "Basics", keeps_values=True, keeps_colors=True, blends_colors=True, keywords="alpha transparency matte"
+)
 def flatten(
     image: Frame,
     *,
     background: Annotated[str | Sequence[int], Color("Background", "The color that shows through.")] = "#ffffff",
     levels: Levels = None,
 ) -> Plan:
-    """Lay a transparent image on a color, as paper or a screen needs.
+    """Fill the transparent parts of the image with a color, as a print or a JPEG needs.
 
     With alpha a on 0…1, each channel c becomes a·c + (1 − a)·background.
 
@@ -31,4 +33,4 @@ def flatten(
     def apply(frame: Frame) -> Work[Frame]:
         return frame.build(lambda rows: laid_on(frame.read(rows), color)) if frame.has_alpha else at_once(frame)
 
-    return Change(apply)
+    return Change(apply, blends=image.has_alpha)

@@ -12,7 +12,12 @@ from ..registry.parameters import Choice
 GRAY_METHODS = {"opencv": "BT.601, as OpenCV", "pillow": "BT.601, as Pillow", "average": "Average", "bt709": "BT.709"}
 
 
-@operation("Gray", "Basics", keeps_values=True)
+@operation(
+    "Gray",
+    "Basics",
+    keeps_values=True,
+    keywords="grey grayscale greyscale monochrome desaturate black and white luminance",
+)
 def gray(
     image: Frame,
     *,
@@ -21,7 +26,7 @@ def gray(
         Choice("Weights", "How much R, G and B each count.", GRAY_METHODS),
     ] = "opencv",
 ) -> Plan:
-    """Replace each color by its brightness, a weighted mean of red, green and blue.
+    """Take the color out of the image, and keep only the brightness of each pixel.
 
     By default, Y = 0.299·R + 0.587·G + 0.114·B, rounded.
 

@@ -8,7 +8,7 @@ from ..registry.operations import operation
 from ..registry.parameters import Levels
 
 
-@operation("Invert", "Basics")
+@operation("Invert", "Basics", keywords="reverse")
 def invert(image: Frame, *, levels: Levels = None) -> Plan:
     """Make a negative: dark becomes light, and light becomes dark.
 

@@ -22,6 +22,7 @@ _USUAL_K = {"sauvola": 0.2, "niblack": 0.2, "phansalkar": 0.25}
     reduces_colors=True,
     measures=True,
     fills_range=lambda settings: settings["method"] not in ("sauvola", "phansalkar"),
+    keywords="adaptive binary binarize document scan text shadow",
 )
 def local_threshold(
     image: Frame,
@@ -48,7 +49,8 @@ def local_threshold(
     ] = 0,
     levels: Levels = None,
 ) -> Plan:
-    """Split into black and white by each pixel's own surroundings, which sees through shadows.
+    """Split an unevenly lit image, such as a photo of a page, into black and white. Each pixel is compared with its own
+    surroundings.
 
     With the window's mean m and deviation s on 0…1, Sauvola's threshold is m·(1 + k·(s/0.5 − 1)).
 

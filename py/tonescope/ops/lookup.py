@@ -83,7 +83,7 @@ def lookup(
     channels: SpaceChannels = "each",
     levels: Levels = None,
 ) -> Plan:
-    """Send each level through a table that is given, not measured.
+    """Replace each level by the one that a fixed table gives for it.
 
     Level g becomes tables[g].
 

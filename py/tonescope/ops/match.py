@@ -11,7 +11,7 @@ from ..core.change import Plan, Transfer, by_tables, counts_for, unchanged
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.measurable import Measurable, Scope
-from ..core.pixels import Array, Counts, Image
+from ..core.pixels import Array, Counts, Image, round_half_up
 from ..core.units import PLAIN, Meaning
 from ..registry.operations import operation
 from ..registry.parameters import Channels, Levels, Mask, Number, OtherImage, Region
@@ -102,7 +102,36 @@ def _narrowness(weights: Array, levels: int) -> str | None:
     )
 
 
-@operation("Match", "Tone", needs_tones=True, measures=True, freeze=as_lookup, fills_range=lambda _: True)
+def _part_of_the_way(
+    transfers: list[Transfer], strength: float, own: Meaning, theirs: Meaning | None
+) -> tuple[list[Transfer], Meaning | None]:
+    """Each level moved by a share of its way. Between two kinds of true values, the way is measured in those."""
+    start, ends = np.arange(len(transfers[0].table)), np.array([transfer.table for transfer in transfers])
+    top, meaning = len(start) - 1, theirs
+    if theirs and not own.is_measured:  # Its levels are shares of the range, which is now the reference's.
+        moved = (1 - strength) * start.clip(0, own.levels - 1) * (theirs.levels - 1) / (
+            own.levels - 1
+        ) + strength * ends
+    elif theirs is None or own.scale == theirs.scale or strength == 0:
+        moved, meaning = start + strength * (ends - start), theirs and own._replace(levels=len(start))
+    else:
+        values = (1 - strength) * (own.scale[0] + own.scale[1] * start.clip(0, own.levels - 1))
+        values = values + strength * (theirs.scale[0] + theirs.scale[1] * ends)
+        first, last = sorted([float(values.min()), float(values.max())], reverse=theirs.scale[1] < 0)
+        slope = (last - first) / top or theirs.scale[1]
+        moved, meaning = (values - first) / slope, Meaning(len(start), (first, slope), True, window=theirs.window)
+    return [replace(each, table=round_half_up(row)) for each, row in zip(transfers, moved, strict=True)], meaning
+
+
+@operation(
+    "Match",
+    "Tone",
+    needs_tones=True,
+    measures=True,
+    freeze=as_lookup,
+    fills_range=lambda _: True,
+    keywords="matching specification reference transfer grade look flicker",
+)
 def match(
     image: Measurable,
     *,
@@ -123,15 +152,18 @@ def match(
     spread: Annotated[
         float, Number("Spread", "The scale, as a share of the range.", 0.02, 1, 0.01, when={"target": [*SHAPES][1:]})
     ] = 0.2,
+    strength: Annotated[
+        float, Number("Strength", "How far each level moves: 0 changes nothing, and 1 matches fully.", 0, 1, 0.01)
+    ] = 1.0,
     channels: Channels = "each",
     region: Region = None,
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Give the image the histogram of another image, or a shape that you choose.
+    """Give the image the tones and colors of a second image, or a histogram of a shape that you choose.
 
     Level g becomes the target's level whose cumulative share is nearest to C(g)/N. A deep image takes on a deep
-    reference's true values.
+    reference's true values. With a strength s below 1, a level that would become t becomes g + s·(t − g).
 
     >>> ts.match([[1, 1, 2, 2]], reference=[[40, 200]]).tolist()
     [[40, 40, 200, 200]]
@@ -156,4 +188,6 @@ def match(
     if region is None and mask is None and np.array_equal(counts, wanted):
         # Matched to itself: levels that only transparent pixels have stay as well.
         transfers = [Transfer(np.arange(counts.shape[1]), transfer.unrounded) for transfer in transfers]
+    if strength < 1:
+        transfers, meaning = _part_of_the_way(transfers, strength, image.meaning, meaning)
     return replace(by_tables(image, transfers, channels, counts), meaning=meaning, finding=finding)

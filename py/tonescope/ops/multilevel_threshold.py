@@ -47,7 +47,15 @@ def histogram_maxima(
     return find_maxima(histogram.level_counts, half_window, threshold)
 
 
-@operation("Multilevel threshold", "Fewer levels", reduces_colors=True, measures=True, freeze=as_lookup)
+@operation(
+    "Multilevel threshold",
+    "Fewer levels",
+    reduces_colors=True,
+    measures=True,
+    freeze=as_lookup,
+    works_in_8_bits=True,
+    keywords="posterize segment maxima",
+)
 def multilevel_threshold(
     image: Measurable,
     *,
@@ -58,7 +66,7 @@ def multilevel_threshold(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Find the peaks of the histogram, and send each pixel to the nearest one.
+    """Reduce the image to its most common levels: each pixel moves to the nearest peak of the histogram.
 
     Level k is a maximum if it is the tallest within k ± half_window, and p(k) > the window's mean + threshold. Each
     pixel goes to the nearest maximum.

@@ -142,7 +142,13 @@ def with_found_palette(op: str) -> Freeze:
 
 
 @operation(
-    "Quantize", "Fewer levels", reduces_colors=True, measures={"palette": FITTED}, freeze=with_found_palette("quantize")
+    "Quantize",
+    "Fewer levels",
+    reduces_colors=True,
+    measures={"palette": FITTED},
+    freeze=with_found_palette("quantize"),
+    works_in_8_bits=True,
+    keywords="posterize quantise indexed gif median cut k-means",
 )
 def quantize(
     image: Measurable,
@@ -157,7 +163,8 @@ def quantize(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Replace each pixel by the nearest color of a palette.
+    """Reduce the image to a few flat colors, as in a poster or pixel art. Each pixel takes the nearest color of a
+    palette.
 
     A pixel p becomes the color c with the least |p − c|²; of two, the darker.
 

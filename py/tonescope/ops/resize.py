@@ -26,23 +26,45 @@ FITS = {
 _LARGEST_DRAFT = 1_000_000
 
 
-@operation("Resize", "Basics", reach="place", keeps_values=True, keeps_colors=True)
+@operation(
+    "Resize",
+    "Basics",
+    reach="place",
+    keeps_values=True,
+    keeps_colors=True,
+    blends_colors={"factor": [1]},
+    keywords="shrink reduce downscale upscale resolution",
+)
 def resize(
     image: Frame,
     *,
     width: Annotated[int | None, Number("Width", "", 1, MAX_PIXELS, 1, shapes="width")] = None,
     height: Annotated[int | None, Number("Height", "", 1, MAX_PIXELS, 1, shapes="height")] = None,
     fit: Annotated[
-        Literal["cover", "contain", "pad"] | str, Choice("With both given", "The shape is kept either way.", FITS)
+        Literal["cover", "contain", "pad"] | str,
+        Choice(
+            "If both are set",
+            "The picture is never squeezed, so a size of another shape needs a crop or a margin.",
+            FITS,
+        ),
     ] = "cover",
     background: Annotated[
         str | Sequence[int], Color("Background", "The color of the padding.", when={"fit": ["pad"]})
     ] = "#ffffff",
     factor: Annotated[
-        int, Number("Enlarge", "Repeat each pixel this many times, instead.", 1, 1000, 1, slider=(1, 16))
+        int,
+        Number(
+            "Enlarge",
+            "Repeat each pixel this many times, in place of a width or height.",
+            1,
+            1000,
+            1,
+            slider=(1, 16),
+            instead_of=("width", "height"),
+        ),
     ] = 1,
 ) -> Plan:
-    """Scale to a width or a height, or enlarge by a whole factor with hard pixel edges.
+    """Scale the image smoothly to a width or a height, or enlarge it by a whole factor so that its pixels stay sharp.
 
     Scaling uses a Lanczos filter. With a factor, result[y, x] = image[y // factor, x // factor].
 
@@ -80,7 +102,7 @@ def resize(
     kept, whole = _kept_part(image.size, size) if width and height else image.size, padded or size
     cut = Placement(left=-((across - kept[0]) // 2), top=-((down - kept[1]) // 2))
     zoom = Placement(size[0] / kept[0], 0, (whole[0] - size[0]) // 2, 0, size[1] / kept[1], (whole[1] - size[1]) // 2)
-    return Change(apply, move=cut.then(zoom))
+    return Change(apply, blends=factor == 1 and kept != size, move=cut.then(zoom))
 
 
 def _padded(frame: Frame, size: Size, background: str, levels: int) -> Work[Frame]:

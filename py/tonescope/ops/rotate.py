@@ -13,7 +13,7 @@ from ..registry.operations import operation
 from ..registry.parameters import Number, Switch
 
 
-@operation("Rotate", "Basics", reach="place", keeps_values=True, keeps_colors=True)
+@operation("Rotate", "Basics", reach="place", keeps_values=True, keeps_colors=True, keywords="flip orientation")
 def rotate(
     image: Frame,
     *,

@@ -31,7 +31,7 @@ def _spread(rgb: Ints, grays: Ints, amount: float, top: int) -> None:
             rgb[3 * at + channel] = int(gray + factor * offsets[channel] + 0.5)
 
 
-@operation("Saturate", "Basics", needs_tones=True)
+@operation("Saturate", "Basics", needs_tones=True, keywords="saturation vibrance vivid dull")
 def saturate(
     image: Frame,
     *,

@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
+import numpy as np
+
 from ..core.change import Plan, Transfer, by_rule
 from ..core.errors import TonescopeError
 from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts
+from ..methods.bends import bent
 from ..methods.ramps import peak_limits, percentile_limits, ramp, window_limits, windowed
 from ..registry.level_parameters import Level, OutHigh, OutLow
 from ..registry.operations import operation
@@ -20,6 +23,7 @@ LIMIT_METHODS = {
     "manual": "Manual",
     "window": "The file's window",
 }
+CURVES = {"linear": "Straight", "sqrt": "Square root", "log": "Logarithm", "asinh": "Asinh"}
 MANUAL = {"method": ["manual"]}
 PERCENTILE = {"method": ["percentile"]}
 
@@ -35,18 +39,39 @@ def _fills_range(settings: Mapping[str, Any]) -> bool:
     measures={"method": ["minmax", "percentile", "peak", "window"]},
     freeze=as_lookup,
     fills_range=_fills_range,
+    keywords="exposure brightness auto levels normalize normalise white balance color cast astronomy sqrt arcsinh",
 )
 def stretch(
     image: Measurable,
     *,
     method: Annotated[
         Literal["minmax", "percentile", "peak", "manual", "window"] | str,
-        Choice("Limits", "How the range to spread out is found.", LIMIT_METHODS, as_flags=["window"]),
+        Choice("Limits", "How the levels that turn black and white are found.", LIMIT_METHODS, as_flags=["window"]),
     ] = "minmax",
-    low: Annotated[float, Number("Low %", "The share that turns black.", 0, 100, 0.1, when=PERCENTILE)] = 5,
-    high: Annotated[float, Number("High %", "The share below white.", 0, 100, 0.1, when=PERCENTILE)] = 95,
+    low: Annotated[
+        float, Number("Low %", "This percentage of the pixels, the darkest, turns black.", 0, 100, 0.1, when=PERCENTILE)
+    ] = 5,
+    high: Annotated[
+        float,
+        Number(
+            "High %",
+            "Pixels above this percentile turn white: 99 whitens the brightest 1%.",
+            0,
+            100,
+            0.1,
+            when=PERCENTILE,
+        ),
+    ] = 95,
     cutoff: Annotated[
-        float, Number("Cut-off %", "Stop at levels this low, against the peak.", 0, 100, 0.1, when={"method": ["peak"]})
+        float,
+        Number(
+            "Cut-off %",
+            "The limits lie where the bars fall to this percentage of the tallest.",
+            0,
+            100,
+            0.1,
+            when={"method": ["peak"]},
+        ),
     ] = 5,
     low_limit: Annotated[
         int,
@@ -62,6 +87,28 @@ def stretch(
         int | None,
         Level("High limit", "The level that turns white.", unset=1, when=MANUAL, handle={"tone": "white", "mark": 1}),
     ] = None,
+    curve: Annotated[
+        Literal["linear", "sqrt", "log", "asinh"] | str,
+        Choice("Curve", "A bent curve brightens faint parts, and still keeps the bright ones apart.", CURVES),
+    ] = "linear",
+    gain: Annotated[
+        float,
+        Number(
+            "Gain", "A higher gain lifts faint parts more.", 0.001, 1e9, 1.0, slider=(1, 5000), when={"curve": ["log"]}
+        ),
+    ] = 1000,
+    softening: Annotated[
+        float,
+        Number(
+            "Softening",
+            "The curve is straight up to about this share of the range. Less lifts faint parts more.",
+            1e-9,
+            1000,
+            0.001,
+            slider=(0.001, 1),
+            when={"curve": ["asinh"]},
+        ),
+    ] = 0.1,
     out_low: OutLow = 0,
     out_high: OutHigh = None,
     channels: Channels = "linked",
@@ -69,9 +116,12 @@ def stretch(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Spread the levels in use over the whole range, along a straight line.
+    """Raise contrast by spreading the levels in use over the whole range. A square root, logarithm or asinh curve
+    brings out faint detail too.
 
     With limits d and c, level g becomes out_low + (g − d)·(out_high − out_low)/(c − d), rounded and clamped.
+    A `curve` first bends x = (g − d)/(c − d) into √x, into log(gain·x + 1)/log(gain + 1), or into
+    asinh(x/softening)/asinh(1/softening), as astropy does.
     A DICOM file's window may be a sigmoid or a table instead, and `method="window"` then follows that curve.
 
     >>> ts.stretch([[50, 100, 150]]).tolist()
@@ -84,7 +134,7 @@ def stretch(
     if bottom > top:
         raise TonescopeError(f"out_low ({bottom}) is above out_high ({top}). Swap them; use invert for a negative.")
 
-    def rule(counts: Counts) -> Transfer:
+    def straight(counts: Counts) -> Transfer:
         if method == "manual":
             limits = low_limit, count - 1 if high_limit is None else high_limit
             if limits[0] >= limits[1]:
@@ -95,5 +145,10 @@ def stretch(
         if method == "peak":
             return ramp(count, *peak_limits(counts, cutoff), bottom, top)
         return ramp(count, *percentile_limits(counts, *((0, 100) if method == "minmax" else (low, high))), bottom, top)
+
+    def rule(counts: Counts) -> Transfer:
+        transfer = straight(counts)
+        is_flat = transfer.marks[0] >= transfer.marks[1] and np.array_equal(transfer.table, np.arange(count))
+        return transfer if is_flat else bent(transfer, curve, bottom, top, gain=gain, softening=softening)
 
     return (yield from by_rule(image, rule, channels, Scope(region, mask, levels)))

@@ -127,6 +127,7 @@ def _as_manual(settings: Mapping[str, Any], change: Change) -> dict[str, Any]:
     measures={"method": [name for name in METHODS if name != "manual"]},
     freeze=_as_manual,
     fills_range=lambda settings: settings["method"] != "manual" or settings["level"] is not None,
+    keywords="binary binarize segment mask area count",
 )
 def threshold(
     image: Measurable,
@@ -139,7 +140,7 @@ def threshold(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Split the image into black and white, or into a few grays, by brightness.
+    """Split the image into black and white, or into a few grays, to separate objects from their background.
 
     A pixel at or below the threshold t turns black. Otsu's t maximizes w·(1 − w)·(m₀ − m₁)², from the darker class's
     share w and the class means.

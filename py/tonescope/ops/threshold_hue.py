@@ -18,7 +18,14 @@ from .multilevel_threshold import HalfWindow, Threshold
 SATURATION_VALUE = {"keep": "Keep", "max": "Set to the maximum"}
 
 
-@operation("Hue threshold", "Fewer levels", reduces_colors=True, measures=True)
+@operation(
+    "Hue threshold",
+    "Fewer levels",
+    reduces_colors=True,
+    measures=True,
+    works_in_8_bits=True,
+    keywords="posterize segment color maxima",
+)
 def threshold_hue(
     image: Frame,
     *,
@@ -32,7 +39,7 @@ def threshold_hue(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Plan:
-    """Find the commonest hues, and send each pixel to the nearest one.
+    """Reduce the image to its most common hues: each pixel takes the nearest of them.
 
     Hue, as round(255·H/360), goes to the nearest maximum of its histogram, as in `multilevel_threshold`.
 

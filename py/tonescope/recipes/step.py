@@ -142,7 +142,22 @@ def running(steps: Sequence[Step], frame: Frame) -> Work[tuple[Frame, list[Chang
                 frame, changes[index] = yield from as_part(
                     step.run(frame), index / len(steps), (index + 1) / len(steps)
                 )
-    return frame, changes
+    return frame, with_order_noted(steps, changes)
+
+
+def with_order_noted(steps: Sequence[Step], changes: Sequence[Change | None]) -> list[Change | None]:
+    """A step that blends colors undoes the last step that reduced them, and gets a notice that says so."""
+    reducing = [index for index, step in enumerate(steps) if step.enabled and step.operation.reduces_colors]
+    noted = list(changes)
+    for index, change in enumerate(changes):
+        if change and change.blends and reducing and index > reducing[-1]:
+            title, reducer = steps[index].operation.title, steps[reducing[-1]].operation.title
+            notice = (
+                f"{title} blends the few colors that {reducer} left, so the result can have many more. "
+                f"Move {title} before {reducer} to keep them few."
+            )
+            noted[index] = replace(change, notices=(*change.notices, notice))
+    return noted
 
 
 def in_levels(steps: Sequence[Step], frame: Frame) -> Work[list[Step]]:

@@ -38,9 +38,12 @@ class Facts(TypedDict, total=False):
     keeps_values: bool
     keeps_colors: bool
     reduces_colors: bool
+    blends_colors: bool | Mapping[str, Sequence[object]]
+    works_in_8_bits: bool
     needs_tones: bool
     splits_brightness: bool
     is_offered: bool
+    keywords: str
     measures: bool | Mapping[str, Sequence[str]]
     freeze: Freeze
     fills_range: Callable[[Mapping[str, Any]], bool]
@@ -61,12 +64,19 @@ class Operation:
     keeps_colors: bool = False
     """Whether an earlier step's palette still describes the result."""
     reduces_colors: bool = False
+    blends_colors: bool | Mapping[str, Sequence[object]] = False
+    """Whether it can mix new colors from those of a palette: always, or under these settings. The page puts such a step
+    before one that reduces colors."""
+    works_in_8_bits: bool = False
+    """Whether it first squeezes a deep image's whole range into 256 levels, where faint data has only a few."""
     needs_tones: bool = False
     """Whether it has no effect worth having once colors are reduced."""
     splits_brightness: bool = False
     """Whether its levels are those of a color image's gray."""
     is_offered: bool = True
     """In the page's menu."""
+    keywords: str = ""
+    """Other words by which people search for it there."""
     measures: bool | Mapping[str, Sequence[str]] = False
     """Whether it adapts to the image: always, or under these settings."""
     freeze: Freeze | None = None
@@ -106,6 +116,9 @@ class Operation:
             "explanation": self.explanation,
             "keepsColors": self.keeps_colors,
             "reducesColors": self.reduces_colors,
+            "blendsColors": self.blends_colors,
+            "worksIn8Bits": self.works_in_8_bits,
+            "keywords": self.keywords,
             "needsTones": self.needs_tones,
             "isOffered": self.is_offered,
             "parameters": parameters,

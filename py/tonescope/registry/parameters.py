@@ -38,7 +38,8 @@ class Kind:
     only for images of more than 8 bits, and one that is `color_only` only for color.
 
     `shapes` says what it does to the result's shape, for a crop frame before it. One that `belongs_to` another
-    parameter is unset when that changes. The contact sheet opens on the choice that `is_method`.
+    parameter is unset when that changes. One that is given `instead_of` others cannot be set together with them, so
+    the page unsets whichever was set first. The contact sheet opens on the choice that `is_method`.
     """
 
     control = ""
@@ -61,6 +62,7 @@ class Kind:
         handle: Handle | None = None,
         shapes: Literal["width", "height", "turn"] | None = None,
         belongs_to: str | None = None,
+        instead_of: Sequence[str] = (),
         is_method: bool = False,
     ) -> None:
         self.depends_on_picture |= deep_only
@@ -75,6 +77,7 @@ class Kind:
             "handle": handle,
             "shapes": shapes,
             "belongsTo": belongs_to,
+            "insteadOf": instead_of,
             "isMethod": is_method,
         }
 
@@ -225,21 +228,25 @@ class OtherImage(Kind):
         return frame_of(value, name)
 
 
+_COLOR_HELP = (
+    "Treating red, green and blue apart can remove a color cast. Treating them alike keeps their balance. "
+    "Changing only brightness keeps every hue."
+)
 CHANNEL_MODES = {
-    "each": "Each channel by itself",
-    "linked": "Linked: one table for all",
-    "luma": "Brightness, hue kept",
+    "each": "Red, green, blue apart",
+    "linked": "Red, green, blue alike",
+    "luma": "Brightness only",
 }
 
 Channels = Annotated[
     Literal["each", "linked", "luma"] | str,
-    Choice("Color", "How a color image is treated.", CHANNEL_MODES, color_only=True),
+    Choice("Color", _COLOR_HELP, CHANNEL_MODES, color_only=True),
 ]
 SpaceChannels = Annotated[
     Literal["each", "linked", "luma", "ycrcb", "hsv", "lab"] | str,
     Choice(
         "Color",
-        "How a color image is treated.",
+        _COLOR_HELP,
         CHANNEL_MODES | {"ycrcb": "Y of YCrCb", "hsv": "V of HSV", "lab": "L of Lab"},
         color_only=True,
     ),
@@ -257,7 +264,7 @@ ManualChannels = Annotated[
     Literal["each", "linked", "luma", "red", "green", "blue"] | str,
     Choice(
         "Color",
-        "How a color image is treated.",
+        _COLOR_HELP,
         CHANNEL_MODES | {name: f"Only {name}" for name in RGB},
         color_only=True,
     ),

@@ -122,6 +122,15 @@ def test_a_step_measures_if_other_pixels_can_change_what_one_becomes(name):
     assert recipe.steps[0].measures == (not np.array_equal(first, second))
 
 
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_a_step_that_can_multiply_a_palettes_colors_says_so(name):
+    few = ts.quantize(scene(40, 60, 4), palette="rgb8")
+    few[..., 3] = noise(40, 60)
+    result = ts.Recipe([{"op": name} | ({"width": 25} if name == "resize" else {})]).apply(few)
+    colors = Image.fromarray(result).convert("RGB").getcolors(10_000)
+    assert OPERATIONS[name].reduces_colors or (len(colors) > 8) == bool(OPERATIONS[name].blends_colors)
+
+
 def test_what_the_page_folds_away_or_offers_only_at_times():
     def named(flag):
         return {each["name"] for each in PARAMETERS.values() if each.get(flag)}

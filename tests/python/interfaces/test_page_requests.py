@@ -186,7 +186,11 @@ def test_a_cube_and_a_histogram_are_files_too():
 @pytest.mark.parametrize(
     ("step", "settings", "line"),
     [
-        ({"op": "stretch"}, "", "image = ts.stretch(image, method='minmax', out_low=0, channels='linked')"),
+        (
+            {"op": "stretch"},
+            "",
+            "image = ts.stretch(image, method='minmax', curve='linear', out_low=0, channels='linked')",
+        ),
         ({"op": "stretch", "set_on": {"levels": 256}}, "", "ts.write('result.png', image, like=picture)"),
         ({"op": "stretch", "out_low": 1, "set_on": {"levels": 256}}, "", "job = ts.Job(ts.Recipe(steps))"),
         ({"op": "invert"}, "&plane=1", "job = ts.Job(ts.Recipe(steps), plane=1)"),

@@ -10,7 +10,7 @@ from ...core.frame import Frame
 from ...core.histograms.histogram import Histogram, Statistic, measure
 from ...core.measurable import Scope
 from ...core.placement import Box
-from ...core.units import Scale
+from ...core.units import PLAIN, Scale
 from ...core.work import Work
 from ..requests import Pair
 
@@ -45,7 +45,10 @@ class Chart(TypedDict):
 class Overlay(TypedDict):
     axis: Axis
     at: list[int]
+    """The levels at which the curves are given. The first and the last of every bar are among them."""
     top: int
+    scale: Scale
+    """Of the levels that come out."""
     curves: list[list[int]]
     marks: list[list[int]]
 
@@ -94,20 +97,20 @@ def chart_json(histogram: Histogram) -> Chart:
     }
 
 
-def overlay_json(change: Change | None, histogram: Histogram) -> Overlay | None:
-    """A step's tables and marks, over the span of its input's histogram."""
-    if change is None or not change.transfers:
-        return None
+def overlay_json(change: Change, histogram: Histogram, taken: int) -> Overlay:
+    """A step's tables and marks, over the span of its input's histogram. The step takes that to have `taken` levels."""
     first, end = int(histogram.edges[0]), int(histogram.edges[-1])
-    at = np.arange(first, end, -(-(end - first) // _CURVE_POINTS), dtype=np.int64)
+    even = np.arange(first, end, -(-(end - first) // _CURVE_POINTS), dtype=np.int64)
+    at = np.unique(np.concatenate([even, histogram.edges[:-1], histogram.edges[1:] - 1]))
     levels = len(change.transfers[0].table)
     # An 8-bit table on a 16-bit image acts after the scaling to 8 bits.
-    step = (histogram.levels - 1) / 255 if levels == 256 < histogram.levels else 1
+    step = (taken - 1) / 255 if levels == 256 < histogram.levels and taken > 256 else 1
     entries = np.minimum(np.rint(at / step).astype(np.intp), levels - 1)
     return {
         "axis": change.axis,
         "at": at.tolist(),
         "top": levels - 1,
+        "scale": change.meaning.scale if change.meaning else PLAIN,
         "curves": [transfer.table[entries].tolist() for transfer in change.transfers],
         "marks": [[round(mark * step) for mark in transfer.marks] for transfer in change.transfers],
     }

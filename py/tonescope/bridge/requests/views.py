@@ -6,12 +6,16 @@ from typing import TypedDict, cast
 
 import numpy as np
 
+from ...core.change import Change
 from ...core.colors.presets import hex_of
 from ...core.errors import TonescopeError
 from ...core.frame import Frame, without_pixels
 from ...core.units import Scale
+from ...core.windows import CurvedWindow
 from ...core.work import Work, as_part
 from ...recipes.recipe import Recipe
+from ...recipes.step import with_order_noted
+from ..advice import Advice, advice_for
 from ..chain import DRAFT_PIXELS, Stage
 from ..drawing.charts import Chart, Overlay, chart_json, marked_scope, overlay_json
 from ..drawing.layers import Layer, Span, clipping, drawing, shown_span, spotlight
@@ -30,12 +34,16 @@ class WholeLayer(Layer):
     scale: Scale
     isData: bool
     """Whether its values are still the file's, and meant to be shown through a window."""
+    isCurved: bool
+    """Whether that window is no straight line."""
     placement: PlacementJson
 
 
 class StageInfo(Shape):
     restated: StepJson | None
     """Those settings of the next step that read otherwise on this image."""
+    advice: Advice | None
+    """For the next step."""
     colors: list[str] | None
     inks: list[str] | None
     marks: list[int]
@@ -74,12 +82,21 @@ def _measures(scene: Scene, stages: list[Stage | None], before: Frame, after: Fr
         swatches = yield from swatches_of(after, scope, palette.colors if palette else None)
     entering, leaving = (yield from scene.histogram(before, "before")), (yield from scene.histogram(after, "after"))
     original, infos = stages[len(scene.steps_to["original"])], list[StageInfo | None]()
-    for place, stage in enumerate(stages):
-        infos.append((yield from _stage_info(scene, stage, place)) if stage else None)
+    made = zip(scene.all_steps, stages[1:], strict=False)
+    changes = with_order_noted(
+        scene.all_steps, [stage.change if stage and step.enabled else None for step, stage in made]
+    )
+    for place, (stage, change) in enumerate(zip(stages, [None, *changes], strict=True)):
+        advice = yield from advice_for(scene, stages, place)
+        infos.append((yield from _stage_info(scene, stage, place, change, advice)) if stage else None)
+    overlay = None
+    if acted and acted.change and acted.change.transfers:
+        applied = yield from scene.steps[index].in_levels(before)
+        overlay = overlay_json(acted.change, entering, applied.parameters.get("levels") or before.depth)
     return {
         "before": chart_json(entering),
         "after": chart_json(leaving),
-        "overlay": overlay_json(acted.change if acted else None, entering),
+        "overlay": overlay,
         "swatches": swatches,
         "hasInks": bool(palette and palette.inks is not None),
         "isAligned": is_aligned(original.frame if original else before, after),
@@ -87,8 +104,9 @@ def _measures(scene: Scene, stages: list[Stage | None], before: Frame, after: Fr
     }
 
 
-def _stage_info(scene: Scene, stage: Stage, place: int) -> Work[StageInfo]:
-    change = stage.change if place and scene.all_steps[place - 1].enabled else None
+def _stage_info(
+    scene: Scene, stage: Stage, place: int, change: Change | None, advice: Advice | None
+) -> Work[StageInfo]:
     marks = [transfer.marks for transfer in change.transfers] if change else []
     finding = change.finding if change and not stage.is_guess else None
     shape, restated = shape_of(stage.frame, (yield from stage.frame.own_levels())), None
@@ -100,6 +118,7 @@ def _stage_info(scene: Scene, stage: Stage, place: int) -> Work[StageInfo]:
     return {
         **shape,
         "restated": restated,
+        "advice": advice,
         "colors": None if not change or change.colors is None else hex_of(change.colors),
         "inks": None if not change or change.inks is None else hex_of(change.inks),
         "marks": [int(sorted(each)[len(each) // 2]) for each in zip(*marks, strict=False)],
@@ -112,6 +131,7 @@ def _whole(layer: Layer, frame: Frame, span: Span) -> WholeLayer:
     facts = {
         "scale": meaning.scale,
         "isData": meaning.is_measured or bool(meaning.window),
+        "isCurved": isinstance(meaning.window, CurvedWindow),
         "placement": frame.placement,
     }
     return cast(WholeLayer, {**layer, "size": frame.size, "span": span, "top": top, **facts})
