@@ -32,7 +32,7 @@ const FAULTS = `
 
 const HEIGHT_MEANS = {
   shallow: /^Pixels per level$/,
-  sparse: /^Pixels per level; the tallest of \d in each column$/,
+  sparse: /^Pixels per level$/,
   wide: /^Pixels per about 254 levels$/,
 };
 

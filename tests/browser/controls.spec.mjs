@@ -72,7 +72,7 @@ test("every control can be reached and read on a phone, a laptop and at 200%", a
         control.scrollIntoView({ block: "center" });
         const [{ x, y, width, height }, name] = [control.getBoundingClientRect(), control.outerHTML.slice(0, 90)];
         const hit = document.elementFromPoint(x + width / 2, y + height / 2);
-        const least = control.matches("select, [type=number]") ? 56 : 16;
+        const least = control.matches("select, [role=spinbutton]") ? 56 : 16;
         return control.contains(hit) && width >= least && x >= 0 && x + width <= innerWidth + 1 ? [] : [name];
       }),
     );
@@ -92,12 +92,12 @@ function act([which, how]) {
   const pick = (list) => list[Math.floor(how * list.length)];
   control.focus();
   if (control.matches("select")) control.value = pick([...control.options]).value;
-  else if (control.matches("[type=number], [type=range]")) control.value = pick(["", 0, 1, 2, 7, 40, 255, -3, 0.5]);
+  else if (control.matches("[role=spinbutton], [type=range]")) control.value = pick(["", 0, 1, 2, 7, 40, 255, -3, 0.5]);
   else if (control.matches("[role=slider], .stage")) {
     const key = pick(["ArrowLeft", "ArrowRight", "PageUp", "Home", "End", "Enter", "+"]);
     control.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true }));
   } else if (!control.matches("[type=color]")) control.click();
-  if (control.matches("select, [type=number], [type=range]"))
+  if (control.matches("select, [role=spinbutton], [type=range]"))
     for (const type of ["input", "change"]) control.dispatchEvent(new Event(type, { bubbles: true }));
   return control.outerHTML.slice(0, 120);
 }

@@ -105,9 +105,9 @@ test("the step's curve and threshold are drawn over the histogram, on a linear o
 test("a spike of clipped pixels runs off the scale, and says so", async ({ app, page, py }) => {
   await app.visit();
   await app.open(await py("by_pillow(np.uint8([[0] * 500 + list(range(256))]), 'png')"));
-  await expect(page.getByText("Off the scale")).toBeVisible();
+  await expect(page.getByText("Off the scale").first()).toBeVisible();
   const shot = await page.locator(".u-over").first().screenshot();
   expect(await py("(decoded(shot, 'L')[:, 100] < 225).mean()", { shot })).toBeCloseTo(0.8, 1);
   await app.field("Log scale").check();
-  await expect(page.getByText("Off the scale")).toBeHidden();
+  await expect(page.getByText("Off the scale")).toHaveCount(0);
 });

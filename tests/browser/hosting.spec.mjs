@@ -55,6 +55,30 @@ test.describe("with the service worker", () => {
     await expect(await app.runCode(code)).toHaveText("[2. 0.]");
   });
 
+  test("after another app has deleted the caches, the next visit fills the offline copy again", async ({
+    app,
+    page,
+    context,
+    host,
+    py,
+  }) => {
+    const stored = async () => {
+      const names = (await caches.keys()).filter((name) => /^tonescope-\d/.test(name));
+      return names.length && (await (await caches.open(names[0])).keys()).length;
+    };
+    await firstVisit(app);
+    const whole = await page.evaluate(stored);
+    await page.evaluate(async () => Promise.all((await caches.keys()).map((name) => caches.delete(name))));
+    await page.reload();
+    await expect.poll(() => page.evaluate(stored), { timeout: 90_000 }).toBe(whole);
+
+    host.close();
+    await context.setOffline(true);
+    await page.reload();
+    await app.open(await py("by_pillow(GRAY, 'png')"));
+    expect(await py("differing(pixels_of(data), 255 - GRAY)", { data: await app.download() })).toBe(0);
+  });
+
   test("an update is taken whole or not at all, and Reload works while the page is fetching", async ({
     app,
     page,

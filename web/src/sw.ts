@@ -26,18 +26,28 @@ const addresses = new Set(FILES.map(({ url }) => new URL(url, scope).href));
 const cacheName = crypto.subtle
   .digest("SHA-256", new TextEncoder().encode(JSON.stringify(FILES)))
   .then((hash) => `tonescope-${new BigUint64Array(hash)[0]}-${scope}`);
+let refilling: Promise<void> | undefined;
 
-async function install(): Promise<void> {
+async function isRevision(response: Response, revision: string): Promise<boolean> {
+  const hash = new Uint8Array(await crypto.subtle.digest("SHA-256", await response.clone().arrayBuffer()));
+  return Array.from(hash, (byte) => byte.toString(16).padStart(2, "0"))
+    .join("")
+    .startsWith(revision);
+}
+
+/** A refill fetches only what is missing. The server may have a newer release by then, whose files must stay out. */
+async function fill(isRefill: boolean): Promise<void> {
   const cache = await caches.open(await cacheName);
   for (const { url, revision } of FILES) {
     const address = new URL(url, scope);
+    if (isRefill && (await cache.match(address, { ignoreVary: true }))) continue;
     const response =
       (!revision && (await caches.match(address))) || (await fetch(address, revision ? { cache: "reload" } : {}));
     if (!response.ok) throw new Error(`${url}: ${response.status}`);
+    if (isRefill && revision && !(await isRevision(response, revision))) continue;
     // A page may not come from a redirected response, and many hosts redirect index.html.
     await cache.put(address, response.redirected ? new Response(response.body, response) : response);
   }
-  self.skipWaiting();
 }
 
 /** Once the tab that is being loaded is the only one. A release that is still arriving is newer, and stays. */
@@ -56,7 +66,16 @@ async function answer(request: Request): Promise<Response> {
   return (stored && (await caches.match(address, { ...stored, ignoreVary: true }))) || fetch(request);
 }
 
-self.addEventListener("install", (event) => event.waitUntil(install()));
+self.addEventListener("install", (event) => event.waitUntil(fill(false).then(() => self.skipWaiting())));
+// Another app on the same origin may have deleted the cache. The page asks at a time that suits it.
+self.addEventListener("message", (event) => {
+  refilling ??= fill(true)
+    .catch(() => {})
+    .finally(() => {
+      refilling = undefined;
+    });
+  event.waitUntil(refilling);
+});
 self.addEventListener("activate", (event) => event.waitUntil(self.clients.claim()));
 self.addEventListener("fetch", (event) => {
   const { request, resultingClientId } = event;

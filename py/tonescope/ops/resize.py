@@ -19,9 +19,9 @@ from ..registry.operations import operation
 from ..registry.parameters import Choice, Number
 
 FITS = {
-    "cover": "Fill the size, cropping the rest",
-    "contain": "Fit inside the size",
-    "pad": "Fit inside, and pad to the size",
+    "cover": "Fill, and crop",
+    "contain": "Fit inside",
+    "pad": "Fit inside, and pad",
 }
 _LARGEST_DRAFT = 1_000_000
 

@@ -40,6 +40,8 @@ export interface Parameter {
   dependsOnPicture: boolean;
   shapes: "width" | "height" | "turn" | null;
   belongsTo: string | null;
+  /** Those that cannot be set together with it. */
+  insteadOf: string[];
   isMethod: boolean;
   handle: HandleFacts | null;
   isFrame?: boolean;
@@ -60,6 +62,10 @@ export interface Operation {
   explanation: string;
   keepsColors: boolean;
   reducesColors: boolean;
+  /** Always, or under these settings. */
+  blendsColors: boolean | Record<string, unknown[]>;
+  worksIn8Bits: boolean;
+  keywords: string;
   needsTones: boolean;
   isOffered: boolean;
   parameters: Parameter[];

@@ -123,6 +123,11 @@ export class Workbench<Source> {
     effect(() => {
       if (this.settledView.value) this.deathsSinceDrawn = 0;
     });
+    // Saving fails for the same reason as showing, which is on screen already.
+    effect(() => {
+      const { problem } = this.around;
+      if (problem.value === (this.haltReason.value ?? this.recipeError.value)) problem.value = null;
+    });
   }
 
   /** The latest call wins. If it fails, the open image stays. */

@@ -6,7 +6,7 @@ import { site } from "../../engine/site";
 import type { Task } from "../../machine/tasks";
 import { withFile } from "../../machine/workbench";
 import { exerciseLevels, setSteps } from "../job/recipe";
-import { setValue } from "../job/settings";
+import { setValue, setValueFrom } from "../job/settings";
 import { clearMessages, remarks } from "../messages";
 import { openSource, workbench } from "../workbench";
 import { startBatch } from "./batch";
@@ -107,11 +107,12 @@ export function readTarget(step: number, name: string, given: File | string): vo
       const { target, notices } = await workbench.python.despiteRestart(task.signal, (engine) =>
         withFile(engine, given, task, (id) => engine.ask("target_of", { image: id }, task)),
       );
-      setValue(step, name, target);
+      setValueFrom(step, name, target, given.name);
       remarks.value = notices;
     } else {
       const request = { data: await textBytes(given), levels: exerciseLevels.peek() };
-      setValue(step, name, await workbench.ask("read_target", request, task));
+      const weights = await workbench.ask("read_target", request, task);
+      setValueFrom(step, name, weights, given instanceof File ? given.name : undefined);
     }
   });
 }

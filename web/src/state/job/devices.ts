@@ -2,7 +2,7 @@
 
 import type { Format, StepJson } from "../../engine/protocol";
 import { site } from "../../engine/site";
-import { startFrom } from "./recipe";
+import { startAsShown } from "./as-shown";
 
 export interface Screen {
   palette: string;
@@ -62,5 +62,6 @@ export function stepsFor({ palette, size, isUpright = false, isDrivenTall = fals
 
 export function setUpFor(device: Device): void {
   const steps = stepsFor(device);
-  startFrom(steps, steps[0]?.op === "crop" ? 0 : -1, { format: device.format, one_is_black: device.size[1] === null });
+  const settings = { format: device.format, one_is_black: device.size[1] === null };
+  startAsShown("The device's steps", steps, steps[0]?.op === "crop" ? 0 : -1, settings);
 }

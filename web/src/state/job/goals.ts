@@ -1,14 +1,13 @@
 /** Starting points: a recipe for each common goal. */
 
 import { batch } from "@preact/signals";
-import type { ImageInfo, StepJson, WholeLayer } from "../../engine/protocol";
-import { clamp } from "../clamp";
-import { valueAtLevel } from "../true-values";
+import type { StepJson } from "../../engine/protocol";
 import { openSource } from "../workbench";
+import { startAsShown } from "./as-shown";
 import { stepsFor } from "./devices";
-import { isPacked, job } from "./job";
+import { isPacked, type Job, job } from "./job";
 import { hasChosenSteps } from "./link";
-import { insertStep, startFrom, steps, suggestedStep } from "./recipe";
+import { startFrom, steps } from "./recipe";
 import type { Step } from "./step";
 
 const trim = { op: "stretch", method: "percentile", low: 0.5, high: 99.5 };
@@ -40,18 +39,19 @@ const FOR_SAMPLE: Record<string, StepJson[]> = {
   rocket: [{ op: "clahe" }],
 };
 
-/** A device's bytes need that device's steps, which a goal replaces. */
-export const startFromGoal = (goal: StepJson[]) =>
-  startFrom(goal, 0, isPacked(job.peek().format) ? { format: "png" } : {});
+/** Other words by which people search for a goal. */
+export const GOAL_KEYWORDS: Partial<Record<keyof typeof GOALS, string>> = {
+  "Rescue a dark photo": "exposure underexposed brighten shadows night",
+  "Remove a color cast": "white balance tint temperature",
+  "Read a shadowed document": "scan text page receipt",
+  "E-ink screen": "e-paper eink epaper",
+};
 
-/** What only the screen has done to deep data, as a first step. */
-export function stretchAsShown({ span, scale, top }: WholeLayer, { setOn: { levels, values } }: ImageInfo): void {
-  const [low_limit, high_limit] = span.map((level) => {
-    if (!values) return clamp(Math.round(level), 0, top);
-    return level % 1 ? Number((scale[0] + scale[1] * level).toPrecision(10)) : valueAtLevel(level, scale);
-  });
-  insertStep(suggestedStep({ op: "stretch", method: "manual", low_limit, high_limit, set_on: { levels, values } }), 0);
-}
+/** A device's bytes need that device's steps, which a goal replaces. */
+const formatForGoal = (): Partial<Job> => (isPacked(job.peek().format) ? { format: "png" } : {});
+
+export const startFromGoal = (title: keyof typeof GOALS) =>
+  startAsShown(`“${title}”`, GOALS[title], 0, formatForGoal());
 
 let suggested: Step[] | undefined;
 
@@ -59,9 +59,11 @@ let suggested: Step[] | undefined;
 export function trySample(name: string): void {
   batch(() => {
     if (!hasChosenSteps() || steps.value === suggested) {
-      startFromGoal(FOR_SAMPLE[name] ?? [{ op: "equalize" }]);
+      startFrom(FOR_SAMPLE[name] ?? [{ op: "equalize" }], 0, formatForGoal());
       suggested = steps.value;
     }
     openSource({ kind: "sample", name });
   });
 }
+
+export { stretchAsShown } from "./as-shown";

@@ -2,9 +2,9 @@
 
 import { batch, computed, signal } from "@preact/signals";
 import type { ImageInfo, StepJson } from "../../engine/protocol";
-import type { Operation } from "../../engine/site";
-import { problem } from "../messages";
+import { problem, remarks } from "../messages";
 import { changeJob, type Job, job, reviseEverywhere, travel } from "./job";
+import { withStepEdited, withStepPlaced } from "./order";
 import { fromJson, type Step, toJson, withSuggestions } from "./step";
 
 export const steps = computed(() => job.value.steps);
@@ -58,37 +58,36 @@ export const setSteps = (json: StepJson[], settings: Partial<Job> = {}) => repla
 export const startFrom = (json: StepJson[], opened = 0, settings: Partial<Job> = {}) =>
   replaceAll(json.map(suggestedStep), opened, settings);
 
-/** At the end; but before a step that has reduced the colors, if it would have no effect there, or spoil a palette. */
-export function placeFor({ needsTones, keepsColors, reducesColors }: Operation): number {
-  const at = steps.value.findIndex(
-    ({ enabled, operation }) =>
-      enabled &&
-      operation.reducesColors &&
-      (needsTones ||
-        (!keepsColors && !reducesColors && operation.parameters.some((each) => each.control === "palette"))),
-  );
-  return at < 0 ? steps.value.length : at;
-}
-
-export function insertStep(step: Step, at: number, gestureName = ""): void {
+/** Shows all the steps, with this one open. */
+function changeSteps(next: Step[], opened: Step, gestureName = ""): void {
   batch(() => {
-    changeJob({ steps: steps.value.toSpliced(at, 0, step) }, gestureName);
+    changeJob({ steps: next }, gestureName);
     selectedId.value = null;
-    openedId.value = steps.value[at]?.id ?? null;
+    openedId.value = opened.id;
   });
 }
 
+export const insertStep = (step: Step, at: number) => changeSteps(steps.value.toSpliced(at, 0, step), step);
+
 /** A step starts from the registry's suggestions. In the lab it starts from the textbook's defaults, and comes last. */
-export function addStep(op: string, isForLab = false, gestureName = ""): void {
+export function addStep(op: string, isForLab = false, gestureName = "", before = steps.value): void {
   const step = isForLab ? newStep({ op }) : suggestedStep({ op });
-  insertStep(step, isForLab ? steps.value.length : placeFor(step.operation), gestureName);
+  changeSteps(isForLab ? [...before, step] : withStepPlaced(step, before), step, gestureName);
 }
 
 export function editStep(id: number, change: (step: Step) => Step, gestureName?: string): void {
+  const index = indexOf(id);
+  const old = steps.value[index ?? -1];
+  if (!old) return;
   batch(() => {
-    changeJob({ steps: steps.value.map((step) => (step.id === id ? change(step) : step)) }, gestureName);
+    changeJob({ steps: withStepEdited(old, change(old), steps.value) }, gestureName);
+    const place = indexOf(id) ?? 0;
+    if (place !== index)
+      remarks.value = [
+        `${old.operation.title} is now step ${place + 1}, where it keeps the reduced colors as they are.`,
+      ];
     // An edit after the selected step would not show.
-    if ((indexOf(id) ?? 0) > (selectedIndex.value ?? Number.POSITIVE_INFINITY)) selectedId.value = id;
+    if (place > (selectedIndex.value ?? Number.POSITIVE_INFINITY)) selectedId.value = id;
   });
 }
 

@@ -66,7 +66,12 @@ export function withValues(step: Step, given: Values): Step {
   const orphans = parameters.filter(
     ({ name, belongsTo }) => belongsTo && belongsTo in given && !sameLength(step.values[name], given[belongsTo]),
   );
-  const values = { ...base.values, ...Object.fromEntries(orphans.map(({ name }) => [name, null])), ...given };
+  const newlySet = parameters.filter((each) => each.name in given && given[each.name] !== each.default);
+  const rivals = parameters.filter((other) =>
+    newlySet.some((each) => each.insteadOf.includes(other.name) || other.insteadOf.includes(each.name)),
+  );
+  const unset = Object.fromEntries([...orphans, ...rivals].map((each) => [each.name, each.default]));
+  const values = { ...base.values, ...unset, ...given };
   const hasRectangle = parameters.some(({ name, control }) => control === "region" && values[name]);
   if (base === step || hasRectangle || !base.setOn || base.setOn === "values") return { ...base, values };
   const { size: _, placement: __, ...setOn } = base.setOn;
@@ -75,6 +80,11 @@ export function withValues(step: Step, given: Values): Step {
 
 export function setValues(id: number, values: Values, isGesture = false): void {
   editStep(id, (step) => withValues(step, values), isGesture ? `${id} ${Object.keys(values)}` : "");
+}
+
+/** A value that was read from a file, whose name the step's card then shows. */
+export function setValueFrom(id: number, name: string, value: unknown, fileName?: string): void {
+  editStep(id, (step) => ({ ...withValues(step, { [name]: value }), fileNames: { [name]: fileName } }));
 }
 
 export const setValue = (id: number, name: string, value: unknown, isGesture = false) =>

@@ -12,6 +12,8 @@ export interface Step {
   enabled: boolean;
   /** The picture that its levels and rectangles belong to. A stored step may have none, and is taken as it stands. */
   setOn: SetOnJson | "values" | null;
+  /** By parameter, the name of the file that its value was read from. No link or recipe holds these. */
+  fileNames?: Record<string, string | undefined>;
 }
 
 export function toJson({ operation, values, enabled, setOn }: Step): StepJson {

@@ -20,5 +20,9 @@ export async function prepareOffline(): Promise<void> {
   });
   await workbench.python.up(); // Not before: it would compete with the first visit's own downloads.
   prepareSnapshot();
-  await workers?.register(siteUrl("sw.js")).catch(() => {});
+  const registration = await workers?.register(siteUrl("sw.js")).catch(() => {});
+  const refill = () => document.hidden || registration?.active?.postMessage("refill");
+  refill();
+  addEventListener("online", refill);
+  document.addEventListener("visibilitychange", refill);
 }

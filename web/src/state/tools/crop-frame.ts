@@ -1,6 +1,7 @@
 /** The frame of the open crop step, and the proportions that it is locked to. */
 
 import { computed, signal } from "@preact/signals";
+import type { Pair } from "../../engine/protocol";
 import type { Parameter } from "../../engine/site";
 import { isCropping, openedIndex, openedStep, steps } from "../job/recipe";
 import { restated, setValue } from "../job/settings";
@@ -62,6 +63,20 @@ export const cropFrame = computed(() => {
 
 export function setFrame(box: Box): void {
   if (openedStep.value) setValue(openedStep.value.id, name.value, box, true);
+}
+
+/** Under a lock, the other side follows the one that was typed, and the frame moves as far as it must to fit. */
+export function typeFrame(typed: Box): void {
+  const [frame, shape] = [cropFrame.value, ratio.value];
+  const [x, y, width, height] = typed;
+  if (!frame || !shape || (width === frame.box[2] && height === frame.box[3])) {
+    setFrame(typed);
+    return;
+  }
+  const [across, down] = frame.size;
+  const wide = Math.min(width === frame.box[2] ? height * shape : width, across, down * shape);
+  const [newWidth, newHeight] = [wide, wide / shape].map((side) => Math.max(1, Math.round(side))) as Pair;
+  setFrame([Math.min(x, across - newWidth), Math.min(y, down - newHeight), newWidth, newHeight]);
 }
 
 export function lockProportions(chosen: string): void {

@@ -3,7 +3,8 @@
 import { batch, computed, signal } from "@preact/signals";
 import type { Pair, Pane } from "../../engine/protocol";
 import { changeJob } from "../job/job";
-import { addStep, openedStep, openStep, placeFor, steps, suggestedStep } from "../job/recipe";
+import { placeFor } from "../job/order";
+import { addStep, openedStep, openStep, steps, suggestedStep } from "../job/recipe";
 import { setValues } from "../job/settings";
 import { workbench } from "../workbench";
 import { eyedroppersOf, LEVELS_OPERATION, takenOver } from "./handles";
@@ -24,7 +25,7 @@ export function startPicking(tone: (typeof TONES)[number]): void {
   batch(() => {
     if (!eyedropper()) {
       // If such steps stand where a new one would go, they are the last pick's.
-      const earlier = steps.peek().slice(0, placeFor(LEVELS_OPERATION));
+      const earlier = steps.peek().slice(0, placeFor(LEVELS_OPERATION, steps.peek()));
       const first = earlier[earlier.findLastIndex((step) => step.operation !== LEVELS_OPERATION || !step.enabled) + 1];
       if (first) openStep(first.id);
       else addStep(LEVELS_OPERATION.name);

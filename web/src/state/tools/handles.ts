@@ -114,9 +114,11 @@ export const handles = computed<Handle[]>(() => {
 });
 
 /** The value that puts a handle at a level. */
-export function valueAt({ parameter, bounds: [low, high] }: Handle, level: number): number {
+export function valueAt({ parameter, value, bounds: [low, high] }: Handle, level: number): number {
   const within = clamp(level, low, high);
-  return parameter.handle?.between ? -Math.log2((within - low) / (high - low)) : within;
+  if (!parameter.handle?.between) return within;
+  // With black and white at one level, there are no middle tones to move.
+  return high > low ? -Math.log2((within - low) / (high - low)) : value;
 }
 
 /** A step that finds its levels by itself becomes manual, and its other levels stay where they were. */

@@ -1,14 +1,13 @@
-import type { Channel, Chart } from "../../engine/protocol";
+import type { Channel } from "../../engine/protocol";
 import type { Shown } from "../../machine/result";
-import { chartSettings, isLogarithmic, marksClipping, measure, range, setChart } from "../../state/display";
+import { chartSettings, isLogarithmic, marksClipping, range, setChart } from "../../state/display";
 import { pickedTone, picking, startPicking, TONES } from "../../state/tools/eyedropper";
 import { IconButton, toggling } from "../parts/buttons";
 import { boundTo, Checkbox, Select } from "../parts/fields";
-import { ceilingOf } from "./plot";
 
 const CHANNELS: Record<Channel, string> = {
   all: "RGB",
-  luma: "Luma",
+  luma: "Brightness",
   red: "Red",
   green: "Green",
   blue: "Blue",
@@ -55,7 +54,7 @@ export function Eyedroppers() {
 }
 
 /** In the corner of the bars. */
-export function ChartNotes({ chart }: { chart: Chart }) {
+export function ChartNotes() {
   const chosen = range.value?.side === "before" ? range.value.span : null;
   const zoomIn = () => {
     range.value = null;
@@ -63,7 +62,6 @@ export function ChartNotes({ chart }: { chart: Chart }) {
   };
   return (
     <div class="row chart-notes hint">
-      {ceilingOf(chart, measure.value, isLogarithmic.value) && <span>▲ Off the scale</span>}
       {chosen && (
         <button type="button" onClick={zoomIn}>
           Zoom to the range

@@ -119,7 +119,7 @@ function OneSide({ shown, side, children }: { shown: Shown; side: Side; children
     >
       <PointedLevels chart={chart} side={side} />
       {isBefore && <CurvePoints chart={chart} />}
-      {isBefore && <ChartNotes chart={chart} />}
+      {isBefore && <ChartNotes />}
       <Handles chart={chart} isOutput={!isBefore} />
     </Histogram>
   );

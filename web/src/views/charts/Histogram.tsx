@@ -8,6 +8,7 @@ import { drag } from "../parts/drag";
 import { count, percent } from "../parts/format";
 import { useSize } from "../parts/use-size";
 import { heightMeaning } from "./bars";
+import { CurveAxis, comesOut, curveName } from "./CurveAxis";
 import { endsOf, levelsOf, perChannel, shareOf, spanText, unitName } from "./level-axis";
 import { ceilingOf, createPlot, type Drawing, MARGINS, plotData } from "./plot";
 
@@ -121,25 +122,29 @@ export function Histogram(props: Props) {
         <h3>{title}</h3>
         {tools}
       </figcaption>
-      <div class="instrument">
-        <div
-          class="plot"
-          ref={box}
-          onPointerDown={press}
-          onPointerMove={(event) => setHovered(binAt(event))}
-          onPointerLeave={(event) => event.pointerType === "touch" || setHovered(null)}
-          onWheel={zoom}
-        />
-        <p class="height-meaning">
-          {heightMeaning(chart, measure.value, (size[0] - MARGINS.left - MARGINS.right) * devicePixelRatio)}
+      <div
+        class="instrument"
+        onPointerMove={(event) => setHovered(binAt(event))}
+        onPointerLeave={(event) => event.pointerType === "touch" || setHovered(null)}
+      >
+        <div class="plot" ref={box} onPointerDown={press} onWheel={zoom} />
+        <p class="legend">
+          <span class="height-meaning" title="Where the screen has no room for every bar, the tallest are drawn.">
+            {heightMeaning(chart, measure.value)}
+          </span>
+          {ceiling !== null && (
+            <span title="These bars are cut short, so that the others can be seen.">▲ Off the scale</span>
+          )}
+          {overlay && <span class="curve-name">{curveName(overlay)}</span>}
         </p>
         <div class="over" style={{ left: `${MARGINS.left}px`, right: `${MARGINS.right}px`, top: `${MARGINS.top}px` }}>
           <div class="ramp" style={{ background: rampOf(chart, shades ?? [0, chart.levels - 1]) }} />
+          {overlay && <CurveAxis overlay={overlay} />}
           {bin !== null && (
             <>
               <div class="cursor" style={{ left: `${at}%` }} />
               <p class="tip readout" style={{ left: `${at}%`, translate: `-${at}%` }}>
-                {hoverText(chart, bin)}
+                {hoverText(chart, bin)} {overlay && <span>{comesOut(overlay, chart, [low, high])}</span>}
               </p>
             </>
           )}

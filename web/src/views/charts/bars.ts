@@ -27,12 +27,9 @@ export const barPaths: uPlot.Series.PathBuilder = (plot, series) => {
   return { fill };
 };
 
-/** What a column's height stands for, if the bars have so many columns. */
-export function heightMeaning(chart: Chart, measure: Measure, columns: number): string {
+export function heightMeaning(chart: Chart, measure: Measure): string {
   if (measure === "cumulative") return "Pixels up to each level";
-  const { bins } = chart;
-  const each = levelCount(chart) / bins;
+  const each = levelCount(chart) / chart.bins;
   const bin = each === 1 ? "level" : `${each % 1 ? "about " : ""}${Number(each.toFixed(each < 10 ? 1 : 0))} levels`;
-  const crowded = bins > columns && columns > 0 ? `; the tallest of ${Math.ceil(bins / columns)} in each column` : "";
-  return `${measure === "pdf" ? "Share of pixels" : "Pixels"} per ${bin}${crowded}`;
+  return `${measure === "pdf" ? "Share of pixels" : "Pixels"} per ${bin}`;
 }

@@ -21,7 +21,7 @@ export interface Drawing {
 const FEW_BARS = 32;
 
 /** Around the bars, in CSS pixels. The ramp and the handles keep the same margins. */
-export const MARGINS = { left: 38, right: 16, top: 18 };
+export const MARGINS = { left: 38, right: 38, top: 18 };
 export const colorName = (channel: string) => (["red", "green", "blue"].includes(channel) ? channel : "gray");
 
 /** With six digits, so that two more can give it an opacity. */

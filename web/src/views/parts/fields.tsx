@@ -3,6 +3,7 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Scale } from "../../engine/protocol";
 import { clamp } from "../../state/clamp";
 import { isPlain, levelAtValue, valueAtLevel } from "../../state/true-values";
+import { readingsOf, validReadings } from "./typed-number";
 
 /** The props of a field that shows a signal, and sets it. */
 export const boundTo = <T,>(signal: Signal<T>) => ({
@@ -27,39 +28,60 @@ interface NumberFieldProps {
   "aria-describedby"?: string;
 }
 
-/** Passes on each valid number as it is typed. An invalid one stays, with the reason. */
+/**
+ * Passes on each valid number as it is typed. An invalid one stays, with the reason.
+ * It is a text field, because a browser's own number field drops a typed comma, and so reads 0,8 as 8.
+ */
 export function NumberField({ value, min, max, step = 1, whole = true, onValue, onEmpty, ...rest }: NumberFieldProps) {
   const input = useRef<HTMLInputElement>(null);
-  const [isWrong, setWrong] = useState(false);
+  const [complaint, setComplaint] = useState("");
   useLayoutEffect(() => {
     const field = input.current as HTMLInputElement;
-    if (field.valueAsNumber !== value) field.value = String(value ?? "");
-    setWrong(false);
+    if (value === null || !readingsOf(field.value).includes(value)) field.value = String(value ?? "");
+    setComplaint("");
   }, [value]);
   const read = (isFinal: boolean) => {
     // A field that is removed while it has the focus reports a last change.
     if (!input.current) return;
-    const { valueAsNumber: typed, value: text, validity } = input.current;
-    const isValid = typed >= min && typed <= max && (!whole || Number.isInteger(typed));
-    const isLeftEmpty = onEmpty !== undefined && text === "" && !validity.badInput;
-    setWrong(!isValid && !isLeftEmpty && (isFinal || typed > max));
-    if (isValid && typed !== value) onValue(typed);
+    const text = input.current.value;
+    const [typed, other] = validReadings(text, min, max, whole);
+    const isLeftEmpty = onEmpty !== undefined && text.trim() === "";
+    const isWrong = typed === undefined && !isLeftEmpty && (isFinal || (readingsOf(text).at(-1) ?? max) > max);
+    const wanted = `Use ${whole ? "a whole" : "a"} number${max < 1e300 ? ` from ${min} to ${max}` : ""}.`;
+    setComplaint(other !== undefined ? `Write ${typed} or ${other}, without the comma.` : isWrong ? wanted : "");
+    if (typed !== undefined && other === undefined && typed !== value) onValue(typed);
     else if (isLeftEmpty && value !== null) onEmpty();
+  };
+  const stepBy = (event: KeyboardEvent) => {
+    const way = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+    if (!way || !input.current) return;
+    event.preventDefault();
+    const from = value ?? readingsOf(rest.placeholder ?? "")[0] ?? 0;
+    input.current.value = String(clamp(Number((from + way * (step === "any" ? 1 : step)).toPrecision(12)), min, max));
+    read(true);
   };
   return (
     <>
       <input
         ref={input}
-        type="number"
-        {...{ min, max, step, ...rest }}
-        aria-invalid={isWrong}
+        type="text"
+        class="number-field"
+        role="spinbutton"
+        // A phone's keypad for numbers may have no minus.
+        inputMode={min < 0 ? "text" : whole ? "numeric" : "decimal"}
+        autocomplete="off"
+        {...rest}
+        aria-valuemin={min}
+        aria-valuemax={max}
+        aria-valuenow={value ?? undefined}
+        aria-invalid={complaint !== ""}
         onInput={() => read(false)}
         onChange={() => read(true)}
+        onKeyDown={stepBy}
       />
-      {isWrong && (
+      {complaint && (
         <span class="wrong" role="alert">
-          Use {whole ? "a whole" : "a"} number{max < 1e300 && ` from ${min} to ${max}`}. {value ?? "The default"} is
-          still in use.
+          {complaint} {value ?? "The default"} is still in use.
         </span>
       )}
     </>

@@ -9,7 +9,7 @@ import { takeFiles } from "../parts/buttons";
 const hasFiles = (event: DragEvent) => event.dataTransfer?.types.includes("Files");
 const isTyping = ({ target }: Event) =>
   target instanceof Element &&
-  target.closest("textarea, [contenteditable], input[type=text], input[type=search]") !== null;
+  target.closest("textarea, [contenteditable], input[type=text]:not([role=spinbutton]), input[type=search]") !== null;
 
 export function listenForFiles(input: HTMLInputElement): void {
   const take = () => openFiles(takeFiles(input));

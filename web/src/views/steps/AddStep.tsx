@@ -1,8 +1,9 @@
 import { useState } from "preact/hooks";
 import { site } from "../../engine/site";
 import { isLabOpen } from "../../state/display";
-import { GOALS, startFromGoal } from "../../state/job/goals";
-import { addStep } from "../../state/job/recipe";
+import { addStepAsShown } from "../../state/job/as-shown";
+import { GOAL_KEYWORDS, GOALS, startFromGoal } from "../../state/job/goals";
+import { addStep, steps } from "../../state/job/recipe";
 import { Dialog } from "../parts/Dialog";
 
 const OFFERED = site.operations.filter(({ isOffered }) => isOffered);
@@ -14,16 +15,20 @@ interface GoalsProps {
 }
 
 export function Goals({ matching = () => true, onChosen }: GoalsProps) {
-  const goals = Object.entries(GOALS).filter(([title]) => matching(title));
+  const goals = (Object.keys(GOALS) as (keyof typeof GOALS)[]).filter((title) =>
+    matching(`${title} ${GOAL_KEYWORDS[title] ?? ""}`),
+  );
   return goals.length === 0 ? null : (
     <fieldset class="chips">
-      <legend class="hint">Start from a goal</legend>
-      {goals.map(([title, recipe]) => (
+      <legend class="hint">
+        {steps.value.length ? "Or start again from a goal, which replaces your steps" : "Start from a goal"}
+      </legend>
+      {goals.map((title) => (
         <button
           key={title}
           type="button"
           onClick={() => {
-            startFromGoal(recipe);
+            startFromGoal(title);
             // These buttons go with the choice, so the focus needs another place.
             if (onChosen) onChosen();
             else document.getElementById("steps")?.focus({ preventScroll: true });
@@ -41,17 +46,22 @@ export function AddStep({ onClose }: { onClose: () => void }) {
   const matching = (text: string) =>
     query
       .toLowerCase()
+      .replaceAll("colour", "color")
       .split(/\s+/)
       .every((word) => text.toLowerCase().includes(word));
-  const found = OFFERED.filter(({ title, explanation, parameters }) =>
+  const found = OFFERED.filter(({ title, explanation, keywords, parameters }) =>
     matching(
-      [title, explanation, ...parameters.flatMap((each) => [each.label, ...Object.values(each.choices ?? {})])].join(
-        " ",
-      ),
+      [
+        title,
+        explanation,
+        keywords,
+        ...parameters.flatMap((each) => [each.label, ...Object.values(each.choices ?? {})]),
+      ].join(" "),
     ),
   );
   const add = (name: string) => {
-    addStep(name, isLabOpen.value);
+    if (isLabOpen.value) addStep(name, true);
+    else addStepAsShown(name);
     onClose();
   };
   const search = (
@@ -59,7 +69,7 @@ export function AddStep({ onClose }: { onClose: () => void }) {
       type="search"
       class="grow"
       aria-label="Search the steps"
-      placeholder="Search, as for Otsu or gamma"
+      placeholder="Try exposure, or Otsu"
       onInput={(event) => setQuery(event.currentTarget.value)}
       onKeyDown={(event) => {
         const best = found.find(({ title }) => title.toLowerCase().startsWith(query.toLowerCase())) ?? found[0];

@@ -38,7 +38,7 @@ export function DevicePicker({ onClose }: { onClose: () => void }) {
           ×
           <NumberField
             aria-label="Device height"
-            placeholder="roll"
+            placeholder="any"
             value={height}
             min={1}
             max={MOST_SIDE}
@@ -61,17 +61,17 @@ export function DevicePicker({ onClose }: { onClose: () => void }) {
         {height !== null && (
           <>
             <Checkbox
-              label="It stands upright, so turn the picture"
+              label="The screen hangs upright, like a portrait"
               value={Boolean(device.isUpright)}
               onValue={(isUpright) => change({ isUpright })}
             />
             <Checkbox
-              label={`Its driver takes ${height}×${width}`}
+              label={`The screen's software expects the picture on its side, ${height} wide and ${width} high`}
               value={Boolean(device.isDrivenTall)}
               onValue={(isDrivenTall) => change({ isDrivenTall })}
             />
             <Checkbox
-              label="Pad the picture instead of cropping it"
+              label="Keep the whole picture, and fill the rest with white"
               value={Boolean(device.isPadded)}
               onValue={(isPadded) => change({ isPadded })}
             />

@@ -2,7 +2,7 @@ import type { Pair } from "../../engine/protocol";
 import { site } from "../../engine/site";
 import { chartSettings } from "../../state/display";
 import { type Box, moved, UNMOVED } from "../../state/regions";
-import { cropFrame, laterSize, lockProportions, proportions, SHAPES } from "../../state/tools/crop-frame";
+import { cropFrame, laterSize, lockProportions, proportions, SHAPES, typeFrame } from "../../state/tools/crop-frame";
 import { BoxFields } from "../parts/BoxFields";
 import { Select } from "../parts/fields";
 import type { ControlProps } from "./control-props";
@@ -15,7 +15,7 @@ function FrameControl({ value, set }: ControlProps) {
   const { width, height } = laterSize.value ?? {};
   return (
     <div class="row">
-      {cropFrame.value && <BoxFields {...cropFrame.value} onBox={(typed) => set(typed, true)} />}
+      {cropFrame.value && <BoxFields {...cropFrame.value} onBox={typeFrame} />}
       <Select
         aria-label="Proportions"
         value={proportions.value === "resize" && !width ? "free" : proportions.value}

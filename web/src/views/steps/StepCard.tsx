@@ -1,6 +1,7 @@
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Parameter } from "../../engine/site";
 import { chartSettings, isLabOpen } from "../../state/display";
+import { takeAdvice } from "../../state/job/as-shown";
 import {
   moveStep,
   openedStep,
@@ -13,32 +14,13 @@ import {
 } from "../../state/job/recipe";
 import { matters, restated } from "../../state/job/settings";
 import type { Step } from "../../state/job/step";
-import { image, shown } from "../../state/workbench";
+import { image, shown, view } from "../../state/workbench";
 import { IconButton } from "../parts/buttons";
 import { ContactSheet } from "./ContactSheet";
 import { Control } from "./Control";
+import { settingsLine } from "./settings-line";
 
 const STEP_TYPE = "application/x-tonescope-step";
-
-/** Its first choice, and whatever is not at its default. */
-function settingsLine({ values }: Step, parameters: Parameter[]): string {
-  const first = parameters.find((each) => each.choices);
-  const said = parameters.filter(
-    (each) =>
-      each === first ||
-      (values[each.name] !== null && JSON.stringify(values[each.name]) !== JSON.stringify(each.default)),
-  );
-  return said
-    .map(({ name, label, control, choices }) => {
-      const value = values[name];
-      if (typeof value === "string" && choices) return choices[value];
-      if (control === "palette") return `${(value as unknown[]).length} colors`;
-      if (control === "grid" || control === "region") return `${label} ${(value as number[]).slice(-2).join("×")}`;
-      if (control === "points") return `${(value as unknown[]).length} points`;
-      return typeof value === "number" || control === "color" ? `${label} ${value}` : label;
-    })
-    .join(" · ");
-}
 
 export function StepCard({ step: stored, index }: { step: Step; index: number }) {
   const step = restated(stored);
@@ -49,11 +31,16 @@ export function StepCard({ step: stored, index }: { step: Step; index: number })
   useEffect(() => {
     if (isOpen && index > 0) card.current?.scrollIntoView({ block: "nearest" });
   }, [isOpen]);
+  // An edit can move the step, and moving an element takes the focus from it.
+  const focused = card.current?.contains(document.activeElement) ? (document.activeElement as HTMLElement) : null;
+  useLayoutEffect(() => focused?.focus(), [index]);
 
   const stages = shown.value?.stages ?? [];
   // Steps after the selected one have not run, so the last known stage stands in for their input.
   const input = stages.slice(0, index + 1).findLast(Boolean) ?? image.value?.info ?? null;
   const output = stages[index + 1] ?? null;
+  // It names a place among the steps, so it holds only for those that it was made for.
+  const advice = shown.value?.view.steps === view.value?.steps ? stages[index]?.advice : null;
   const offered = operation.parameters.filter(
     (each) =>
       matters(each, values) &&
@@ -105,7 +92,7 @@ export function StepCard({ step: stored, index }: { step: Step; index: number })
           onClick={toggle}
         >
           {index + 1}. {operation.title}
-          <span class="hint">{isOpen ? operation.explanation : settingsLine(step, offered)}</span>
+          {!isOpen && <span class="hint">{settingsLine(step, offered)}</span>}
         </button>
         {isOpen && index < steps.value.length - 1 && (
           <IconButton
@@ -128,8 +115,19 @@ export function StepCard({ step: stored, index }: { step: Step; index: number })
         )}
         <IconButton icon="close" label={`Remove ${name}`} onClick={remove} />
       </div>
+      <div role="status">
+        {advice && (
+          <p class="row note advice">
+            <span class="grow">{advice.text}</span>
+            <button type="button" onClick={() => takeAdvice(advice)}>
+              {advice.action}
+            </button>
+          </p>
+        )}
+      </div>
       {enabled && isOpen && (
         <div class="stack settings">
+          <p class="purpose">{operation.explanation}</p>
           <div class="controls">{controls(false)}</div>
           <div class="row extras">
             {more.length > 0 && (

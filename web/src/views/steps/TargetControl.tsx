@@ -18,12 +18,15 @@ export function TargetControl({ step, parameter, value, set, field }: ControlPro
       <Select
         {...field}
         value={isGiven ? "given" : value}
-        choices={{ ...parameter.choices, ...(isGiven && { given: "Your histogram" }) }}
+        choices={{
+          ...parameter.choices,
+          ...(isGiven && { given: step.fileNames?.[parameter.name] ?? "Your histogram" }),
+        }}
         onValue={set}
       />
       <div class="row drop-zone" {...takesDrops(read)}>
         {isGiven && <Sketch weights={row} />}
-        <p class="hint">Drop a second image here to take its histogram.</p>
+        <p class="hint">Drop a second image here to take on its tones and colors.</p>
         <FileButton onFile={read}>Choose a reference</FileButton>
       </div>
       <TextEntry
