@@ -93,8 +93,12 @@ def by_tables(frame: Measurable, transfers: list[Transfer], channels: str, count
 
     def relight(target: Frame) -> Work[Frame]:
         gray = yield from target.brightness(channels, len(tables[0]))
-        table = table_for(gray.base, tables[0])
-        return (yield from relit(target, channels, gray, lambda old, _: look_up(old, table), len(tables[0])))
+        table, levels = table_for(gray.base, tables[0]), len(tables[0])
+        if through := SPACES[channels].through_table:
+            work = target.recolored(lambda color, rows: through(color, color_of(gray.read(rows)), table, levels))
+        else:
+            work = relit(target, channels, gray, lambda old, _: look_up(old, table), levels)
+        return (yield from work)
 
     return Change(relight, tuple(transfers), counts, axis="luma")
 

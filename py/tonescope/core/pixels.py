@@ -182,7 +182,44 @@ def _contiguous(image: Image) -> Image:
     """A turned photo is copied by tiles and by channel: three times as fast as NumPy's own order."""
     if image.ndim == 2 or image.flags.c_contiguous:
         return np.ascontiguousarray(image)
+    if _is_padded_rgb(image):
+        return _without_padding(image)
     result = np.empty(image.shape, image.dtype)
     for y, x, sample in product(range(0, len(image), _TILE), range(0, image.shape[1], _TILE), range(image.shape[2])):
         result[y : y + _TILE, x : x + _TILE, sample] = image[y : y + _TILE, x : x + _TILE, sample]
     return result
+
+
+def _is_padded_rgb(image: Image) -> bool:
+    """Whether each pixel is the first three bytes of a word of four, as Pillow keeps them."""
+    is_in_words = not any(number % 4 for number in (*image.strides[:2], image.ctypes.data))
+    return image.dtype == np.uint8 and image.shape[2] == 3 and image.strides[2] == 1 and is_in_words
+
+
+def _without_padding(image: Image) -> Image:
+    """Whole words are turned by NumPy and packed by Pillow, each of which is quick at its part."""
+    height, width = image.shape[:2]
+    words = np.lib.stride_tricks.as_strided(image, (height, width, 4), writeable=False).view(np.uint32)[..., 0]
+    result, across = np.empty(image.shape, np.uint8), width if abs(image.strides[1]) == 4 else _TILE
+    for rows in row_strips(height, width):
+        strip = np.empty(words[rows].shape, np.uint32)
+        for x in range(0, width, across):
+            strip[:, x : x + across] = words[rows, x : x + across]
+        result[rows] = np.frombuffer(sharing_pixels(strip, "RGBX").tobytes("raw", "RGB"), np.uint8).reshape(
+            -1, width, 3
+        )
+    return result
+
+
+def sharing_pixels(array: Array, mode: str) -> Pillow.Image:
+    """A Pillow image of 1 or 4 bytes to a pixel that lies in the array's own memory."""
+    return Pillow.frombuffer(mode, (array.shape[1], array.shape[0]), array, "raw", mode, 0, 1)
+
+
+def padded_rgb(image: Image) -> Pillow.Image:
+    """Contiguous 8-bit RGB as Pillow's RGBX. This takes a third of the time of `fromarray`."""
+    words, flat = np.empty(image.shape[:2], np.uint32), image.reshape(-1)
+    # Each pixel is read together with the first byte of the next. The last has no next.
+    words.reshape(-1)[:-1] = np.ndarray(words.size - 1, np.uint32, flat, strides=(3,))
+    words.reshape(-1)[-1:].view(np.uint8)[:3] = flat[-3:]
+    return sharing_pixels(words, "RGBX")

@@ -74,6 +74,10 @@ CONVERSIONS = {
 TO_VECTOR, FROM_VECTOR = _by_type("", "fd14", "fd13"), _by_type("", "fd2100", "fd1f00")
 SPREAD, SET_LANE, GET_LANE = b"\xfd\x11", b"\xfd\x1c", b"\xfd\x1b"
 LANES_TO_FLOATS, LANES_TO_INTS = b"\xfd\xfa\1", b"\xfd\xf8\1"
+SHUFFLE, VECTOR, AND_VECTORS = b"\xfd\x0d", b"\xfd\x0c", b"\xfd\x4e"
+# By the number of bytes: loading the start of a vector, and loading and storing one lane of it.
+LOAD_START = {4: b"\xfd\x5c", 8: b"\xfd\x5d"}
+LOAD_LANE, STORE_LANE = {4: b"\xfd\x56", 8: b"\xfd\x57"}, {4: b"\xfd\x5a", 8: b"\xfd\x5b"}
 IN_VECTORS = {
     "min": _by_type("", "fdf601", "fdea01", "fdea01"),
     "max": _by_type("", "fdf701", "fdeb01", "fdeb01"),

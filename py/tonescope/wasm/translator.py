@@ -21,7 +21,8 @@ import numpy as np
 
 from . import encoding as wasm
 from .encoding import BOOL, FLOAT, FLOAT32, INT
-from .quads import quad, wholes
+from .interleaving import loaded_quads, stored_quads
+from .quads import put_quads, quad, quads_at, wholes
 from .values import Buffer, Code, Function, Part, Unsupported, choice, converted, copy, exactly, packed, type_of, whole
 
 _SYMBOLS: dict[type, str] = {
@@ -270,7 +271,7 @@ class Translator:
                 return self.value(chosen if condition else other)
             case ast.Call(func=function, args=arguments):
                 called = self.value(function)
-                if inspect.isfunction(called) and called not in (quad, wholes):
+                if inspect.isfunction(called) and called not in (quad, wholes, quads_at, put_quads):
                     return self._inlined(called, arguments)
                 return self._builtin(called, [self.value(argument) for argument in arguments])
         raise Unsupported(f"a pixel loop cannot use this form of {type(node).__name__}")
@@ -302,6 +303,10 @@ class Translator:
                 return packed(values)
             case [Code() as value] if function is wholes:
                 return self.target.lanes(value)
+            case [Buffer() as items, start, int(channels)] if function is quads_at:
+                return loaded_quads(self.target, items, start, channels)
+            case [Buffer() as items, start, list(channels)] if function is put_quads:
+                return stored_quads(self.target, items, start, channels)
             case [Buffer(length=length)] if function is len:
                 return length
             case [Code() as value] if function in _CASTS:

@@ -207,6 +207,25 @@ class Function:
         reads = [settled.instructions + wasm.GET_LANE + bytes([lane]) + wasm.TO_64_BITS for lane in range(4)]
         return [Code(INT, code) for code in (setup + reads[0], *reads[1:])]
 
+    def span(self, buffer: Buffer, start: object, count: int) -> tuple[bytes, Variable]:
+        """Instructions that find where so many items begin, and the variable that then holds that address."""
+        setup, first = self.kept(Code(INT, exactly(INT, start)))
+        if self.is_checked:
+            setup += self.require(self.binary(">=", first, 0), "index out of range")
+            setup += self.require(
+                self.binary("<=", self.binary("+", first, count), buffer.length), "index out of range"
+            )
+        code, address = self.kept(Code(BOOL, _address(buffer, first)))
+        return setup + code, address
+
+    def fitting(self, buffer: Buffer, value: object) -> object:
+        """The value, checked against the buffer's type if everything is checked."""
+        if self.is_checked and wasm.ITEMS[buffer.dtype][0] == INT:
+            limits = np.iinfo(buffer.dtype)
+            for symbol, limit in ((">=", limits.min), ("<=", limits.max)):
+                value = self.guarded(value, symbol, limit, f"the value does not fit {buffer.dtype}")
+        return value
+
     def _access(self, buffer: Buffer, index: Any) -> tuple[bytes, bytes]:
         """An item's address, and what follows the instruction that loads or stores it."""
         setup, offset = b"", 0
@@ -236,12 +255,8 @@ class Function:
 
     def store(self, buffer: Buffer, index: object, value: object) -> bytes:
         kind, _, store = wasm.ITEMS[buffer.dtype]
-        if self.is_checked and kind == INT:
-            limits = np.iinfo(buffer.dtype)
-            for symbol, limit in ((">=", limits.min), ("<=", limits.max)):
-                value = self.guarded(value, symbol, limit, f"the value does not fit {buffer.dtype}")
         self.written.add(buffer.origin)
-        setup, settled = self.kept(value)  # Python computes the value before the index.
+        setup, settled = self.kept(self.fitting(buffer, value))  # Python computes the value before the index.
         address, offset = self._access(buffer, index)
         return setup + address + exactly(kind, settled) + store + offset
 

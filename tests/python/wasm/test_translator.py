@@ -13,12 +13,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from tonescope.wasm import Floats, Ints, Singles, loop, quad, wholes
+from tonescope.wasm import Floats, Ints, Singles, loop, put_quads, quad, quads_at, wholes
 from tonescope.wasm.loops import LoopFault
 from tonescope.wasm.translator import TranslationError
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=250)
 NAMES = {"math": math, "np": np, "quad": quad, "wholes": wholes, "Ints": Ints, "Floats": Floats, "Singles": Singles}
+NAMES |= {"quads_at": quads_at, "put_quads": put_quads}
 SERIAL = itertools.count()
 
 
@@ -147,6 +148,31 @@ WITH_QUADS = program(
 @given(st.lists(st.integers(-70000, 70000), min_size=4, max_size=4))
 def test_quads(values):
     agree(WITH_QUADS, np.array(values), np.zeros(4, int))
+
+
+@pytest.mark.parametrize("is_checked", [False, True])
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+@pytest.mark.parametrize(("source", "target"), list(itertools.product([np.uint8, np.uint16], repeat=2)))
+def test_interleaved_quads_touch_only_their_own_items(source, target, channels, is_checked, monkeypatch):
+    monkeypatch.setattr(loop, "checks_everything", is_checked)
+    factor = 0.9 * np.iinfo(target).max / np.iinfo(source).max
+    body = f"four = quads_at(a, 1, {channels})\n"
+    body += f"put_quads(out, 3, [four[{channels - 1} - each] * {factor} + each for each in range({channels})])"
+    values = np.random.default_rng(1).integers(0, np.iinfo(source).max, 20, source)
+    agree(program(body), values, np.full(24, 77, target))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("four = quads_at(a, 1, 1)", "index"),
+        ("put_quads(out, -1, quads_at(a, 0, 1))", "index"),
+        ("four = quads_at(a, 0, 1); put_quads(out, 0, [four[0] * 99])", "fit uint8"),
+    ],
+)
+def test_interleaved_quads_are_checked_too(line, message):
+    with pytest.raises(LoopFault, match=message):
+        program(line)(np.arange(4, dtype=np.uint8), np.zeros(4, np.uint8))
 
 
 @pytest.mark.parametrize(

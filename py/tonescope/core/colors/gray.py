@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from ...wasm import Fixed, Ints, loop, quad, wholes
-from ..pixels import Array, Image
+from ...wasm import Fixed, Ints, loop, put_quads, quad, quads_at
+from ..pixels import Array, Image, depth_of
 from ..tables import look_up
 
 # Weights of R, G and B. Gray is their weighted mean, rounded half up.
@@ -20,16 +20,21 @@ _LIGHT_STEPS = 257
 
 
 @loop
-def _weigh(rgb: Ints, gray: Ints, weights: Fixed[tuple[int, int, int]], total: Fixed[int]) -> None:
-    assert len(rgb) == 3 * len(gray)
-    for pixel in range(len(gray)):
+def _weigh(rgb: Ints, gray: Ints, weights: Fixed[tuple[int, int, int]], total: Fixed[int], fours: int) -> None:
+    """The first `fours` pixels are taken four at a time, in float32."""
+    assert len(rgb) == 3 * len(gray) and fours >= 0 and fours <= len(gray) and fours % 4 == 0
+    for pixel in range(0, fours, 4):
+        red, green, blue = quads_at(rgb, 3 * pixel, 3)
+        put_quads(gray, pixel, [(red * weights[0] + green * weights[1] + blue * weights[2] + total // 2) / total])
+    for pixel in range(fours, len(gray)):
         at = 3 * pixel
         gray[pixel] = (rgb[at] * weights[0] + rgb[at + 1] * weights[1] + rgb[at + 2] * weights[2] + total // 2) // total
 
 
 def weighed(rgb: Image, weights: tuple[int, int, int]) -> Image:
-    gray = np.empty(rgb.shape[:2], rgb.dtype)
-    _weigh(np.ascontiguousarray(rgb), gray, weights, sum(weights))
+    gray, total = np.empty(rgb.shape[:2], rgb.dtype), sum(weights)
+    is_exact = depth_of(rgb) * total <= 1 << 24  # In float32.
+    _weigh(np.ascontiguousarray(rgb), gray, weights, total, gray.size // 4 * 4 * is_exact)
     return gray
 
 
@@ -38,20 +43,19 @@ def to_gray(rgb: Image, method: str = "opencv") -> Image:
 
 
 @loop
-def _relight(rgb: Ints, old: Ints, new: Ints, result: Ints, levels: int) -> None:
-    """Four pixels at a time, in float32."""
-    assert len(rgb) == len(result) and len(rgb) == 3 * len(old) and len(old) == len(new) and len(old) % 4 == 0
+def _relight(rgb: Ints, old: Ints, new: Ints, result: Ints, levels: int, is_table: Fixed[bool]) -> None:
+    """Four pixels at a time, in float32. `new` has an item for each pixel, or as a table for each level of `old`."""
+    assert len(rgb) == len(result) and len(rgb) == 3 * len(old) and len(old) % 4 == 0
+    assert is_table or len(old) == len(new)
     # Near black the plain ratio would blow faint color noise up to full saturation.
     damping, top = np.float32(levels / 32), np.float32(levels - 0.75)
     for pixel in range(0, len(old), 4):
-        before, after = quad([old[pixel + lane] for lane in range(4)]), quad([new[pixel + lane] for lane in range(4)])
-        chroma = [quad([rgb[(pixel + lane) * 3 + channel] for lane in range(4)]) - before for channel in range(3)]
+        color, (before,) = quads_at(rgb, 3 * pixel, 3), quads_at(old, pixel, 1)
+        (after,) = [quad([new[old[pixel + lane]] for lane in range(4)])] if is_table else quads_at(new, pixel, 1)
+        chroma = [color[channel] - before for channel in range(3)]
         headroom = (top - after) / (np.maximum(np.maximum(chroma[0], chroma[1]), chroma[2]) + 0.25)
         gain = np.minimum(np.minimum((after + 1) / (before + 1), (after + damping) / (before + damping)), headroom)
-        for channel in range(3):
-            relit = wholes(chroma[channel] * gain + (after + 0.5))
-            for lane in range(4):
-                result[(pixel + lane) * 3 + channel] = relit[lane]
+        put_quads(result, 3 * pixel, [chroma[channel] * gain + (after + 0.5) for channel in range(3)])
 
 
 def with_luma(rgb: Image, old: Image, new: Image, levels: int) -> Image:
@@ -60,13 +64,26 @@ def with_luma(rgb: Image, old: Image, new: Image, levels: int) -> Image:
     One k serves all three channels, so hue cannot shift. It follows the gain in luma, and
     shrinks where a channel would leave the gamut.
     """
-    arrays = [each.reshape(old.size, -1) for each in (rgb, old, new)]
-    arrays = [
-        np.pad(each, ((0, -old.size % 4), (0, 0))) if old.size % 4 else np.ascontiguousarray(each) for each in arrays
-    ]
-    result = np.empty_like(arrays[0])
-    _relight(*arrays, result, levels)
+    return _relit(rgb, old, _in_fours(new), levels, is_table=False)
+
+
+def with_luma_through(rgb: Image, old: Image, table: Array, levels: int) -> Image:
+    """The same as `with_luma` to `table[old]`, in one pass."""
+    assert len(table) >= depth_of(old)
+    return _relit(rgb, old, table, levels, is_table=True)
+
+
+def _relit(rgb: Image, old: Image, new: Array, levels: int, *, is_table: bool) -> Image:
+    colors = _in_fours(rgb)
+    result = np.empty_like(colors)
+    _relight(colors, _in_fours(old), new, result, levels, is_table)
     return result[: old.size].reshape(rgb.shape)
+
+
+def _in_fours(image: Image) -> Array:
+    """A row for each pixel, padded to a multiple of four."""
+    pixels = image.reshape(image.shape[0] * image.shape[1], -1)
+    return np.pad(pixels, ((0, -len(pixels) % 4), (0, 0))) if len(pixels) % 4 else np.ascontiguousarray(pixels)
 
 
 def light_of(encoded: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...wasm import Fixed, Ints, Singles, loop
 from ..pixels import Array, Image, divide_rounding, planes_of, round_half_up
-from .gray import light_of, linear_light, to_gray, weighed, with_luma
+from .gray import light_of, linear_light, to_gray, weighed, with_luma, with_luma_through
 
 _Y_WEIGHTS = (4899, 9617, 1868)
 _WHITE = np.array([0.950456, 1, 1.088754])
@@ -177,10 +177,12 @@ class Space(NamedTuple):
     """Of RGB pixels on so many levels."""
     with_brightness: Callable[[Image, Image, Image, int], Image]
     """From the pixels, their old and new brightness, and the number of levels."""
+    through_table: Callable[[Image, Image, Array, int], Image] | None = None
+    """The same in one pass, where the new brightness is a table of the old."""
 
 
 SPACES = {
-    "luma": Space(lambda rgb, _: to_gray(rgb), with_luma),
+    "luma": Space(lambda rgb, _: to_gray(rgb), with_luma, with_luma_through),
     "ycrcb": Space(lambda rgb, _: weighed(rgb, _Y_WEIGHTS), _with_y),
     "hsv": Space(_value, _with_value),
     "lab": Space(_lightness, _with_lightness),

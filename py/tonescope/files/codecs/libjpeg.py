@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from PIL import features
 
-from ...core.pixels import Array
+from ...core.pixels import Array, sharing_pixels
 from ...core.work import row_strips
 from ..picture import Details
 from ..readers.pillow import open_header, to_array
@@ -34,10 +34,20 @@ def by_pillow(stream: Stream, name: str, *, from_ycc: bool = False, scale: int =
     stored = {"RGB": "YCbCr", "CMYK": "YCCK"}[image.mode] if from_ycc else image.mode
     image.tile = [tile._replace(args=(image.mode, stored)) for tile in image.tile]
     image.decoderconfig = (image.decoderconfig[0], int(not smooths))
-    samples = np.atleast_3d(to_array(image))
+    image.decodermaxblock = len(stream.data)
+    samples = _loaded(image)
     if stored == "YCCK":  # Of that, libjpeg makes the opposites of R, G and B.
         samples[..., :3] ^= 255
     return samples
+
+
+def _loaded(image: Any) -> Array:
+    """Pillow is given an array to decode into, which spares a copy. It keeps RGB in four bytes."""
+    channels = len(image.mode)
+    room = np.zeros((image.height, image.width, 1 if channels == 1 else 4), np.uint8)
+    image.im = shared = sharing_pixels(room, "RGBX" if image.mode == "RGB" else image.mode).im
+    image.load()
+    return room[..., :channels] if image.im is shared else np.atleast_3d(to_array(image))
 
 
 def decoded(stream: Stream, details: Details, *, smooths: bool = True) -> Array:
