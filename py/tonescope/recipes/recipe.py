@@ -51,6 +51,11 @@ class Recipe:
         example = '{"version": 1, "steps": [...]}'
         fields = lowered(given, f"A recipe must be an object such as {example}")
         version = fields.get("version")
+        if isinstance(version, str):
+            raise TonescopeError(
+                f'A recipe needs a "version" that is a number, but this one has the text {brief(version)}. '
+                f"Write the number without quotes, as in {example}."
+            )
         if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
             raise TonescopeError(f'A recipe needs a "version" of 1 or {VERSION}, as in {example}.')
         if version not in range(1, VERSION + 1):

@@ -115,3 +115,8 @@ def test_a_cube_has_2_to_129_points_a_side_and_the_depth_of_its_last_step():
     for size in (1, 130):
         with pytest.raises(ts.TonescopeError, match="from 2 to 129"):
             ts.Recipe().to_cube(size=size)
+
+
+def test_a_version_in_quotes_is_told_to_lose_them():
+    with pytest.raises(ts.TonescopeError, match=r"has the text '1'\. Write the number without quotes"):
+        ts.Recipe.from_json('{"version": "1", "steps": []}')
