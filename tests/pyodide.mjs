@@ -13,6 +13,7 @@ const PORTABLE = [
   "files/test_calibration.py",
   "files/test_devices.py",
   "files/test_measurements.py",
+  "jobs/test_chains.py",
   "wasm/test_hosts.py",
   "interfaces/test_bridge.py",
   "interfaces/test_recipe.py",

@@ -64,7 +64,8 @@ test("levels set on 8 bits keep their share on 16 and 12, and back", async ({ ap
   await app.open(twelve);
   await app.field("Black point").fill("0");
   const [shallow, deep] = await zipped(app, { "a.tif": photo, "b.tif": twelve });
-  expect([await middle(shallow), await middle(deep)]).toEqual([143, Math.round((2056 / 3661) * 4095)]);
+  // Twelve new bits fill a PNG's sixteen.
+  expect([await middle(shallow), (await middle(deep)) >> 4]).toEqual([143, Math.round((2056 / 3661) * 4095)]);
 });
 
 test("a frame is for its own picture: not for a larger one in a ZIP, after Undo or after a reload", async ({
@@ -175,4 +176,52 @@ test("a CT is shown by its window, and one click makes that a step", async ({ ap
   await app.button("Make it a step").click();
   expect(await row(py, await app.download())).toEqual([0, 0, 128, 255, 255]);
   expect(await app.steps()).toMatchObject([{ op: "stretch", low_limit: -160, high_limit: 240 }]);
+});
+
+test("one press leaves out the outliers that spoil a raster, in every way out", async ({ app, page, py }) => {
+  const raster = await py("gray_tiff(np.float32([[-1e32, -1e32, *range(0, 901, 100)]]))");
+  await app.visit();
+  await app.open(raster, "raster.tif");
+  await page.getByRole("button", { name: /^Ignore values below/ }).click();
+  await app.reach();
+  await expect(app.notice("outliers")).toBeHidden();
+  expect(await app.statistic("Maximum")).toEqual(["900", "900"]);
+
+  await page.getByRole("button", { name: /^Ignoring values below/ }).click();
+  await app.field("Ignore these values").fill("0,5");
+  await app.button("Apply").click();
+  await expect(app.alert).toContainText("with a point");
+  await app.field("Ignore these values").fill("0, 900");
+  await app.button("Apply").click();
+  await app.reach();
+  const saved = [await app.download("tiff"), ...(await elsewhere(app, py, "raster.tif", raster, "tif"))];
+  for (const data of saved)
+    expect(await py("np.nan_to_num(tifffile.imread(io.BytesIO(data))[0], nan=-1).round()", { data })).toEqual([
+      -1, -1, -1, 100, 200, 300, 400, 500, 600, 700, 800, -1,
+    ]);
+  await page.reload();
+  await app.open(raster, "raster.tif");
+  expect(await app.statistic("Maximum")).toEqual(["800", "800"]);
+});
+
+test("a reference of 12 bits in a 16-bit file keeps its levels, and its depth can be set", async ({
+  app,
+  page,
+  py,
+}) => {
+  const [deep, photo] = await py(`[tiff(noise(40, 40, 3, np.uint16) >> 4), gray_tiff(${RAMP})]`);
+  await app.visit();
+  await app.open(deep);
+  await app.button("Looks like 12 bits: use that").click();
+  await app.add("Match");
+  await app.choose(deep, "reference.tif", "Choose a reference");
+  await app.reach();
+  const same = "(tifffile.imread(io.BytesIO(data)) == tifffile.imread(io.BytesIO(deep))).all()";
+  expect(await py(same, { data: await app.download("tiff"), deep })).toBe(true);
+  await app.open(photo);
+  await expect(app.notice("only a small part of its range")).toBeVisible();
+  await page.getByText("More settings").click();
+  await app.field("Reference's bits").fill("12");
+  await app.reach();
+  expect(Math.max(...(await row(py, await app.download("png"))))).toBeGreaterThan(230);
 });

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NotRequired, TypeAlias, TypedDict
+from typing import Literal, NotRequired, TypeAlias, TypedDict, cast
 
 import numpy as np
 
@@ -18,8 +18,9 @@ from ..files.metadata.colorimetry import Colorimetry, colorimetry_of
 from ..files.metadata.profiles import profile_name
 from ..files.picture import Picture
 from ..files.reading import Planes
+from ..jobs.job import Job, overrides_of
 from ..jobs.saving import Chosen, choosing
-from ..jobs.stack import Stack, holds_raw_counts
+from ..jobs.stack import Overrides, Stack, holds_raw_counts
 from ..registry.set_on import SetOn
 from ..text.matrix import read_counts_as_image, read_matrix
 from .chain import Chain
@@ -45,6 +46,11 @@ class Shape(TypedDict):
     """What a step notes that is set on this image."""
 
 
+class ToIgnore(TypedDict, total=False):
+    ignore_below: float
+    ignore_above: float
+
+
 class ImageInfo(Shape):
     name: str
     format: str
@@ -59,6 +65,9 @@ class ImageInfo(Shape):
     planes: int
     plane: int
     planeName: str
+    toIgnore: ToIgnore
+    """The limits that would leave out the outliers of which a notice warns."""
+    pixelSize: str | None
 
 
 class ArrayJson(TypedDict):
@@ -81,6 +90,14 @@ class OpenImage:
     @property
     def picture(self) -> Picture:
         return self.chosen.picture
+
+    def as_read_by(self, job: Job) -> Work[Chosen]:
+        """Its own reading, unless the job asks for another, as it may of a file in a batch."""
+        chosen, stack = self.chosen, self.chosen.stack.with_overrides(overrides_of(job))
+        plane = chosen.plane if job.plane == "all" else job.plane or 0
+        if (stack, plane, job.bits) == (chosen.stack, chosen.plane, chosen.bits):
+            return chosen
+        return (yield from choosing(stack, job.plane or 0, job.bits))
 
     @cached_property
     def colorimetry(self) -> dict[bool, Colorimetry | None]:
@@ -132,6 +149,8 @@ class Images:
             "planes": stack.count,
             "plane": chosen.plane,
             "planeName": stack.name_of(chosen.plane),
+            "toIgnore": cast(ToIgnore, dict(picture.to_ignore)),
+            "pixelSize": str(picture.metadata.pixel_size or "") or None,
             **shape_of(frame, frame.meaning.levels),
         }
 
@@ -149,19 +168,33 @@ def array_json(pixels: Array) -> ArrayJson:
 
 @request()
 def open_bytes(images: Images, image: int, name: str, data: bytes) -> Work[ImageInfo]:
-    stack = Stack(Planes(data, name), is_kept=False)
-    if stack.is_deep and stack.count > 1:
-        with suppress(TonescopeError):  # The depth is guessed from all planes, if they can be read.
-            yield from stack.reading_all()
-    return images.keep_chosen(image, (yield from choosing(stack, None, None)))
+    return (yield from _opening(images, image, Stack(Planes(data, name), is_kept=False), None, None))
 
 
 @request()
-def open_plane(images: Images, image: int, of: int, plane: int, bits: int | None) -> Work[ImageInfo | None]:
-    """Another plane or depth of an image, if that is still open."""
+def open_plane(
+    images: Images,
+    image: int,
+    of: int,
+    plane: int,
+    bits: int | None,
+    ignore: list[float] | None = None,
+    ignore_below: float | None = None,
+    ignore_above: float | None = None,
+    pixel_size: str | None = None,
+) -> Work[ImageInfo | None]:
+    """Another reading of an image, such as another plane or depth, if that image is still open."""
     if of not in images.open:
         return None
-    return images.keep_chosen(image, (yield from choosing(images[of].chosen.stack, plane, bits)))
+    stack = images[of].chosen.stack.with_overrides(Overrides.checked(ignore, ignore_below, ignore_above, pixel_size))
+    return (yield from _opening(images, image, stack, plane, bits))
+
+
+def _opening(images: Images, image: int, stack: Stack, plane: int | None, bits: int | None) -> Work[ImageInfo]:
+    if stack.is_deep and stack.count > 1:
+        with suppress(TonescopeError):  # The depth is guessed from all planes, if they can be read.
+            yield from stack.reading_all()
+    return images.keep_chosen(image, (yield from choosing(stack, plane, bits)))
 
 
 @request()

@@ -6,7 +6,8 @@ from typing import Any
 from ..core.colors.presets import hex_of
 from ..core.work import Work
 from ..files.formats import EXTENSIONS
-from ..jobs.job import Job
+from ..jobs.job import Job, overrides_of
+from ..jobs.stack import AS_STORED
 from ..recipes.step import Step, last_palette
 from .images import OpenImage
 
@@ -18,7 +19,8 @@ def python_script(job: Job, source: OpenImage | None) -> Work[str]:
     name, extension = source.name if source else "photo.png", EXTENSIONS[job.format or "png"]
     target = f"{'tonescope-' * (name == f'result.{extension}')}result.{extension}"
     steps = [step for step in job.recipe.steps if step.enabled]
-    is_plain = not (job.plane or job.bits or any(_depends_on_picture(step) for step in steps))
+    is_read_plainly = not (job.plane or job.bits) and overrides_of(job) == AS_STORED
+    is_plain = is_read_plainly and not (any(_depends_on_picture(step) for step in steps))
     if source and (source.picture.format == "typed" or (is_plain and not source.chain.source.meaning.is_measured)):
         lines = yield from _calls(job, source, target)
     else:
@@ -48,7 +50,9 @@ def _whole_job(job: Job, steps: list[Step], name: str, target: str) -> list[str]
         {"op": step.op, **_settings(step)} | ({"set_on": step.set_on.to_json()} if step.set_on else {})
         for step in steps
     ]
-    options = [f"{each.name}={value!r}" for each in fields(job)[1:] if (value := getattr(job, each.name))]
+    options = [
+        f"{each.name}={value!r}" for each in fields(job)[1:] if (value := getattr(job, each.name)) != each.default
+    ]
     return [
         "import tonescope as ts",
         "",

@@ -16,7 +16,7 @@ from ..core.work import finish
 from ..files.writing import write
 from ..jobs.batch import stack_at
 from ..jobs.paths import check_outputs, images_in
-from ..jobs.stack import Stack, channels_of, with_bits
+from ..jobs.stack import Overrides, Stack, channels_of, with_bits
 from ..ops.histogram import histogram
 from ..recipes.pool import PoolMembers
 from ..registry.parameters import number_in
@@ -50,6 +50,10 @@ def add_commands(commands: Commands) -> None:
     )
 
 
+def _overrides(options: argparse.Namespace) -> Overrides:
+    return Overrides.checked(options.ignore, options.ignore_below, options.ignore_above, options.pixel_size)
+
+
 def _say(stack: Stack, notices: list[str], said: set[str]) -> None:
     for notice in notices:
         if notice not in said:
@@ -58,7 +62,7 @@ def _say(stack: Stack, notices: list[str], said: set[str]) -> None:
 
 
 def _of_file(path: Path, options: argparse.Namespace) -> Iterator[Measured]:
-    with closing(stack_at(path)) as stack:
+    with closing(stack_at(path, _overrides(options))) as stack:
         said = set[str]()
         for plane in range(stack.count) if options.plane == "all" else [options.plane]:
             picture = with_bits(stack.read(plane), options.bits)
@@ -76,7 +80,7 @@ def _pooled(paths: list[Path], options: argparse.Namespace) -> list[Measured]:
         number_in("bins", options.bins, 1, 65536, whole=True)
     try:
         for path in paths:
-            with closing(stack_at(path)) as stack:
+            with closing(stack_at(path, _overrides(options))) as stack:
                 _say(stack, stack.read(plane or 0).notices, set())
                 bits[stack] = options.bits
         channels = finish(channels_of(bits, plane))

@@ -89,7 +89,8 @@ def with_lists_joined(arguments: Sequence[str]) -> list[str]:
     joined: list[str] = []
     for word in arguments:
         flag, has_value, _ = joined[-1].partition("=") if joined else ("", "", "")
-        if flag in flags and re.fullmatch(r"-?\d[\d.,:-]*", word):
+        is_limit = flag in ("--ignore-below", "--ignore-above") and not has_value
+        if (flag in flags or flag == "--ignore" or is_limit) and re.fullmatch(r"-?\.?\d[\d.,:eE+-]*", word):
             joined[-1] += f",{word}" if has_value else f"={word}"
         else:
             joined.append(word)

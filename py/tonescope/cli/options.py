@@ -2,11 +2,17 @@
 
 import argparse
 import os
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+from ..core.errors import TonescopeError
+from ..files.ignoring import limit_in, numbers_in
 from ..files.reading import load_bytes
 from ..jobs.batch import standard_input
+from ..jobs.job import Job
 from ..recipes.recipe import Recipe
 
 Commands: TypeAlias = Any
@@ -31,6 +37,35 @@ def add_images(command: argparse.ArgumentParser) -> None:
     command.add_argument("--recursive", action="store_true", help="take a folder's subfolders too")
     command.add_argument("--plane", type=_plane, metavar="N|all", help="of a stack, from 0 on (default: the first)")
     command.add_argument("--bits", type=int, choices=range(8, 17), metavar="N", help="what a 16-bit file really holds")
+    command.add_argument(
+        "--ignore",
+        type=partial(_typed, numbers_in),
+        action="extend",
+        metavar="VALUE,...",
+        help="true values that are not data, such as 0 or -9999; their pixels become transparent and are not counted",
+    )
+    for side in ("below", "above"):
+        command.add_argument(
+            f"--ignore-{side}",
+            type=partial(_typed, limit_in),
+            metavar="VALUE",
+            help=f"the same for all values {side} this",
+        )
+    command.add_argument("--pixel-size", metavar="SIZE", help="such as 0.5um, for files that give none")
+
+
+def _typed(parse: Callable[[str, str], object], text: str) -> object:
+    try:
+        return parse("It", text)
+    except TonescopeError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def with_flags(job: Job, options: argparse.Namespace) -> tuple[Job, tuple[str, ...]]:
+    """The job with the settings that were given as flags, which win over a link's; and their names."""
+    names = ("plane", "bits", "quality", "ignore", "ignore_below", "ignore_above", "pixel_size")
+    flags = {name: value for name in names if (value := getattr(options, name, None)) is not None}
+    return replace(job, **flags), tuple(flags)
 
 
 def add_table_forms(command: argparse.ArgumentParser) -> None:

@@ -11,11 +11,11 @@ from ..core.errors import TonescopeError
 from ..core.work import finish
 from ..files.formats import FORMATS
 from ..jobs.batch import Batch, pooled_batch, run_all, stack_at, writing_to
-from ..jobs.job import Job
+from ..jobs.job import Job, overrides_of
 from ..jobs.paths import STANDARD, check_outputs, find_images, make_folders, plan_routes
 from ..jobs.saving import choosing
 from ..recipes.cube import CUBE_SIZE
-from .options import RECIPE_HELP, Commands, add_images, is_link, recipe_from
+from .options import RECIPE_HELP, Commands, add_images, is_link, recipe_from, with_flags
 
 
 def add_commands(commands: Commands) -> None:
@@ -55,8 +55,8 @@ def _run(options: argparse.Namespace) -> int:
 
 def run_batch(job: Job, options: argparse.Namespace, also_read: list[str], *, is_linked: bool = False) -> int:
     """Flags win over what the job says. `also_read` are arguments that may name other input files."""
-    flags = {name: value for name in ("plane", "bits", "quality") if (value := getattr(options, name)) is not None}
-    job = replace(job, **flags, one_is_black=job.one_is_black or options.one_is_black)
+    job, flags = with_flags(job, options)
+    job = replace(job, one_is_black=job.one_is_black or options.one_is_black)
     found = find_images(options.images, is_recursive=options.recursive, output=Path(options.output))
     usual = "tiff" if job.plane == "all" else job.format or "png"
     routes, kind = plan_routes(found, options.output, options.format, usual)
@@ -64,7 +64,7 @@ def run_batch(job: Job, options: argparse.Namespace, also_read: list[str], *, is
     if routes[0].target == STANDARD and sys.stdout.isatty() and kind != "c":
         raise TonescopeError("An image would garble the terminal. Pipe it on, or give a file after -o.")
     takes_all = options.pooled and job.plane is None and kind == "tiff"
-    batch = Batch(replace(job, format=kind, plane="all" if takes_all else job.plane), is_linked, tuple(flags))
+    batch = Batch(replace(job, format=kind, plane="all" if takes_all else job.plane), is_linked, flags)
     batch = pooled_batch(batch, routes) if options.pooled else batch
     make_folders(routes)
     failed = []
@@ -86,7 +86,7 @@ def _cube(options: argparse.Namespace) -> int:
     check_outputs([options.output], _files_among([options.recipe, str(options.image or "")]))
     job, picture = Job.from_link(options.recipe) if is_link(options.recipe) else Job(recipe_from(options.recipe)), None
     if options.image:
-        with closing(stack_at(options.image)) as stack:
+        with closing(stack_at(options.image, overrides_of(job))) as stack:
             picture = finish(choosing(stack, job.plane, job.bits)).picture
     table = job.recipe.to_cube(picture, size=options.size)
     with writing_to(options.output) as file:

@@ -1,6 +1,7 @@
 """Floats, and signed or wide integers, as 16-bit levels with a scale."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,10 @@ from ..core.errors import TonescopeError
 from ..core.pixels import Array, Image, ImageLike, depth_of, with_alpha
 from ..core.units import PLAIN, Scale
 from ..core.work import row_strips
-from .picture import Details, Picture
-
-_FEW_LEVELS = 256
-_SAMPLED = 1 << 18
+from .ignoring import Ignored, Values
+from .merging import Merged, merged_data
+from .metadata import Metadata
+from .picture import Details, Picture, ignoring
 
 
 def composed(scale: Scale, calibration: Scale) -> Scale:
@@ -25,11 +26,15 @@ def true_range(low: float, high: float, calibration: Scale) -> tuple[float, floa
 
 
 def mapped(values: Array, missing: Array | None, details: Details, calibration: Scale = PLAIN) -> Image:
-    """Map (H, W, channels) linearly, from the least to the greatest finite value that is not `missing`.
+    """Map (H, W, channels) linearly, from the least to the greatest finite value that is not `missing` or ignored.
 
     `calibration` is what the values stand for.
     """
     is_float, (offset, slope) = values.dtype.kind == "f", calibration
+    details.is_mapped = True
+    if details.ignored:
+        details.ignored_pixels = details.ignored.among(values, calibration)
+        missing = details.ignored_pixels if missing is None else missing | details.ignored_pixels
     counted = np.isfinite(values) if missing is None else np.isfinite(values) & ~missing[..., np.newaxis]
     known = values.ravel() if counted.all() else values[counted]
     if known.size and not details.span:
@@ -49,15 +54,8 @@ def mapped(values: Array, missing: Array | None, details: Details, calibration: 
     details.note_fact(
         f"The file has {what} values from {span[0]:{digits}} to {span[1]:{digits}}, mapped to 16 bits: 0 to 65535."
     )
-    if known.size:
-        least, most = np.percentile(known[:: 1 + known.size // _SAMPLED], [2, 98], method="nearest").tolist()
-        left = (most / 2 - least / 2) / step * 2
-        if least < most and left < _FEW_LEVELS and (is_float or step > 1):
-            least, most = true_range(least, most, calibration)
-            details.notices.append(
-                f"A few outliers leave the rest, from {least:{digits}} to {most:{digits}}, "
-                f"with only {int(left) + 1} of those levels. Clip them, or mark them as no-data, first."
-            )
+    if (is_float or step > 1) and (merged := merged_data(known, calibration, span)):
+        _note_merged(merged, digits, details)
     pixels = np.empty(values.shape, np.uint16)
     for rows in row_strips(*values.shape[:2]):
         with np.errstate(over="ignore"):
@@ -68,18 +66,29 @@ def mapped(values: Array, missing: Array | None, details: Details, calibration: 
     return pixels
 
 
+def _note_merged(merged: Merged, digits: str, details: Details) -> None:
+    limits = {"ignore_below": merged.below, "ignore_above": merged.above}
+    details.to_ignore = {name: limit for name, limit in limits.items() if limit is not None}
+    settings = " ".join(f"--{name.replace('_', '-')}={limit:.12g}" for name, limit in details.to_ignore.items())
+    outliers = Ignored((), merged.below, merged.above)
+    details.notices.append(
+        f"Far-off outliers leave the values from {merged.low:{digits}} to {merged.high:{digits}} with only "
+        f"{merged.levels} of the 65,536 levels, so their histogram and statistics are too coarse to trust. "
+        + (f"Ignore the values {outliers} (as a flag: {settings})." if outliers else "Ignore the outliers.")
+    )
+
+
 def no_data(values: Array, marks: Mapping[str, Array], details: Details) -> Array | None:
-    """The pixels of (H, W, channels) that are NaN or marked, if there are any. Each mark goes by what it says."""
+    """The pixels of (H, W, channels) that are NaN, infinite or marked, if any. Each mark goes by what it says."""
     missing = None
     if values.dtype.kind == "f" and not np.isfinite(values).all():
-        missing = np.asarray(np.isnan(values).any(axis=2))
-        details.note_fact(
-            f"{missing.sum():,} pixels are NaN: they are transparent, and not counted. Infinite values go to the ends."
-        )
+        missing = np.asarray(~np.isfinite(values).all(axis=2))
+        details.note_fact(f"{missing.sum():,} pixels are NaN or infinite: they are transparent, and not counted.")
     for what, marked in marks.items():
         if marked.any():
             details.note_fact(f"{marked.sum():,} pixels {what}: they are transparent, and not counted.")
             missing = marked if missing is None else missing | marked
+    details.has_no_data |= missing is not None
     return missing
 
 
@@ -90,16 +99,40 @@ def cleared(alpha: Image | None, missing: Array | None, like: Image) -> Image | 
     return np.where(missing, like.dtype.type(0), like.dtype.type(depth_of(like) - 1) if alpha is None else alpha)
 
 
-def from_values(values: ImageLike, *, low: float | None = None, high: float | None = None) -> Picture:
-    """Floats, or signed or wide integers, as a `Picture` of 16-bit levels whose `scale` says what they stand for.
+def from_values(
+    values: ImageLike,
+    *,
+    low: float | None = None,
+    high: float | None = None,
+    ignore: Values = None,
+    ignore_below: float | None = None,
+    ignore_above: float | None = None,
+) -> Picture:
+    """Make a `Picture` of floats, or of signed or wide integers, by mapping them to 16-bit levels.
 
-    `low` and `high` become 0 and 65535; they are the least and the greatest value if not given. NaN is transparent.
+    Parameters
+    ----------
+    values : array of shape (H, W) or (H, W, 3)
+        NaN, infinite and masked values become transparent, and are not counted.
+    low, high : float, optional
+        The values that become levels 0 and 65535. By default, they are the least and the greatest that is counted.
+    ignore, ignore_below, ignore_above : optional
+        Values that are not data, as in `read`. They are left out before the range is found.
 
+    Returns
+    -------
+    Picture
+        Its `scale` says which value each level stands for. Its `notices` warn if outliers crowd out the rest.
+
+    Examples
+    --------
     >>> picture = ts.from_values([[0.0, 0.25, 1.0]])
     >>> picture.pixels.tolist()
     [[0, 16384, 65535]]
     >>> round(ts.histogram(picture).value_statistics()["mean"][0], 3)
     0.417
+    >>> ts.histogram(ts.from_values([[-9999, 3, 5]], ignore=-9999)).value_statistics()["min"]
+    [3.0]
     """
     array = np.ma.filled(values.astype(np.float64), np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
     if array.dtype.kind not in "iuf" or not array.size or array.ndim < 2 or array.shape[2:] not in ((), (1,), (3,)):
@@ -107,8 +140,9 @@ def from_values(values: ImageLike, *, low: float | None = None, high: float | No
             f"from_values takes numbers of shape (H, W) or (H, W, 3), not {array.dtype} of {array.shape}."
         )
     array, details = np.atleast_3d(array), Details("The array", "array")
+    details.ignored = Ignored.checked(ignore, ignore_below, ignore_above)
     if low is not None or high is not None:
-        finite = array[np.isfinite(array)]
+        finite = array[np.isfinite(array) & ~details.ignored.among(array, PLAIN)[..., np.newaxis]]
         details.span = (
             float(finite.min(initial=np.inf)) if low is None else low,
             float(finite.max(initial=-np.inf)) if high is None else high,
@@ -121,4 +155,6 @@ def from_values(values: ImageLike, *, low: float | None = None, high: float | No
     notices, facts = (
         [each.replace("The file", "The array") for each in said] for said in (details.notices, details.facts)
     )
-    return Picture(pixels, notices, "array", scale=details.scale, facts=facts, is_mapped=True)
+    picture = Picture(pixels, notices, "array", scale=details.scale, facts=facts, is_mapped=True)
+    picture = replace(picture, metadata=Metadata(has_no_data=details.has_no_data), to_ignore=details.to_ignore)
+    return ignoring(picture, details.ignored, details.ignored_pixels)

@@ -1,6 +1,6 @@
 """What reading a file gives, and the last steps that all formats share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -10,8 +10,9 @@ from ..core.errors import TonescopeError
 from ..core.histograms.figures import picture_figure
 from ..core.limits import MAX_PLANES
 from ..core.origins import Origin, traceable
-from ..core.pixels import Image, depth_of, samples_of, simplified
+from ..core.pixels import Array, Image, alpha_of, color_of, depth_of, samples_of, simplified, with_alpha
 from ..core.units import PLAIN, Scale, meaning_of, value_text
+from .ignoring import NOTHING, Ignored
 from .metadata import Density, Metadata
 from .metadata.axes import Axes, fitting
 from .metadata.profiles import profile_name, profile_space
@@ -45,6 +46,8 @@ class Picture:
     """Whether the levels are rounded from floats, or from signed or wide integers."""
     has_new_levels: bool = False
     """Whether a step such as Stretch made the levels, so that they are shares of the range and no measurements."""
+    to_ignore: Mapping[str, float] = field(default_factory=dict)
+    """If outliers left the rest with few levels: the `ignore_below` or `ignore_above` that would leave them out."""
 
     def __post_init__(self) -> None:
         if not self.bits:
@@ -110,6 +113,12 @@ class Details:
     facts: list[str] = field(default_factory=list)
     axis: str = "page"
     """What the planes are, if `metadata` does not say."""
+    ignored: Ignored = NOTHING
+    ignored_pixels: Array | None = None
+    """Found before the values were mapped to 16 bits, if they had to be."""
+    is_mapped: bool = False
+    has_no_data: bool = False
+    to_ignore: Mapping[str, float] = field(default_factory=dict)
 
     def once(self, key: str, make: Callable[[], T]) -> T:
         if key not in self.kept:
@@ -175,7 +184,8 @@ def assemble(pixels: Image, details: Details, *, is_upright: bool = False) -> Pi
     metadata, planes, window = details.metadata, details.planes, details.window
     if details.orientation in (5, 6, 7, 8):
         metadata = metadata.moved(lambda density: density[::-1])
-    return Picture(
+    axes = fitting(metadata.axes, planes) or fitting([(details.axis, planes)], planes)
+    picture = Picture(
         np.require(simplified(pixels if is_upright else upright(pixels, details.orientation)), requirements="W"),
         details.notices,
         details.format,
@@ -184,8 +194,28 @@ def assemble(pixels: Image, details: Details, *, is_upright: bool = False) -> Pi
         details.scale,
         details.bits,
         details.levels,
-        replace(metadata, axes=fitting(metadata.axes, planes) or fitting([(details.axis, planes)], planes)),
+        replace(metadata, axes=axes, has_no_data=details.has_no_data),
         window if window and -np.inf < window[0] < window[1] < np.inf else None,
         details.facts,
-        is_mapped=details.span is not None,
+        is_mapped=details.is_mapped,
+        to_ignore=details.to_ignore,
     )
+    found = details.ignored_pixels
+    return ignoring(picture, details.ignored, None if found is None else upright(found, details.orientation))
+
+
+def ignoring(picture: Picture, ignored: Ignored, found: Array | None = None) -> Picture:
+    """With the ignored pixels made transparent, so that nothing counts them. `found` are those pixels, if known."""
+    if not ignored:
+        return picture
+    color, alpha = color_of(picture.pixels), alpha_of(picture.pixels)
+    found = ignored.among(np.atleast_3d(color), picture.scale) if found is None else found
+    count = int((found if alpha is None else found & (alpha > 0)).sum())
+    said = f"{count:,} pixels are {ignored}: they are ignored, which makes them transparent and not counted."
+    if count == 0:
+        said = f"No pixel is {ignored}, so none is ignored."
+    else:
+        pixels = with_alpha(color, np.full(found.shape, depth_of(color) - 1, color.dtype) if alpha is None else alpha)
+        pixels[found] = 0
+        picture = replace(picture, pixels=pixels, metadata=replace(picture.metadata, has_no_data=True))
+    return replace(picture, notices=[*picture.notices, said], facts=[*picture.facts, *[said] * (count < found.size)])

@@ -12,6 +12,7 @@ from ..core.limits import MAX_FILE_BYTES, MAX_PLANES
 from ..core.pixels import Image
 from ..registry.parameters import number_in
 from .damage import blaming_the_file
+from .ignoring import NOTHING, Ignored, Values
 from .picture import Details, Picture, assemble
 from .readers.bmp import read_bmp
 from .readers.heif import read_avif, read_heic
@@ -56,15 +57,48 @@ _READERS: dict[str, Callable[[bytes, Details], Image]] = {
 _PART_READERS: dict[str, Callable[[BinaryIO, Details], Image]] = {"TIFF": _read_tiff, "DICOM": _read_dicom}
 
 
-def read(source: Source, *, name: str | None = None, plane: int | None = None) -> Picture:
-    """Read an image from a path, bytes or a binary file. `name` is what errors call it.
+def read(
+    source: Source,
+    *,
+    name: str | None = None,
+    plane: int | None = None,
+    ignore: Values = None,
+    ignore_below: float | None = None,
+    ignore_above: float | None = None,
+) -> Picture:
+    """Read an image file, with the values that it stores and what it says about them.
 
-    Of a stack, pages, frames or channels, `plane` picks one, from 0 on.
+    Parameters
+    ----------
+    source : path, bytes or binary file
+        Its format is told by its content, never by its name.
+    name : str, optional
+        What error messages call the file.
+    plane : int, optional
+        Which page, frame, slice or channel of a stack to read, counted from 0. The first by default.
+    ignore : float or list of floats, optional
+        True values that are not data, such as 0 or -9999. Their pixels become transparent, and are not counted.
+        A color is ignored if all its channels have the value.
+    ignore_below, ignore_above : float, optional
+        Ignore the pixels beyond these true values, in any channel. A pixel that equals the limit is kept.
+
+    Returns
+    -------
+    Picture
+        Its `pixels` are an array of 8 or 16 bits, and its `scale` says which true value each level stands for.
+        Its `notices` tell of anything that had to change. Give it to an operation as it is.
+
+    Examples
+    --------
+    >>> picture = ts.read(b"P2 3 1 4095  0 700 4095", ignore=0)
+    >>> picture.bits, ts.histogram(picture).min
+    (12, 700)
     """
+    ignored = Ignored.checked(ignore, ignore_below, ignore_above)
     if plane is not None:
         plane = number_in("plane", plane, 0, MAX_PLANES - 1, whole=True)
     with closing(Planes(source, name)) as planes:
-        return planes.read_detailed(plane, None)[0]
+        return planes.read_detailed(plane, None, ignored)[0]
 
 
 class Planes:
@@ -82,7 +116,9 @@ class Planes:
             self._file.close()
         self._file, self._kept = None, {}
 
-    def read_detailed(self, plane: int | None, span: tuple[float, float] | None) -> tuple[Picture, Details]:
+    def read_detailed(
+        self, plane: int | None, span: tuple[float, float] | None, ignored: Ignored = NOTHING
+    ) -> tuple[Picture, Details]:
         """`plane` and `span` are as in `Details`."""
         try:
             if self._file is None:
@@ -90,7 +126,7 @@ class Planes:
                 self._file = self._path.open("rb") if self._path else io.BytesIO(self._data)
             file = self._file
             file.seek(0)
-            details = Details(self.name, sniff(file.read(8192), self.name), plane, span, self._kept)
+            details = Details(self.name, sniff(file.read(8192), self.name), plane, span, self._kept, ignored=ignored)
             file.seek(0)
         except OSError as error:
             raise TonescopeError(f"Cannot read {self._path}: {error.strerror}. Check the path.") from error

@@ -8,7 +8,7 @@ from ..core.arrays import frame_of
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.origins import Origin, origin_of
-from ..core.pixels import ImageLike
+from ..core.pixels import ImageLike, has_masked_pixels
 from ..core.placement import UNMOVED, Placement, Size
 from ..core.units import PLAIN
 from ..core.work import Work, finish
@@ -40,10 +40,14 @@ def picture_of(frame: Frame, like: Picture, *, is_scale_missed: bool = True) -> 
 def made_from(like: Picture | None, image: ImageLike) -> tuple[Picture, list[str]]:
     """The picture to save for `write(image, like=like)`, and notices of what had to be guessed."""
     frame, origin, notices = frame_of(image), origin_of(image), list[str]()
-    if like is None:
-        return finish(picture_of(frame, _carried(frame, origin))), notices
-    if not isinstance(like, Picture):
+    if not isinstance(like, Picture | None):
         raise TonescopeError(f"like must be what tonescope.read returned, not a {type(like).__name__}.")
+    source = like or _carried(frame, origin)
+    if has_masked_pixels(image) or (origin and origin.metadata and origin.metadata.has_no_data):
+        source = replace(source, metadata=replace(source.metadata, has_no_data=True))
+    if like is None:
+        return finish(picture_of(frame, source)), notices
+    like = source
     original = frame_of(like)
     if origin and origin.original_size == original.size:
         frame.placement = origin.placement
@@ -65,7 +69,7 @@ def _carried(frame: Frame, origin: Origin | None) -> Picture:
     if origin is None or origin.is_bare:
         return Picture(frame.base, [], "array")
     metadata: Metadata = origin.metadata or Metadata()
-    if not (metadata.is_calibrated or metadata.has_no_data):
+    if not (metadata.is_calibrated or metadata.pixel_size):
         metadata = Metadata()
     density = metadata.density if origin.original_size else None
     metadata = replace(metadata, density=density, date=None, png_color={}, dropped=())

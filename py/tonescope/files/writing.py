@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ..core.colors.backgrounds import color_on, laid_on
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.histograms.histogram import usual_range
-from ..core.pixels import ImageLike, is_color
+from ..core.pixels import ImageLike, divide_rounding, is_color
 from ..core.units import PLAIN
 from ..core.work import Work, as_part, finish
 from ..registry.color_parameters import listed_colors
@@ -118,6 +120,20 @@ def _flatness_notices(frame: Frame, levels: int) -> Work[list[str]]:
     ]
 
 
+def _for_png(frame: Frame, picture: Picture) -> tuple[Frame, int, list[str]]:
+    """A PNG's white is 65,535 whatever the depth. Gives the frame to save, the depth that it notes, and notices."""
+    if not picture.levels or picture.levels >= frame.depth:
+        return frame, 0, []
+    top = picture.levels - 1
+    if picture.has_new_levels:
+        return frame.mapped([divide_rounding(np.arange(top + 1, dtype=np.int64) * 65535, top)]), top.bit_length(), []
+    notice = (
+        f"The {top.bit_length()}-bit values were kept as they are, so viewers will show this PNG dark: its white is "
+        f"{top:,} of 65,535. For a picture to look at, add a Stretch step, or use tonescope stretch --window."
+    )
+    return frame, 0, [notice]
+
+
 def encoding(picture: Picture, output: Output) -> Work[Encoded]:
     kind, frame = output.format, Frame(picture.pixels)
     if output.quality is not None:
@@ -127,9 +143,10 @@ def encoding(picture: Picture, output: Output) -> Work[Encoded]:
     table = (yield from indexed_image(frame.base, output)) if kind == "png" and output.indexed else None
     picture, notices = lost_notices(picture, kind, is_indexed=table is not None)
     if kind == "png":
-        pixels, colors = table[:2] if table else (frame.base, None)
-        work = encode_png(pixels, colors, picture.profile, picture.metadata)
-        return Encoded((yield from as_part(work, 0.5 if table else 0, 1)), notices)
+        frame, real_bits, said = _for_png(frame, picture)
+        pixels, colors = table[:2] if table else ((yield from as_part(frame.pixels(), 0, 0)), None)
+        work = encode_png(pixels, colors, picture.profile, picture.metadata, real_bits)
+        return Encoded((yield from as_part(work, 0.5 if table else 0, 1)), notices + said)
     if frame.depth > 256 and kind not in _DEEP:
         bits = (picture.levels or 65536).bit_length() - 1
         notices.append(f"{kind.upper()} holds 8 bits, so the {bits}-bit depth was lost. PNG and TIFF keep it.")

@@ -12,10 +12,10 @@ from ..core.errors import TonescopeError
 from ..core.work import finish
 from ..files.reading import Planes, load_bytes
 from ..files.writers.replacing import replacing
-from .job import Job, saving
+from .job import Job, overrides_of, saving
 from .paths import STANDARD, Route
 from .saving import Chosen, Pooled, choosing, pooled_over
-from .stack import Spans, Stack, with_bits
+from .stack import AS_STORED, Overrides, Spans, Stack, with_bits
 
 
 class Outcome(NamedTuple):
@@ -40,8 +40,9 @@ def standard_input() -> bytes:
     return load_bytes(sys.stdin.buffer)[0]
 
 
-def stack_at(path: Path, spans: Spans | None = None) -> Stack:
-    return Stack(Planes(standard_input(), "Standard input") if path == STANDARD else Planes(path), spans=spans)
+def stack_at(path: Path, overrides: Overrides = AS_STORED, spans: Spans | None = None) -> Stack:
+    planes = Planes(standard_input(), "Standard input") if path == STANDARD else Planes(path)
+    return Stack(planes, spans=spans, overrides=overrides)
 
 
 @contextmanager
@@ -70,7 +71,7 @@ def _chosen(batch: Batch, stack: Stack) -> Chosen:
 
 def run_one(batch: Batch, route: Route) -> Outcome:
     try:
-        with closing(stack_at(route.source, batch.spans)) as stack:
+        with closing(stack_at(route.source, overrides_of(batch.job), batch.spans)) as stack:
             chosen = _chosen(batch, stack)
             with writing_to(route.target) as file:
                 saved = finish(saving(batch.job, chosen, route.target.name, file, batch.pooled))
@@ -89,7 +90,7 @@ def pooled_batch(batch: Batch, routes: list[Route]) -> Batch:
     bits: dict[Stack, int | None] = {}
     try:
         for route in routes:
-            with closing(stack_at(route.source)) as stack:
+            with closing(stack_at(route.source, overrides_of(batch.job))) as stack:
                 bits[stack] = _chosen(batch, stack).bits
         pooled = finish(pooled_over(batch.job.recipe, bits))
         return batch._replace(spans=next(iter(bits)).spans or None, pooled=pooled)

@@ -12,13 +12,14 @@ from ..core.errors import TonescopeError, brief, unknown_name
 from ..core.limits import MAX_PLANES
 from ..core.work import Work, as_part, finish
 from ..files.formats import Output, format_named
+from ..files.ignoring import Values, limit_in, numbers_in
 from ..files.reading import Planes, Source
 from ..files.writers.replacing import replacing
 from ..recipes.recipe import Recipe
 from ..recipes.step import running
 from ..registry.parameters import number_in, whole_in_text
 from .saving import Chosen, Pooled, Run, Saved, choosing, pooled_over, saving_plane, saving_stack
-from .stack import Stack
+from .stack import Overrides, Stack
 
 _RANGES = {"plane": (0, MAX_PLANES - 1), "bits": (8, 16), "quality": (1, 100)}
 _ALL_PLANES = ("each", "pooled")
@@ -30,7 +31,8 @@ class Job:
 
     `plane` is a number, or "all" for a TIFF stack. With `pooled`, steps measure all planes of a channel together.
     `bits` is what a 16-bit file really holds. A job is made for many files, so one that lacks that plane, or does not
-    fit that depth, gets a notice and no error.
+    fit that depth, gets a notice and no error. `ignore`, `ignore_below` and `ignore_above` name true values that are
+    not data, as in `read`. `pixel_size`, such as "0.5 µm", serves for files that give none.
     """
 
     recipe: Recipe
@@ -41,6 +43,10 @@ class Job:
     format: str | None = None
     quality: int | None = None
     one_is_black: bool = False
+    ignore: Values = None
+    ignore_below: float | None = None
+    ignore_above: float | None = None
+    pixel_size: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.recipe, Recipe):
@@ -50,6 +56,7 @@ class Job:
                 object.__setattr__(self, name, number_in(name, value, low, high, whole=True))
         if self.format is not None:
             object.__setattr__(self, "format", format_named(self.format))
+        object.__setattr__(self, "ignore", overrides_of(self).ignored.values or None)
 
     @classmethod
     def from_link(cls, link: str) -> "Job":
@@ -62,11 +69,15 @@ class Job:
     def run(self, source: Source, target: str | os.PathLike[str]) -> list[str]:
         """Read a file, and save the result: in `format`, or else by the target's extension. Returns the notices."""
         job, path = replace(self, format=self.format or Path(target).suffix), Path(target)
-        with closing(Stack(Planes(source))) as stack, replacing(path) as file:
+        with closing(Stack(Planes(source), overrides=overrides_of(job))) as stack, replacing(path) as file:
             chosen = finish(choosing(stack, job.plane, job.bits))
             saved = finish(saving(job, chosen, path.name, file))
             file.write(saved.data)
         return chosen.picture.notices + saved.notices + saved.findings
+
+
+def overrides_of(job: Job) -> Overrides:
+    return Overrides.checked(job.ignore, job.ignore_below, job.ignore_above, job.pixel_size)
 
 
 def saving(
@@ -101,6 +112,12 @@ def settings_in(link: str) -> dict[str, Any]:
     for name, (low, high) in _RANGES.items():
         if name in fields:
             settings[name] = whole_in_text(f"The link's {name}", fields[name], low, high)
+    if "ignore" in fields:
+        settings["ignore"] = numbers_in("The link's ignore", fields["ignore"])
+    for name in fields.keys() & {"ignore_below", "ignore_above"}:
+        settings[name] = limit_in(f"The link's {name}", fields[name])
+    if "pixel_size" in fields:
+        settings["pixel_size"] = fields["pixel_size"]
     if "planes" in fields:
         if fields["planes"] not in _ALL_PLANES:
             raise unknown_name("value of planes", fields["planes"], _ALL_PLANES)

@@ -121,8 +121,7 @@ def saving_stack(
             note = "The planes differ in scale, and a TIFF has only one. So it holds their true values, as floats."
             return saved._replace(notices=[*saved.notices, note])
         kept, lost = lost_notices(result, "tiff")
-        notices |= dict.fromkeys([*result.notices, *lost])
+        notices |= dict.fromkeys([*result.notices, *lost, *writer.add(kept)])
         findings += [f"Plane {plane}: {finding}" for finding in _findings(changes)]
-        writer.add(kept)
     writer.close()
     return Saved(b"", list(notices), findings)

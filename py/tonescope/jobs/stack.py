@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeAlias, cast
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -11,26 +11,54 @@ from ..core.limits import MAX_STACK_BYTES
 from ..core.pixels import Image, alpha_of, color_of, depth_of, interleave, is_color, with_alpha
 from ..core.units import PLAIN
 from ..core.work import Work, as_part
+from ..files.ignoring import NOTHING, Ignored, Values
+from ..files.metadata import PixelSize
 from ..files.metadata.axes import Axes
-from ..files.picture import Picture
+from ..files.picture import Picture, ignoring
 from ..files.reading import Planes
 
 Spans: TypeAlias = Mapping[int, tuple[float, float]]
 """By channel: the values that become 0 and 65535, where they must be mapped."""
 
 
+class Overrides(NamedTuple):
+    """What a person says about a file, beyond what the file says itself."""
+
+    ignored: Ignored = NOTHING
+    pixel_size: PixelSize | None = None
+    """For a file that has none."""
+
+    @classmethod
+    def checked(cls, ignore: Values, below: float | None, above: float | None, pixel_size: str | None) -> "Overrides":
+        return cls(
+            Ignored.checked(ignore, below, above), None if pixel_size is None else PixelSize.from_text(pixel_size)
+        )
+
+
+AS_STORED = Overrides()
+
+
 class Stack:
     """A single picture is a stack of one plane."""
 
     def __init__(
-        self, source: Planes | Picture, name: str = "", spans: Spans | None = None, *, is_kept: bool = True
+        self,
+        source: Planes | Picture,
+        name: str = "",
+        spans: Spans | None = None,
+        overrides: Overrides = AS_STORED,
+        *,
+        is_kept: bool = True,
     ) -> None:
-        """Unless it `is_kept`, a file of one plane is let go once it has been read."""
+        """Unless it `is_kept`, a file of one plane is let go once it has been read, if its levels say it all."""
+        self._source, self.overrides = source, overrides
         self._file = source if isinstance(source, Planes) else None
         self.name = self._file.name if self._file else name
         self.spans = spans or {}
         self.count, self.axes = 0, cast(Axes, ())
-        self._last: tuple[int | None, Picture] | None = None if isinstance(source, Planes) else (None, source)
+        self._last: tuple[int | None, Picture] | None = None
+        if isinstance(source, Picture):
+            self._last = None, _with_pixel_size(ignoring(source, overrides.ignored), overrides.pixel_size)
         try:
             first = self.read()
         except BaseException:
@@ -41,9 +69,12 @@ class Stack:
         self.highest: int | None = None
         """The highest level of any plane, once they have all been read."""
         self._plane_bytes = first.pixels.nbytes
-        self._has_color = self._has_alpha = False
-        if self.count == 1 and not is_kept:
-            self._file = None
+        self._has_color = self._has_alpha = self._has_no_data = False
+        if self.count == 1 and not (is_kept or self.is_mapped):
+            self._source, self._file = first, None
+
+    def with_overrides(self, overrides: Overrides) -> "Stack":
+        return self if overrides == self.overrides else Stack(self._source, self.name, overrides=overrides)
 
     def close(self) -> None:
         """It opens again when it is next read."""
@@ -57,7 +88,10 @@ class Stack:
             return self._last[1]
         if self._file is None:
             raise TonescopeError(f"{self.name} has only plane 0, so there is no plane {plane}.")
-        self._last = plane, self._file.read_detailed(plane, self.spans.get(self.channel_of(plane or 0)))[0]
+        picture, _ = self._file.read_detailed(
+            plane, self.spans.get(self.channel_of(plane or 0)), self.overrides.ignored
+        )
+        self._last = plane, _with_pixel_size(picture, self.overrides.pixel_size)
         return self._last[1]
 
     def read_alike(self, plane: int) -> Picture:
@@ -67,7 +101,8 @@ class Stack:
         if self._has_alpha and alpha is None:
             alpha = np.full(color.shape[:2], depth_of(color) - 1, color.dtype)
         color = interleave([color] * 3) if self._has_color and color.ndim == 2 else color
-        return replace(picture, pixels=with_alpha(color, alpha))
+        metadata = replace(picture.metadata, has_no_data=self._has_no_data)
+        return replace(picture, pixels=with_alpha(color, alpha), metadata=metadata)
 
     def reading_all(self) -> Work[None]:
         """Read all planes, once. After it, a level of a mapped file is one value throughout each channel."""
@@ -78,12 +113,15 @@ class Stack:
         for plane in range(self.count):
             yield plane / self.count
             if self._file:
-                picture, details = self._file.read_detailed(plane, None)
+                picture, details = self._file.read_detailed(plane, None, self.overrides.ignored)
                 found += [{self.channel_of(plane): details.span}] if details.span else []
-            pixels = picture.pixels if self._file else self.read().pixels
+            else:
+                picture = self.read()
+            pixels = picture.pixels
             highest = max(highest, int(color_of(pixels).max()))
             self._has_color |= is_color(pixels)
             self._has_alpha |= alpha_of(pixels) is not None
+            self._has_no_data |= picture.metadata.has_no_data
         self.highest = highest
         self.map_from(joined_spans(found))
 
@@ -105,6 +143,16 @@ class Stack:
         """As in "slice 3 of 5, channel 1 of 2"."""
         position = _position(self.axes, plane)
         return ", ".join(f"{axis} {position[axis] + 1} of {length}" for axis, length in self.axes)
+
+
+def _with_pixel_size(picture: Picture, size: PixelSize | None) -> Picture:
+    if size is None:
+        return picture
+    if own := picture.metadata.pixel_size:
+        notice = f"The file gives its own pixel size of {own}, which is used instead of {size}."
+        return picture if str(own) == str(size) else replace(picture, notices=[*picture.notices, notice])
+    metadata = picture.metadata.with_density((1 / size.across, 1 / size.down), size.unit)
+    return replace(picture, metadata=replace(metadata, is_measured_size=True))
 
 
 def _position(axes: Axes, plane: int) -> dict[str, int]:

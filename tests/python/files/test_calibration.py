@@ -218,4 +218,4 @@ def test_plain_facts_are_told_from_warnings():
     values[0, 0, :2] = 1e9, np.nan
     picture = ts.read(tiff(values))
     assert (len(picture.facts), picture.is_mapped) == (3, True)
-    assert [notice[:14] for notice in picture.notices if notice not in picture.facts] == ["A few outliers"]
+    assert [notice[:16] for notice in picture.notices if notice not in picture.facts] == ["Far-off outliers"]

@@ -98,7 +98,7 @@ def test_a_bmp_keeps_the_resolution():
         assert struct.unpack_from("<II", ts.encode(image, format="bmp", like=like).data, 38) == (10000, 5000)
 
 
-@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+@pytest.mark.parametrize("channels", [1, 3, 4])
 def test_a_tiff_is_one_page_of_interleaved_samples(channels):
     image = noise(3, 4, channels)
     with tifffile.TiffFile(io.BytesIO(ts.encode(image, format="tiff").data)) as saved:

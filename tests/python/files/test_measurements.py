@@ -130,14 +130,14 @@ def test_every_slice_of_a_volume_is_read(layout):
     assert_array_equal([ts.read(data, plane=plane).pixels for plane in range(5)], np.moveaxis(volume, 0, -1))
 
 
-@pytest.mark.parametrize(("outlier", "left"), [(25_000, None), (26_000, 253), (1e6, 7)])
+@pytest.mark.parametrize(("outlier", "left"), [(20_000, None), (65_535, 97), (655_350, 11)])
 @pytest.mark.parametrize("dtype", [np.float32, np.int32])
 def test_outliers_are_pointed_out_with_the_levels_that_they_leave(outlier, left, dtype):
-    factor = 1 if dtype == np.float32 else 1000
-    values = np.array([[-1, -1, *[0] * 48, *[100] * 49, 101, outlier - 1]]) * factor
-    notices = ts.from_values(values.astype(dtype)).notices[1:]
-    wanted = f"A few outliers leave the rest, from 0 to {100 * factor}, with only {left} of those levels"
-    assert [notice.partition(".")[0] for notice in notices] == [wanted] * bool(left)
+    # Without the 2% at each end, the values run from 2 to 98 hundreds.
+    values = np.array([[*range(0, 10_001, 10), 100 * outlier]], dtype)
+    notices = ts.from_values(values).notices[1:]
+    wanted = f"Far-off outliers leave the values from 200 to 9800 with only {left} of the 65,536 levels"
+    assert [notice.partition(", so")[0] for notice in notices] == [wanted] * bool(left)
 
 
 def test_the_fact_names_the_kind_and_the_range_of_values():
@@ -153,8 +153,8 @@ def test_the_fact_names_the_kind_and_the_range_of_values():
 
 def test_one_end_of_the_range_may_be_given():
     values = [[-10.0, -8.0, -6.0, np.inf]]
-    assert ts.from_values(values, low=-14).pixels[..., 0].tolist() == [[32768, 49151, 65535, 65535]]
-    assert ts.from_values(values, high=-2).pixels[..., 0].tolist() == [[0, 16384, 32768, 65535]]
+    assert ts.from_values(values, low=-14).pixels[..., 0].tolist() == [[32768, 49151, 65535, 0]]
+    assert ts.from_values(values, high=-2).pixels[..., 0].tolist() == [[0, 16384, 32768, 0]]
     for ends in ({"low": -6}, {"high": np.inf}):
         with pytest.raises(ts.TonescopeError, match="must be below"):
             ts.from_values(values, **ends)

@@ -20,7 +20,8 @@ import tonescope as ts
 def test_png_and_tiff_keep_everything(dtype, channels, shape):
     image = noise(*shape, channels, dtype)
     assert_array_equal(png_pixels(ts.encode(image).data), plain(image), strict=True)
-    assert_array_equal(tifffile.imread(io.BytesIO(ts.encode(image, format="tiff").data)), image, strict=True)
+    in_tiff = image[..., [0, 0, 0, 1]] if channels == 2 else image  # ImageJ opens no gray with alpha.
+    assert_array_equal(tifffile.imread(io.BytesIO(ts.encode(image, format="tiff").data)), in_tiff, strict=True)
 
 
 @pytest.mark.parametrize(("colors", "bits"), [(2, 1), (3, 2), (16, 4), (200, 8)])

@@ -64,6 +64,12 @@ def by_the_table(value, first, second):
     return second.ends[0] + share * (second.ends[1] - second.ends[0])
 
 
+def planes_in(file):
+    """A stack of 16-bit colors is saved with red, green and blue as channels."""
+    with tifffile.TiffFile(file) as saved:
+        return np.moveaxis(saved.asarray(), 1, -1) if "C" in saved.series[0].axes else saved.asarray()
+
+
 def results(link, picture, plane, folder, monkeypatch):
     monkeypatch.chdir(folder)
     Path("in.dat").write_bytes(picture.data)
@@ -75,7 +81,7 @@ def results(link, picture, plane, folder, monkeypatch):
     assert main(["run", link, "in.dat", "-o", "out.tif"]) == 0
     exec(finish(session.script(2, link)), {})
     found |= {"command": Path("out.tif").read_bytes(), "script": Path("result.tif").read_bytes()}
-    return {way: tifffile.imread(io.BytesIO(data)) for way, data in found.items()}
+    return {way: planes_in(io.BytesIO(data)) for way, data in found.items()}
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -148,4 +154,4 @@ def test_a_pooled_stack_is_measured_as_one_image(seed, tmp_path):
     planes = [ts.read(picture.data, plane=plane) for plane in range(3)]
     whole = replace(planes[0], pixels=np.concatenate([each.pixels for each in planes]))
     whole = ts.from_values(np.concatenate(picture.values)) if picture.kind == "float" else whole
-    assert_array_equal(np.concatenate(tifffile.imread(tmp_path / "out.tif")), recipe.apply(whole))
+    assert_array_equal(np.concatenate(planes_in(tmp_path / "out.tif")), recipe.apply(whole))

@@ -25,6 +25,9 @@ def test_a_links_settings_keep_their_meaning():
         "plane=3&bits=12&format=jpeg&quality=40": ts.Job(recipe, plane=3, bits=12, format="jpeg", quality=40),
         "plane=3&planes=each&format=tiff": ts.Job(recipe, plane="all", format="tiff"),
         "planes=pooled&format=tiff": ts.Job(recipe, plane="all", pooled=True, format="tiff"),
+        "ignore=0,-9999&ignore_below=-1e%2B30&ignore_above=4000&pixel_size=0.5+%C2%B5m": ts.Job(
+            recipe, ignore=[0, -9999], ignore_below=-1e30, ignore_above=4000, pixel_size="0.5 µm"
+        ),
         "format=raw&one=black": ts.Job(recipe, format="raw", one_is_black=True),
     }.items():
         assert ts.Job.from_link(f"{link}&{settings}") == job

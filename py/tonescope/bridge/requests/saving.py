@@ -10,7 +10,7 @@ from ...files.formats import EXTENSIONS, Format
 from ...files.naming import output_name
 from ...files.writing import encode
 from ...jobs.job import Job, saving
-from ...jobs.saving import Run, choosing
+from ...jobs.saving import Run
 from ...recipes.cube import cubing
 from ...recipes.recipe import Recipe
 from ...recipes.step import last_palette, running
@@ -29,16 +29,17 @@ class SavedFile(TypedDict):
 
 
 @request(Urgency.BACKGROUND)
-def export(images: Images, image: int, link: str) -> Work[SavedFile]:
-    """The job comes as its link, so that Download cannot differ from `tonescope run`."""
-    source, job = images[image], Job.from_link(link)
+def export(images: Images, image: int, link: str, is_unseen: bool = False) -> Work[SavedFile]:
+    """The job comes as its link, so that Download cannot differ from `tonescope run`.
 
-    chosen = source.chosen
-    if (chosen.plane if job.plane == "all" else job.plane or 0, job.bits) != (chosen.plane, chosen.bits):
-        chosen = yield from choosing(chosen.stack, job.plane or 0, job.bits)
+    The notices of reading the file are on screen already, unless it `is_unseen`, as in a batch.
+    """
+    source, job = images[image], Job.from_link(link)
+    chosen = yield from source.as_read_by(job)
     run: Run = (lambda steps, _: source.chain.running(steps)) if chosen is source.chosen else running
     saved = yield from saving(job, chosen, source.name, run=run)
-    new = [each for each in chosen.picture.notices if each not in (*source.picture.notices, *chosen.picture.facts)]
+    known = [*chosen.picture.facts, *([] if is_unseen else source.picture.notices)]
+    new = [each for each in chosen.picture.notices if each not in known]
     is_stack = job.plane == "all" and chosen.stack.count > 1
     return {
         "data": saved.data,

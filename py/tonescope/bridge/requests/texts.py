@@ -24,6 +24,10 @@ class Linked(TypedDict, total=False):
     plane: int
     planes: Literal["each", "pooled"]
     bits: int
+    ignore: list[float]
+    ignore_below: float
+    ignore_above: float
+    pixel_size: str
     format: Format
     quality: int
     one_is_black: bool

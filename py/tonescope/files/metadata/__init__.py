@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from PIL import Image as Pillow
 
+from ...core.errors import TonescopeError, brief
 from .axes import Axes
 
 Density: TypeAlias = tuple[float, float]
@@ -18,6 +19,8 @@ MAX_SAMPLE_VALUE = 281
 
 _PER_INCH = {"inch": 1, "in": 1, "m": 0.0254, "cm": 2.54, "mm": 25.4, "nm": 25.4e6, "å": 25.4e7, "pm": 25.4e9}
 _PER_INCH |= dict.fromkeys(("um", "µm", "μm", "micron", "microns"), 25_400)
+_FINEST_PRINT = 2.6
+"""In micrometers. No printer or scanner has over 9,600 dpi, so a finer resolution is a microscope's."""
 
 
 class Spacing(NamedTuple):
@@ -25,6 +28,42 @@ class Spacing(NamedTuple):
 
     size: float
     unit: str
+
+
+class PixelSize(NamedTuple):
+    across: float
+    down: float
+    unit: str
+    unit_down: str | None = None
+    """Where it differs, as a kymograph's seconds do."""
+
+    @classmethod
+    def from_text(cls, text: object) -> "PixelSize":
+        """As in "0.5 µm", or "0.5 x 0.25 um" for a pixel that is not square."""
+        number = r"(\d+[.,]?\d*(?:e[-+ ]?\d+)?|[.,]\d+)"
+        found = re.fullmatch(rf"\s*{number}(?:\s*[x×]\s*{number})?\s*([^\W\d_]{{1,20}})\s*", str(text), re.IGNORECASE)
+        sides = (
+            [_positive(side.replace(",", ".").replace(" ", "+")) for side in found.groups(found[1])[:2]]
+            if found
+            else []
+        )
+        if not found or not (sides[0] and sides[1]) or re.search(r"[1-9]\d*,\d{3}\b", str(text)):
+            raise TonescopeError(f"A pixel size needs a positive number and a unit, such as 0.5 µm; not {brief(text)}.")
+        return cls(sides[0], sides[1], _spelled(found[3]))
+
+    def __str__(self) -> str:
+        across, down = f"{self.across:.6g}", f"{self.down:.6g}"
+        if self.unit_down:
+            return f"{across} {self.unit} × {down} {self.unit_down}"
+        return f"{across} {self.unit}" if across == down else f"{across} × {down} {self.unit}"
+
+    @property
+    def area_unit(self) -> str:
+        return f"{self.unit}·{self.unit_down}" if self.unit_down else f"{self.unit}²"
+
+
+def _spelled(unit: str) -> str:
+    return "µm" if _PER_INCH.get(unit.lower()) == _PER_INCH["µm"] else unit
 
 
 @dataclass(frozen=True)
@@ -45,6 +84,8 @@ class Metadata:
     axes: Axes = ()
     spacings: Mapping[str, Spacing] = field(default_factory=dict)
     """Along "slice" and "time"."""
+    is_measured_size: bool = False
+    """Whether a `density` in inches or centimeters was measured, as by ImageJ's Set Scale, and is not for print."""
     has_no_data: bool = False
     """Whether its transparent pixels are missing measurements, such as NaN or padding, which a TIFF marks as NaN."""
 
@@ -55,7 +96,21 @@ class Metadata:
 
     @property
     def is_calibrated(self) -> bool:
-        return bool(self.imagej or self.spacings or self.unit_down) or self.unit not in ("inch", "cm")
+        return bool(self.imagej or self.spacings or self.unit_down or self.is_measured_size) or self.unit not in (
+            "inch",
+            "cm",
+        )
+
+    @property
+    def pixel_size(self) -> PixelSize | None:
+        """The true size of a pixel. A print resolution, such as 72 or 300 dpi, says nothing of that."""
+        if self.density is None or self.unit.lower() in ("pixel", "pixels", "px"):
+            return None
+        across, down = (1 / each for each in self.density)
+        if self.is_measured_size or self.unit not in ("inch", "cm") or self.unit_down:
+            return PixelSize(across, down, _spelled(self.unit), self.unit_down and _spelled(self.unit_down))
+        microns = _PER_INCH["µm"] / _PER_INCH[self.unit]
+        return PixelSize(across * microns, down * microns, "µm") if across * microns < _FINEST_PRINT else None
 
     def with_density(self, density: Density | None, unit: str, unit_down: str | None = None) -> "Metadata":
         across, down = (_PER_INCH.get(each.lower()) for each in (unit, unit_down or unit))

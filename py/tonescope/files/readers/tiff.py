@@ -12,6 +12,7 @@ from ...core.errors import TonescopeError
 from ...core.limits import MAX_PLANES, check_size
 from ...core.pixels import Array, Image, depth_of, divide_rounding, with_alpha
 from ...core.units import PLAIN, Scale
+from ..ignoring import equal_to
 from ..measurements import cleared, composed, mapped, no_data, true_range
 from ..metadata import MAX_SAMPLE_VALUE
 from ..metadata.axes import NAMED, Axes, axes_of_places
@@ -25,8 +26,6 @@ MIN_IS_BLACK, RGB, PALETTE = 1, 2, 3
 _COLOR_SAMPLES = {MIN_IS_WHITE: 1, MIN_IS_BLACK: 1, RGB: 3, PALETTE: 1, CMYK: 4, YCBCR: 3}
 _PREMULTIPLIED, _ALPHA = 1, 2
 _SIGNED, _LSM_FLOATS = 2, 5
-_HUGE = 1e30
-"""A no-data value beyond this is far from all data, and is often written with too few digits: -3.40282e+38."""
 
 
 class Plane(NamedTuple):
@@ -198,19 +197,16 @@ def _whole_levels(
     if largest < 255:
         return widened(color, largest)
     stated = int(np.max(page.tags.valueof(MAX_SAMPLE_VALUE, largest)))
-    is_depth = stated in (1023, 4095, 16383) and stated < largest and color.max() <= stated
+    is_depth = 255 < stated < largest and (stated + 1).bit_count() == 1 and color.max() <= stated
     details.declare((stated if is_depth else largest).bit_length())
     return color
 
 
 def _missing(color: Array, plane: Plane, details: Details) -> Array | None:
     """NaN, GDAL's no-data value in all channels, and what a mask excludes."""
-    marks, stated = {}, no_data_of(plane.page)
+    marks, stated = dict[str, Any](), no_data_of(plane.page)
     if stated is not None and not np.isnan(stated):
-        is_stated = color == stated
-        if color.dtype.kind == "f" and _HUGE < abs(stated) < np.inf:
-            is_stated |= abs(color / stated - 1) < 0.01
-        marks[f"have the no-data value {stated:g}"] = is_stated.all(axis=2)
+        marks[f"have the no-data value {stated:g}"] = equal_to(color, stated).all(axis=2)
     if plane.image.mask:
         marks["lie outside the file's mask"] = samples_in(plane.image.mask, 0, details)[..., 0] == 0
     return no_data(color, marks, details)

@@ -71,7 +71,9 @@ def _from_imagej(entries: dict[str, str], first: Any, metadata: Metadata) -> Met
     if not unit or (unit == "um" and metadata.unit == "cm"):  # ImageJ, too, then takes the tags to be in cm.
         return metadata
     density = density_of(*(first.tags.valueof(code, 1) for code in (X_RESOLUTION, Y_RESOLUTION)))
-    return metadata.with_density(density, unit, entries.get("yunit"))
+    # ImageJ also writes "inch" for a file that merely came with a print resolution, which is a whole number of dots.
+    is_measured = bool(density) and (unit != "inch" or any(abs(dots - round(dots)) > 0.02 for dots in density or ()))
+    return replace(metadata.with_density(density, unit, entries.get("yunit")), is_measured_size=is_measured)
 
 
 def calibration_of(page: Any, bands: range, details: Details) -> Scale:
@@ -117,19 +119,21 @@ def display_range(page: Any, channel: int, details: Details) -> tuple[float, flo
     return None
 
 
-def imagej_description(metadata: Metadata, scale: Scale, planes: int) -> str:
+def imagej_description(metadata: Metadata, scale: Scale, planes: int, colors: int = 1) -> str:
     """ImageJ, and most readers after it, take a stack's shape and calibration from these lines.
 
-    The planes must follow in `imagej_order`.
+    The planes must follow in `imagej_order`. Each may be split into so many `colors`, which become channels.
     """
     entries: dict[str, object] = {"ImageJ": "1.11a"}
-    if planes > 1:
-        axes = as_hyperstack(fitting(metadata.axes, planes) or (("page", planes),))
-        entries["images"] = planes
+    if planes * colors > 1:
+        axes = as_hyperstack(fitting(metadata.axes, planes) or fitting([("page", planes)], planes))
+        axes += [("channel", colors)] * (colors > 1)
+        entries["images"] = planes * colors
         for axis, name in IMAGEJ_LENGTHS.items():
             if lengths := [length for each, length in axes if each == axis]:
                 entries[name] = math.prod(lengths)
         entries |= {"hyperstack": "true"} if len(axes) > 1 else {}
+        entries |= {"mode": "composite"} if colors > 1 else {}
     if metadata.density:
         entries |= {"unit": metadata.unit} | ({"yunit": metadata.unit_down} if metadata.unit_down else {})
     if spacing := metadata.spacings.get("slice"):

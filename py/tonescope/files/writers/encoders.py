@@ -44,9 +44,9 @@ def _tiff(picture: Picture, _: Output) -> Work[Encoded]:
     yield 0
     file = io.BytesIO()
     writer = StackWriter(file, 1)
-    writer.add(picture)
+    notices = writer.add(picture)
     writer.close()
-    return Encoded(file.getvalue(), [])
+    return Encoded(file.getvalue(), notices)
 
 
 def _lossy(picture: Picture, output: Output) -> Work[Encoded]:

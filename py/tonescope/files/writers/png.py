@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 
-from ...core.pixels import Array, Image
+from ...core.pixels import Array, Image, alpha_of, planes_of
 from ...core.work import Work, row_strips
 from ..metadata import Metadata, as_exif
 from ..readers.png import GRAY, GRAY_ALPHA, INDEXED, RGB, RGBA, chunk
@@ -14,11 +14,15 @@ from .devices import packed_rows
 _NO_FILTER, _UP_FILTER = 0, 2
 
 
-def encode_png(image: Image, palette: Array | None, profile: bytes | None, metadata: Metadata) -> Work[bytes]:
-    """With a palette, `image` holds its indices."""
+def encode_png(
+    image: Image, palette: Array | None, profile: bytes | None, metadata: Metadata, real_bits: int = 0
+) -> Work[bytes]:
+    """With a palette, `image` holds its indices. `real_bits` is the depth of colors that were spread over 16 bits."""
     height, width = image.shape[:2]
     extras = [] if profile is None else [(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))]
     extras += metadata.png_color.items()
+    if real_bits:
+        extras.append((b"sBIT", bytes([real_bits] * len(planes_of(image)) + [16] * (alpha_of(image) is not None))))
     per_meter = [round(dots / 0.0254) for dots in metadata.resolution or ()]
     if per_meter and all(0 < dots < 1 << 31 for dots in per_meter):
         extras.append((b"pHYs", struct.pack(">IIB", *per_meter, 1)))

@@ -58,10 +58,9 @@ export function saveZip(): void {
       options.onProgress(0);
       try {
         const { data, notices } = await workbench.python.despiteRestart(task.signal, (engine) =>
-          withFile(engine, each.file, options, async (image, info) => {
-            const saved = await engine.ask("export", { image, link }, options);
-            return { ...saved, notices: [...info.notices, ...saved.notices] };
-          }),
+          withFile(engine, each.file, options, (image) =>
+            engine.ask("export", { image, link, is_unseen: true }, options),
+          ),
         );
         if (size + data.length > MOST_ZIP_BYTES) throw new Error("The ZIP is full at 4 GB. Run it in another batch.");
         const entry = new ZipPassThrough(names.get(each) ?? "");

@@ -8,7 +8,7 @@ import { recipeText, type Step, toJson } from "./step";
 
 export interface Job {
   steps: Step[];
-  /** How the file is read: the plane that is shown, and the bits that a 16-bit file really holds. */
+  /** How the file is read: the plane that is shown, its real depth, the values that are not data, and its pixel size. */
   readAs: ReadAs;
   /** Whether that came with a link, and so is meant for the image that is opened next too. */
   isForNextImage: boolean;
@@ -32,7 +32,14 @@ export const FORMATS: Record<Format, string> = {
   raw: "Raw bytes",
   c: "C array",
 };
-export const AS_STORED: ReadAs = { plane: 0, bits: null };
+export const AS_STORED: ReadAs = {
+  plane: 0,
+  bits: null,
+  ignore: null,
+  ignore_below: null,
+  ignore_above: null,
+  pixel_size: null,
+};
 export const FRESH_JOB: Job = {
   steps: [],
   readAs: AS_STORED,

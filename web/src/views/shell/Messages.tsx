@@ -1,12 +1,14 @@
 import { useState } from "preact/hooks";
 import { isNarrow } from "../../state/display";
 import { knownDownload } from "../../state/files/saving";
+import { changeReading } from "../../state/job/job";
 import { isTooLongForAddress } from "../../state/job/link";
 import { problem, remarks } from "../../state/messages";
 import { isUpdateReady } from "../../state/next-visit/offline";
 import { image, workbench } from "../../state/workbench";
 import { IconButton } from "../parts/buttons";
 import { fileSize } from "../parts/format";
+import { ignoredText } from "../viewer/Ignoring";
 import { SaveAsJpeg } from "./FormatOptions";
 
 /** What a person must know about how the open image was read. */
@@ -20,6 +22,11 @@ export function Notices() {
       {opened && opened.info.notices.length > 0 && origin !== dismissed && (
         <div class="bar row">
           <p class="grow">{opened.info.notices.join(" ")}</p>
+          {ignoredText(opened.info.toIgnore) && (
+            <button type="button" class="primary" onClick={() => changeReading(opened.info.toIgnore)}>
+              Ignore {ignoredText(opened.info.toIgnore)}
+            </button>
+          )}
           <IconButton icon="close" label="Dismiss the notice" onClick={() => dismiss(origin)} />
         </div>
       )}

@@ -4,6 +4,7 @@ import { siteUrl } from "../../engine/site";
 import { isLabOpen, isNarrow } from "../../state/display";
 import { openRecipe } from "../../state/files/opening";
 import { copyLink, download, knownDownload } from "../../state/files/saving";
+import { isFileSource } from "../../state/files/sources";
 import { changeJob, FORMATS, job } from "../../state/job/job";
 import { latestSource } from "../../state/workbench";
 import { FileButton, toggling } from "../parts/buttons";
@@ -11,6 +12,7 @@ import { Dialog } from "../parts/Dialog";
 import { Select } from "../parts/fields";
 import { fileSize } from "../parts/format";
 import { Menu } from "../parts/Menu";
+import { IgnoringDialog, openIgnoring } from "../viewer/Ignoring";
 import { ExportMenu } from "./ExportMenu";
 import { FormatOptions, SaveAsJpeg } from "./FormatOptions";
 import { Samples } from "./Welcome";
@@ -18,6 +20,7 @@ import { Samples } from "./Welcome";
 export function Toolbar() {
   const [showsSamples, setShowsSamples] = useState(false);
   const [isWide, known] = [!isNarrow.value, knownDownload.value];
+  const hasFile = latestSource.value && isFileSource(latestSource.value);
   const lab = (
     <button type="button" {...toggling(isLabOpen)}>
       Lab
@@ -32,6 +35,9 @@ export function Toolbar() {
           Samples
         </button>
         <FileButton onFile={openRecipe}>Open recipe</FileButton>
+        <button type="button" disabled={!hasFile} onClick={openIgnoring}>
+          Ignore values
+        </button>
         <a class="button" href={siteUrl("licenses.txt")} target="_blank" rel="noreferrer">
           Licenses and credits
         </a>
@@ -56,6 +62,7 @@ export function Toolbar() {
           Download
         </button>
       </div>
+      <IgnoringDialog />
       {showsSamples && (
         <Dialog title="Samples" class="chooser" onClose={() => setShowsSamples(false)}>
           <Samples onChosen={() => setShowsSamples(false)} />

@@ -5,6 +5,7 @@ import { changeJob, changeReading, job } from "../../state/job/job";
 import { valueAtLevel } from "../../state/true-values";
 import { image, shown } from "../../state/workbench";
 import { NumberField, Select, Slider } from "../parts/fields";
+import { ignoredText, openIgnoring } from "./Ignoring";
 
 const SAVED = { one: "Save this plane", each: "Save all, one by one", pooled: "Save all, pooled" };
 const USUAL_BITS = [8, 10, 12, 14, 16];
@@ -29,7 +30,8 @@ export function DataControls() {
   );
   const result = shown.value?.result;
   const range = result?.isData && shownRange(result);
-  if (planes === 1 && !hasBits && !range) return null;
+  const ignored = ignoredText(readAs);
+  if (planes === 1 && !hasBits && !range && !ignored && !info.setOn.values) return null;
   return (
     <div class="row view-controls data-controls">
       {planes > 1 && (
@@ -59,6 +61,9 @@ export function DataControls() {
           Looks like {guess} bits: use that
         </button>
       )}
+      <button type="button" onClick={openIgnoring}>
+        {ignored ? `Ignoring ${ignored}` : "Ignore values"}
+      </button>
       {range && (
         <span class="row">
           <span class="hint">Stretched on screen only.</span>
