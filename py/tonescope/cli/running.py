@@ -10,7 +10,7 @@ from pathlib import Path
 from ..core.errors import TonescopeError
 from ..core.work import finish
 from ..files.formats import FORMATS
-from ..jobs.batch import Batch, pooled_batch, run_all, stack_at, writing_to
+from ..jobs.batch import Batch, pooled_batch, run_all, stack_at, usable_cores, writing_to
 from ..jobs.job import Job, overrides_of
 from ..jobs.paths import STANDARD, check_outputs, find_images, make_folders, plan_routes
 from ..jobs.saving import choosing
@@ -44,7 +44,9 @@ def add_batch_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("--quality", type=int, help="1 to 100, for JPEG and WebP")
     command.add_argument("--one-is-black", action="store_true", help="in raw and c of 1 bit, as printers expect")
     command.add_argument("--pooled", action="store_true", help="measure once, on all images and planes together")
-    command.add_argument("--jobs", type=int, default=os.cpu_count() or 1, help="images at a time (default: all cores)")
+    command.add_argument(
+        "--jobs", type=int, default=usable_cores(), help="images at a time (default: all cores that it may use)"
+    )
 
 
 def _run(options: argparse.Namespace) -> int:

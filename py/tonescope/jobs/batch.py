@@ -1,6 +1,7 @@
 """Running a job over many files, on all cores."""
 
 import io
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -97,6 +98,11 @@ def pooled_batch(batch: Batch, routes: list[Route]) -> Batch:
     finally:
         for stack in bits:
             stack.close()
+
+
+def usable_cores() -> int:
+    """On a cluster, in a container or under `taskset`, a process may use fewer than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_all(batch: Batch, routes: list[Route], workers: int) -> Iterator[Outcome]:

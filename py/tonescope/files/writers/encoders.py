@@ -9,7 +9,7 @@ from PIL import Image as Pillow
 
 from ...core.colors.presets import hex_of, places_in, rgb_of
 from ...core.errors import TonescopeError
-from ...core.pixels import Array, Image, alpha_of, color_of, depth_of, interleave, is_color, with_alpha
+from ...core.pixels import Array, Image, alpha_of, color_of, depth_of, interleave, is_color, padded_rgb, with_alpha
 from ...core.work import Work, as_part
 from ..formats import Encoded, Output
 from ..metadata import as_exif
@@ -65,7 +65,8 @@ def _lossy(picture: Picture, output: Output) -> Work[Encoded]:
     else:
         options |= {"quality": output.quality, "method": 2}
     yield 0.4
-    Pillow.fromarray(picture.pixels).save(file, output.format, **options)
+    is_color_jpeg = output.format == "jpeg" and is_color(picture.pixels)
+    (padded_rgb if is_color_jpeg else Pillow.fromarray)(picture.pixels).save(file, output.format, **options)
     return Encoded(file.getvalue(), [])
 
 
