@@ -43,12 +43,12 @@ from .text.matrix import read_matrix
 from .text.target import read_target
 
 if TYPE_CHECKING:
-    from .lab import Candidate, identify
+    from .lab import Candidate, Verdict, check, identify
 else:
 
     def __getattr__(name: str) -> object:
         """The lab takes as long to import as all the rest, so it waits until it is wanted."""
-        if name not in ("Candidate", "identify"):
+        if name not in ("Candidate", "Verdict", "check", "identify"):
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from . import lab
 
@@ -68,8 +68,10 @@ __all__ = [
     "Recipe",
     "TonescopeError",
     "TonescopeWarning",
+    "Verdict",
     "adjust_levels",
     "avheq",
+    "check",
     "clahe",
     "compare",
     "crop",

@@ -9,7 +9,7 @@ from functools import cache
 
 from .. import __version__
 from ..core.errors import TonescopeError
-from . import identifying, measuring, operations, running
+from . import checking, identifying, measuring, operations, running
 
 
 @cache
@@ -17,7 +17,7 @@ def parser() -> argparse.ArgumentParser:
     whole = argparse.ArgumentParser(prog="tonescope", description="Read and reshape the histograms of images.")
     whole.add_argument("--version", action="version", version=__version__)
     commands = whole.add_subparsers(required=True, metavar="COMMAND")
-    for module in (measuring, running, identifying, operations):
+    for module in (measuring, running, checking, identifying, operations):
         module.add_commands(commands)
     return whole
 

@@ -4,14 +4,12 @@ import argparse
 import json
 from pathlib import Path
 
-from ..core.arrays import frame_of
 from ..core.errors import TonescopeError
 from ..core.work import finish
-from ..files.picture import Picture
 from ..files.reading import read
-from ..jobs.batch import standard_input
-from ..jobs.paths import STANDARD, images_in
+from ..jobs.paths import images_in
 from ..lab.checking.marks import mark_of, marks_csv, unreadable
+from .checking import content_of
 from .options import RECIPE_HELP, Commands, add_table_forms, recipe_from
 
 
@@ -26,18 +24,21 @@ def add_commands(commands: Commands) -> None:
     add_table_forms(check)
 
 
-def _picture(path: Path) -> Picture:
-    return read(standard_input() if path == STANDARD else path)
-
-
 def _identify(options: argparse.Namespace) -> int:
-    from ..lab.checking.verdict import checking  # Slow to load, and no other command needs it.
+    # These are slow to load, and no other command needs them.
+    from ..lab.submissions.originals import Asked, read_original
+    from ..lab.submissions.pictures.readings import judged, named
 
-    original, recipe = frame_of(_picture(options.original)), recipe_from(options.recipe) if options.recipe else None
-    marks = []
+    original = read_original(*content_of(options.original), options.levels)
+    asked, marks = Asked.of(None, recipe_from(options.recipe) if options.recipe else None), []
     for path in images_in(options.results, is_recursive=options.recursive):
         try:
-            marks.append(mark_of(str(path), finish(checking(original, _picture(path).pixels, options.levels, recipe))))
+            data, name = content_of(path)
+            result = read(data, name=name).pixels
+            found = (
+                finish(judged(result, [original], asked)).judgement if asked.steps else finish(named(result, original))
+            )
+            marks.append(mark_of(str(path), found))
         except TonescopeError as error:
             marks.append(unreadable(str(path), str(error)))
         if not (options.json or options.csv):

@@ -3,7 +3,7 @@
 import glob
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -41,11 +41,11 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise TonescopeError(f"The output {output} would overwrite an input. Choose another folder or name.")
 
 
-def _is_meant_as_image(path: Path) -> bool:
+def _is_meant_as_image(path: Path, also: Collection[str]) -> bool:
     """By content; or by extension, so that a damaged image is reported instead of passed over."""
     if path.name.startswith(".") or not path.is_file():
         return False
-    if path.suffix[1:].lower() in _IMAGE_EXTENSIONS:
+    if path.suffix[1:].lower() in {*_IMAGE_EXTENSIONS, *also}:
         return True
     try:
         with path.open("rb") as file:
@@ -79,11 +79,12 @@ def _tree(folder: Path, left_out: Path | None) -> Iterator[Path]:
 
 
 def find_images(
-    inputs: list[Path], *, is_recursive: bool = False, output: Path | None = None
+    inputs: list[Path], *, is_recursive: bool = False, output: Path | None = None, also: Collection[str] = ()
 ) -> list[tuple[Path, Path]]:
     """Each with the subfolder that it was found in.
 
     Files stand for themselves, folders for their images, and patterns for what a shell would make of them.
+    In a folder, files with the extensions in `also` count as images too.
     """
     found: list[tuple[Path, Path]] = []
     for path in (path for given in inputs for path in _expanded(given)):
@@ -94,7 +95,8 @@ def find_images(
         if len(folders) > 1 and not is_recursive:
             print(f"tonescope: The subfolders of {path} are left out. --recursive takes them too.", file=sys.stderr)
         for folder in folders if is_recursive else [path]:
-            found += [(file, folder.relative_to(path)) for file in sorted(folder.iterdir()) if _is_meant_as_image(file)]
+            files = (file for file in sorted(folder.iterdir()) if _is_meant_as_image(file, also))
+            found += [(file, folder.relative_to(path)) for file in files]
     if not found:
         raise TonescopeError(f"There are no images in {', '.join(map(str, inputs))}.")
     return found

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .checking.candidate import Candidate
     from .checking.identify import identify
+    from .submissions.check import Verdict, check
 
-__all__ = ["Candidate", "identify"]
+__all__ = ["Candidate", "Verdict", "check", "identify"]
 
 
 def __getattr__(name: str) -> object:
     """Checking is slow to load, and most visits never need it."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".checking.identify", __name__), name)
+    module = ".submissions.check" if name in ("Verdict", "check") else ".checking.identify"
+    return getattr(import_module(module, __name__), name)

@@ -16,7 +16,6 @@ from asking import (
     INVERT,
     PASSES,
     TRUNCATED,
-    gap,
     hills,
     jpeg,
     judged,
@@ -47,8 +46,9 @@ MATCHING = "matching to the target histogram"
 
 def passes_as(name, original, result, *steps, **options):
     verdict = judged(original, result, *steps, **options)
-    usual = gap(result, ts.Recipe(steps).apply(original))
-    assert verdict.sentence == f"Right, but for a convention. Yours is {name}, so {usual}."
+    assert verdict.sentence.startswith("Right. The steps ask for ")
+    assert verdict.finding.startswith(f"Your program did that in its own way: {name}. Courses and libraries differ")
+    assert "pixels differ" not in verdict.sentence
 
 
 def passes(original, result, *steps):
@@ -186,8 +186,8 @@ def test_a_percentile_may_be_taken_at_the_next_level(dark, bright):
     limits = ordered[DULL.size * 7 // 100] + dark, ordered[DULL.size * 91 // 100] + bright
     result = made(DULL, lambda g: np.interp(g, limits, (0, 255)) + 1e-9)
     sentence = judged(DULL, result, PERCENTILES).sentence
-    assert ("with a percentile taken at the next level, so" in sentence) == (max(abs(dark), abs(bright)) == 1)
-    assert sentence.startswith("Right") or "Check your limits: {}, {}, where".format(*limits) in sentence
+    assert ("with a percentile taken at the next level." in sentence) == (max(abs(dark), abs(bright)) == 1)
+    assert sentence.startswith("Right") or "used {}, {} as the darkest and brightest".format(*limits) in sentence
 
 
 @pytest.mark.parametrize(("shift", "is_near"), [(0.9, True), (-0.9, True), (1.9, False), (-3, False)])
@@ -311,7 +311,10 @@ def test_a_slip_that_hides_within_the_band_is_still_a_slip():
     image = with_counts([0, 0, 2, *[5, 4] * 120])
     ranks = running(image)
     verdict = judged(image, made(image, lambda g: 255 * (ranks[g] - 2) / ranks[-1]), EQUALIZE)
-    assert (verdict.standing, verdict.best.mistake) == ("wrong", "the darkest count taken from C, but not from N")
+    assert (verdict.standing, verdict.best.mistake) == (
+        "wrong",
+        "the darkest level's count left out of the running sum, but not out of the number of pixels",
+    )
 
 
 @pytest.mark.parametrize(
@@ -343,7 +346,7 @@ def test_a_local_mean_may_be_whole(offset, is_near):
     image = GRAY // 8
     means = cv2.blur(image.astype(float), (5, 5), borderType=cv2.BORDER_CONSTANT)
     sentence = judged(image, (image > means - 4 - offset) * 255, step).sentence
-    assert ("Yours is a local threshold with its own border or a whole mean, to within rounding" in sentence) == is_near
+    assert ("own way: a local threshold with its own border or a whole mean, to within rounding" in sentence) == is_near
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from itertools import product
 import loops
 import numpy as np
 import pytest
-from asking import COLOR, DITHER, PASSES, WRAPS, gap, jpeg, judged, named, with_counts, words
+from asking import COLOR, DITHER, PASSES, WRAPS, jpeg, judged, named, with_counts, words
 from images import noise, photo
 from numpy.testing import assert_array_equal
 from PIL import Image
@@ -234,7 +234,7 @@ def test_each_channel_dithered_apart(palettes, name):
 def test_a_dither_onto_colors_that_have_a_name():
     colors = [(0, 0, 0), (255, 0, 0), (255, 255, 255)]
     verdict = judged(COLOR, loops.dither(COLOR, colors, arithmetic="floor"), DITHER | {"palette": colors})
-    assert "convention. Yours is Floyd–Steinberg dithering to the palette that is set, in flooring" in verdict.sentence
+    assert "own way: Floyd–Steinberg dithering to the palette that is set, in flooring" in verdict.sentence
 
 
 def test_a_dither_onto_colors_is_not_followed_within_a_border():
@@ -296,7 +296,9 @@ def test_a_dither_is_seen_through_jpeg(quality):
 def test_weights_are_solved_for(weights, how, cause):
     taps = [(*place, weight) for place, weight in zip([*PLACES, (2, 2)], weights, strict=False)]
     verdict = judged(LARGE, diffused(LARGE, taps=taps, **how), DITHER)
-    assert (verdict.standing, verdict.sentence.endswith(f"{cause}.")) == ("wrong", True), verdict.sentence
+    assert (verdict.standing, verdict.finding.endswith(f"{cause}. Look at the weights.")) == ("wrong", True), (
+        verdict.sentence
+    )
     assert len(weights) > 4 or verdict.best.mistake == cause
 
 
@@ -336,9 +338,7 @@ def test_a_weaker_dither_is_not_blamed_for_its_weights():
 def test_values_may_be_rounded_otherwise_before_they_are_dithered(off, how, passes):
     result = diffused(LARGE + off * (noise(64, 64) / 127.5 - 1) * (1 if passes else 4), **how)
     sentence = judged(LARGE, result, DITHER).sentence
-    assert ("convention. Yours is Floyd–Steinberg" in sentence, "rounded in a way of its own" in sentence) == (
-        passes,
-    ) * 2
+    assert ("own way: Floyd–Steinberg" in sentence, "rounded in a way of its own" in sentence) == (passes,) * 2
 
 
 def test_rounding_must_account_for_the_last_pixels_too():
@@ -361,20 +361,19 @@ def test_between_near_levels_there_is_less_room_for_rounding():
 
 
 def test_a_convention_of_a_dither_passes_and_a_mistake_or_another_kernel_does_not():
-    def sentence(result):
-        return judged(GRAY, result, DITHER).sentence.replace(gap(result, loops.dither(GRAY, BW)), "GAP")
+    def says(result, standing, words):
+        verdict = judged(GRAY, result, DITHER)
+        assert (verdict.standing, words in verdict.finding) == (standing, True), verdict.sentence
 
-    assert sentence(diffused(GRAY, serpentine=True)) == (
-        "Right, but for a convention. Yours is Floyd–Steinberg dithering to the palette that is set, "
-        "in a serpentine scan, in truncating 8-bit arithmetic, so GAP."
+    says(diffused(GRAY, serpentine=True), "convention", "to black and white, in a serpentine scan, in truncating 8-bit")
+    says(diffused(GRAY, cut=-27.5), "wrong", "Your program did that, but with white only above 100.")
+    says(loops.dither(GRAY, BW, "stucki"), "wrong", "Your program did Stucki dithering to black and white")
+    says(
+        diffused(GRAY, levels=(0, 85, 170, 255)),
+        "wrong",
+        "to 4 grays, in truncating 8-bit arithmetic. Look at the levels",
     )
-    assert sentence(diffused(GRAY, cut=-27.5)) == "Wrong: GAP. The likely cause is white only above 100."
-    stucki = loops.dither(GRAY, BW, "stucki")
-    assert sentence(stucki) == "Wrong: GAP. Check your kernel: stucki, where floyd-steinberg is expected."
-    assert sentence(diffused(GRAY, levels=(0, 85, 170, 255))) == (
-        "Wrong: GAP. Check your palette: 0, 85, 170, 255, where 0, 255 is expected."
-    )
-    assert sentence((GRAY > 127) * 255).endswith("at level 127, but the steps ask for a dither.")
+    says((GRAY > 127) * 255, "wrong", "did no dithering, only thresholding at level 127.")
 
 
 BAYER = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]])
@@ -422,7 +421,7 @@ def test_a_matrix_needs_32_pixels_for_each_place():
 )
 def test_bayers_matrix_may_be_turned_and_cut_anywhere_within_a_rank(cuts):
     sentence = judged(ramp(4), ordered(np.minimum(cuts, 254)), ORDERED).sentence
-    assert "Yours is ordered dithering with Bayer's 4×4 matrix turned, or other cuts, to within rounding" in sentence
+    assert "own way: ordered dithering with Bayer's 4×4 matrix turned, or other cuts, to within rounding" in sentence
 
 
 @pytest.mark.parametrize(
@@ -445,19 +444,17 @@ def test_a_cut_that_is_neither_within_the_band_nor_surely_uneven():
 
 
 def test_another_matrix_is_not_bayers():
-    assert judged(GRAY, ts.dither(GRAY, kernel="bayer8"), ORDERED).sentence.endswith(
-        "bayer8, where bayer4 is expected."
-    )
+    assert judged(GRAY, ts.dither(GRAY, kernel="bayer8"), ORDERED).details[-1] == ("kernel", "bayer8", "bayer4")
     verdict = judged(ramp(4), ordered(np.arange(16).reshape(4, 4) * 16 + 8), ORDERED)
     assert (verdict.standing in PASSES, verdict.best.mistake) == (False, None)
-    assert judged(GRAY, diffused(GRAY), ORDERED).sentence.endswith("kernel: floyd-steinberg, where bayer4 is expected.")
+    assert judged(GRAY, diffused(GRAY), ORDERED).details[-1] == ("kernel", "floyd-steinberg", "bayer4")
 
 
 @pytest.mark.parametrize(("apart", "passes"), [(3, True), (4, False)])
 def test_one_place_of_the_matrix_has_one_cut(apart, passes):
     result = np.vstack([ordered(BAYER * 16 + 6 + more) for more in (0, 0, 0, 0, apart)])
     verdict = judged(np.vstack([ramp(4)] * 5), result, ORDERED)
-    assert verdict.sentence.endswith("No 4×4 matrix of thresholds gives it.") != passes
+    assert verdict.finding.endswith("No 4×4 matrix of thresholds gives it.") != passes
 
 
 def test_an_ordered_dither_between_several_levels_in_color():

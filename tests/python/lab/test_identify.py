@@ -16,7 +16,6 @@ import tonescope as ts
 from tonescope.lab.checking.colormaps import VIRIDIS
 
 TEXTBOOK, EVEN = "equalization by the textbook rule", loops.equalize(DULL, "textbook")
-ASK = "Set the steps that were asked for, to learn whether it is right."
 
 
 @pytest.mark.parametrize(
@@ -53,7 +52,7 @@ ASK = "Set the steps that were asked for, to learn whether it is right."
             DULL // 3 + DULL // 50 * 9,
             DULL // 3 + DULL // 50 * 9,
             "the usual steps",
-            f"This is a rising curve, which is none of the usual ones. {ASK}",
+            "This is a rising curve, which is none of the usual ones.",
         ),
         (DULL * 0 + 9, DULL, "the original", "Nothing fits this result. It is no known operation: every pixel is 9."),
     ],

@@ -32,7 +32,10 @@ def test_every_field_for_a_wrong_table():
     session = opened(original, np.uint8([[0, 0, 0, 0], [0, 0, 255, 255]]))
     answer = finish(session.check(1, 2, [step]))
     # The mean is 57.5.
-    sentence = "Wrong: 12% of pixels differ, by up to 255. Check your threshold: 57, where 45 is expected."
+    sentence = (
+        "Wrong. The steps ask for a threshold. Your program used 57 as the threshold, in place of 45. "
+        "Look at how it gets the threshold. In all, 12% of pixels differ, by up to 255."
+    )
     mark = {"file": "2.png", "verdict": "wrong", "family": "threshold", "differing_pixels": 1, "explanation": sentence}
     assert answer.pop("mark") == finish(session.mark(1, 2, [step])) == mark
     assert answer.pop("map")["rgba"][1, :2, :3].tolist() == [[48, 48, 48], [40, 130, 255]]
@@ -41,7 +44,7 @@ def test_every_field_for_a_wrong_table():
     assert first["description"] == "thresholding by the mean, at level 57"
     assert answer == {
         "standing": "wrong",
-        "against": "the steps",
+        "against": "the expected result",
         "details": [("threshold", "57", "45")],
         "largestError": 255,
         "psnr": pytest.approx(10 * math.log10(8)),

@@ -38,7 +38,8 @@ COLORS = [photo(name) for name in ("coffee.png", "astronaut.png")]
 BRIGHTER = {"op": "adjust_levels", "white": 215, "out_low": 40}
 STRETCH = {"op": "stretch", "method": "manual", "low_limit": 60, "high_limit": 200}
 AT_111, HUE = {"op": "threshold", "method": "manual", "level": 111}, {"op": "threshold_hue"}
-UNSURE = "No known way reproduces it, and it breaks no rule that correct programs keep."
+UNSURE = "it breaks no rule that correct programs keep."
+WRAPPED = f"Your program did that, but with {WRAPS}. Look at where a value is stored in a byte"
 
 
 def drawn_image(draw, photos, step):
@@ -74,7 +75,7 @@ def test_random_programs_get_no_false_verdict(last):
 def evidence(image, result, step, is_expected):
     """The verdict must have it where it is expected. Where not, no cause need be sought, which takes long."""
     if is_expected:
-        return judged(image, result, step).sentence
+        return judged(image, result, step).finding
     case = Case(Step.from_dict(step), [image], ts.Recipe([step]).apply(image), result, None, None)
     return evidence_against(case) or ""
 
@@ -86,62 +87,62 @@ def listed(levels):
 @pytest.mark.parametrize(
     ("result", "step", "cause", "details"),
     [
-        (FULL + 40, BRIGHTER, f"The likely cause is {WRAPS}.", None),
+        (FULL + 40, BRIGHTER, WRAPPED, None),
         (
             FULL + 50,
             BRIGHTER,
-            f"The likely cause is {WRAPS}. And check your offset.",
+            WRAPPED,
             [("gain", "1", "1"), ("offset", "50", "40")],
         ),
-        (made(FULL, lambda g: g + 39), BRIGHTER, "Check your offset: 39, where 40 is expected.", None),
+        (made(FULL, lambda g: g + 39), BRIGHTER, "used 39 as the offset, in place of 40.", None),
         (
             made(FULL, lambda g: 1.3 * g + 1e-9),
             STRETCH | {"out_low": 5, "out_high": 250},
-            "Check your gain: 1.3, where 1.75 is expected.",
+            "used 1.3 as the gain, in place of 1.75. Look at how it gets the gain.",
             [("gain", "1.3", "1.75"), ("offset", "0", "-100")],
         ),
         (
             made(FULL, lambda g: (g - 37) * 255 / 163),
             STRETCH,
-            "Check your limits: 37, 200, where 60, 200 is expected.",
+            "used 37, 200 as the darkest and brightest levels, in place of 60, 200.",
             [("limits", "37, 200", "60, 200"), ("output range", "0, 255", "0, 255")],
         ),
         (
             made(FULL, lambda g: (g - 60) % 256 * 255 / 140),
             STRETCH,
-            "The likely cause is the subtraction done in bytes, which wrap around.",
+            "with the subtraction done in bytes, which wrap around.",
             None,
         ),
-        ((FULL > 70) * 255, AT_111, "Check your threshold: 70, where 111 is expected.", [("threshold", "70", "111")]),
-        ((FULL <= 111) * 255, AT_111, "The likely cause is black and white swapped.", [("threshold", "111", "111")]),
+        ((FULL > 70) * 255, AT_111, "used 70 as the threshold, in place of 111.", [("threshold", "70", "111")]),
+        ((FULL <= 111) * 255, AT_111, "with black and white swapped.", [("threshold", "111", "111")]),
         (
             made(FULL, lambda g: 255 * (g / 255) ** (1 / 0.3)),
             {"op": "adjust_levels", "gamma": 1 / 0.3},
-            "Your exponent is 3.333, the reciprocal of the 0.3 that is expected.",
+            "used the exponent 3.333, the reciprocal of the 0.3 that is expected.",
             [("exponent", "3.333", "0.3")],
         ),
         (
             made(FULL, lambda g: 255 * (g / 255) ** 0.75),
             {"op": "adjust_levels", "gamma": 0.5},
-            "Check your exponent: 0.75, where 2 is expected.",
+            "used 0.75 as the exponent, in place of 2.",
             [("exponent", "0.75", "2")],
         ),
         (
             ts.quantize(FULL, palette=[3, 50, 120, 181]),
             {"op": "multilevel_threshold", "threshold": 0.001},
-            f"Check your maxima: 3, 50, 120, 181, where {listed(loops.maxima(FULL, 5, 0.001))} is expected.",
+            f"used 3, 50, 120, 181 as the maxima, in place of {listed(loops.maxima(FULL, 5, 0.001))}.",
             None,
         ),
         (
             loops.equalize(FULL, "textbook"),
             {"op": "stretch"},
-            "Yours is equalization by the textbook rule, but the steps ask for a stretch.",
+            "The steps ask for a stretch. Your program did something else: equalization by the textbook rule.",
             [],
         ),
         (
             FULL // 64 * 64,
             {"op": "quantize", "palette": "gray4"},
-            "Yours is quantizing to the floors of 4 equal bins.",
+            "something else: quantizing to the floors of 4 equal bins.",
             [("levels", "4", "")],
         ),
     ],
@@ -149,13 +150,15 @@ def listed(levels):
 )
 def test_a_cause_that_reproduces_the_result(result, step, cause, details):
     verdict = judged(FULL, result, step)
-    assert verdict.sentence == f"Wrong: {gap(result, ts.Recipe([step]).apply(FULL))}. {cause}"
+    assert verdict.sentence.startswith("Wrong. The steps ask for ")
+    assert cause in verdict.sentence
+    assert verdict.sentence.endswith(f"In all, {gap(result, ts.Recipe([step]).apply(FULL))}.")
     assert np.array_equal(verdict.best.expected(), result)
     assert details is None or list(verdict.details) == details
 
 
 def test_of_several_numbers_one_is_to_be_checked():
-    assert judged(FULL, FULL * 3, BRIGHTER).sentence.endswith(f"{WRAPS}. And check your gain.")
+    assert judged(FULL, FULL * 3, BRIGHTER).finding.endswith("before storing. Also check your gain.")
 
 
 def test_the_numbers_are_those_of_the_last_steps_own_input():
@@ -215,7 +218,7 @@ def test_another_clip_limit():
 )
 def test_a_right_result_shows_its_numbers(step, family, details):
     verdict = judged(FULL, ts.Recipe([step]).apply(FULL), step, INVERT | {"enabled": False})
-    assert (verdict.sentence, verdict.best.family) == ("Right: every pixel is as the steps give it.", family)
+    assert (verdict.finding, verdict.best.family) == ("Your program did that: every pixel is as expected.", family)
     assert verdict.details == tuple((name, value, value) for name, value in details.items())
 
 
@@ -246,7 +249,7 @@ def test_a_level_may_be_one_from_the_palette(step, level, is_stray):
 @pytest.mark.parametrize(("colors", "sentence"), [(5, "It has 5 colors, where 4 are asked for."), (4, UNSURE)])
 def test_an_adaptive_palette_is_judged_by_its_size(colors, sentence):
     result = np.uint8([[40 * at, 9, 200 - 30 * at] for at in range(colors)])[noise(*COLOR.shape[:2]) % colors]
-    assert judged(COLOR, result, {"op": "quantize", "palette": "adaptive", "colors": 4}).sentence.endswith(sentence)
+    assert sentence in judged(COLOR, result, {"op": "quantize", "palette": "adaptive", "colors": 4}).finding
 
 
 def test_what_c_or_n_would_have_to_be():
@@ -259,8 +262,9 @@ def test_what_c_or_n_would_have_to_be():
     ]
     assert list(verdict.details) == rows
     assert verdict.sentence == (
-        "Wrong: 100% of pixels differ, by up to 179. The table must rise, but level 20 became 205, and level 30 "
-        "became 51. The first to depart is level 10: yours is {1}, where {2} is expected.".format(*rows[0])
+        "Wrong. The steps ask for an equalization. Your program gave a result that no correct one gives. The table "
+        "must rise, but level 20 became 205, and level 30 became 51. Look first at level 10: yours is {1}, where {2} "
+        "is expected. In all, 100% of pixels differ, by up to 179.".format(*rows[0])
     )
 
 
@@ -301,13 +305,13 @@ def test_one_pixel_beyond_every_convention(levels, off, standing):
     verdict = judged(image, result, INVERT | {"levels": levels}, levels=levels)
     pixel = f"the pixel at x 6, y 13, which was {was}, gets {levels - 1 - was}; yours has {result[13, 6]}."
     assert verdict.standing == standing
-    assert verdict.sentence.endswith(f"By any convention and rounding, {pixel}" if standing == "wrong" else UNSURE)
+    assert (f"By any convention and rounding, {pixel}" if standing == "wrong" else UNSURE) in verdict.finding
 
 
 def test_the_range_that_conventions_allow_is_given():
     result = FULL // 3
     result[4, 7], was = 200, int(FULL[4, 7])
-    sentence = judged(FULL, result, {"op": "adjust_levels", "out_high": 85}).sentence
+    sentence = judged(FULL, result, {"op": "adjust_levels", "out_high": 85}).finding
     assert sentence.endswith(f"which was {was}, gets {was // 3} to {was // 3 + 1}; yours has 200.")
 
 
@@ -362,7 +366,7 @@ def test_a_dither_keeps_local_means(step, side, drift, is_broken):
 
 def test_a_dither_that_cannot_be_followed_is_not_called_wrong():
     dots = np.uint8(noise(*GRAY.shape) < GRAY) * 255
-    assert judged(GRAY, dots, DITHER).sentence == f"Unsure: {gap(dots, loops.dither(GRAY, [(0,), (255,)]))}. {UNSURE}"
+    assert UNSURE in judged(GRAY, dots, DITHER).finding
     assert judged(GRAY, jpeg(dots, 90), DITHER).standing == "unsure"  # Its grays are not outside the palette.
     assert "local means" in judged(GRAY // 3, jpeg(dots, 90), DITHER).sentence
 
@@ -435,7 +439,10 @@ def test_steps_are_fitted_to_the_picture_and_its_numbers_are_true_values():
     ct = Frame(GRAY.astype(np.uint16) * 8, meaning=Meaning(4096, (-1024, 1), True))
     steps = ts.Recipe([AT_111 | {"level": -168, "set_on": "values"}])
     assert finish(checking(ct, (ct.base > 856) * np.uint16(4095), 4096, steps)).standing == "right"
-    assert "-224, where -168" in finish(checking(ct, (ct.base > 800) * np.uint16(4095), 4096, steps)).sentence
+    assert (
+        "-224 as the threshold, in place of -168"
+        in finish(checking(ct, (ct.base > 800) * np.uint16(4095), 4096, steps)).sentence
+    )
 
 
 @pytest.mark.parametrize("index", real_files("../cases/assignments/index.json"))

@@ -18,7 +18,7 @@ from ..images import ArrayJson, Images, array_json
 from . import Pair, StepJson, Urgency, request
 
 if TYPE_CHECKING:
-    from ...lab.checking.verdict import Verdict
+    from ...lab.checking.verdict import Judgement
 
 _PICTURE_SIDE = 768
 _MOST_DRAWN_POINTS = 512
@@ -139,7 +139,7 @@ def check(images: Images, image: int, result: int, steps: list[StepJson]) -> Wor
     }
 
 
-def _tables(found: "Verdict", actual: Image, level_count: int | None) -> Tables | None:
+def _tables(found: "Judgement", actual: Image, level_count: int | None) -> Tables | None:
     from ...lab.checking.pairings import Pairing, pairings
     from ...lab.checking.tables.table import NEARLY_ALL, read_table
 

@@ -20,13 +20,21 @@ class Slip(NamedTuple):
 
     words: str
     is_mistake: bool = False
+    advice: str = ""
+    """What to look at in the program, as a sentence."""
 
 
 JPEG = Slip("the result saved as JPEG")
-SWAPPED = Slip("red and blue swapped", True)
+SWAPPED = Slip(
+    "red and blue swapped", True, "Look at the order of the channels: OpenCV keeps them as blue, green, red."
+)
 TIES_UP = Slip("ties going to the brighter level")
 TRUNCATED = Slip("truncation instead of rounding")
-WRAPS = Slip("8-bit wrap-around instead of clamping", True)
+WRAPS = Slip(
+    "8-bit wrap-around instead of clamping",
+    True,
+    "Look at where a value is stored in a byte, in which 256 is 0. Use a wider type, and clamp before storing.",
+)
 
 
 def cost_of(slips: Iterable[Slip]) -> int:
@@ -80,6 +88,7 @@ class Candidate:
     """Why the result may be wrong although it is reproduced: its numbers were read off it, and no method gives them."""
     _is_kind_only: bool = field(default=False, repr=False)
     _cost: int = field(default=0, repr=False, compare=False)
+    _advice: str = field(default="", repr=False, compare=False)
 
     @property
     def differing_pixels(self) -> int:

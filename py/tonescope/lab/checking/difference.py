@@ -3,10 +3,15 @@
 import math
 from dataclasses import dataclass
 from itertools import cycle, islice
+from typing import TypeAlias
 
 import numpy as np
 
 from ...core.pixels import Array, Image, depth_of, planes_of
+
+Window: TypeAlias = tuple[slice, slice]
+"""Rows and columns."""
+WHOLE: Window = (slice(0, None), slice(0, None))
 
 
 @dataclass(frozen=True)

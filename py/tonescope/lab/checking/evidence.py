@@ -62,9 +62,12 @@ def _palette(case: Case) -> str | None:
         allowed = finish(case.step.plan(Frame(case.inputs[0]))).colors
     elif case.expected.dtype == np.uint8 and case.step.op in ("threshold", "local_threshold") and np.ptp(case.expected):
         allowed = np.unique(case.expected)[:, np.newaxis]
-    if allowed is None or (name == "maxima" and len(case.inputs) > 1):
+    if allowed is None:
         return None
     used = colors_of_keys(np.unique(color_keys(np.atleast_3d(inside(case.actual))))).astype(np.int16)
+    if name == "maxima" and len(case.inputs) > 1:  # Another rounding may move the maxima, but cannot make so many.
+        is_many = case.actual.ndim == 2 and len(used) > max(MANY_LEVELS, 3 * len(allowed))
+        return f"It has {len(used)} levels, where the histogram has {len(allowed)} maxima." * is_many
     if name == "adaptive":
         return f"It has {len(used):,} colors, where {len(allowed)} are asked for." * (len(used) > len(allowed))
     # A level such as 127.5 may be rounded either way.

@@ -88,7 +88,8 @@ class _Namer(NamedTuple):
         standard = ("done without that slip, it comes out otherwise", recipe) if slips else _usual(recipe)
         family = "gray" if finding.family == "unchanged" and pairing.steps else finding.family
         cost = finding.cost + cost_of(pairing.slips + finding.slips)
-        known = mistake, finding.parameters, finding.doubt, finding.is_kind_only, cost
+        advice = " ".join(each.advice for each in slips if each.advice)
+        known = mistake, finding.parameters, finding.doubt, finding.is_kind_only, cost, advice
         return Candidate(recipe, words, slip, error, expected, standard, family, *known)
 
     def unknown(self, pairing: Pairing, learned: str) -> Candidate:

@@ -6,12 +6,12 @@ import numpy as np
 from PIL import Image as Pillow
 
 from ...core.colors.gray import to_gray
-from ...core.pixels import Array, Image, planes_of
+from ...core.pixels import Array, Image, planes_of, to_8_bits
 from ...core.tables import count_levels
 from .difference import blocks
 
 _QUALITIES = [*range(100, 75, -1), *range(75, 5, -5)]
-_BLOCK, _BLOCKS_TRIED = 8, 96
+_BLOCK, _BLOCKS_TRIED, _SIDE_TRIED = 8, 96, 256
 
 
 def as_jpeg(image: Image, quality: int) -> Image:
@@ -47,7 +47,16 @@ def jpeg_quality(actual: Image, like: Image) -> int | None:
             best = int((errors / worst_so_far).argmin())
             if errors[best] < 0.55 * min(worst_so_far[best], max(errors[0], 1)):
                 return int(_QUALITIES[best - 1])
-    return None
+    return _quality_in_color(actual, like) if actual.ndim == 3 and like.shape == actual.shape else None
+
+
+def _quality_in_color(actual: Image, like: Image) -> int | None:
+    """Pure colors are clipped in nearly every block, which spoils their luma. So they are saved as they are."""
+    top, left = (max(side - _SIDE_TRIED, 0) // (4 * _BLOCK) * 2 * _BLOCK for side in actual.shape[:2])
+    theirs, ours = (each[top : top + _SIDE_TRIED, left : left + _SIDE_TRIED] for each in (actual, to_8_bits(like)))
+    saved = [ours, *(as_jpeg(ours, quality) for quality in _QUALITIES)]
+    unsaved, *errors = (np.square(_luma(each) - _luma(theirs)).mean() for each in saved)
+    return _QUALITIES[int(np.argmin(errors))] if min(errors) < 0.25 * unsaved else None
 
 
 def jpeg_misfit(image: Image, actual: Image, quality: int) -> float | None:

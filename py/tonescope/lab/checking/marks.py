@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, TypedDict
 from ...text.reports import csv_text
 
 if TYPE_CHECKING:
-    from .verdict import Verdict
+    from .verdict import Judgement
 
 Standing = Literal["right", "convention", "wrong", "unsure"]
 
@@ -20,7 +20,7 @@ class Mark(TypedDict):
     explanation: str
 
 
-def mark_of(file: str, found: "Verdict") -> Mark:
+def mark_of(file: str, found: "Judgement") -> Mark:
     return Mark(
         file=file,
         verdict=found.standing or "",
@@ -36,3 +36,17 @@ def unreadable(file: str, reason: str) -> Mark:
 
 def marks_csv(marks: Iterable[Mark]) -> str:
     return csv_text([Mark.__annotations__, *(map(mark.get, Mark.__annotations__) for mark in marks)])
+
+
+class Graded(TypedDict):
+    """A row of `tonescope check`: one result, of the several that a file may hold."""
+
+    file: str
+    part: str
+    task: str
+    verdict: Standing | Literal["unreadable"]
+    reason: str
+
+
+def graded_csv(rows: Iterable[Graded]) -> str:
+    return csv_text([Graded.__annotations__, *(map(row.get, Graded.__annotations__) for row in rows)])

@@ -22,6 +22,12 @@ from .colormaps import VIRIDIS, from_viridis
 _SPACE_WORDS = {"luma": "brightness", "ycrcb": "Y of YCrCb", "hsv": "V of HSV", "lab": "L of Lab"}
 BT601 = (299, 587, 114)
 _TRUNCATED_GRAYS = {"pillow": BT601, "average": GRAY_WEIGHTS["average"], "bt709": GRAY_WEIGHTS["bt709"]}
+# The weights of red, green and blue, and what is added before truncating. A dither shows their last digits.
+_OTHER_GRAYS = {
+    "the gray weights of MATLAB's rgb2gray": (0.298936021293775, 0.587043074451121, 0.114020904255103, 0.5),
+    "the gray value truncated in floating point": (0.299, 0.587, 0.114, 0),
+    "the gray that OpenCV's imread makes of a PNG": (9797 / 32768, 19234 / 32768, 3737 / 32768, 0),
+}
 _SAMPLED_PIXELS = 16384
 
 
@@ -115,23 +121,28 @@ def _colors(pairing: Pairing) -> Iterator[Pairing]:
         yield from (pairing, swapped, *_spaces(pairing), *_spaces(replace(swapped, source=backward, slips=slips)))
 
 
-def _grays(pairing: Pairing) -> Iterator[Pairing]:
-    color, alpha = pairing.pixels, alpha_of(pairing.source.base)
+def gray_versions(color: Image) -> Iterator[tuple[str, Image, tuple[Slip, ...]]]:
+    """What programs make of a color picture: the nearest of our methods, the gray, and how it departs from that."""
+    for method in GRAY_METHODS:
+        yield method, to_gray(color, method), ()
+    for method, weights in _TRUNCATED_GRAYS.items():
+        gray = (color @ np.array(weights, np.int32) // sum(weights)).astype(color.dtype)
+        yield method, gray, (Slip("the gray value truncated"),)
+    red, green, blue = planes_of(color)
+    for words, (a, b, c, half) in _OTHER_GRAYS.items():
+        yield "opencv", (a * red + b * green + c * blue + half).astype(color.dtype), (Slip(words),)
+    yield "opencv", to_gray(color[..., ::-1]), (SWAPPED,)
+    for name, plane in zip(RGB, planes_of(color), strict=True):
+        yield "opencv", plane, (Slip(f"only the {name} channel taken as gray", True),)
 
-    def converted(method: str, gray: Image, *slips: Slip) -> Pairing:
+
+def _grays(pairing: Pairing) -> Iterator[Pairing]:
+    alpha = alpha_of(pairing.source.base)
+    for method, gray, slips in gray_versions(pairing.pixels):
         words = ", then ".join(filter(None, [pairing.words, f"conversion to gray ({GRAY_METHODS[method]})"]))
         source = Frame(np.ascontiguousarray(with_alpha(gray, alpha)))
         steps = (*pairing.steps, {"op": "gray", "method": method})
-        return replace(pairing, source=source, steps=steps, words=words, slips=pairing.slips + slips)
-
-    for method in GRAY_METHODS:
-        yield converted(method, to_gray(color, method))
-    for method, weights in _TRUNCATED_GRAYS.items():
-        gray = (color @ np.array(weights, np.int32) // sum(weights)).astype(color.dtype)
-        yield converted(method, gray, Slip("the gray value truncated"))
-    yield converted("opencv", to_gray(color[..., ::-1]), SWAPPED)
-    for name, plane in zip(RGB, planes_of(color), strict=True):
-        yield converted("opencv", plane, Slip(f"only the {name} channel taken as gray", True))
+        yield replace(pairing, source=source, steps=steps, words=words, slips=pairing.slips + slips)
 
 
 def _spaces(pairing: Pairing) -> Iterator[Pairing]:

@@ -11,7 +11,7 @@ from ...core.pixels import Array, Image, depth_of
 from ...core.work import Work, finish
 from ...recipes.step import Step
 from .bands import EXACT, POSSIBLE, ROUNDED, Bounds, Way, foretaste, grays, mixes_channels, pixels_of, ways_of, whole
-from .difference import difference, signed_errors
+from .difference import Window, difference, signed_errors
 from .families import family_of
 from .jpeg import jpeg_misfit, jpeg_quality
 from .tables.variants import GIVEN, MEASURED
@@ -44,6 +44,8 @@ class Trial(NamedTuple):
     """If the result was saved as JPEG."""
     outside: Array | None = None
     """For a sample: x, y, how far the result is beyond all the ways, their least and most, and the result."""
+    misfit: float = np.inf
+    """Of that way, once it is saved as JPEG too."""
 
 
 def inputs_of(steps: Sequence[Step], original: Frame) -> Work[tuple[list[Input], bool]]:
@@ -96,8 +98,9 @@ def _ends(bounds: Bounds) -> tuple[Array, Array]:
     return np.minimum(ends[0], ends[-1]), np.maximum(ends[0], ends[-1])
 
 
-def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image) -> Work[Trial]:
-    (rows, columns), result = _sample(actual, expected), np.atleast_3d(actual)
+def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image, seen: Window) -> Work[Trial]:
+    shown, result = actual[seen], np.atleast_3d(actual)
+    rows, columns = (places + part.start for places, part in zip(_sample(shown, expected[seen]), seen, strict=True))
     theirs, least, most = result[rows][:, columns].astype(np.int32), np.array(depth_of(actual)), np.array(0)
     is_mixed = mixes_channels(step, inputs[0].bounds[0])
     is_stepped = step.operation.reduces_colors and not is_mixed
@@ -110,7 +113,7 @@ def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image
         """The image in the band that is nearest to the result. A staircase has nothing between its steps."""
         low, high = _ends(made.bounds)
         image = np.where(result > low / 2 + high / 2, high, low) if is_stepped else result.clip(low, high)
-        return image[..., 0] if image.shape[2] == 1 else image
+        return (image[..., 0] if image.shape[2] == 1 else image)[seen]
 
     tried: list[tuple[float, int, int, Input, Way]] = []
     for place, earlier in enumerate(inputs if actual.dtype == expected.dtype else ()):
@@ -121,22 +124,24 @@ def try_ways(step: Step, inputs: Sequence[Input], expected: Image, actual: Image
             distance = float(np.square(theirs - theirs.clip(low, high), dtype=np.float64).mean())
             # An exact way is worth waiting for. But where channels mix, only ours is.
             if not distance and slack <= (ROUNDED if is_mixed else EXACT):
-                if not difference(nearest(made := earlier.then(way)), actual).pixels:
+                if not difference(nearest(made := earlier.then(way)), shown).pixels:
                     return Trial(made.words, slack == EXACT)
             elif slack < POSSIBLE:
                 tried.append((distance, earlier.rarities + way.is_rare, slack, earlier, way))
     tried.sort(key=lambda each: each[:2])
     for *_, earlier, way in [each for each in tried if not each[0]][:_MOST_TRIED_WHOLE]:
         yield 1
-        if not difference(nearest(made := earlier.then(way)), actual).pixels:
+        if not difference(nearest(made := earlier.then(way)), shown).pixels:
             return Trial(made.words)
-    if quality := jpeg_quality(actual, expected) if tried else None:
+    if quality := jpeg_quality(shown, expected[seen]) if tried else None:
         for slack in (EXACT, ROUNDED):
             near = [earlier.then(way) for *_, earlier, way in [each for each in tried if each[2] == slack][:4]]
-            misfits = [(jpeg_misfit(nearest(made), actual, quality), made.words) for made in near]
+            misfits = [(jpeg_misfit(nearest(made), shown, quality), made.words) for made in near]
             if fits := [(misfit, words) for misfit, words in misfits if misfit is not None]:
-                _, words = min(fits, key=lambda each: each[0])
-                return Trial(f"{words}, then saved as JPEG (quality about {quality})", slack == EXACT, quality)
+                misfit, words = min(fits, key=lambda each: each[0])
+                return Trial(
+                    f"{words}, then saved as JPEG (quality about {quality})", slack == EXACT, quality, None, misfit
+                )
     beyond = np.maximum(np.maximum(least - theirs, theirs - most), 0)
     worst = beyond.argmax(axis=2, keepdims=True)
     parts = [np.take_along_axis(each, worst, 2) for each in np.broadcast_arrays(beyond, least, most, theirs)]

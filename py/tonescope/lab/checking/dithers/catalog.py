@@ -38,7 +38,11 @@ class Arithmetic(NamedTuple):
 
 
 _AS_PILLOW = Slip("the shares summed and truncated once, as in Pillow")
-_ERROR_IN_A_BYTE = Slip("the error itself kept in a byte, which wraps around", True)
+_ERROR_IN_A_BYTE = Slip(
+    "the error itself kept in a byte, which wraps around",
+    True,
+    "An error may be negative, so keep it in an int or a float.",
+)
 _ROUNDED = {
     r.SHARE_TRUNCATED: ("truncate", ()),
     r.SHARE_FLOORED: ("floor", ()),
@@ -47,6 +51,7 @@ _ROUNDED = {
     r.SHARE_HALF_EVEN: ("precise", (Slip("each share rounded, half to even"),)),
     r.SHARE_HALF_AWAY: ("precise", (Slip("each share rounded, half away from zero"),)),
     r.SUM_HALF_EVEN: ("precise", (Slip("each sum rounded, half to even"),)),
+    r.SUM_HALF_AWAY: ("precise", (Slip("each sum rounded, half away from zero"),)),
 }
 ARITHMETICS = [
     Arithmetic(r.EXACT, r.ERROR_BOUNDED, "precise"),

@@ -11,6 +11,7 @@ from ....core.tables import count_levels
 from ....core.work import finish
 from ....methods.quantizing.palette import Palette
 from ....methods.thresholding.maxima import find_maxima
+from ....recipes.step import Step
 from ...showing.stepper import step_palette
 from ..candidate import StepJson, listed
 from ..difference import inside
@@ -42,6 +43,12 @@ def _preset(name: str) -> NamedPalette:
 NAMED_PRESETS = {name: _preset(name) for name in PRESETS}
 
 
+def palette_words(step: Step) -> str:
+    """Of a step that has a palette."""
+    names = {name: each.words for name, each in NAMED_PRESETS.items()} | {"maxima": "the histogram's maxima"}
+    return names.get(str(step.parameters["palette"]), "the palette that is set")
+
+
 def palette_of(table: Table) -> NamedPalette | None:
     """The colors that a result has, by their usual name, if they are few."""
     pairing, inner = table.pairing, inside(table.pairing.actual)
@@ -53,7 +60,7 @@ def palette_of(table: Table) -> NamedPalette | None:
     if pairing.asked and pairing.asked.op == "dither":
         settings = {name: value for name, value in pairing.asked.parameters.items() if name in _PALETTE_SETTINGS}
         palette = finish(step_palette(pairing.source, pairing.asked))
-        named.append(NamedPalette(palette.grid, palette.colors, "the palette that is set", settings))
+        named.append(NamedPalette(palette.grid, palette.colors, palette_words(pairing.asked), settings))
     windows = windows_with(finish(pairing.source.counts())[0], levels[0])
     for each in chain(named, NAMED_PRESETS.values(), (maxima_of(table, window) for window in windows)):
         if each.levels and len(each.levels) == len(levels):

@@ -14,7 +14,7 @@ from ....wasm import Fixed, Floats, Ints, loop
 
 # What is rounded, and how.
 EXACT, SHARE_TRUNCATED, SHARE_FLOORED, SHARE_HALF_UP, SHARE_HALF_EVEN, SHARE_HALF_AWAY = range(6)
-SUM_TRUNCATED, SUM_HALF_EVEN, TRUNCATED_WHEN_READ, ERRORS_DIVIDED_ONCE = range(6, 10)
+SUM_TRUNCATED, SUM_HALF_EVEN, TRUNCATED_WHEN_READ, ERRORS_DIVIDED_ONCE, SUM_HALF_AWAY = range(6, 11)
 # What keeps values in range.
 FREE, CLAMPED, CLAMPED_WHEN_READ, ERROR_BOUNDED, WRAPPED, ERROR_WRAPPED = range(6)
 # What becomes of a share to the left of the image.
@@ -115,6 +115,8 @@ def _received(value: float, rounding: int, bounding: int) -> float:
         value = float(int(value))
     elif rounding == SUM_HALF_EVEN:
         value = float(round(value))
+    elif rounding == SUM_HALF_AWAY:
+        value = _rounded_share(value, SHARE_HALF_AWAY)
     if bounding == CLAMPED:
         value = min(max(value, 0.0), 255.0)
     elif bounding >= WRAPPED:

@@ -86,7 +86,7 @@ def solved_kernels(exercise: Exercise, meant: str) -> list[KernelGuess]:
     for whole, divisor in dict.fromkeys((tuple(map(round, each.tolist())), divisor) for each, divisor in near):
         if any(whole) and divisor and not np.array_equal(np.multiply(whole, kernel.divisor), usual * divisor):
             taps = tuple(Tap(*place, weight) for place, weight in zip(_PLACES, whole, strict=True) if weight)
-            slip = Slip(_in_words(whole, divisor, usual.tolist(), kernel.divisor), True)
+            slip = Slip(_in_words(whole, divisor, usual.tolist(), kernel.divisor), True, "Look at the weights.")
             found.append(KernelGuess(meant, taps, divisor, (slip,)))
     return found
 

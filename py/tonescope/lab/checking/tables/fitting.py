@@ -67,7 +67,7 @@ def _with_own_shades(table: Table, formula: Formula) -> Formula:
     shades = table.occupied if len(table.occupied) == classes else even
     slips = [Slip(f"the levels {listed(shades)} for the classes", classes == 2 and shades != [0, 1])] * (shades != even)
     if table.outputs[0] - table.outputs[-1] > np.ptp(shades) / 2:
-        shades, slips = shades[::-1], [*slips, Slip("black and white swapped", True)]
+        shades, slips = shades[::-1], [*slips, Slip("black and white swapped", True, "Look at the comparison.")]
     return formula.but(np.array(shades)[round_half_up(formula.values * (classes - 1) / table.top)], *slips)
 
 

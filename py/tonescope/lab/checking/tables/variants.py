@@ -32,6 +32,21 @@ SAME_EQUALIZATION = {
 OTHER_EQUALIZATIONS = {"imagej": "by ImageJ's rule", "bbhe": "by BBHE", "dsihe": "by DSIHE"}
 _THRESHOLD_WORDS = {"iterative": "the iterative mean of means", "mean": "the mean", "imagej": "ImageJ's default method"}
 
+_ONE_SHORT = Slip(
+    "the running sum stopping one level short",
+    True,
+    "Look at the bounds of the sum, and at the index into the table: the sum for a level includes that level.",
+)
+_DARKEST_LOST = Slip(
+    "the darkest level's count left out of the running sum, but not out of the number of pixels",
+    True,
+    "Look at where the running sum starts.",
+)
+_WIDER = "Convert the levels to floating point before you compute with them."
+_WHOLE_SLOPE = Slip(
+    "the slope rounded to a whole number", True, f"That happens when it is computed in uint8 or in integers. {_WIDER}"
+)
+
 
 class Formula(NamedTuple):
     family: Family
@@ -90,8 +105,8 @@ def _equalizations(counts: Counts, step: StepJson) -> Iterator[Formula]:
         Slip(f"256 {span}, read by interpolation"): np.interp(every, edges[:-1], top * ranks(binned)),
         Slip(f"256 {span}, read at their middles"): np.interp(every, (edges[1:] + edges[:-1]) / 2, top * ranks(binned)),
         Slip(f"64 {span}, as in Octave's histeq"): top * ranks(np.bincount(bins, counts))[bins],
-        Slip("the running sum stopping one level short", True): usual.values - top * counts / counts.sum(),
-        Slip("the darkest count taken from C, but not from N", True): usual.values - usual.values[dark],
+        _ONE_SHORT: usual.values - top * counts / counts.sum(),
+        _DARKEST_LOST: usual.values - usual.values[dark],
     }.items():
         yield usual.but(values, slip)
     if step.get("channels") == "linked":
@@ -119,9 +134,15 @@ def _stretches(counts: Counts, step: StepJson) -> Iterator[Formula]:
     words += f" onto {low}…{high}" * (high - low != top)
     usual = Formula("stretch", words, line(*limits), step, {"limits": list(limits), "output range": [low, high]})
     yield usual
+    span = max(limits[1] - limits[0], 1)
+    above = (every - limits[0]).clip(0, span)
+    for slope in ((high - low) // span, int((high - low) / span + 0.5)):
+        yield usual.but(low + slope * above, _WHOLE_SLOPE)
+    for overflowed in (above * (high - low) % (top + 1), np.minimum(above * (high - low), top)):
+        yield usual.but(low + overflowed / span, Slip("the product overflowing before the division", True, _WIDER))
     if method != "minmax":
         wrapped = line(*limits, (every - limits[0]) % (top + 1) + limits[0])
-        yield usual.but(wrapped, Slip("the subtraction done in bytes, which wrap around", True))
+        yield usual.but(wrapped, Slip("the subtraction done in bytes, which wrap around", True, _WIDER))
     if method == "percentile":
         places = (counts.sum() - 1) * np.array([step["low"], step["high"]]) / 100
         below, above = np.searchsorted(np.cumsum(counts), [np.floor(places), np.ceil(places)], side="right")

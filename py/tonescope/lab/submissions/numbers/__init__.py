@@ -1,0 +1,1 @@
+"""Reading printed numbers, and judging each list of them."""
