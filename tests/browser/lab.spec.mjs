@@ -135,7 +135,7 @@ test("a student's Python runs, fails, is stopped and is kept, and never touches 
     "def process(image):\n    print('<b>', image.sum(), np.random.default_rng(0).integers(1))\n    return ts.equalize(image)",
   );
   await expect(printed).toHaveText("<b> 100 0");
-  await expect(app.notice("Yours is equalization by the textbook rule")).toBeVisible();
+  await expect(app.notice("something else: equalization by the textbook rule")).toBeVisible();
   await expect(app.canvas("Histogram: your output")).toBeVisible();
   expect(await py("decoded(data, 'L')", { data: await app.drawn(app.canvas("Your output")) })).toEqual([
     [64, 128, 191, 255],
@@ -207,7 +207,7 @@ test("results are judged against the steps: a class at once, and a dither at the
   expect(table[1]).toMatch(/^'=right.png,right,dither,0,/);
 
   await app.button("swapped.png").click();
-  await expect(app.notice("The likely cause is the 3/16 and 1/16 weights swapped")).toBeVisible();
+  await expect(app.notice("but with the 3/16 and 1/16 weights swapped")).toBeVisible();
   const [y, x] = await py(
     `x, BW = photo('camera.png')[::4, ::4], [(0,), (255,)]; np.argwhere(${results["=right.png"]} != ${results["swapped.png"]})[0]`,
   );

@@ -1,4 +1,4 @@
-"""A slip of a level or two hides in JPEG's noise. But saving that slip again gives the result, and nothing else does."""
+"""A slip of a level or two hides in JPEG's noise. But only that slip, saved as a JPEG again, gives the result."""
 
 from collections.abc import Iterator
 
