@@ -1,4 +1,4 @@
-from .cli import main
+from .cli import as_a_process
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    as_a_process()

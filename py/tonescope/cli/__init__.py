@@ -1,31 +1,44 @@
-"""The `tonescope` command."""
+"""The `tonescope` command. It imports only what the chosen command needs, and nothing here may import NumPy."""
 
 import argparse
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
-from functools import cache
+from typing import NoReturn
 
-from .. import __version__
 from ..core.errors import TonescopeError
-from . import checking, identifying, measuring, operations, running
+from .parsing import parsed, parser
 
-
-@cache
-def parser() -> argparse.ArgumentParser:
-    whole = argparse.ArgumentParser(prog="tonescope", description="Read and reshape the histograms of images.")
-    whole.add_argument("--version", action="version", version=__version__)
-    commands = whole.add_subparsers(required=True, metavar="COMMAND")
-    for module in (measuring, running, checking, identifying, operations):
-        module.add_commands(commands)
-    return whole
+__all__ = ["as_a_process", "main", "parser"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and give its exit status. A program may call this: it leaves the process as it found it."""
+    return _run(_options(arguments))
+
+
+def as_a_process() -> NoReturn:
+    """The same as `main`, in a process that does nothing else and so may be set up for speed."""
+    # NumPy would start a thread for each core, which only matrix products use, and which spin while they wait.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()  # Imports make no garbage worth collecting.
+    options = _options(None)
+    gc.freeze()
+    gc.enable()
+    status = _run(options)
+    gc.freeze()  # Nor need Python search for any on its way out.
+    sys.exit(status)
+
+
+def _options(arguments: Sequence[str] | None) -> argparse.Namespace:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="replace")  # A Windows pipe has no "…" or "−".
-    options = parser().parse_args(operations.with_lists_joined(sys.argv[1:] if arguments is None else arguments))
+    return parsed(sys.argv[1:] if arguments is None else arguments)
+
+
+def _run(options: argparse.Namespace) -> int:
     try:
         return int(options.command(options))
     except TonescopeError as error:

@@ -10,7 +10,8 @@ from ..files.reading import read
 from ..jobs.paths import images_in
 from ..lab.checking.marks import mark_of, marks_csv, unreadable
 from .checking import content_of
-from .options import RECIPE_HELP, Commands, add_table_forms, recipe_from
+from .options import RECIPE_HELP, add_table_forms, recipe_from
+from .parsing import Commands
 
 
 def add_commands(commands: Commands) -> None:

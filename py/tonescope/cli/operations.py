@@ -17,7 +17,6 @@ from ..files.palettes import is_image, read_palette
 from ..files.reading import load_bytes, read
 from ..jobs.job import Job
 from ..ops import OPERATIONS
-from ..ops.quantize import FITTED
 from ..recipes.recipe import Recipe
 from ..recipes.step import Step
 from ..registry.describing import help_of, values_of
@@ -25,7 +24,7 @@ from ..registry.operations import Operation
 from ..registry.parameters import BooleanArray, Kind
 from ..registry.targets import target_of
 from ..text.target import read_target
-from .options import Commands
+from .parsing import Commands
 from .running import add_batch_arguments, run_batch
 
 _LISTS = ("grid", "region", "points", "cuts")
@@ -52,11 +51,16 @@ def _flagged(operation: Operation) -> dict[str, tuple[Kind, Any]]:
     }
 
 
-def add_commands(commands: Commands) -> None:
-    for operation in OPERATIONS.values():
+def named(command: str) -> Operation | None:
+    return next((OPERATIONS[name] for name in OPERATIONS if _flag(name) == command), None)
+
+
+def add_commands(commands: Commands, only: str | None = None) -> None:
+    for operation in (OPERATIONS[name] for name in OPERATIONS if only in (None, _flag(name))):
         command = commands.add_parser(
             _flag(operation.name),
-            help=operation.explanation.replace("%", "%%"),
+            help=operation.explanation.partition(". ")[0],
+            heading=f"Change images ({operation.family.lower()})",
             description=inspect.cleandoc(operation.plan.__doc__ or "").partition(">>>")[0],
             usage="%(prog)s IMAGE ... -o FILE_OR_FOLDER [options]",
         )
@@ -78,23 +82,8 @@ def add_commands(commands: Commands) -> None:
         add_batch_arguments(command)
 
 
-def with_lists_joined(arguments: Sequence[str]) -> list[str]:
-    """`--tiles 4 4` becomes `--tiles=4,4`. With `nargs`, the flag would swallow the image's name too."""
-    flags = {
-        f"--{_flag(name)}"
-        for each in OPERATIONS.values()
-        for name, (kind, _) in _flagged(each).items()
-        if kind.control in _LISTS
-    }
-    joined: list[str] = []
-    for word in arguments:
-        flag, has_value, _ = joined[-1].partition("=") if joined else ("", "", "")
-        is_limit = flag in ("--ignore-below", "--ignore-above") and not has_value
-        if (flag in flags or flag == "--ignore" or is_limit) and re.fullmatch(r"-?\.?\d[\d.,:eE+-]*", word):
-            joined[-1] += f",{word}" if has_value else f"={word}"
-        else:
-            joined.append(word)
-    return joined
+def list_flags(operation: Operation) -> set[str]:
+    return {f"--{_flag(name)}" for name, (kind, _) in _flagged(operation).items() if kind.control in _LISTS}
 
 
 def _numbers(text: str) -> list[float]:
@@ -111,6 +100,12 @@ def _colors(text: str, names: Sequence[str]) -> object:
     return text if is_name else read_palette(_content(text))
 
 
+def _palette(text: str) -> object:
+    from ..ops.quantize import FITTED  # Slow to import, and only the operations that have a palette need it.
+
+    return _colors(text, [*PRESETS, *FITTED])
+
+
 def _target(text: str) -> object:
     content = _content(text)
     if isinstance(content, bytes) and is_image(content):
@@ -125,7 +120,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "grid": lambda text: _numbers(text) * (2 if len(_numbers(text)) == 1 else 1),
     "region": _numbers,
     "points": lambda text: list(zip(_numbers(text)[::2], _numbers(text)[1::2], strict=True)),
-    "palette": lambda text: _colors(text, [*PRESETS, *FITTED]),
+    "palette": _palette,
     "inks": lambda text: _colors(text, [*MEASURED_INKS]),
     "color": lambda text: colors[0] if len(colors := read_palette(text)) == 1 else colors,
     "target": _target,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Literal
 
 from ..core.errors import TonescopeError
 from ..files.ignoring import limit_in, numbers_in
@@ -15,8 +15,6 @@ from ..jobs.batch import standard_input
 from ..jobs.job import Job
 from ..recipes.recipe import Recipe
 
-Commands: TypeAlias = Any
-"""What `add_subparsers` gives. Its class is private."""
 RECIPE_HELP = "a JSON file, JSON text, or a link from the page"
 
 
