@@ -117,7 +117,7 @@ test("plane, depth, pooling and format are in the link, the script, the ZIP and 
   await app.add("Stretch");
   await app.button("Looks like 12 bits: use that").click();
   await app.field("Plane").fill("1");
-  await expect(page.getByText("page 2 of 2").or(page.getByText("slice 2 of 2"))).toBeVisible();
+  await expect(page.getByText(/^is the 2nd of 2 (page|slice)s$/)).toBeVisible();
   await app.field("What to save").selectOption("pooled");
   const [batched] = await zipped(app, { "a.tif": stack, "b.tif": stack });
   for (const data of [batched, await app.download(), ...(await elsewhere(app, py, "a.tif", stack, "tif"))])

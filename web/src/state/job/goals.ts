@@ -65,5 +65,3 @@ export function trySample(name: string): void {
     openSource({ kind: "sample", name });
   });
 }
-
-export { stretchAsShown } from "./as-shown";

@@ -1,16 +1,24 @@
 import type { WholeLayer } from "../../engine/protocol";
 import { isFileSource } from "../../state/files/sources";
-import { stretchAsShown } from "../../state/job/goals";
+import { stretchAsShown } from "../../state/job/as-shown";
 import { changeJob, changeReading, job } from "../../state/job/job";
 import { valueAtLevel } from "../../state/true-values";
 import { image, shown } from "../../state/workbench";
 import { NumberField, Select, Slider } from "../parts/fields";
+import { ordinal } from "../parts/format";
 import { ignoredText, openIgnoring } from "./Ignoring";
 
-const SAVED = { one: "Save this plane", each: "Save all, one by one", pooled: "Save all, pooled" };
+const SAVED = { one: "Save this plane", each: "Save all, each by itself", pooled: "Save all, pooled" };
 const USUAL_BITS = [8, 10, 12, 14, 16];
 
 const showPlane = (plane: number) => changeReading({ plane }, "plane");
+
+/** Planes count from 0, so "slice 1 of 9" would seem to contradict plane 0. It becomes "the 1st of 9 slices". */
+const inOrdinals = (name: string) =>
+  name.replaceAll(/([^,\s][^,]*) (\d+) of (\d+)/g, (_, axis: string, place, all) => {
+    const plural = axis === "time" ? "time points" : axis.replace(/s?$/, "s");
+    return `the ${ordinal(Number(place))} of ${all} ${plural}`;
+  });
 
 /** The values that are black and white on screen, if those are not the ends of the range. */
 export const shownRange = ({ span, top, scale }: WholeLayer) =>
@@ -38,8 +46,8 @@ export function DataControls() {
         <>
           <label for="plane">Plane</label>
           <NumberField id="plane" value={plane} min={0} max={planes - 1} onValue={showPlane} />
+          <span class="hint">is {inOrdinals(info.planeName)}</span>
           <Slider aria-label="Scroll through the stack" min={0} max={planes - 1} value={plane} onValue={showPlane} />
-          <span class="hint">{info.planeName}</span>
           <Select
             aria-label="What to save"
             value={job.value.planes}
