@@ -1,6 +1,7 @@
 """The `tonescope` command. It imports only what the chosen command needs, and nothing here may import NumPy."""
 
 import argparse
+import atexit
 import gc
 import io
 import os
@@ -23,13 +24,22 @@ def as_a_process() -> NoReturn:
     """The same as `main`, in a process that does nothing else and so may be set up for speed."""
     # NumPy would start a thread for each core, which only matrix products use, and which spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)  # First, so that it runs last.
     gc.disable()  # Imports make no garbage worth collecting.
     options = _options(None)
     gc.freeze()
     gc.enable()
-    status = _run(options)
-    gc.freeze()  # Nor need Python search for any on its way out.
-    sys.exit(status)
+    statuses.append(_run(options))
+    sys.exit(statuses[0])
+
+
+def _leave(statuses: list[int]) -> None:
+    """Once a command has run to its end and all is tidied up, there is no need to take each module apart."""
+    if statuses:
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        os._exit(statuses[0])
 
 
 def _options(arguments: Sequence[str] | None) -> argparse.Namespace:

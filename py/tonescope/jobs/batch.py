@@ -1,13 +1,17 @@
 """Running a job over many files, on all cores."""
 
+import ctypes
 import io
 import os
 import sys
+import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
+
+from PIL import Image as Pillow
 
 from ..core.errors import TonescopeError
 from ..core.work import finish
@@ -17,6 +21,11 @@ from .job import Job, overrides_of, saving
 from .paths import STANDARD, Route
 from .saving import Chosen, Pooled, choosing, pooled_over
 from .stack import AS_STORED, Overrides, Spans, Stack, with_bits
+
+_MOST_WORKERS = 61
+"""Windows allows no more."""
+_LARGE_FILE_BYTES = 500_000
+_M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
 
 
 class Outcome(NamedTuple):
@@ -105,16 +114,33 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _import_ahead() -> None:
+    """What a job needs later, on another core, while the first decodes a large image."""
+    with suppress(Exception):  # The job will meet it again, and say so.
+        import wasmtime  # noqa: F401
+
+        Pillow.preinit()
+
+
+def _keep_freed_memory() -> None:
+    """For a worker. glibc would give each image's arrays back to the system, which clears them again for the next."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_MAX, 0)
+        mallopt(_M_TRIM_THRESHOLD, 1 << 30)
+
+
 def run_all(batch: Batch, routes: list[Route], workers: int) -> Iterator[Outcome]:
     """Outcomes as they come. A bad file does not stop the others."""
     if min(workers, len(routes)) <= 1 or any(route.source == STANDARD for route in routes):
+        if workers > 1 and routes[0].source.is_file() and routes[0].source.stat().st_size > _LARGE_FILE_BYTES:
+            threading.Thread(target=_import_ahead).start()
         yield from (run_one(batch, route) for route in routes)
         return
     # Slow to import, and one file does not need them.
     from concurrent.futures import ProcessPoolExecutor, as_completed
     from concurrent.futures.process import BrokenProcessPool
 
-    pool = ProcessPoolExecutor(min(workers, len(routes), 61))  # Windows allows no more.
+    pool = ProcessPoolExecutor(min(workers, len(routes), _MOST_WORKERS), initializer=_keep_freed_memory)
     try:
         running = {pool.submit(run_one, batch, route): route for route in routes}
         for future in as_completed(running):

@@ -105,7 +105,7 @@ def signed(number: int) -> bytes:
 
 def constant(kind: Type, value: float) -> bytes:
     if kind == QUAD:
-        return constant(FLOAT32, value) + TO_VECTOR[FLOAT32]
+        return VECTOR + struct.pack("<f", value) * 4
     if kind >= FLOAT:
         return b"\x44" + struct.pack("<d", value) if kind == FLOAT else b"\x43" + struct.pack("<f", value)
     return (b"\x42" if kind == INT else b"\x41") + signed(int(value))
@@ -115,6 +115,8 @@ def constant(kind: Type, value: float) -> bytes:
 # the lowest bits are the whole part.
 _SHIFT = 1.5 * 2**52
 ROUND = constant(FLOAT, _SHIFT) + b"\xa0\xbd" + constant(INT, *struct.unpack("<q", struct.pack("<d", _SHIFT))) + b"\x7d"
+# The same for a quad below 2²², but truncating: each lane's lowest two bytes are then those of its whole part.
+TRUNCATE_LANES = b"\xfd\x69" + constant(QUAD, 1.5 * 2**23) + ARITHMETIC["+"][QUAD]
 
 
 def module(variables: list[Type], body: bytes) -> bytes:

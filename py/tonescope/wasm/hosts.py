@@ -4,7 +4,6 @@ import atexit
 import ctypes
 import struct
 import sys
-import tempfile
 import threading
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -31,6 +30,8 @@ def _slot(argument: Argument, address: int) -> bytes:
 
 
 def _in_pyodide(module: bytes) -> Runner:
+    import tempfile  # Slow to import, and only needed here.
+
     # The loader knows a library by its path, so each needs a new one.
     with tempfile.NamedTemporaryFile(suffix=".so") as file:
         file.write(module)

@@ -56,7 +56,7 @@ def stored_quads(target: Function, buffer: Buffer, start: object, quads: list[ob
     size, wholes = 4 * len(quads) * item, []
     for each in quads:
         computing, four = target.kept(Code(QUAD, exactly(QUAD, each)))
-        truncating, truncated = target.kept(Code(QUAD, four.instructions + wasm.LANES_TO_INTS))
+        truncating, truncated = target.kept(Code(QUAD, four.instructions + wasm.TRUNCATE_LANES))
         lanes = target.lanes(four) if target.is_checked else []
         code += computing + truncating + b"".join(target.kept(target.fitting(buffer, lane))[0] for lane in lanes)
         wholes.append(truncated.instructions)

@@ -25,7 +25,7 @@ class Unsupported(Exception):
     """Python that a pixel loop may not use."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Code:
     """Instructions that leave one number on the stack."""
 
@@ -37,12 +37,12 @@ class Code:
     """For a sum with a constant: its two terms."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Variable(Code):
     index: bytes = b""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Buffer:
     dtype: np.dtype[Any]
     address: Variable
@@ -51,7 +51,7 @@ class Buffer:
     """The place of the argument that it is, or is a part of."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Part:
     """`buffer[start:]`, before it has a name."""
 

@@ -22,18 +22,22 @@ def folder(tmp_path, monkeypatch):
 
 
 def printed(code, **variables):
-    env = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"}
+    env = {
+        name: value for name, value in os.environ.items() if name not in ("OPENBLAS_NUM_THREADS", "PYTHONUNBUFFERED")
+    }
     env |= {"PYTHONPATH": os.pathsep.join(sys.path), **variables}
     return subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True, check=True).stdout
 
 
 AS_A_PROCESS = """
-import atexit, gc, os, sys
+import gc, os, sys
 from tonescope.cli import as_a_process
 print("numpy" in sys.modules)
-atexit.register(lambda: print(os.environ["OPENBLAS_NUM_THREADS"], gc.isenabled(), *sys.modules))
 sys.argv = "tonescope invert in.png -o out.png".split()
-as_a_process()
+try:
+    as_a_process()
+finally:
+    print(os.environ["OPENBLAS_NUM_THREADS"], gc.isenabled(), *sys.modules)
 """
 
 

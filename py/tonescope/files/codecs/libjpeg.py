@@ -7,7 +7,7 @@ are taken out as stored, and spread here.
 from typing import Any
 
 import numpy as np
-from PIL import features
+from PIL import ImageFile, features
 
 from ...core.pixels import Array, sharing_pixels
 from ...core.work import row_strips
@@ -44,7 +44,9 @@ def by_pillow(stream: Stream, name: str, *, from_ycc: bool = False, scale: int =
 def _loaded(image: Any) -> Array:
     """Pillow is given an array to decode into, which spares a copy. It keeps RGB in four bytes."""
     channels = len(image.mode)
-    room = np.zeros((image.height, image.width, 1 if channels == 1 else 4), np.uint8)
+    # A program may have told Pillow to pass over errors, and then not every pixel is written.
+    new = np.zeros if ImageFile.LOAD_TRUNCATED_IMAGES else np.empty
+    room = new((image.height, image.width, 1 if channels == 1 else 4), np.uint8)
     image.im = shared = sharing_pixels(room, "RGBX" if image.mode == "RGB" else image.mode).im
     image.load()
     return room[..., :channels] if image.im is shared else np.atleast_3d(to_array(image))
