@@ -152,7 +152,7 @@ test("a reference image and a lab check that are under way when the worker dies 
   await app.exhaustMemoryIn("check");
   await app.button("Check my result").click();
   await app.choose(result, "mine.png", "Choose your result");
-  await expect(app.notice("Right: every pixel")).toBeVisible({ timeout: 90_000 });
+  await expect(app.notice("every pixel is as expected")).toBeVisible({ timeout: 90_000 });
 });
 
 test("bytes cross to and from the heap above 2 GB", async ({ app, py }) => {

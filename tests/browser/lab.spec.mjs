@@ -105,19 +105,20 @@ test("a student's result is named, with its differences", async ({ app, page, py
   await app.visit([], "&view=lab&sample=camera");
   await app.button("Check my result").click();
   await check("loops.equalize(x, 'truncate')");
-  const [share, [y, x], psnr] = await py(`
+  const [[y, x], psnr] = await py(`
     ours, usual = (loops.equalize(${image}, rule) for rule in ("truncate", "textbook"))
-    f"{(ours != usual).mean():.0%}", np.argwhere(ours != usual)[0], cv2.PSNR(ours, usual)`);
+    np.argwhere(ours != usual)[0], cv2.PSNR(ours, usual)`);
   await expect(findings).toContainText(
-    `Identical to equalization with truncation; the textbook rule rounds, so ${share} of pixels are 1 lower.`,
+    "Right. The task that it fits asks for histogram equalization. Your program did that in its own way: equalization with truncation.",
   );
+  await page.getByText("How your way differs").click();
   await expect(findings).toContainText(`Largest error1PSNR${psnr.toFixed(1)} dBFirst differencex ${x}, y ${y}:`);
   await expect(app.canvas("Difference map")).toBeVisible();
   for (const [code, kind, words] of [
-    ["loops.equalize(x, 'textbook')", "jpeg", "JPEG is lossy"],
+    ["loops.equalize(x, 'textbook')", "jpeg", "then saved as JPEG"],
     ["x + 50", "png", "wrap"],
     ["noise(512, 512)", "png", "Nothing fits"],
-    ["x[1:]", "png", "same size"],
+    ["x[::2, ::2]", "png", "nowhere at that size"],
   ]) {
     await check(code, kind);
     await expect(findings).toContainText(words);
@@ -200,11 +201,9 @@ test("results are judged against the steps: a class at once, and a dither at the
   await app.open(await png("x"));
   await app.button("Check my result").click();
   await app.drop([...paths, onDisk("essay.pdf", "%PDF-1.7")], page.locator(".lab .drop-zone"));
-  await expect
-    .poll(() => column(app, "The class's results", 1))
-    .toBe("Right Right, by a convention Wrong Wrong Unreadable");
+  await expect.poll(() => column(app, "Results", 3)).toBe("Right Right, by a convention Wrong Wrong Unreadable");
   const table = (await app.save("Save results as CSV")).data.toString().split("\n");
-  expect(table[1]).toMatch(/^'=right.png,right,dither,0,/);
+  expect(table[1]).toMatch(/^'=right.png,,,right,/);
 
   await app.button("swapped.png").click();
   await expect(app.notice("but with the 3/16 and 1/16 weights swapped")).toBeVisible();
@@ -238,4 +237,77 @@ test("the lab fits a phone and 200% zoom, and its working opens on occupied leve
       expect(await page.locator(".lab").evaluate((lab) => lab.scrollWidth - lab.clientWidth)).toBe(0);
     }
   }
+});
+
+/** As a browser hands over the clipboard. */
+const paste = (page, { png, text }) =>
+  page.evaluate(
+    ([bytes, text]) => {
+      const clipboardData = new DataTransfer();
+      if (bytes) clipboardData.items.add(new File([new Uint8Array(bytes)], "image.png", { type: "image/png" }));
+      if (text) clipboardData.setData("text/plain", text);
+      document.body.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+    },
+    [png && [...png], text],
+  );
+
+test("a notebook that is dropped on the empty page gets a verdict for each cell", async ({ app, page, py }) => {
+  const pairs = [];
+  for (const result of ["cv2.equalizeHist(x)", "loops.dither(x, [(0,), (255,)], (16, '7 0 / 0 1 5 3 0'))"])
+    pairs.push(await py(`x = photo('camera.png')[::4, ::4].copy(); by_pillow(np.hstack([x, ${result}]), 'png')`));
+  const counts = await py("str(np.bincount(photo('camera.png')[::4, ::4].ravel(), minlength=256))");
+  const outputs = [
+    { output_type: "stream", name: "stdout", text: counts },
+    ...pairs.map((png) => ({ output_type: "display_data", data: { "image/png": png.toString("base64") } })),
+    { output_type: "stream", name: "stdout", text: "Mounted at /content/drive" },
+  ];
+  const cells = outputs.map((output) => ({ cell_type: "code", source: [], outputs: [output] }));
+  await app.visit();
+  await app.drop([onDisk("lab3.ipynb", JSON.stringify({ cells, nbformat: 4 }))]);
+  await expect
+    .poll(async () => (await app.rows("Results")).map((row) => row.slice(1, 4).join(": ")))
+    .toEqual([
+      "cell 1: histogram: Right",
+      "cell 2: equalize: Right, by a convention",
+      "cell 3: floyd-steinberg: Wrong",
+    ]);
+  await expect(page.getByText("1 output was left out")).toBeVisible();
+  await expect(page.getByRole("region", { name: "Findings" })).toContainText("3/16 and 1/16 weights swapped");
+  const table = (await app.save("Save results as CSV")).data.toString().split("\n");
+  expect([table[0], table[1].slice(0, 34)]).toEqual([
+    "\ufefffile,part,task,verdict,reason",
+    "lab3.ipynb,cell 1,histogram,right,",
+  ]);
+});
+
+test("a link sets the task, and what is pasted is checked and leaves the original open", async ({ app, page, py }) => {
+  const findings = page.getByRole("region", { name: "Findings" });
+  const jpeg = await py("by_pillow(photo('astronaut.png')[::4, ::4], 'jpeg')");
+  const gray = "gray = cv2.imdecode(np.frombuffer(jpeg, np.uint8), 0)";
+  await app.visit([], "&task=equalize");
+  await expect(app.field("Task")).toHaveValue("equalize");
+  await paste(page, { png: await py(`${gray}; by_pillow(np.pad(cv2.equalizeHist(gray), (30, 2)), 'png')`, { jpeg }) });
+  await expect(findings).toContainText("without its original");
+  await app.field("Choose the original").setInputFiles(onDisk("photo.jpg", jpeg));
+  await expect(findings).toContainText(/Right\..*imread\(path, 0\).*found at x 30, y 30/);
+  await expect(app.canvas("Original, 128 by 128")).toBeVisible();
+
+  await app.field("Task").selectOption("histogram");
+  const text = await py(`${gray}; h = np.bincount(gray.ravel(), minlength=256); h[77] += 3; str(h.tolist())`, { jpeg });
+  await paste(page, { text });
+  await expect(findings).toContainText(/Wrong\..*The first to differ is level 77/);
+  await expect.poll(() => page.url()).toContain("task=histogram");
+});
+
+test("a student who needs OpenCV is sent to a notebook, with a wheel that is there", async ({ app, page }) => {
+  await app.visit([], "&view=lab&matrix=10+20+30+40;10+10+10+200");
+  await app.runCode("import cv2");
+  const line = `%pip install ${app.address}tonescope-1-py3-none-any.whl`;
+  await expect(page.getByRole("log")).toContainText(line);
+  const wheel = await page.request.get(line.split(" ").at(-1));
+  expect((await wheel.body()).includes("tonescope/lab/tasks.py")).toBe(true);
+  await app.runCode("def process(image):\n    return np.bincount(image.ravel(), minlength=256)");
+  await expect(app.notice("all 256 numbers are as expected")).toBeVisible();
+  await app.button("Check my result").click();
+  await expect(page.getByRole("region", { name: "In your notebook" })).toContainText(line);
 });

@@ -16,6 +16,8 @@ import { obtainAll } from "./wheels.mjs";
 
 export const DIST = join(ROOT, "dist");
 const SAMPLES = join(CACHE, "samples");
+// Students' notebooks install from this address, so it never changes. pip takes the true version from inside the wheel.
+const WHEEL_FOR_NOTEBOOKS = "tonescope-1-py3-none-any.whl";
 
 /** Allows the site's own origin only. It is a meta tag, so that no host needs to send a header. @returns {import("vite").Plugin} */
 function contentSecurityPolicy() {
@@ -78,6 +80,7 @@ async function writeDist(runtime, wheels, release) {
     runtime: Object.fromEntries(
       Object.entries(runtime).map(([role, { path, data }]) => [role, { path, size: data.length }]),
     ),
+    wheelForNotebooks: WHEEL_FOR_NOTEBOOKS,
     release,
     lock: LOCK.info,
     sitePackages: SITE_PACKAGES,
@@ -98,6 +101,7 @@ async function writeDist(runtime, wheels, release) {
   });
   const compressible = filesUnder(DIST).filter((path) => /\.(wasm|js|css)$/.test(path));
   await buildServiceWorker(DIST);
+  writeFileSync(join(DIST, WHEEL_FOR_NOTEBOOKS), runtime.wheel.data); // The page never fetches it, so it is not kept offline.
   for (const file of compressible) writeFileSync(`${file}.gz`, gzipSync(readFileSync(file), { level: 9 }));
 }
 

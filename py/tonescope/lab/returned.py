@@ -15,7 +15,7 @@ def numbers_as_text(value: object, image_shape: tuple[int, ...] | None) -> str |
         array = np.asarray(value)
     except ValueError:  # Such as np.histogram's counts and edges.
         parts = [numbers_as_text(each, image_shape) for each in value] if isinstance(value, tuple) else [None]
-        return None if None in parts else "\n".join(map(str, parts))
+        return None if None in parts else "\n\n".join(map(str, parts))
     if array.dtype.kind not in "iuf" or not array.size or array.shape[:2] == image_shape:
         return None
     rows = np.atleast_2d(array.squeeze())

@@ -1,6 +1,7 @@
 """What the page is told when it asks for a check."""
 
 import math
+import sys
 
 import loops
 import numpy as np
@@ -23,29 +24,41 @@ def opened(original, result):
 
 
 def checked(original, result, *steps):
-    return finish(opened(original, result).check(1, 2, list(steps)))
+    return compared(opened(original, result), *steps)
+
+
+def against(*steps, original=1, gray=None, task=None):
+    return {"original": original, "storedGray": gray, "task": task, "steps": list(steps)}
+
+
+def findings(session, *steps):
+    return finish(session.check(against(*steps), "2.png", True, 2))["findings"][0]
+
+
+def compared(session, *steps):
+    return findings(session, *steps)["comparison"]
 
 
 def test_every_field_for_a_wrong_table():
     original = np.uint8([[0, 10, 20, 30], [40, 50, 60, 250]])
     step = {"op": "threshold", "method": "manual", "level": 45}
     session = opened(original, np.uint8([[0, 0, 0, 0], [0, 0, 255, 255]]))
-    answer = finish(session.check(1, 2, [step]))
+    answer = compared(session, step)
     # The mean is 57.5.
     sentence = (
         "Wrong. The steps ask for a threshold. Your program used 57 as the threshold, in place of 45. "
         "Look at how it gets the threshold. In all, 12% of pixels differ, by up to 255."
     )
-    mark = {"file": "2.png", "verdict": "wrong", "family": "threshold", "differing_pixels": 1, "explanation": sentence}
-    assert answer.pop("mark") == finish(session.mark(1, 2, [step])) == mark
+    row = {"file": "2.png", "part": "", "task": "", "verdict": "wrong", "reason": sentence}
+    assert finish(session.check(against(step), "2.png", False, 2)) == {"rows": [row], "leftOut": "", "findings": []}
+    assert findings(session, step)["details"] == [("threshold", "57", "45")]
     assert answer.pop("map")["rgba"][1, :2, :3].tolist() == [[48, 48, 48], [40, 130, 255]]
     first = answer.pop("candidates")[0]
     assert (first["differingPixels"], first["steps"][0]["method"]) == (0, "mean")
     assert first["description"] == "thresholding by the mean, at level 57"
     assert answer == {
-        "standing": "wrong",
         "against": "the expected result",
-        "details": [("threshold", "57", "45")],
+        "differingPixels": 1,
         "largestError": 255,
         "psnr": pytest.approx(10 * math.log10(8)),
         "first": {"x": 1, "y": 1, "yours": [0], "expected": [255]},
@@ -60,7 +73,7 @@ def test_every_field_for_a_wrong_table():
 
 def test_a_right_result_has_nothing_to_compare():
     answer = checked(COLOR, 255 - COLOR, INVERT)
-    assert [answer[name] for name in ("standing", "largestError", "psnr", "first")] == ["right", 0, None, None]
+    assert [answer[name] for name in ("differingPixels", "largestError", "psnr", "first")] == [0, 0, None, None]
     assert answer["tables"]["expected"] is None
     assert answer["tables"]["yours"] == [[[g, 255 - g] for g in np.unique(COLOR[..., at]).tolist()] for at in range(3)]
 
@@ -70,8 +83,7 @@ def test_a_table_is_drawn_only_if_nearly_all_pixels_follow_it():
     strayed[3, 4] = 255
     assert checked(GRAY, strayed, INVERT)["tables"]["yours"][0][-1] == [LEVELS[-1], 255 - LEVELS[-1]]
     answer = checked(GRAY, noise(*GRAY.shape))
-    assert [answer[name] for name in ("standing", "against", "tables", "candidates")] == [
-        None,
+    assert [answer[name] for name in ("against", "tables", "candidates")] == [
         "the original",
         None,
         [],
@@ -89,7 +101,7 @@ def test_a_table_is_thinned_from_512_levels(count, drawn):
 def test_the_table_of_an_exercise_ends_at_its_top_level(result, top):
     session = opened(GRAY, np.uint8([result]))
     session.open_exercise(1, "matrix", "0 7 5", 8)
-    assert finish(session.check(1, 2, []))["tables"]["top"] == top
+    assert compared(session)["tables"]["top"] == top
 
 
 def test_the_map_is_blue_where_lower_and_orange_where_higher():
@@ -128,7 +140,9 @@ def test_a_result_of_another_size_has_no_table():
 
 def test_a_portrait_has_the_levels_of_the_exercise():
     result = np.uint8([[0, 7, 7, 3]])
-    portrait = finish(opened(result, result).portray(2, 8))
+    session = opened(result, result)
+    session.open_exercise(1, "matrix", "7 0 0 4", 8)
+    portrait = findings(session)["portrait"]
     assert portrait["chart"]["counts"] == [[1, 0, 0, 1, 0, 0, 0, 2]]
     assert portrait["picture"]["rgba"][0, :, 0].tolist() == [0, 255, 255, 109]
 
@@ -147,3 +161,25 @@ def test_a_students_code_may_return_any_whole_numbers(returned, expected):
     code, data = f"def process(image):\n    return {returned}", bytes([0, 2, 255])
     answer = Session().requests.run_code(code, [1, 3], "uint8", data)
     assert (answer["shape"], answer["dtype"], answer["data"].tolist()) == ([1, 3], "uint8", [expected])
+
+
+@pytest.mark.parametrize("returned", ["np.bincount(image.ravel(), minlength=256)", "np.histogram(image, 16, (0, 256))"])
+def test_a_students_code_may_return_numbers(returned):
+    session = opened(GRAY, GRAY)
+    answer = session.run_code(f"def process(image):\n    return {returned}", list(GRAY.shape), "uint8", GRAY.tobytes())
+    (row,) = finish(session.check(against(), "Your output", False, data=answer["text"].encode()))["rows"]
+    assert (row["task"], row["verdict"]) == ("histogram", "right")
+
+
+@pytest.mark.parametrize("line", ["import cv2", "from skimage import io", "from google.colab import drive", "import x"])
+def test_a_library_of_notebooks_gets_advice(line, capsys, monkeypatch):
+    class Absent:
+        def find_spec(self, name, *_):
+            if name in ("cv2", "skimage", "google"):
+                raise ModuleNotFoundError(name=name)
+
+    for name in ("cv2", "skimage", "google"):
+        monkeypatch.delitem(sys.modules, name, raising=False)
+    monkeypatch.setattr(sys, "meta_path", [Absent(), *sys.meta_path])
+    assert Session().requests.run_code(line, [1, 1], "uint8", b"a", "%pip install here") is None
+    assert ("%pip install here" in capsys.readouterr().err) == (line != "import x")

@@ -81,6 +81,8 @@ declare const __SITE__: {
   limits: Record<"pixels" | "fileBytes" | "steps" | "recipeBytes" | "colors", number>;
   samples: Sample[];
   runtime: Record<RuntimeFile, { path: string; size: number }>;
+  /** Our wheel again, at a path that is the same in every release. */
+  wheelForNotebooks: string;
   lock: object;
   sitePackages: string;
   /** A hash of all that the site is built from. */

@@ -40,6 +40,7 @@ class Judgement(NamedTuple):
     sentence: str
     against: str
     """What the figures compare the result with."""
+    result: Image
     expected: Image
     difference: Difference
     best: Candidate
@@ -87,7 +88,7 @@ def _named(best: Candidate, original: Image, result: Image, level_count: int | N
             ending = f"because of that, {gap.in_words()}" if best.slip else f"{how}, so {gap.in_words()}"
             against = "the same steps without the slip" if best.slip else "the usual convention"
             sentence = f"{'This is' if best.mistake else 'Identical to'} {best.description}; {ending}."
-            return Judgement(sentence, against, usual, gap, best, original, recipe, None, numbers)
+            return Judgement(sentence, against, result, usual, gap, best, original, recipe, None, numbers)
     if best.family == "unknown":
         sentence = f"Nothing fits this result. It is {best.description}."
     elif JPEG.words in (best.slip or ""):
@@ -99,7 +100,7 @@ def _named(best: Candidate, original: Image, result: Image, level_count: int | N
     else:
         sentence = f"Close to {best.description}, but {error.in_words()}{_place_of(result, best.expected())}."
     against = "the original" if best.family == "unknown" else best.description if not best.doubt else "the usual steps"
-    return Judgement(sentence, against, best.expected(), error, best, original, best.recipe, None, numbers)
+    return Judgement(sentence, against, result, best.expected(), error, best, original, best.recipe, None, numbers)
 
 
 def judging(
@@ -125,7 +126,18 @@ def judging(
         words = " ".join(filter(None, [HEADLINES[standing], asking, finding, idle, amount]))
         numbers = (*details(best.parameters, asked, source.meaning.scale), *rows)
         return Judgement(
-            words, "the expected result", expected, gap, best, original, recipe, standing, numbers, found, finding
+            words,
+            "the expected result",
+            result,
+            expected,
+            gap,
+            best,
+            original,
+            recipe,
+            standing,
+            numbers,
+            found,
+            finding,
         )
 
     if is_pointless:

@@ -7,6 +7,7 @@ import type { Task } from "../../machine/tasks";
 import { withFile } from "../../machine/workbench";
 import { exerciseLevels, setSteps } from "../job/recipe";
 import { setValue, setValueFrom } from "../job/settings";
+import { handIn, isNotebook } from "../lab/choices";
 import { clearMessages, remarks } from "../messages";
 import { openSource, workbench } from "../workbench";
 import { startBatch } from "./batch";
@@ -48,17 +49,24 @@ export function openRecipe(file: File): void {
 
 let lastReceived: File | undefined;
 
-/** One file is an image or a recipe, by its content. Several are a batch. */
+/** One file is an image or a recipe, by its content. Several are a batch. Notebooks are for the lab. */
 export function openFiles(files: File[]): void {
   const [first] = files;
   if (!first) return;
   lastReceived = first;
+  const given = files.map((file) => ({ file, folder: "" }));
+  if (files.some(isNotebook)) {
+    handIn(given);
+    return;
+  }
   if (files.length > 1) {
-    startBatch(files.map((file) => ({ file, folder: "" })));
+    startBatch(given);
     return;
   }
   startReading(`Opening ${first.name}`, async (task) => {
-    if (/^\s*\{/.test(await firstCharacters(first))) await readRecipe(first, task);
+    const start = await firstCharacters(first);
+    if (/^\s*\{\s*"(cells|metadata|nbformat)/.test(start)) handIn(given);
+    else if (/^\s*\{/.test(start)) await readRecipe(first, task);
     else if (lastReceived === first) openSource({ kind: "file", file: first });
   });
 }
@@ -77,6 +85,7 @@ export function openDrop(drop: DataTransfer): void {
   startReading("Reading the folder", async (task) => {
     const found = await droppedFiles(drop);
     task.signal.throwIfAborted();
+    if (found.some(({ file }) => isNotebook(file))) return handIn(found);
     const images = found.filter(({ file }) => !isSurelyNoImage(file));
     if (!images.length) throw new Refusal("There are no images in that folder.");
     startBatch(images);

@@ -5,6 +5,7 @@ import type { Linked, StepJson } from "../../engine/protocol";
 import type { Task } from "../../machine/tasks";
 import { isLabOpen } from "../display";
 import type { Source } from "../files/sources";
+import { adoptLinkedTask, labTask } from "../lab/choices";
 import { clearMessages, problem } from "../messages";
 import { image, latestSource, openSource, workbench } from "../workbench";
 import { AS_STORED, changeJob, FRESH_JOB, isLossy, isPacked, type Job, job } from "./job";
@@ -72,6 +73,7 @@ const fragment = computed(() => {
     fields.set("levels", String(source.levels));
   }
   if (isLabOpen.value) fields.set("view", "lab");
+  if (isLabOpen.value && labTask.value) fields.set("task", labTask.value);
   return `#${fields}`;
 });
 
@@ -92,6 +94,7 @@ function readAddress(link: string, isRevisit: boolean): void {
     reading?.cancel();
     clearMessages();
     isLabOpen.value = fields.get("view") === "lab";
+    adoptLinkedTask(fields.get("task"));
     if (source) openSource(source);
     const has_recipe = fields.has("recipe");
     if (!has_recipe && ![...fields.keys()].some((name) => name in FRESH_JOB || name in AS_STORED)) return;

@@ -1,133 +1,213 @@
-/** Checking a student's result, or a class's, against the open image and the steps. */
+/** Checking what a student or a class hands in, against the open image and the task or the steps. */
 
 import { computed, signal } from "@preact/signals";
+import { checkFileSize } from "../../engine/client";
 import {
+  type Against,
   type Checked,
   type Engine,
-  type Mark,
-  type Portrait,
+  type Findings,
+  freshId,
+  type Graded,
+  type Options,
   Refusal,
   type StepJson,
   type View,
 } from "../../engine/protocol";
-import type { Task } from "../../machine/tasks";
 import { withFile } from "../../machine/workbench";
+import type { GivenFile } from "../files/dropped";
 import { saveBlob } from "../files/saving";
+import { fileOf, isFileSource } from "../files/sources";
+import { stepsJson } from "../job/recipe";
 import { clearMessages } from "../messages";
 import { image, workbench } from "../workbench";
+import { labTask } from "./choices";
 
-/** Puts a result into an engine for as long as `use` takes. */
-export type Lend = <T>(engine: Engine, task: Task, use: (result: number) => Promise<T>) => Promise<T>;
+type Content = { result: number } | { data: Uint8Array<ArrayBuffer> };
 
-export interface Subject {
-  origin: "file" | "code";
+export interface Submission {
   name: string;
-  lend: Lend;
+  /** Puts it into an engine for as long as `use` takes. */
+  lend<T>(engine: Engine, options: Options, use: (content: Content) => Promise<T>): Promise<T>;
 }
 
-interface Against {
-  original: number;
-  steps: StepJson[];
+/** One result, of the several that a submission may hold. */
+export interface Line {
+  submission: Submission;
+  row: Graded;
+  /** Among the results of its submission. */
+  place: number;
+  findings?: Findings;
 }
 
-interface Findings extends Subject, Against {
-  portrait: Portrait;
-  verdict?: Checked;
-  /** Why it cannot be compared, such as another size. */
-  refusal?: string;
+type Origin = "file" | "code";
+
+interface Check {
+  origin: Origin;
+  submissions: Submission[];
+  original: number | undefined;
+  asked: Asked;
+  lines: Line[];
+  leftOut: string[];
+  isDone: boolean;
 }
 
-const latest = signal<Findings | null>(null);
-const latestClass = signal<(Against & { files: File[]; marks: Mark[] }) | null>(null);
-let checking: Task | undefined;
-let marking: Task | undefined;
+/** A task's name, `any`, or the steps. */
+type Asked = string | StepJson[];
 
-export const findings = computed(() => (latest.value?.original === image.value?.id ? latest.value : null));
-export const classResults = computed(() =>
-  latestClass.value?.original === image.value?.id ? latestClass.value : null,
+export const asked = computed<Asked>(
+  () => labTask.value ?? (stepsJson.value.some(({ enabled = true }) => enabled) ? stepsJson.value : "any"),
 );
+
+export const latestCheck = signal<Check | null>(null);
+/** The result whose findings are shown. */
+export const shownLine = signal<Line | null>(null);
+export const isStale = computed(() => {
+  const check = latestCheck.value;
+  return check !== null && (check.asked !== asked.value || check.original !== image.value?.id);
+});
+let checking: { cancel(): void } | undefined;
+let detailing: { cancel(): void } | undefined;
 
 export function forgetCheck(): void {
   checking?.cancel();
-  latest.value = null;
+  detailing?.cancel();
+  latestCheck.value = shownLine.value = null;
 }
 
-export function withOriginal<T>(task: Task, work: (engine: Engine, view: View) => Promise<T>): Promise<T> {
-  return workbench.onceSettled(task, (engine, view) => {
-    if (!view) throw new Refusal("Open the original image first, or type an exercise.");
-    return work(engine, view);
-  });
+/** Pictures are opened as any image is, so that the browser's decoders serve. Python reads notebooks and text. */
+export function submissionOf({ file, folder }: GivenFile): Submission {
+  return {
+    name: folder + file.name,
+    async lend(engine, options, use) {
+      let isOpen = false;
+      try {
+        return await withFile(engine, file, options, (result) => {
+          isOpen = true;
+          return use({ result });
+        });
+      } catch (error) {
+        if (isOpen || !(error instanceof Refusal) || file.type.startsWith("image/")) throw error;
+        checkFileSize(file);
+        const data = await file.arrayBuffer().catch(() => Promise.reject(error));
+        return use({ data: new Uint8Array(data) });
+      }
+    },
+  };
 }
 
-/** The picture shows at once; the verdict follows. */
-export function check(subject: Subject): void {
-  forgetCheck();
-  clearMessages();
-  const work = (task: Task) =>
-    withOriginal(task, (engine, { image: original, steps }) =>
-      subject.lend(engine, task, async (result) => {
-        const portrait = await engine.ask(
-          "portray",
-          { image: result, levels: image.peek()?.info.exerciseLevels ?? null },
-          task,
-        );
-        const about = { ...subject, original, steps, portrait };
-        latest.value = about;
-        try {
-          latest.value = { ...about, verdict: await engine.ask("check", { image: original, result, steps }, task) };
-        } catch (error) {
-          const isRefused = error instanceof Refusal;
-          if (latest.peek() === about)
-            latest.value = { ...about, refusal: isRefused ? error.message : "The check was stopped." };
-          if (!isRefused) throw error;
-        }
-      }),
-    );
-  checking = workbench.tasks.start("Checking your result", work);
-}
+export const typedSubmission = (name: string, text: string): Submission => ({
+  name,
+  lend: (_engine, _options, use) => use({ data: new TextEncoder().encode(text) }),
+});
 
-export function checkFile(file: File): void {
-  check({ origin: "file", name: file.name, lend: (engine, task, use) => withFile(engine, file, task, use) });
-}
-
-/** One file gets its findings. Several get a table. */
-export function checkFiles(files: File[]): void {
-  marking?.cancel();
-  latestClass.value = null;
-  if (files.length === 1) {
-    checkFile(files[0] as File);
-    return;
-  }
-  forgetCheck();
-  clearMessages();
-  marking = workbench.tasks.start("Checking the class", async (task) => {
-    const { image: original, steps } = await withOriginal(task, async (_, view) => view);
-    const marks: Mark[] = [];
-    for (const [index, file] of files.entries()) {
-      task.title.value = `${index + 1} of ${files.length}: ${file.name}`;
-      task.onProgress(index / files.length);
-      const options = { signal: task.signal };
-      const mark = await withOriginal(task, (engine) =>
-        withFile(engine, file, options, (result) => engine.ask("mark", { image: original, result, steps }, options)),
-      ).catch((error): Mark => {
-        task.signal.throwIfAborted();
-        return {
-          file: file.name,
-          verdict: "unreadable",
-          family: "",
-          differing_pixels: null,
-          explanation: error.message,
-        };
-      });
-      marks.push(mark);
-      latestClass.value = { original, steps, files, marks: [...marks] };
+/** A program that loads a JPEG as gray gets the file's own Y plane, which only the file has. */
+async function withAgainst<T>(
+  engine: Engine,
+  view: View | null,
+  wanted: Asked,
+  options: Options,
+  use: (against: Against) => Promise<T>,
+): Promise<T> {
+  const [opened, gray] = [image.peek(), freshId()];
+  try {
+    let hasGray = false;
+    if (view && opened?.info.format === "JPEG" && opened.info.isColor && isFileSource(opened.source)) {
+      const data = new Uint8Array(await (await fileOf(opened.source)).arrayBuffer());
+      hasGray = await engine.ask("open_stored_gray", { image: gray, data }, options);
     }
+    return await use({
+      original: view?.image ?? null,
+      storedGray: hasGray ? gray : null,
+      task: typeof wanted === "string" && wanted !== "any" ? wanted : null,
+      steps: typeof wanted === "string" ? [] : wanted,
+    });
+  } finally {
+    engine.close(gray);
+  }
+}
+
+/** A file that cannot be checked fails alone, with a row that says why. */
+async function checkOne(
+  engine: Engine,
+  { name, lend }: Submission,
+  against: Against,
+  has_findings: boolean,
+  options: Options,
+): Promise<Checked> {
+  try {
+    return await lend(engine, options, (content) =>
+      engine.ask("check", { against, name, has_findings, ...content }, options),
+    );
+  } catch (error) {
+    if (!(error instanceof Refusal) || options.signal?.aborted) throw error;
+    const row: Graded = { file: name, part: "", task: "", verdict: "unreadable", reason: error.message };
+    return { rows: [row], leftOut: "", findings: [] };
+  }
+}
+
+/** A class's table fills in file by file. Its pictures are made only for the row that is chosen. */
+export function check(origin: Origin, submissions: Submission[]): void {
+  forgetCheck();
+  clearMessages();
+  const isOne = submissions.length === 1;
+  checking = workbench.tasks.start(isOne ? "Checking your result" : "Checking the class", async (task) => {
+    const options = isOne ? task : { signal: task.signal };
+    const start = await workbench.onceSettled(task, async (_, view) => ({
+      original: view?.image,
+      asked: asked.peek(),
+    }));
+    let now: Check = { origin, submissions, ...start, lines: [], leftOut: [], isDone: false };
+    latestCheck.value = now;
+    for (const [index, submission] of submissions.entries()) {
+      if (!isOne) task.title.value = `${index + 1} of ${submissions.length}: ${submission.name}`;
+      task.onProgress(index / submissions.length);
+      const { rows, leftOut, findings } = await workbench.onceSettled(task, (engine, view) => {
+        if (view?.image !== start.original) throw new Refusal("Another original was opened, so the check has stopped.");
+        return withAgainst(engine, view, start.asked, options, (against) =>
+          checkOne(engine, submission, against, isOne, options),
+        );
+      });
+      task.signal.throwIfAborted();
+      now = {
+        ...now,
+        lines: [...now.lines, ...rows.map((row, place) => ({ submission, row, place, findings: findings[place] }))],
+        leftOut: leftOut ? [...now.leftOut, isOne ? leftOut : `${submission.name}: ${leftOut}`] : now.leftOut,
+        isDone: index + 1 === submissions.length,
+      };
+      latestCheck.value = now;
+    }
+    if (isOne) shownLine.value = now.lines.find(({ row }) => row.verdict === "wrong") ?? now.lines[0] ?? null;
   });
 }
 
-export function saveMarks(rows: Mark[]): void {
+export function checkAgain(): void {
+  const last = latestCheck.peek();
+  if (last) check(last.origin, last.submissions);
+}
+
+export function checkFiles(files: GivenFile[]): void {
+  if (files.length) check("file", files.map(submissionOf));
+}
+
+export function showLine(line: Line): void {
+  detailing?.cancel();
+  shownLine.value = line;
+  if (line.findings || line.row.verdict === "unreadable") return;
+  detailing = workbench.tasks.start("Checking that result", async (task) => {
+    const { rows, findings } = await workbench.onceSettled(task, (engine, view) =>
+      withAgainst(engine, view, asked.peek(), task, (against) =>
+        checkOne(engine, line.submission, against, true, task),
+      ),
+    );
+    const place = Math.min(line.place, rows.length - 1);
+    if (shownLine.peek() === line) shownLine.value = { ...line, row: rows[place] as Graded, findings: findings[place] };
+  });
+}
+
+export function saveRows(rows: Graded[]): void {
   // The mark at the start tells a spreadsheet that it is UTF-8.
   workbench.tasks.start("Saving the table", async (task) =>
-    saveBlob("results.csv", ["\ufeff", await workbench.ask("marks_csv", { rows }, task)]),
+    saveBlob("results.csv", ["\ufeff", await workbench.ask("graded_csv", { rows }, task)]),
   );
 }

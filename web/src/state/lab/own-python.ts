@@ -2,11 +2,12 @@
 
 import { signal } from "@preact/signals";
 import { WorkerEngine } from "../../engine/client";
-import { type ArrayJson, type Engine, freshId } from "../../engine/protocol";
+import { type ArrayJson, type Engine, freshId, Refusal } from "../../engine/protocol";
+import { site, siteUrl } from "../../engine/site";
 import type { Task } from "../../machine/tasks";
 import { problem } from "../messages";
 import { workbench } from "../workbench";
-import { check, forgetCheck, type Lend, withOriginal } from "./check-result";
+import { check, forgetCheck, type Submission, typedSubmission } from "./check-result";
 
 // People's code is kept under this key, as plain text. Neither may change.
 const STORAGE_KEY = "tonescope.code";
@@ -22,6 +23,7 @@ def process(image):
     return ts.equalize(image)
 `;
 
+export const installLine = `%pip install ${siteUrl(site.wheelForNotebooks)}`;
 export const output = signal("");
 export const running = signal<Task | null>(null);
 let code: string | undefined;
@@ -58,17 +60,20 @@ function launch(): Engine {
   });
 }
 
-function lending(array: ArrayJson): Lend {
-  return async (engine, task, use) => {
+const NAME = "Your output";
+
+const returnedPicture = (array: ArrayJson): Submission => ({
+  name: NAME,
+  async lend(engine, options, use) {
     const result = freshId();
     try {
-      await engine.ask("open_array", { image: result, ...array }, task);
-      return await use(result);
+      await engine.ask("open_array", { image: result, ...array }, options);
+      return await use({ result });
     } finally {
       engine.close(result);
     }
-  };
-}
+  },
+});
 
 export function runCode(): void {
   if (running.peek()) return;
@@ -83,10 +88,13 @@ export function runCode(): void {
       print("Stopped.\n");
     });
     try {
-      const array = await withOriginal(task, (engine, { image }) => engine.ask("array", { image }, task));
+      const array = await workbench.onceSettled(task, (engine, view) => {
+        if (!view) throw new Refusal("Open the original image first, or type an exercise.");
+        return engine.ask("array", { image: view.image }, task);
+      });
       sandbox ??= launch();
-      const result = await sandbox.ask("run_code", { code: savedCode(), ...array }, task);
-      if (result) check({ origin: "code", name: "Your output", lend: lending(result) });
+      const result = await sandbox.ask("run_code", { code: savedCode(), ...array, install_line: installLine }, task);
+      if (result) check("code", ["text" in result ? typedSubmission(NAME, result.text) : returnedPicture(result)]);
     } finally {
       if (running.peek() === task) running.value = null;
     }

@@ -1,76 +1,117 @@
-import { stepsJson } from "../../state/job/recipe";
-import { checkFile, checkFiles, classResults, saveMarks } from "../../state/lab/check-result";
-import { FileButton, takesDrops } from "../parts/buttons";
-import { capital } from "../parts/format";
-import { Scroller } from "../parts/Scroller";
-import { Findings } from "./Findings";
+import { signal, useSignalEffect } from "@preact/signals";
+import { useEffect } from "preact/hooks";
+import { droppedFiles } from "../../state/files/dropped";
+import { openFiles } from "../../state/files/opening";
+import { copy } from "../../state/files/saving";
+import { check, checkAgain, checkFiles, latestCheck, typedSubmission } from "../../state/lab/check-result";
+import { handedIn } from "../../state/lab/choices";
+import { installLine } from "../../state/lab/own-python";
+import { problem } from "../../state/messages";
+import { image } from "../../state/workbench";
+import { FileButton } from "../parts/buttons";
+import { Results } from "./Results";
+import { TaskChoice } from "./TaskChoice";
 
-const take = (_: File, files: File[]) => checkFiles(files);
-const VERDICTS: Record<string, string> = { convention: "Right, by a convention" };
+const typed = signal("");
+const takeFiles = (files: File[]) => checkFiles(files.map((file) => ({ file, folder: "" })));
+const checkTyped = () => check("file", [typedSubmission("Your numbers", typed.peek())]);
+
+function onDrop(event: DragEvent): void {
+  if (!event.dataTransfer?.files.length) return;
+  event.preventDefault();
+  droppedFiles(event.dataTransfer).then(checkFiles, () => {
+    problem.value = "That folder could not be read. Choose the files in it instead.";
+  });
+}
+
+const DROPS = { "data-takes-drops": true, onDrop };
+
+/** While this part is shown, what is pasted is a result, and never a new original. */
+function onPaste(event: ClipboardEvent): void {
+  const [files, text] = [[...(event.clipboardData?.files ?? [])], event.clipboardData?.getData("text/plain") ?? ""];
+  const isTyping = event.target instanceof Element && event.target.closest("textarea, input:not([type=file])");
+  // A spreadsheet puts a picture of the cells beside their text, and a file manager the name beside the file.
+  const isNumbers = /\d/.test(text) && (!files.length || /^[^a-z]*$|\d\s+\d+\s+\d/i.test(text));
+  if ((isTyping && text) || !(files.length || isNumbers)) return;
+  event.stopPropagation();
+  event.preventDefault();
+  if (isNumbers) {
+    typed.value = text;
+    checkTyped();
+  } else takeFiles(files);
+}
 
 export function CheckResult() {
-  const hasSteps = stepsJson.value.some(({ enabled = true }) => enabled);
+  useEffect(() => {
+    addEventListener("paste", onPaste, true);
+    return () => removeEventListener("paste", onPaste, true);
+  }, []);
+  useSignalEffect(() => {
+    const files = handedIn.value;
+    if (!files) return;
+    handedIn.value = null;
+    queueMicrotask(() => checkFiles(files));
+  });
+  // A verdict that asked for the original is given again once that has come.
+  useSignalEffect(() => {
+    const last = latestCheck.value;
+    if (image.value && last?.origin === "file" && last.original === undefined) queueMicrotask(checkAgain);
+  });
   return (
-    <div class="stack" {...takesDrops(take)}>
-      <div class="stack drop-zone roomy">
-        <p>Keep the original open, and drop your program's output here, or a whole class's.</p>
-        <FileButton onFile={take} multiple>
-          Choose your result
-        </FileButton>
+    <div class="stack" {...DROPS}>
+      <TaskChoice />
+      <div class="stack drop-zone">
+        <p>Drop or paste your result here: a picture, a screenshot, a notebook or printed numbers.</p>
+        <div class="row">
+          <FileButton onFile={(_, files) => takeFiles(files)} multiple>
+            Choose your result
+          </FileButton>
+          {!image.value && <FileButton onFile={(file) => openFiles([file])}>Choose the original</FileButton>}
+        </div>
         <p class="hint">
-          {hasSteps
-            ? "It is judged against the steps."
-            : "It is named. Add the steps that were asked for, to learn whether it is right."}
+          {image.value
+            ? "The open image is the original."
+            : "The original is needed too, unless your picture or notebook shows it beside the result."}{" "}
+          A teacher can drop a whole folder.
         </p>
       </div>
-      <ClassTable />
-      <Findings origin="file" />
+      <Results origin="file" />
+      <details>
+        <summary>Type numbers</summary>
+        <div class="stack">
+          <textarea
+            aria-label="Printed numbers"
+            rows={4}
+            spellcheck={false}
+            placeholder="Counts, a PDF, cumulative counts, maxima or a lookup table, as your program prints them."
+            value={typed.value}
+            onInput={(event) => {
+              typed.value = event.currentTarget.value;
+            }}
+          />
+          <div class="row">
+            <button type="button" disabled={!typed.value.trim()} onClick={checkTyped}>
+              Check these numbers
+            </button>
+          </div>
+        </div>
+      </details>
+      <InNotebook />
     </div>
   );
 }
 
-function ClassTable() {
-  if (!classResults.value) return null;
-  const { marks, files, steps } = classResults.value;
+function InNotebook() {
+  const code = `${installLine}\nimport tonescope as ts\nts.check(result, original)`;
   return (
-    <>
-      <Scroller label="The class's results">
-        <table class="marks" aria-label="The class's results">
-          <thead>
-            <tr>
-              {["File", "Verdict", "Kind", "Explanation"].map((heading) => (
-                <th key={heading} scope="col">
-                  {heading}
-                </th>
-              ))}
-            </tr>
-          </thead>
-          <tbody>
-            {marks.map(({ file, verdict, family, explanation }, index) => (
-              <tr key={index}>
-                <td>
-                  <button type="button" title="Show its details" onClick={() => checkFile(files[index] as File)}>
-                    {file}
-                  </button>
-                </td>
-                <td data-standing={verdict}>{VERDICTS[verdict] ?? capital(verdict)}</td>
-                <td>{family}</td>
-                <td>{explanation}</td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
-      </Scroller>
+    <section class="stack" aria-label="In your notebook">
+      <p class="hint">Or check a result inside your own Jupyter or Colab notebook:</p>
+      <pre class="printed snippet">{code}</pre>
       <div class="row">
-        <button type="button" disabled={marks.length < files.length} onClick={() => saveMarks(marks)}>
-          Save results as CSV
+        <button type="button" onClick={() => copy("text/plain", () => code, "Copied. Paste it into a cell.")}>
+          Copy these lines
         </button>
-        {steps !== stepsJson.value && (
-          <button type="button" onClick={() => checkFiles(files)}>
-            The steps have changed: check the class again
-          </button>
-        )}
       </div>
-    </>
+    </section>
   );
 }

@@ -3,6 +3,7 @@ import { useRef, useState } from "preact/hooks";
 import { isFileSource, type Exercise as Typed } from "../../state/files/sources";
 import { hasChosenSteps, linkedSource } from "../../state/job/link";
 import { addStep } from "../../state/job/recipe";
+import { labPart } from "../../state/lab/choices";
 import { image, latestSource, openSource } from "../../state/workbench";
 import { NumberField, Select } from "../parts/fields";
 
@@ -35,7 +36,9 @@ function selectNamedRow(field: HTMLTextAreaElement, message: string): void {
 export function Exercise() {
   const field = useRef<HTMLTextAreaElement>(null);
   const [isRefused, setRefused] = useState(false);
-  const [startsOpen] = useState(() => !latestSource.value || !isFileSource(latestSource.value));
+  const [startsOpen] = useState(
+    () => labPart.value !== "Check my result" && (!latestSource.value || !isFileSource(latestSource.value)),
+  );
   const { kind, levels, text } = typed.value;
   const edit = (change: Partial<Typed>) => {
     typed.value = { kind, levels, text, ...change };

@@ -1,58 +1,63 @@
-import type { Checked, Pair, Tables } from "../../engine/protocol";
-import { setSteps, stepsJson } from "../../state/job/recipe";
-import { check, findings, type Subject } from "../../state/lab/check-result";
+import { useEffect, useRef } from "preact/hooks";
+import type { Comparison, Pair, Tables } from "../../engine/protocol";
+import { setSteps } from "../../state/job/recipe";
+import type { Line } from "../../state/lab/check-result";
 import { Histogram } from "../charts/Histogram";
 import { DataTable } from "../parts/DataTable";
 import { capital, count } from "../parts/format";
 import { LayerCanvas } from "../parts/LayerCanvas";
 import { DitherStepper } from "./DitherStepper";
 
-export function Findings({ origin }: Pick<Subject, "origin">) {
-  const subject = findings.value;
-  if (subject?.origin !== origin) return null;
-  const { name, lend, steps, portrait, verdict, refusal } = subject;
-  const crisp = portrait.picture.width < 200 ? " crisp" : "";
+export function Findings({ row: { file, part, verdict, reason }, findings }: Line) {
+  const { details = [], portrait, comparison } = findings ?? {};
+  const crisp = portrait && portrait.picture.width < 200 ? " crisp" : "";
+  const columns = details.some((row) => row[2]) ? 3 : 2;
+  const [, headline, rest] = /^((?:Right|Wrong|Unsure)\. |)(.*)/s.exec(reason) ?? [];
+  const section = useRef<HTMLElement>(null);
+  useEffect(() => section.current?.firstElementChild?.scrollIntoView({ block: "nearest" }), [file, part, reason]);
   return (
-    <section class="stack" aria-label="Findings">
-      {refusal ? (
-        <p class="wrong" role="alert">
-          {refusal}
-        </p>
-      ) : (
-        <p class="verdict" role="status" data-standing={verdict?.standing}>
-          {verdict?.mark.explanation ?? "Working out what it is…"}
-        </p>
-      )}
-      {steps !== stepsJson.value && (
-        <button type="button" onClick={() => check({ origin, name, lend })}>
-          The steps have changed: check again
-        </button>
-      )}
-      {verdict && verdict.details.length > 0 && (
+    <section ref={section} class="stack" aria-label="Findings">
+      <p class="verdict" role={verdict === "unreadable" ? "alert" : "status"} data-standing={verdict}>
+        <strong>{headline}</strong>
+        {rest}
+      </p>
+      {details.length > 0 && (
         <div class="numbers">
           <DataTable
             label="Your numbers"
-            headings={["Number", "Yours", "Expected"].slice(0, verdict.standing ? 3 : 2)}
-            rows={verdict.details.map((row) => [capital(row[0]), ...row.slice(1, verdict.standing ? 3 : 2)])}
+            headings={["Number", "Yours", "Expected"].slice(0, columns)}
+            rows={details.map((row) => [capital(row[0]), ...row.slice(1, columns)])}
           />
         </div>
       )}
-      <div class="findings">
-        <figure>
-          <figcaption>{name}</figcaption>
-          <LayerCanvas layer={portrait.picture} label="Your output" class={`backed${crisp}`} />
-        </figure>
-        {verdict?.first && (
+      {portrait && (
+        <div class="findings">
           <figure>
-            <figcaption>Differences</figcaption>
-            <LayerCanvas layer={verdict.map} label="Difference map" class={crisp} />
-            <p class="hint">Orange: yours is higher. Blue: lower.</p>
+            <figcaption>{[file, part].filter(Boolean).join(", ")}</figcaption>
+            <LayerCanvas layer={portrait.picture} label="Your output" class={`backed${crisp}`} />
           </figure>
-        )}
-        {verdict?.tables && <TableDrawing {...verdict.tables} />}
-      </div>
-      {verdict && <Figures verdict={verdict} />}
-      <Histogram chart={portrait.chart} title="Your output" />
+          {comparison?.first && (
+            <figure>
+              <figcaption>Differences</figcaption>
+              <LayerCanvas layer={comparison.map} label="Difference map" class={crisp} />
+              <p class="hint">Orange: yours is higher. Blue: lower.</p>
+            </figure>
+          )}
+          {comparison?.tables && <TableDrawing {...comparison.tables} />}
+        </div>
+      )}
+      {comparison &&
+        (verdict === "convention" ? (
+          <details>
+            <summary>How your way differs from Tonescope's</summary>
+            <div class="stack">
+              <Figures {...comparison} />
+            </div>
+          </details>
+        ) : (
+          <Figures {...comparison} />
+        ))}
+      {portrait && <Histogram chart={portrait.chart} title="Your output" />}
     </section>
   );
 }
@@ -76,7 +81,7 @@ function TableDrawing({ top: [across, up], yours, expected }: Tables) {
   );
 }
 
-function Figures({ verdict: { against, mark, largestError, psnr, first, trace, candidates } }: { verdict: Checked }) {
+function Figures({ against, differingPixels, largestError, psnr, first, trace, candidates }: Comparison) {
   return (
     <>
       {first && (
@@ -84,7 +89,7 @@ function Figures({ verdict: { against, mark, largestError, psnr, first, trace, c
           <dt>Compared with</dt>
           <dd>{against}</dd>
           <dt>Differing pixels</dt>
-          <dd>{count(mark.differing_pixels ?? 0)}</dd>
+          <dd>{count(differingPixels)}</dd>
           <dt>Largest error</dt>
           <dd>{largestError}</dd>
           <dt>PSNR</dt>

@@ -1,15 +1,14 @@
 import "./lab.css";
-import { signal } from "@preact/signals";
+import { labPart } from "../../state/lab/choices";
 import { CheckResult } from "./CheckResult";
 import { Exercise } from "./Exercise";
 import { OwnPython } from "./OwnPython";
 import { Working } from "./Working";
 
 const PARTS = { "Show the working": Working, "Check my result": CheckResult, "Your own Python": OwnPython };
-const part = signal<keyof typeof PARTS>("Show the working");
 
 export function Lab() {
-  const Part = PARTS[part.value];
+  const Part = PARTS[labPart.value];
   return (
     <section class="lab panel stack" aria-label="Lab">
       <Exercise />
@@ -18,9 +17,9 @@ export function Lab() {
           <button
             key={title}
             type="button"
-            aria-pressed={part.value === title}
+            aria-pressed={labPart.value === title}
             onClick={() => {
-              part.value = title;
+              labPart.value = title;
             }}
           >
             {title}

@@ -6,7 +6,8 @@ import { tags } from "@lezer/highlight";
 import { basicSetup } from "codemirror";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { output, runCode, running, saveCode, savedCode } from "../../state/lab/own-python";
-import { Findings } from "./Findings";
+import { Results } from "./Results";
+import { TaskChoice } from "./TaskChoice";
 
 // The page's own colors, so that the editor follows light and dark.
 const COLORS = HighlightStyle.define([
@@ -45,6 +46,7 @@ export function OwnPython() {
   }, []);
   return (
     <>
+      <TaskChoice />
       <div ref={box} class="editor" />
       <div class="row">
         <button type="button" class="primary" disabled={running.value !== null} onClick={runCode}>
@@ -63,7 +65,7 @@ export function OwnPython() {
           {output}
         </pre>
       )}
-      <Findings origin="code" />
+      <Results origin="code" />
     </>
   );
 }

@@ -18,7 +18,9 @@ export function WorkedTable({ working }: { working: TableWorking }) {
       <p>
         With {given.join(", ")}.{" "}
         <span class="hint">
-          g is a level{channels[0] === "luma" ? " of the luma" : ""}, h its count, p = h/N, and C the count up to g.
+          {"L" in constants && "L is the number of levels, so that L − 1 is white. "}N is the number of pixels. g is a
+          level{channels[0] === "luma" ? " of the luma" : ""}, h is the number of pixels that have it, p = h/N is their
+          share, and C is the number of pixels at or below g.
           {Number(constants.L) > table.rows.length && " Levels that no pixel has are left out."}
         </span>
       </p>
@@ -27,6 +29,13 @@ export function WorkedTable({ working }: { working: TableWorking }) {
       {after && (
         <>
           <h2>The new histogram</h2>
+          {rules && (
+            <p class="hint">
+              An equalized histogram is not flat. All the pixels of one level move together, so a bar can be moved, or
+              merged with another, but never split. Tall bars end up far apart and short ones close together, which
+              makes the running sum C nearly a straight line.
+            </p>
+          )}
           <DataTable label="New histogram" {...after} />
           <Copiers table={after} name="new histogram" />
         </>

@@ -50,8 +50,8 @@ class Expected(NamedTuple):
     of: Counted
     slips: tuple[Slip, ...] = ()
     unit: str = "level"
-    upto: Array | None = None
-    """If any whole value up to this will do, because floating point may settle a tie either way."""
+    band: tuple[Array, Array] | None = None
+    """The least and the most that will do, where floating point may settle a tie either way."""
 
     @property
     def all_slips(self) -> tuple[Slip, ...]:
@@ -72,9 +72,7 @@ def histograms_of(original: Original) -> list[Counted]:
 
     if pixels.ndim == 2:
         found = [counted(pixels, "")]
-        found.append(
-            Counted(3 * found[0].counts, "of all three channels, as the picture is when it is loaded in color")
-        )
+        found.append(Counted(3 * found[0].counts, "of all three channels of the picture, loaded in color"))
         planes, color = [(pixels, "")], np.dstack([pixels] * 3)
     else:
         grays = [each for each in gray_versions(pixels) if not any("only" in slip.words for slip in each[2])]
@@ -174,12 +172,10 @@ def tables_of(of: Counted, step: Step, task: str) -> Iterator[Expected]:
             values = each.values[0].clip(0, top)
             usual = Expected(values, "table", task, f"the table of {each.words}", of, each.slips)
             for rounding in [each.rounding] if each.rounding else ("round", "floor"):
-                shifted, slips = (
-                    values + 0.5 * (rounding == "round"),
-                    (TRUNCATED,) * (rounding != (each.rounding or "round")),
-                )
-                least, most = (np.floor(shifted + noise).clip(0, top) for noise in (-1e-3, 1e-3))
-                yield usual._replace(values=least, upto=most, slips=each.slips + slips)
+                shifted = values + 0.5 * (rounding == "round")
+                slips = each.slips + (TRUNCATED,) * (rounding != (each.rounding or "round"))
+                least, exact, most = (np.floor(shifted + noise).clip(0, top) for noise in (-1e-3, 1e-9, 1e-3))
+                yield usual._replace(values=exact, band=(least, most), slips=slips)
             yield usual._replace(kind="shares", noun=f"{usual.noun}, before rounding")
 
 
@@ -213,8 +209,8 @@ def after(tables: Sequence[Expected]) -> Iterator[Counted]:
     """The histograms of the results."""
     made: dict[bytes, Counted] = {}
     for table in tables:
-        if table.upto is not None and not table.mistakes:
-            counts = np.bincount(table.upto.astype(np.intp), table.of.counts, len(table.upto)).astype(np.int64)
+        if table.band and not table.mistakes:
+            counts = np.bincount(table.values.astype(np.intp), table.of.counts, len(table.values)).astype(np.int64)
             words = f"after {table.noun.removeprefix('the table of ')}"
             made.setdefault(counts.tobytes(), Counted(counts, f"{table.of.words} {words}".strip(), (), table.task))
     yield from made.values()

@@ -34,6 +34,11 @@ class ListVerdict(NamedTuple):
     is_recognized: bool = True
     """If not, the list may be about something else altogether."""
 
+    @property
+    def rank(self) -> int:
+        """How well the list is understood, from 0 if it is right."""
+        return {"wrong": 1, "unsure": 2}.get(self.standing, 0) + (not self.is_recognized)
+
 
 class _Comparison(NamedTuple):
     expected: Expected
@@ -86,12 +91,6 @@ class Lists:
         return shown + ([] if is_about_the_original else list(after(self._tables)))
 
     def judged(self, printed: Printed) -> Work[ListVerdict]:
-        if printed.is_shortened:
-            advice = "In NumPy, call np.set_printoptions(threshold=sys.maxsize) first, or print values.tolist()."
-            finding = f'Your program printed a list that is shortened with "...", so numbers are missing. {advice}'
-            return self._told("", "unsure", finding)._replace(
-                is_recognized=printed.rows == 1 or printed.rows == len(printed.values)
-            )
         compared: list[_Comparison] = []
         for place, expected in enumerate(self._candidates(printed)):
             if place % 200 == 0:
@@ -221,12 +220,15 @@ def _is_even(values: Array) -> bool:
 
 
 def _is_telling(printed: Printed, compared: _Comparison) -> bool:
-    """A few zeros agree with any list, and so does a list whose digits say nothing."""
+    """Whether the agreement is more than chance. A few zeros agree with any list, and rising lists are all alike."""
+    count, expected = len(printed.values), compared.expected
+    if _is_even(printed.values) and (compared.distance or compared.is_partial or expected.mistakes):
+        return False
     if compared.is_partial:
-        return len(np.unique(printed.values)) > 3
-    if compared.expected.kind == "table" and _is_even(printed.values):
-        return not compared.expected.mistakes and not compared.distance and "stretch" in compared.expected.noun
-    return len(printed.values) > 3 or bool(printed.values.any())
+        return len(np.unique(printed.values)) > 3 and bool(compared.is_off.mean() < 0.25)
+    if compared.distance and expected.kind != "maxima" and count < 32:
+        return bool(compared.is_off.mean() <= 0.5)
+    return count > 3 or bool(printed.values.any())
 
 
 def _comparisons(printed: Printed, expected: Expected) -> Iterator[_Comparison]:
@@ -238,11 +240,12 @@ def _comparisons(printed: Printed, expected: Expected) -> Iterator[_Comparison]:
         return
     # Whole numbers are exact, and fractions are as exact as they are printed.
     is_fraction = expected.kind == "shares" or bool((ours % 1).any())
-    if is_fraction == printed.is_whole and (is_fraction or expected.kind != "counts"):
+    if not (is_fraction or printed.is_whole or expected.kind == "counts"):
         return
+    room = printed.slack * 1.001 * (not (is_fraction and printed.is_whole))
     for places in _placings(printed, expected):
-        least, most = ours[places], (ours if expected.upto is None else expected.upto)[places]
-        slack = printed.slack * 1.001 + 2e-5 * np.abs(most) if is_fraction else printed.slack * 0.999
+        least, most = (each[places] for each in expected.band or (ours, ours))
+        slack = room + 2e-5 * np.abs(most) if is_fraction else room * 0.99
         is_off = ~((values >= least - slack) & (values <= most + slack))
         is_needed = np.diff(ours, prepend=0) * ours != 0 if expected.kind != "counts" else ours != 0
         if len(ours) == len(expected.of.counts) and expected.kind != "threshold":
@@ -251,6 +254,8 @@ def _comparisons(printed: Printed, expected: Expected) -> Iterator[_Comparison]:
                 used = np.flatnonzero(expected.of.counts)
                 is_off &= is_needed[places] | ((values != 0) & (places > used[0]) & (places < used[-1]))
         is_partial = bool(is_needed.sum() > is_needed[places].sum())
+        if is_partial and is_needed[places].sum() < 4:
+            continue
         gap = np.nansum(np.abs(values - most) * is_off) / max(np.abs(most).sum(), 1e-12)
         share = is_off.sum() / max(np.count_nonzero(is_off | (most != 0)), 1)
         yield _Comparison(expected, places, is_off, is_partial, float(min(share, 1) * 0.5 + min(gap * 2, 1.5)))
@@ -292,12 +297,11 @@ def _departures(printed: Printed, compared: _Comparison) -> tuple[Row, ...]:
         words = {True: "a maximum", False: "no maximum"}
         odd = compared.places[:_MOST_ROWS].tolist()
         return tuple((f"level {at:g}", words[at in printed.values], words[at in expected.values]) for at in odd)
-    ours = expected.values if expected.upto is None else expected.upto
     return tuple(
         (
             "the threshold" if expected.kind == "threshold" else f"{expected.unit} {compared.places[at]}",
             f"{printed.values[at]:.10g}",
-            format(ours[compared.places[at]], ".6g" if expected.kind == "shares" else ".10g"),
+            format(expected.values[compared.places[at]], ".6g" if expected.kind == "shares" else ".10g"),
         )
         for at in np.flatnonzero(compared.is_off)[:_MOST_ROWS]
     )

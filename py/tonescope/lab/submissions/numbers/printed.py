@@ -103,7 +103,7 @@ def _records(lines: list[str]) -> tuple[list[tuple[int, Printed]], set[int]]:
         if 0 < len(numbers) <= _MOST_COLUMNS and ((words := _words(line)) or _MARK.search(line)):
             groups[len(numbers), *words].append((at, numbers))
     found, taken = [], set[int]()
-    for group in (each for each in groups.values() if len(each) >= _LEAST_RECORDS):
+    for group in (each for each in groups.values() if len(each) >= _LEAST_RECORDS or _is_two_bins(each)):
         taken |= {at for at, _ in group}
         # The same labels again, or a heading, start another list.
         cuts = [
@@ -118,6 +118,10 @@ def _records(lines: list[str]) -> tuple[list[tuple[int, Printed]], set[int]]:
             has_gap = any(_GAP.search(line) and not _words(line) for line in lines[at : group[end - 1][0]])
             found += [(at, replace(each, is_shortened=has_gap)) for each in _columns(rows, heading, is_labelled=True)]
     return found, taken
+
+
+def _is_two_bins(group: list[tuple[int, Row]]) -> bool:
+    return [row[0] for _, row in group if len(row) > 1] in (["0", "1"], ["1", "2"])
 
 
 def _is_heading(line: str) -> bool:

@@ -3,11 +3,13 @@
 from itertools import product
 
 import numpy as np
+from PIL import Image as Pillow
 
 from ....core.colors.gray import to_gray
 from ....core.pixels import Image, planes_of, to_8_bits
 from ....core.tables import count_levels
 from ...checking.difference import blocks, drift
+from ...checking.textures import correlation
 
 
 def is_chart(figure: Image) -> bool:
@@ -30,6 +32,14 @@ def has_repeated_lines(image: Image) -> bool:
         return bool(is_repeat.mean() > 0.02)
 
     return repeats(image) and repeats(image.swapaxes(0, 1))
+
+
+def is_resized(one: Image, other: Image) -> bool:
+    """Whether two images show the same picture at different sizes."""
+    if one.shape[:2] == other.shape[:2]:
+        return False
+    grays = (Pillow.fromarray(to_8_bits(each)).convert("L") for each in (one, other))
+    return correlation(*(np.asarray(each.resize((24, 24), Pillow.Resampling.BOX), np.float32) for each in grays)) > 0.8
 
 
 def is_smoothed(actual: Image, expected: Image) -> bool:

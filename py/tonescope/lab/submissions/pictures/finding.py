@@ -14,7 +14,7 @@ from ...checking.bands import pixels_of
 from ...checking.difference import WHOLE, Window
 from ..originals import Asked, Original
 from ..outputs import Output
-from .distortions import has_repeated_lines, without_tint
+from .distortions import has_repeated_lines, is_resized, without_tint
 from .locating import Place, are_aligned, panels_of, places_of, without_frame
 
 _JPEG_GRID, _JPEG_NOISE = 16, 6
@@ -65,7 +65,7 @@ def in_panels(pixels: Image, given: Original | None, output: Output) -> list[Fou
     if given and np.array_equal(given.pixels, shown.pixels):
         shown = given
     # A figure has margins, and a pair of another size than the original has been scaled at some time.
-    is_other_size = bool(given and given.pixels.shape[:2] != shown.pixels.shape[:2])
+    is_other_size = bool(given and is_resized(given.pixels, shown.pixels))
     is_doubtful = not is_given and (
         output.is_figure or is_other_size or inner is not None or has_repeated_lines(panels[0])
     )

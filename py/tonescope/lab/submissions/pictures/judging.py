@@ -99,12 +99,12 @@ def _doubt(found: Found, best: Judged, *, is_jpeg: bool) -> str | None:
         return f"The screenshot is close to the expected result, but color management can change its levels. {SAVING}"
     if judgement.is_explained:
         return None
-    if is_smoothed(actual, expected) and not is_jpeg:
-        return f"Your picture is the expected one, but blurred or sharpened as by scaling. {RESAMPLED}"
     original = best.original
     lacks_stored_gray = original.is_jpeg and original.stored_gray is None and original.pixels.ndim > expected.ndim
     if lacks_stored_gray and looks_alike(actual, expected, is_coarse=True):
         return f"Your program may have started from {STORED_GRAY}. Give the original as a file, to have that tried."
+    if is_smoothed(actual, expected) and not is_jpeg:
+        return f"Your picture is the expected one, but blurred or sharpened as by scaling. {RESAMPLED}"
     if original.is_guessed:
         return "The result is not what the earlier picture gives, but that may not be its original. Give the original."
     is_coarse = any(step.operation.reduces_colors or "threshold" in step.op for step in judgement.recipe.steps)

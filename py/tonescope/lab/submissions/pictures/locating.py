@@ -18,6 +18,7 @@ _PATCH = 640
 """Of a larger picture, only the middle is sought."""
 _MOST_SEARCHED = 20_000_000
 _MOST_PLACES, _MOST_PANELS = 8, 4
+_LEAST_SIDE = 24
 _SURE = 6
 """Agreement is counted in standard deviations of chance."""
 
@@ -65,6 +66,8 @@ def _middle(shape: tuple[int, ...]) -> Window:
 
 def are_aligned(one: Image, other: Image) -> bool:
     """Whether two images of one size show the same thing in the same place, in each ninth that tells anything."""
+    if min(one.shape[:2]) < _LEAST_SIDE:
+        return False
     votes = []
     cuts = (pairwise(np.linspace(0, side, 4).astype(np.intp).tolist()) for side in one.shape[:2])
     for (top, bottom), (left, right) in product(*cuts):
@@ -84,10 +87,12 @@ def places_of(picture: Image, screen: Image) -> Iterator[Place]:
     """The likeliest first."""
     margins = [min(_MOST_OVERHANG, side // 6) for side in picture.shape[:2]]
     counts = [room - side + 2 * margin + 1 for room, side, margin in zip(screen.shape, picture.shape, margins)]  # noqa: B905
+    if min(*picture.shape[:2], *screen.shape[:2]) < _LEAST_SIDE:
+        return
     rows, columns = _middle(picture.shape)
     patch = _slopes(picture[rows, columns])
     size = [-(-(count + side) // 64) * 64 for count, side in zip(counts, patch.shape, strict=True)]
-    if min(counts) < 1 or size[0] * size[1] > _MOST_SEARCHED or min(patch.shape) < 12:
+    if min(counts) < 1 or size[0] * size[1] > _MOST_SEARCHED:
         return
     top, left = rows.start - margins[0], columns.start - margins[1]
     field = _slopes(screen[max(top, 0) : top + size[0], max(left, 0) : left + size[1]])
@@ -121,7 +126,7 @@ def _cuts(row: Image, count: int) -> Iterator[list[Image]]:
     for gap in range(min(total // (2 * count), 200) + 1):
         width, rest = divmod(total - gap * (count - 1), count)
         starts = range(0, total, max(width + gap, 1))
-        if width >= 16 and not rest and all(is_plain[start - gap : start].all() for start in starts[1:]):
+        if width >= _LEAST_SIDE and not rest and all(is_plain[start - gap : start].all() for start in starts[1:]):
             yield [row[:, start : start + width] for start in starts]
 
 
@@ -132,3 +137,8 @@ def without_frame(image: Image) -> Image | None:
     if not len(rows) or is_used[[0, -1]].any() or is_used[:, [0, -1]].any():
         return None
     return image[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+
+
+def is_on_paper(image: Image) -> bool:
+    """Whether it has a white margin all around, as a figure has."""
+    return bool(np.min(image[0, 0]) == np.iinfo(image.dtype).max and without_frame(image) is not None)
