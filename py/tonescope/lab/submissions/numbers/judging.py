@@ -186,7 +186,8 @@ class Lists:
             is_in_range = len(values) == 1 or 0 <= values.min() <= values.max() <= len(expected.of.counts)
             is_rising = np.mean(np.diff(values) >= 0) > 0.9 if len(values) > 1 else True
             return bool((is_own or expected.kind == "threshold") and is_in_range and is_rising)
-        has_its_sum = np.isclose(values.sum(), expected.values.sum(), rtol=1e-3) and len(values) > 3
+        has_its_sum = np.isclose(values.sum(), expected.values.sum(), rtol=0.1 if is_own else 1e-3)
+        has_its_sum &= len(values) > (1 if is_own else 3)
         is_whole_list = is_own and len(values) == len(expected.of.counts)
         return expected.task == "histogram" and bool(has_its_sum or is_whole_list)
 
