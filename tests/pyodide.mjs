@@ -1,9 +1,10 @@
 // Runs the Python tests that need only NumPy and Pillow inside the site's own Pyodide, where indexes have 32 bits.
 
 import { execFileSync } from "node:child_process";
+import { join } from "node:path";
 import { PYTHON } from "../web/build/python.mjs";
 import { ROOT } from "../web/build/shell.mjs";
-import { sitePython } from "../web/pyodide/node.mjs";
+import { PACKS, sitePython, unpackInto } from "../web/pyodide/node.mjs";
 
 const PORTABLE = [
   "algorithms",
@@ -14,6 +15,7 @@ const PORTABLE = [
   "files/test_devices.py",
   "files/test_measurements.py",
   "jobs/test_chains.py",
+  "reports",
   "wasm/test_hosts.py",
   "interfaces/test_bridge.py",
   "interfaces/test_recipe.py",
@@ -21,6 +23,7 @@ const PORTABLE = [
 ];
 
 const python = await sitePython();
+unpackInto(python, join(PACKS, "figures.zip"));
 const desktopPackages = execFileSync(PYTHON, ["-c", "import sysconfig; print(sysconfig.get_path('purelib'))"], {
   encoding: "utf8",
 });

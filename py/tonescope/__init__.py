@@ -23,6 +23,9 @@ _HOMES = {
     "ops.multilevel_threshold": ("histogram_maxima",),
     "ops.threshold": ("thresholds",),
     "recipes.recipe": ("Recipe",),
+    "reports.figure": ("figure",),
+    "reports.measuring": ("measure",),
+    "reports.table": ("Table",),
     "text.matrix": ("read_matrix",),
     "text.target": ("read_target",),
 }
@@ -62,6 +65,9 @@ if TYPE_CHECKING:
     from .ops.threshold import threshold, thresholds
     from .ops.threshold_hue import threshold_hue
     from .recipes.recipe import Recipe
+    from .reports.figure import figure
+    from .reports.measuring import measure
+    from .reports.table import Table
     from .text.matrix import read_matrix
     from .text.target import read_target
 else:
@@ -78,7 +84,7 @@ else:
         return sorted({*globals(), *__all__})
 
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Candidate",
     "Comparison",
@@ -86,6 +92,7 @@ __all__ = [
     "Job",
     "Picture",
     "Recipe",
+    "Table",
     "TonescopeError",
     "TonescopeWarning",
     "Verdict",
@@ -99,6 +106,7 @@ __all__ = [
     "dither",
     "encode",
     "equalize",
+    "figure",
     "flatten",
     "from_values",
     "gray",
@@ -109,6 +117,7 @@ __all__ = [
     "local_threshold",
     "lookup",
     "match",
+    "measure",
     "multilevel_threshold",
     "plot_histogram",
     "quantize",

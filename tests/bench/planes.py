@@ -2,12 +2,14 @@
 
 import io
 import time
+import tracemalloc
 
 import numpy as np
 import pydicom
 import tifffile
 from PIL import Image
 
+import tonescope as ts
 from tonescope.files.reading import Planes
 
 
@@ -67,3 +69,19 @@ def seconds_to_read(kind, count):
             planes.read_detailed(plane, None)
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def to_measure(count, *, pooled):
+    """Milliseconds for a stack's table, the least of three; and the most megabytes held besides the file."""
+    stack = np.random.default_rng(0).integers(0, 4096, (count, 512, 512), np.uint16)
+    data = saved(lambda planes, file: tifffile.imwrite(file, planes, imagej=True, metadata={"axes": "ZYX"}), stack)
+    times = []
+    for is_traced in (False, False, False, True):
+        if is_traced:
+            tracemalloc.start()
+        start = time.perf_counter()
+        assert len(ts.measure(data, [{"op": "threshold"}], pooled=pooled)) == count
+        times.append(time.perf_counter() - start)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return [1000 * min(times), peak / 1e6]

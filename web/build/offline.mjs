@@ -31,17 +31,22 @@ export function webManifest() {
   };
 }
 
-/** Writes `sw.js`, which keeps a copy of every file that is in the folder by now. @param {string} folder */
+/**
+ * Writes `sw.js`, which keeps a copy of every file that is in the folder by now, but for matplotlib's pack.
+ * @param {string} folder
+ */
 export async function buildServiceWorker(folder) {
-  const files = filesUnder(folder).map((path) => {
+  const all = filesUnder(folder).map((path) => {
     const url = relative(folder, path).replaceAll(sep, "/");
     return { url, revision: isHashed(`/${url}`) ? null : sha256(readFileSync(path)).slice(0, 16) };
   });
+  const figures = all.find(({ url }) => url.endsWith("/figures.bin"));
+  const files = all.filter((each) => each !== figures);
   await build({
     configFile: false,
     publicDir: false,
     logLevel: "warn",
-    define: { "self.__WB_MANIFEST": JSON.stringify(files) },
+    define: { "self.__WB_MANIFEST": JSON.stringify(files), "self.__FIGURES": JSON.stringify(figures?.url ?? "") },
     build: {
       outDir: folder,
       emptyOutDir: false,

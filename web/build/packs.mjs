@@ -9,13 +9,23 @@ import { BYTECODE_TAG, PYODIDE, SITE_PACKAGES, STDLIB } from "../pyodide/version
 import { CACHE, emptied, ROOT } from "./shell.mjs";
 
 /** @typedef {Record<string, Uint8Array>} Files */
-/** @typedef {Record<"numpy" | "pillow" | "micropip" | "tifffile" | "pydicom", string>} Wheels */
+/** @typedef {Record<"numpy" | "pillow" | "micropip" | "tifffile" | "pydicom", string>} Wheels Any others are matplotlib's. */
 
 export const LIBRARIES = join(CACHE, "libraries");
 
 const NEVER_IMPORTED =
   /\.(pyi|pxd|h|c|a|ini|pc|pkl|pyx|f90|typed)$|\/tests\/|^numpy\/(f2py|_pyinstaller)\/|\.dist-info\/(?!METADATA)|^tifffile\/(zarr|numcodecs|lsm2bin|tiff2fsspec|tiffcomment|__main__)\./;
 const UNUSED_PYDICOM = /^pydicom\/(data\/(test|charset)_files|sr|cli|examples|benchmarks)\//;
+/** Windows and toolbars, the fonts for mathematics, contours, time zones, and what only makes fonts. */
+const UNUSED_FOR_FIGURES = new RegExp(
+  [
+    "^matplotlib/(testing|sphinxext|backends/(qt_|web_|_?backend_(gtk|qt|tk|wx|macosx|cairo|nbagg|webagg|pgf|ps)))",
+    "^matplotlib/mpl-data/(images|sample_data|plot_directive|fonts/(afm|pdfcorefonts|ttf/(?!DejaVuSans\\.ttf|LastResort)))",
+    "^(contourpy|pytz|dateutil/zoneinfo|mpl_toolkits/(axes_grid1|axisartist))",
+    "^fontTools/(cu2qu|qu2cu|voltLib|ufoLib|mtiLib|merge|svgLib|t1Lib|varLib/(instancer|interpolatable))",
+    "\\.data/|\\.dist-info/",
+  ].join("|"),
+);
 
 /** @param {Files} files @param {(path: string) => boolean} keep @returns {Files} */
 function only(files, keep) {
@@ -42,7 +52,7 @@ function compilerIn(python) {
 }
 
 /** Each library whole, as bytecode without sources. @param {Wheels} wheels */
-export async function compileLibraries(wheels) {
+export async function compileLibraries({ numpy, pillow, micropip, tifffile, pydicom, ...forFigures }) {
   // Without sources, a traceback has no use for columns.
   const compile = compilerIn(await barePython({ env: { PYTHONHASHSEED: "0", PYTHONNODEBUGRANGES: "1" } }));
   /** @param {string[]} archives @param {string} folder @param {RegExp} [unused] @returns {Files} */
@@ -57,10 +67,11 @@ export async function compileLibraries(wheels) {
   }
   const libraries = {
     stdlib: compiled([join(PYODIDE, "python_stdlib.zip")], STDLIB),
-    packages: compiled([wheels.numpy, wheels.pillow, wheels.micropip], SITE_PACKAGES),
-    tiff: compiled([wheels.tifffile], SITE_PACKAGES),
+    packages: compiled([numpy, pillow, micropip], SITE_PACKAGES),
+    tiff: compiled([tifffile], SITE_PACKAGES),
+    figures: compiled(Object.values(forFigures), SITE_PACKAGES, UNUSED_FOR_FIGURES),
     dicom: {
-      ...compiled([wheels.pydicom], SITE_PACKAGES, UNUSED_PYDICOM),
+      ...compiled([pydicom], SITE_PACKAGES, UNUSED_PYDICOM),
       // On import, the real one reads sample files, and downloads those that it lacks.
       "pydicom/examples.py": new Uint8Array(),
     },
@@ -114,6 +125,7 @@ async function rehearse(wheel) {
  * | `stdlib`, `packages`, `bytecode` | what starting and the main job import, of Python, the libraries and Tonescope |
  * | `more` | what Tonescope's other jobs import |
  * | `tiff`, `dicom` | the libraries for those formats |
+ * | `figures` | matplotlib, which only a figure fetches |
  * | `lab` | the rest, which only a student's code can ask for |
  * @param {string} wheel ours
  */
@@ -144,6 +156,7 @@ export async function splitIntoPacks(wheel) {
       "late_imports.json": Buffer.from(JSON.stringify(Object.fromEntries(packOf))),
     },
     ...late,
+    figures: library("figures"),
   };
   mkdirSync(PACKS, { recursive: true });
   for (const [name, files] of Object.entries(packs)) {

@@ -42,7 +42,8 @@ def every_other_job() -> None:
         package = ".".join(path.relative_to(root.parent).parts[:-1])
         if package.startswith("tonescope.cli") or path.stem == "__main__":
             continue
-        __import__(package if path.stem == "__init__" else f"{package}.{path.stem}")
+        with suppress(ImportError):  # It draws with matplotlib, which has a pack of its own.
+            __import__(package if path.stem == "__init__" else f"{package}.{path.stem}")
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 with suppress(ImportError):  # Only for the desktop.

@@ -48,6 +48,7 @@ export async function runtimeFiles(wheels) {
     lab: published(join(PACKS, "lab.bin")),
     tiff: published(join(PACKS, "tiff.bin")),
     dicom: published(join(PACKS, "dicom.bin")),
+    figures: published(join(PACKS, "figures.bin")),
     wheel: published(ourWheel()),
     heif: published(join(libheif, "libheif-bundle.mjs"), "libheif.js"),
   };

@@ -140,11 +140,14 @@ export async function obtainAll() {
   const setting = process.env.TONESCOPE_WHEELS;
   const folder = setting && setting !== "pypi" ? [folderSource(resolve(setting))] : [];
   const sources = folder.length ? folder : [...(setting ? [] : [webSource(CDN)]), pipSource([CARRIER])];
-  const locked = ["numpy", "pillow", "micropip"].map((name) => ({
+  const names = new Set(["numpy", "pillow", "micropip", "matplotlib"]);
+  // A Set visits what is added while it is being walked.
+  for (const name of names) for (const needed of packages[name].depends) names.add(needed);
+  const locked = [...names].map((name) => ({
     file: packages[name].file_name,
     sha256: packages[name].sha256,
   }));
-  const [numpy = "", pillow = "", micropip = ""] = await obtain(locked, sources, WHEELS);
+  const paths = await obtain(locked, sources, WHEELS);
 
   /** @param {Wheel & { request: string[] }} wheel */
   async function fromPypi(wheel) {
@@ -152,9 +155,9 @@ export async function obtainAll() {
     return (await obtain([wheel], [...nearby, pipSource(wheel.request)], WHEELS)).join();
   }
   return {
-    numpy,
-    pillow,
-    micropip,
+    .../** @type {Record<"numpy" | "pillow" | "micropip", string>} */ (
+      Object.fromEntries([...names].map((name, place) => [name, paths[place]]))
+    ),
     tifffile: await fromPypi(FROM_PYPI.tifffile),
     pydicom: await fromPypi(FROM_PYPI.pydicom),
     photos: await fromPypi(FROM_PYPI.photos),

@@ -4,6 +4,8 @@
  * So a new release need not wait for the open tabs.
  */
 
+import { figuresCacheName } from "./engine/starting/figures-cache";
+
 interface LifeEvent extends Event {
   request: Request;
   resultingClientId: string;
@@ -14,6 +16,8 @@ interface LifeEvent extends Event {
 declare const self: {
   /** Files whose names hold a hash have no revision. */
   __WB_MANIFEST: { url: string; revision: string | null }[];
+  /** The path of matplotlib's pack, which is not among those. */
+  __FIGURES: string;
   registration: { scope: string };
   clients: { claim(): Promise<void>; matchAll(options: object): Promise<{ id: string }[]> };
   skipWaiting(): void;
@@ -50,6 +54,15 @@ async function fill(isRefill: boolean): Promise<void> {
   }
 }
 
+/** Whoever has drawn a figure can do so offline in this release too. */
+async function renewFigures(): Promise<void> {
+  const [name, address] = [figuresCacheName(scope), new URL(self.__FIGURES, scope).href];
+  if (!(await caches.has(name))) return;
+  const cache = await caches.open(name);
+  if (!(await cache.match(address, { ignoreVary: true }))) await cache.add(address);
+  for (const kept of await cache.keys()) if (kept.url !== address) await cache.delete(kept, { ignoreVary: true });
+}
+
 /** Once the tab that is being loaded is the only one. A release that is still arriving is newer, and stays. */
 async function dropOlderReleases(loadedTab: string): Promise<void> {
   const names = (await caches.keys()).filter((name) => name.endsWith(`-${scope}`));
@@ -66,7 +79,13 @@ async function answer(request: Request): Promise<Response> {
   return (stored && (await caches.match(address, { ...stored, ignoreVary: true }))) || fetch(request);
 }
 
-self.addEventListener("install", (event) => event.waitUntil(fill(false).then(() => self.skipWaiting())));
+self.addEventListener("install", (event) =>
+  event.waitUntil(
+    fill(false)
+      .then(() => renewFigures().catch(() => {}))
+      .then(() => self.skipWaiting()),
+  ),
+);
 // Another app on the same origin may have deleted the cache. The page asks at a time that suits it.
 self.addEventListener("message", (event) => {
   refilling ??= fill(true)
@@ -84,5 +103,3 @@ self.addEventListener("fetch", (event) => {
   if (request.mode === "navigate")
     event.waitUntil(new Promise((later) => setTimeout(later, 3000)).then(() => dropOlderReleases(resultingClientId)));
 });
-
-export {};

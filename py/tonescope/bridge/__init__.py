@@ -2,9 +2,10 @@
 
 import json
 
+from .. import __version__
 from ..core import limits
 from ..ops import OPERATIONS
-from .requests import REQUESTS, contact_sheet, decoding, eyedropper, lab, saving, texts, views  # noqa: F401  Importing registers them.
+from .requests import REQUESTS, contact_sheet, decoding, eyedropper, lab, reports, saving, texts, views  # noqa: F401  Importing registers them.
 from .session import Session
 
 __all__ = ["Session", "catalog"]
@@ -14,6 +15,7 @@ def catalog() -> str:
     """The operations and limits as JSON. The build puts it in the page, so controls show before Python is up."""
     return json.dumps(
         {
+            "version": __version__,
             "operations": [operation.describe() for operation in OPERATIONS.values()],
             "urgencies": {name: each.urgency for name, each in REQUESTS.items()},
             "limits": {

@@ -4,9 +4,9 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..core.change import Change
+from ..core.change import Change, Plan
 from ..core.frame import Frame, without_pixels
-from ..core.work import Work, as_part
+from ..core.work import Work, as_part, at_once
 from ..recipes.step import Step, in_step, with_order_noted
 
 DRAFT_PIXELS = 240_000
@@ -41,6 +41,14 @@ class Chain:
         self._drafts: dict[Key, Stage] = {}
         self._changes: dict[Key, Change | None] = {}
 
+    def plan(self, steps: Sequence[Step], frame: Frame) -> Plan:
+        """What the last of the steps does to a frame that the others have made."""
+        return steps[-1].plan(frame)
+
+    def prepare(self, _steps: Sequence[Step], /) -> Work[None]:
+        """Whatever `plan` needs besides its frame, so that a draft can tell whether it needs that frame's pixels."""
+        return at_once(None)
+
     def keep_only(self, steps: Sequence[Step]) -> None:
         wanted = set(keys_of(steps))
         for cache in (self._full, self._drafts, self._changes):
@@ -73,7 +81,9 @@ class Chain:
         for place, index in enumerate(range(done, len(steps))):
             if steps[index].enabled:
                 with in_step(index):
-                    change = yield from as_part(steps[index].plan(stage.frame), place / left, (place + 0.2) / left)
+                    change = yield from as_part(
+                        self.plan(steps[: index + 1], stage.frame), place / left, (place + 0.2) / left
+                    )
                     frame = yield from as_part(change.apply(stage.frame), (place + 0.2) / left, (place + 1) / left)
                 stage = Stage(frame, change)
                 self._store(keys[index + 1], stage)
@@ -85,23 +95,24 @@ class Chain:
         if () not in self._drafts:
             self._drafts[()] = Stage(self.source.draft(DRAFT_PIXELS))
         stages = [self._drafts[()]]
-        for index, step in enumerate(steps):
+        for index in range(len(steps)):
             stage = self._drafts.get(keys[index + 1])
             if stage is None:
                 with in_step(index):
-                    stage = yield from self._draft_step(step, stages[-1], keys[index], keys[index + 1])
+                    yield from self.prepare(steps[: index + 1])
+                    stage = yield from self._draft_step(steps[: index + 1], stages[-1], keys[index], keys[index + 1])
                 self._drafts[keys[index + 1]] = stage
             stages.append(stage)
         return stages
 
-    def _draft_step(self, step: Step, small: Stage, before: Key, after: Key) -> Work[Stage]:
+    def _draft_step(self, steps: Sequence[Step], small: Stage, before: Key, after: Key) -> Work[Stage]:
         done, full = self._full.get(after), self._full.get(before)
         if done and done.frame.width * done.frame.height <= DRAFT_PIXELS:
             return done
-        change = done.change if done else without_pixels(step.plan(full.frame)) if full else None
+        change = done.change if done else without_pixels(self.plan(steps, full.frame)) if full else None
         is_guess = change is None or small.is_guess
         if change is None:
-            change = yield from step.plan(small.frame)
+            change = yield from self.plan(steps, small.frame)
         elif full and not done and (frame := without_pixels(change.apply(full.frame))):
             self._store(after, Stage(frame, change))
         draft = small.frame if change.effort == 1 else small.frame.draft(DRAFT_PIXELS // change.effort)

@@ -68,6 +68,8 @@ class ImageInfo(Shape):
     toIgnore: ToIgnore
     """The limits that would leave out the outliers of which a notice warns."""
     pixelSize: str | None
+    hasOwnPixelSize: bool
+    """Otherwise it is typed, or unknown."""
 
 
 class ArrayJson(TypedDict):
@@ -98,6 +100,15 @@ class OpenImage:
         if (stack, plane, job.bits) == (chosen.stack, chosen.plane, chosen.bits):
             return chosen
         return (yield from choosing(stack, job.plane or 0, job.bits))
+
+    def chain_for(self, *, is_pooled: bool) -> Chain:
+        return self._pooled_chain if is_pooled and self.chosen.stack.count > 1 else self.chain
+
+    @cached_property
+    def _pooled_chain(self) -> Chain:
+        from .pooled_chain import PooledChain  # A first visit does not need it.
+
+        return PooledChain(self.chain.source, self.chosen)
 
     @cached_property
     def colorimetry(self) -> dict[bool, Colorimetry | None]:
@@ -151,6 +162,7 @@ class Images:
             "planeName": stack.name_of(chosen.plane),
             "toIgnore": cast(ToIgnore, dict(picture.to_ignore)),
             "pixelSize": str(picture.metadata.pixel_size or "") or None,
+            "hasOwnPixelSize": picture.metadata.pixel_size is not None and not picture.metadata.is_size_typed,
             **shape_of(frame, frame.meaning.levels),
         }
 

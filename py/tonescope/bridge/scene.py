@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal, TypeAlias, TypedDict
+from typing import Literal, NotRequired, TypeAlias, TypedDict
 
 from ..core.change import Change
 from ..core.frame import Frame
@@ -32,6 +32,8 @@ class View(TypedDict):
     """The step whose input is "before"."""
     isCropping: bool
     """Whether that input is shown in place of the original."""
+    isPooled: NotRequired[bool]
+    """Whether the steps measure all planes of the channel together."""
     brighten: bool
     showsInks: bool
     screen: Screen
@@ -41,7 +43,7 @@ class View(TypedDict):
 class Scene:
     def __init__(self, images: Images, view: View) -> None:
         self.source, self.view = images[view["image"]], view
-        self.chain, self.chart = self.source.chain, view["chart"]
+        self.chain, self.chart = self.source.chain_for(is_pooled=view.get("isPooled", False)), view["chart"]
         self.all_steps = Recipe(view["steps"]).steps
         self.steps = self.all_steps[: None if view["selected"] is None else view["selected"] + 1]
         self.earlier = self.steps[: view["opened"] or 0]

@@ -14,6 +14,7 @@ from ..files.reading import load_bytes
 from ..jobs.batch import standard_input
 from ..jobs.job import Job
 from ..recipes.recipe import Recipe
+from ..registry.parameters import checked_box
 
 RECIPE_HELP = "a JSON file, JSON text, or a link from the page"
 
@@ -33,6 +34,11 @@ def add_images(command: argparse.ArgumentParser) -> None:
         help="files, folders, patterns such as *.jpg, or - for standard input",
     )
     command.add_argument("--recursive", action="store_true", help="take a folder's subfolders too")
+    add_reading(command)
+
+
+def add_reading(command: argparse.ArgumentParser) -> None:
+    """How a file is read."""
     command.add_argument("--plane", type=_plane, metavar="N|all", help="of a stack, from 0 on (default: the first)")
     command.add_argument("--bits", type=int, choices=range(8, 17), metavar="N", help="what a 16-bit file really holds")
     command.add_argument(
@@ -50,6 +56,15 @@ def add_images(command: argparse.ArgumentParser) -> None:
             help=f"the same for all values {side} this",
         )
     command.add_argument("--pixel-size", metavar="SIZE", help="such as 0.5um, for files that give none")
+
+
+def add_region(command: argparse.ArgumentParser) -> None:
+    about = "count only this rectangle, in pixels of the original"
+    command.add_argument("--region", type=partial(_typed, _region), metavar="X,Y,WIDTH,HEIGHT", help=about)
+
+
+def _region(name: str, text: str) -> object:
+    return checked_box(numbers_in(name, text))
 
 
 def _typed(parse: Callable[[str, str], object], text: str) -> object:
@@ -86,3 +101,12 @@ def recipe_from(given: str) -> Recipe:
     if is_link(given):
         return Recipe.from_link(given)
     return Recipe.from_json(given if _is_json(given) else load_bytes(given)[0])
+
+
+def job_from(given: str) -> Job:
+    """A link holds a whole job, and any other recipe only its steps."""
+    return Job.from_link(given) if is_link(given) else Job(recipe_from(given))
+
+
+def files_among(arguments: list[str]) -> list[Path]:
+    return [Path(each) for each in arguments if os.path.isfile(each)]

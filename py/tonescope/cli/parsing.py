@@ -13,7 +13,7 @@ from .. import __version__
 # Under each heading of the help: the commands, each with the module whose `add_commands` declares it.
 # The operations follow these, under their families.
 GROUPS = {
-    "Measure images": {"histogram": "measuring"},
+    "Measure images": {"histogram": "histogram", "measure": "reporting", "figure": "reporting"},
     "Run a recipe of several steps": {"run": "running", "cube": "running"},
     "Check students' results": {"check": "checking", "identify": "identifying"},
 }
@@ -25,7 +25,7 @@ _EXAMPLES = {
     "tonescope threshold --help": "List the options of one command.",
 }
 _WIDTH, _NAME_WIDTH = 100, 24
-_LIST_FLAGS = {"--ignore"}
+_LIST_FLAGS = {"--ignore", "--region"}
 """Besides those of the operations."""
 
 

@@ -1,7 +1,6 @@
 """`tonescope run` and `tonescope cube`."""
 
 import argparse
-import os
 import sys
 from contextlib import closing
 from dataclasses import replace
@@ -15,7 +14,7 @@ from ..jobs.job import Job, overrides_of
 from ..jobs.paths import STANDARD, check_outputs, find_images, make_folders, plan_routes
 from ..jobs.saving import choosing
 from ..recipes.cube import CUBE_SIZE
-from .options import RECIPE_HELP, add_images, is_link, recipe_from, with_flags
+from .options import RECIPE_HELP, add_images, files_among, is_link, job_from, recipe_from, with_flags
 from .parsing import Commands
 
 
@@ -63,7 +62,7 @@ def run_batch(job: Job, options: argparse.Namespace, also_read: list[str], *, is
     found = find_images(options.images, is_recursive=options.recursive, output=Path(options.output))
     usual = "tiff" if job.plane == "all" else job.format or "png"
     routes, kind = plan_routes(found, options.output, options.format, usual)
-    check_outputs((route.target for route in routes), [*(source for source, _ in found), *_files_among(also_read)])
+    check_outputs((route.target for route in routes), [*(source for source, _ in found), *files_among(also_read)])
     if routes[0].target == STANDARD and sys.stdout.isatty() and kind != "c":
         raise TonescopeError("An image would garble the terminal. Pipe it on, or give a file after -o.")
     takes_all = options.pooled and job.plane is None and kind == "tiff"
@@ -81,13 +80,9 @@ def run_batch(job: Job, options: argparse.Namespace, also_read: list[str], *, is
     return 1 if failed else 0
 
 
-def _files_among(arguments: list[str]) -> list[Path]:
-    return [Path(each) for each in arguments if os.path.isfile(each)]
-
-
 def _cube(options: argparse.Namespace) -> int:
-    check_outputs([options.output], _files_among([options.recipe, str(options.image or "")]))
-    job, picture = Job.from_link(options.recipe) if is_link(options.recipe) else Job(recipe_from(options.recipe)), None
+    check_outputs([options.output], files_among([options.recipe, str(options.image or "")]))
+    job, picture = job_from(options.recipe), None
     if options.image:
         with closing(stack_at(options.image, overrides_of(job))) as stack:
             picture = finish(choosing(stack, job.plane, job.bits)).picture

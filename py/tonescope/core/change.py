@@ -4,9 +4,9 @@ An operation measures a frame and returns a `Change`. Because the two are separa
 measure the full image and apply the change to a small draft.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .measurable import Measurable, Scope
 from .pixels import Array, Counts, color_of
 from .placement import Placement
 from .tables import look_up, table_for
-from .units import Meaning
+from .units import Meaning, cut_value
 from .work import Work, at_once
 
 Axis: TypeAlias = Literal["levels", "luma", "hue"]
@@ -31,6 +31,21 @@ class Transfer:
     unrounded: Array | None = None
     marks: tuple[int, ...] = ()
     """Limits, maxima or thresholds."""
+
+
+class Classes(NamedTuple):
+    """What a threshold splits an image into, from the darkest class on."""
+
+    shades: tuple[int, ...]
+    """The level that each class gets."""
+    cuts: tuple[float, ...] = ()
+    """The last value of each class but the brightest, unless that differs from place to place."""
+    is_in_values: bool = False
+    """Whether those are an instrument's true values."""
+
+    @classmethod
+    def cut_at(cls, levels: Iterable[float], shades: Iterable[int], meaning: Meaning) -> "Classes":
+        return cls(tuple(shades), tuple(cut_value(level, meaning) for level in levels), meaning.is_measured)
 
 
 @dataclass(frozen=True)
@@ -53,6 +68,7 @@ class Change:
     notices: tuple[str, ...] = ()
     finding: str | None = None
     """What it measured, in words."""
+    classes: Classes | None = None
     move: Placement | None = None
     meaning: Meaning | None = None
     """Of the result, if it takes on another image's true values."""

@@ -47,5 +47,15 @@ def rounded_value(level: float, scale: Scale) -> float:
     return round(offset + slope * level, decimals) + 0
 
 
+def cut_value(level: float, meaning: Meaning) -> float:
+    """The value of a threshold at this level. Among floats, it is the shortest number that cuts at the same place."""
+    value, step = meaning.value_at(level), abs(meaning.scale[1])
+    if not meaning.is_mapped:
+        return rounded_value(level, meaning.scale)
+    finest = 1 - math.floor(math.log10(step or 1))
+    candidates = (round(value, digits) + 0 for digits in range(min(0, finest), finest + 1))
+    return next((each for each in candidates if abs(each - value) <= 0.5001 * step), value)
+
+
 def value_text(level: float, scale: Scale) -> str:
     return f"{rounded_value(level, scale):.12g}"

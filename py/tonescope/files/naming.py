@@ -21,3 +21,9 @@ def output_name(source: str, extension: str, taken: set[str], suffix: str = "") 
 def folded(name: str) -> str:
     """Many file systems tell names apart neither by case nor by how an accent is encoded."""
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def natural_order(name: str) -> tuple[list[str | int], str]:
+    """A key that sorts names as people number them: f2 before f10."""
+    parts = re.split(r"([0-9]{1,300})", folded(name))
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..core.arrays import frame_of
 from ..core.errors import TonescopeError
-from ..core.histograms.figures import picture_figure
 from ..core.limits import MAX_PLANES
 from ..core.origins import Origin, traceable
 from ..core.pixels import Array, Image, alpha_of, color_of, depth_of, samples_of, simplified, with_alpha
@@ -76,7 +76,9 @@ class Picture:
         return f"<Picture: {', '.join(facts)}{'' if self.scale == PLAIN else ', values ' + ' to '.join(ends)}>"
 
     def _repr_png_(self) -> bytes:
-        return picture_figure(self.pixels, self.scale)
+        from ..core.figures.pictures import in_a_notebook  # Only now, as it imports matplotlib.
+
+        return in_a_notebook(frame_of(self))
 
     @property
     def resolution(self) -> Density | None:

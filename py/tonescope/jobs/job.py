@@ -13,6 +13,7 @@ from ..core.limits import MAX_PLANES
 from ..core.work import Work, as_part, finish
 from ..files.formats import Output, format_named
 from ..files.ignoring import Values, limit_in, numbers_in
+from ..files.metadata import PixelSize
 from ..files.reading import Planes, Source
 from ..files.writers.replacing import replacing
 from ..recipes.recipe import Recipe
@@ -118,6 +119,7 @@ def settings_in(link: str) -> dict[str, Any]:
         settings[name] = limit_in(f"The link's {name}", fields[name])
     if "pixel_size" in fields:
         settings["pixel_size"] = fields["pixel_size"]
+        PixelSize.from_text(fields["pixel_size"])  # A bad one is named now, and not when an image is opened.
     if "planes" in fields:
         if fields["planes"] not in _ALL_PLANES:
             raise unknown_name("value of planes", fields["planes"], _ALL_PLANES)

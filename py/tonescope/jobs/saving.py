@@ -17,7 +17,7 @@ from ..files.results import picture_of
 from ..files.writing import encoding, lost_notices
 from ..recipes.pooling import check_freezable, pooling
 from ..recipes.recipe import Recipe
-from ..recipes.step import Step, last_palette, running
+from ..recipes.step import Step, last_palette, notices_of, running
 from .stack import Stack, channels_of, holds_raw_counts, with_bits
 
 Run: TypeAlias = Callable[[Sequence[Step], Frame], Work[tuple[Frame, list[Change | None]]]]
@@ -88,7 +88,7 @@ def _result(picture: Picture, recipe: Recipe, run: Run = running) -> Work[tuple[
     """Its notices are what the steps have to say."""
     frame, changes = yield from as_part(run(recipe.steps, frame_of(picture)), 0, 0.9)
     result = yield from as_part(picture_of(frame, picture, is_scale_missed=not recipe.reduces_colors), 0.9, 1)
-    said = [f"Step {index}: {notice}" for index, each in enumerate(changes, 1) if each for notice in each.notices]
+    said = notices_of(changes)
     if result.pixels.itemsize < picture.pixels.itemsize:
         said.append(f"A step reduced the {min(picture.bits, 16)}-bit image to 8 bits, so the file has 8 bits.")
     return replace(result, notices=said), changes
@@ -106,7 +106,7 @@ def saving_stack(
     stack = chosen.stack
     yield from as_part(stack.reading_all(), 0, 0.1)
     writer, scales = StackWriter(file, stack.count, as_floats=as_floats), set()
-    notices, findings = dict[str, None](), []
+    notices, findings, sizes = dict[str, None](), [], set()
     for done, plane in enumerate(imagej_order(stack.axes)):
         start, end = (0.1 + 0.9 * each / stack.count for each in (done, done + 1))
         yield start
@@ -121,6 +121,10 @@ def saving_stack(
             note = "The planes differ in scale, and a TIFF has only one. So it holds their true values, as floats."
             return saved._replace(notices=[*saved.notices, note])
         kept, lost = lost_notices(result, "tiff")
+        sizes.add(result.metadata.density)
+        lost += ["The planes differ in pixel size, and a TIFF stack has only one: that of its first plane."] * (
+            len(sizes) > 1
+        )
         notices |= dict.fromkeys([*result.notices, *lost, *writer.add(kept)])
         findings += [f"Plane {plane}: {finding}" for finding in _findings(changes)]
     writer.close()

@@ -136,12 +136,19 @@ class Stack:
                 f"the limit for all at once is {MAX_STACK_BYTES // 10**9} GB. Take them one by one."
             )
 
+    def position_of(self, plane: int) -> dict[str, int]:
+        """Along each axis, counted from 0."""
+        position = {}
+        for axis, length in reversed(self.axes):
+            plane, position[axis] = divmod(plane, length)
+        return position
+
     def channel_of(self, plane: int) -> int:
-        return _position(self.axes, plane).get("channel", 0)
+        return self.position_of(plane).get("channel", 0)
 
     def name_of(self, plane: int) -> str:
         """As in "slice 3 of 5, channel 1 of 2"."""
-        position = _position(self.axes, plane)
+        position = self.position_of(plane)
         return ", ".join(f"{axis} {position[axis] + 1} of {length}" for axis, length in self.axes)
 
 
@@ -152,14 +159,7 @@ def _with_pixel_size(picture: Picture, size: PixelSize | None) -> Picture:
         notice = f"The file gives its own pixel size of {own}, which is used instead of {size}."
         return picture if str(own) == str(size) else replace(picture, notices=[*picture.notices, notice])
     metadata = picture.metadata.with_density((1 / size.across, 1 / size.down), size.unit)
-    return replace(picture, metadata=replace(metadata, is_measured_size=True))
-
-
-def _position(axes: Axes, plane: int) -> dict[str, int]:
-    position = {}
-    for axis, length in reversed(axes):
-        plane, position[axis] = divmod(plane, length)
-    return position
+    return replace(picture, metadata=replace(metadata, is_measured_size=True, is_size_typed=True))
 
 
 def joined_spans(all_spans: Iterable[Spans]) -> Spans:

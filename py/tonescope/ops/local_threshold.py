@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from ..core.change import Change, Plan
+from ..core.change import Change, Classes, Plan
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.work import Work, as_part
@@ -68,4 +68,4 @@ def local_threshold(
         work = by_mean_and_deviation(gray, method, side, _USUAL_K.get(method, 0) if k is None else k, offset, count)
         return (yield from as_part(work, 0.2, 1))
 
-    return Change(apply)
+    return Change(apply, classes=Classes((0, count - 1)))

@@ -1,8 +1,11 @@
 """Thresholding onto the maxima of a histogram."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
-from ..core.change import Plan, Transfer, after, by_rule
+import numpy as np
+
+from ..core.change import Classes, Plan, Transfer, after, by_rule
 from ..core.histograms.histogram import measure
 from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts
@@ -79,7 +82,10 @@ def multilevel_threshold(
         return to_nearest(len(counts), find_maxima(counts, half_window, threshold))
 
     narrow = yield from image.in_8_bits(levels)
-    return after(
-        lambda frame: frame.in_8_bits(levels),
-        (yield from by_rule(narrow, rule, channels, Scope(region, mask, _of_8_bits(image, levels)))),
-    )
+    change = yield from by_rule(narrow, rule, channels, Scope(region, mask, _of_8_bits(image, levels)))
+    if not image.is_color:
+        table, top = change.transfers[0].table, (yield from image.levels(levels)) - 1
+        # The last of the image's own levels that rounds to each 8-bit one.
+        cuts = np.ceil((np.flatnonzero(np.diff(table)) + 0.5) * top / (len(table) - 1)) - 1
+        change = replace(change, classes=Classes.cut_at(cuts.tolist(), np.unique(table).tolist(), image.meaning))
+    return after(lambda frame: frame.in_8_bits(levels), change)

@@ -7,12 +7,11 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ..core.change import Change, Plan, Transfer, after, by_tables, counts_for
+from ..core.change import Change, Classes, Plan, Transfer, after, by_tables, counts_for
 from ..core.errors import TonescopeError
 from ..core.frame import Frame
 from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts, divide_rounding
-from ..core.units import Scale, value_text
 from ..core.work import Work
 from ..methods.thresholding.classic import CLASSIC_METHODS, multi_otsu
 from ..methods.thresholding.imagej import IMAGEJ_METHODS, by_imagej
@@ -34,7 +33,7 @@ METHODS |= {name: name.capitalize().replace("-", " ") for name in IMAGEJ_METHODS
 }
 
 Method = Annotated[MethodName | str, Choice("Method", "How the split is found.", METHODS)]
-Classes = Annotated[int, Number("Classes", "How many shades remain.", 2, 8, 1, when={"method": ["multi-otsu"]})]
+ClassCount = Annotated[int, Number("Classes", "How many shades remain.", 2, 8, 1, when={"method": ["multi-otsu"]})]
 Manual = Annotated[
     int | None,
     Level(
@@ -85,7 +84,7 @@ def thresholds(
     image: Measurable,
     *,
     method: Method = "otsu",
-    classes: Classes = 3,
+    classes: ClassCount = 3,
     level: Manual = None,
     further_levels: Further = None,
     region: Region = None,
@@ -101,7 +100,7 @@ def thresholds(
     return find_thresholds(counts[0], method, classes, level, further_levels)
 
 
-def _finding(splits: list[int], counts: Counts, scale: Scale) -> str:
+def _finding(splits: list[int], counts: Counts, found: Classes) -> str:
     """The thresholds, and the pixels in each class."""
     classes = [
         int(counts[max(low + 1, 0) : max(high + 1, 0)].sum()) for low, high in pairwise([-1, *splits, len(counts)])
@@ -110,7 +109,8 @@ def _finding(splits: list[int], counts: Counts, scale: Scale) -> str:
     shares = (
         f"{name} {count:,} ({count / max(sum(classes), 1):.2%})" for name, count in zip(names, classes, strict=True)
     )
-    return f"Threshold {', '.join(value_text(split, scale) for split in splits)}: {', '.join(shares)}."
+    values = ", ".join(f"{cut:.12g}" for cut in found.cuts)
+    return f"Threshold {values}: {', '.join(shares)}."
 
 
 def _as_manual(settings: Mapping[str, Any], change: Change) -> dict[str, Any]:
@@ -133,7 +133,7 @@ def threshold(
     image: Measurable,
     *,
     method: Method = "otsu",
-    classes: Classes = 3,
+    classes: ClassCount = 3,
     level: Manual = None,
     further_levels: Further = None,
     region: Region = None,
@@ -154,4 +154,6 @@ def threshold(
     class_of = np.searchsorted(splits, np.arange(count)).astype(np.int64)
     transfer = Transfer(divide_rounding(class_of * (count - 1), len(splits)), marks=tuple(splits))
     change = after(Frame.gray, by_tables(image, [transfer], "linked", counts), axis="luma")
-    return replace(change, finding=_finding(splits, counts[0], image.meaning.scale))
+    shades = divide_rounding(np.arange(len(splits) + 1) * (count - 1), len(splits)).tolist()
+    found = Classes.cut_at(splits, shades, image.meaning)
+    return replace(change, finding=_finding(splits, counts[0], found), classes=found)

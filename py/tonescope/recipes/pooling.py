@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..core.change import Change
 from ..core.errors import TonescopeError
 from ..core.histograms.histogram import Histogram
 from ..core.pixels import ImageLike
@@ -15,12 +16,18 @@ from .step import Step, in_step
 
 def check_freezable(steps: Sequence[Step]) -> None:
     for index, step in enumerate(steps):
-        if step.enabled and step.measures and not step.operation.freeze:
+        if step.enabled and step.measures:
             with in_step(index):
-                raise TonescopeError(
-                    f"{step.op} ({step.operation.title}) adapts to each image in a way that no fixed table holds, "
-                    "so it cannot be frozen. Run it without pooling."
-                )
+                _freeze_of(step)
+
+
+def _freeze_of(step: Step) -> Freeze:
+    if step.operation.freeze is None:
+        raise TonescopeError(
+            f"{step.op} ({step.operation.title}) adapts to each image in a way that no fixed table holds, "
+            "so it cannot be frozen. Run it without pooling."
+        )
+    return step.operation.freeze
 
 
 def pooling(steps: Sequence[Step], given: Sequence[ImageLike | Histogram]) -> Work[tuple[list[Step], list[str]]]:
@@ -28,22 +35,24 @@ def pooling(steps: Sequence[Step], given: Sequence[ImageLike | Histogram]) -> Wo
     images, fixed, notices = PoolMembers(given), list(steps), []
     check_freezable(steps)
     for index, step in enumerate(steps):
-        if step.enabled and step.measures and step.operation.freeze:
-            work = _frozen(step, step.operation.freeze, images, fixed[:index])
+        if step.enabled and step.measures:
+            work = frozen(step, images, fixed[:index])
             try:
-                fixed[index], said = yield from as_part(work, index / len(steps), (index + 1) / len(steps))
+                fixed[index], change = yield from as_part(work, index / len(steps), (index + 1) / len(steps))
             except TonescopeError as error:
                 raise TonescopeError(f"Step {index + 1}: {step.op}: {error}") from None
-            notices += [f"Step {index + 1}: {notice}" for notice in said]
+            notices += [f"Step {index + 1}: {notice}" for notice in change.notices]
     return fixed, notices
 
 
-def _frozen(step: Step, freeze: Freeze, images: PoolMembers, earlier: list[Step]) -> Work[tuple[Step, Sequence[str]]]:
+def frozen(step: Step, images: PoolMembers, earlier: list[Step]) -> Work[tuple[Step, Change]]:
+    """The step with what it measures fixed, and what it found. The `earlier` steps are fixed already."""
+    freeze = _freeze_of(step)
     pool = yield from as_part(images.pool_after(earlier), 0, 0)
     change = yield from step.plan(pool)
     fixed = Step.from_dict(freeze(step.parameters, change))
     if not (step.set_on or pool.meaning.scale != PLAIN or (images.differ_in_scale and pool.meaning.is_measured)):
-        return fixed, change.notices
+        return fixed, change
     # What was found is in the pool's levels. Each image must get the same true values.
     typed, own = step.parameters["levels"], (yield from pool.own_levels())
     if not step.set_on and own < pool.depth:
@@ -52,7 +61,7 @@ def _frozen(step: Step, freeze: Freeze, images: PoolMembers, earlier: list[Step]
     stated = yield from _on_levels(fixed, measured_on).restated(pool)
     covers_arrays = not (step.set_on or images.differ_in_scale)
     set_on = stated.set_on and replace(stated.set_on, size=None, covers_arrays=covers_arrays)
-    return replace(_on_levels(stated, typed), set_on=set_on), change.notices
+    return replace(_on_levels(stated, typed), set_on=set_on), change
 
 
 def _on_levels(step: Step, levels: int | None) -> Step:

@@ -145,6 +145,11 @@ def running(steps: Sequence[Step], frame: Frame) -> Work[tuple[Frame, list[Chang
     return frame, with_order_noted(steps, changes)
 
 
+def notices_of(changes: Sequence[Change | None]) -> list[str]:
+    """What the steps had to say, each with its number."""
+    return [f"Step {index}: {notice}" for index, each in enumerate(changes, 1) if each for notice in each.notices]
+
+
 def with_order_noted(steps: Sequence[Step], changes: Sequence[Change | None]) -> list[Change | None]:
     """A step that blends colors undoes the last step that reduced them, and gets a notice that says so."""
     reducing = [index for index, step in enumerate(steps) if step.enabled and step.operation.reduces_colors]

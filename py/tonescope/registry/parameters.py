@@ -204,6 +204,11 @@ class Rectangle(Kind):
         return restating.box(value, "region", "the whole image is counted")
 
 
+def checked_box(region: object) -> Box:
+    x, y, width, height = Rectangle("", "").check("region", region)
+    return x, y, width, height
+
+
 class BooleanArray(Kind):
     in_recipes = False
 

@@ -43,12 +43,14 @@ def histogram_json(histogram: Histogram) -> dict[str, Any]:
     )
 
 
-def csv_text(rows: Iterable[Iterable[object]]) -> str:
+def csv_text(rows: Iterable[Iterable[object]], delimiter: str = ",", decimal_mark: str = ".") -> str:
     """Text that a spreadsheet would take for a formula, such as a file's name, gets an apostrophe before it."""
 
     def cell(value: object) -> object:
+        if isinstance(value, float):
+            return str(value).replace(".", decimal_mark)
         return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value
 
     file = io.StringIO()
-    csv.writer(file, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    csv.writer(file, delimiter=delimiter, lineterminator="\n").writerows(map(cell, row) for row in rows)
     return file.getvalue()

@@ -352,7 +352,7 @@ def test_a_narrow_terminal_encoding_and_an_interruption(monkeypatch):
     Image.fromarray(IMAGE).save("é.png")
     assert [run("histogram in.png"), run("histogram é.png in.png")] == [0, 0]
     assert [b"##" in shown.getvalue(), b"\n?.png " in shown.getvalue()] == [True, True]
-    monkeypatch.setattr("tonescope.cli.measuring.images_in", Mock(side_effect=KeyboardInterrupt))
+    monkeypatch.setattr("tonescope.cli.histogram.images_in", Mock(side_effect=KeyboardInterrupt))
     assert run("histogram in.png") == 130
 
 

@@ -59,7 +59,7 @@ def test_every_palette_is_listed():
         assert f"`{name}`" in text_of("algorithms.md")
 
 
-@pytest.mark.parametrize("page", ["README.md", "library.md", "lab.md", "devices.md", "architecture.md"])
+@pytest.mark.parametrize("page", ["README.md", "library.md", "lab.md", "devices.md", "reports.md", "architecture.md"])
 def test_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("tonescope.registry.operations.OPERATIONS", dict(OPERATIONS))

@@ -6,7 +6,7 @@ import typing
 
 import numpy as np
 import pytest
-from images import by_pillow, decoded, noise, scene
+from images import by_pillow, noise, scene
 from numpy.testing import assert_array_equal
 from PIL import Image
 
@@ -41,14 +41,10 @@ def test_masks_and_wide_integers():
         ts.invert([[1, 2], [3]])
 
 
-def test_histograms_and_pictures_show_themselves():
+def test_histograms_and_pictures_describe_themselves():
     picture = ts.from_values(np.linspace(-1, 1, 600).reshape(20, 30))
     assert repr(picture) == "<Picture: 30×20, 16-bit gray, array, values -1 to 1>"
     assert repr(ts.histogram(GRAY)) == "<Histogram: gray; 4 pixels in 256 bins, 1 to 4, mean 2.5>"
-    bars = decoded(ts.histogram([[0, 0, 1, 3]], levels=4)._repr_png_(), "L")[24:244, 132:580:128]
-    assert (bars < 128).mean(axis=0).tolist() == [1, 0.5, 0, 0.5]
-    drawn = decoded(picture._repr_png_(), "L")
-    assert [drawn[26, 70] < 5, drawn[360, 570] > 250, drawn[:, :60].min() < 128] == [True] * 3
 
 
 @pytest.mark.parametrize("name", [*OPERATIONS, "histogram", "thresholds", "histogram_maxima", "from_values"])

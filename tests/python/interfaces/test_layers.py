@@ -18,6 +18,7 @@ LAYERS = [
     ["recipes", "text"],
     ["files"],
     ["jobs", "lab"],
+    ["reports"],
     ["bridge"],
     ["cli"],
     ["__main__"],

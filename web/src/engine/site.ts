@@ -73,7 +73,7 @@ export interface Operation {
 
 type Sample = Record<"name" | "file" | "title" | "credit" | "path" | "thumbnail", string>;
 /** Python's files that come only when they are wanted. */
-export type Pack = "more" | "lab" | "tiff" | "dicom";
+export type Pack = "more" | "lab" | "tiff" | "dicom" | "figures";
 export type RuntimeFile = Pack | "loader" | "module" | "wasm" | "stdlib" | "packages" | "bytecode" | "wheel" | "heif";
 
 declare const __SITE__: {
@@ -87,6 +87,7 @@ declare const __SITE__: {
   sitePackages: string;
   /** A hash of all that the site is built from. */
   release: string;
+  version: string;
   /** What the main job imports, and the compiled extensions among that. */
   snapshot: { modules: string[]; extensions: string[] };
   urgencies: Record<Method, number>;
@@ -95,6 +96,8 @@ declare const __SITE__: {
 };
 
 export const site = __SITE__;
+/** The part after the plus tells one build from another, even under the same version number. */
+export const version = () => `${site.version}+${site.release.slice(0, 7)}`;
 
 /** Scripts lie one folder below the site's root, under whatever path that is hosted. */
 export function siteUrl(path: string): string {

@@ -17,6 +17,7 @@ const MOST_PRINTED_AT_ONCE = 20_000;
 
 let packs: LatePacks;
 let scheduler: Scheduler;
+let report: (id: number, share: number) => void;
 let prints = 0;
 /** Requests that have begun and were not cancelled. */
 const wanted = new Set<number>();
@@ -77,7 +78,8 @@ const api = {
     offerCodecs(python);
     python.setStdout(printer(emit, false));
     python.setStderr(printer(emit, true));
-    scheduler = new Scheduler(python, (id, share) => emit({ kind: "progress", id, share }));
+    report = (id, share) => emit({ kind: "progress", id, share });
+    scheduler = new Scheduler(python, report);
     // For the benchmark, and for anyone who wants to look inside from the console.
     Object.assign(globalThis, { pyodide: python });
     return started;
@@ -85,7 +87,10 @@ const api = {
 
   ask<M extends Method>(id: number, method: M, args: ArgumentsOf<M>): Promise<unknown> {
     if (method === "run_code") prints = 0;
-    return request(id, (ask) => ask(method, args));
+    return request(id, async (ask) => {
+      if (method === "prepare_figures") await packs.installFigures((share) => report(id, share));
+      return ask(method, args);
+    });
   },
 
   openFile: (id: number, image: number, name: string, file: Blob) =>

@@ -79,7 +79,9 @@ export class Result {
     const last = this.shown.peek();
     const isSameImage = last?.view.image === view.image;
     const isSameResult =
-      isSameImage && !last.isDraft && last.view.steps === view.steps && last.view.selected === view.selected;
+      isSameImage &&
+      !last.isDraft &&
+      (["steps", "selected", "isPooled"] as const).every((part) => last.view[part] === view[part]);
     try {
       if (!isSameResult && pixels > SMALL_PIXELS) {
         enter({ name: "drafting", view });

@@ -78,6 +78,7 @@ export class Workbench<Source> {
     this.image.value?.source,
     this.around.readAs.value,
     this.around.choices.value.steps,
+    this.around.choices.value.isPooled,
   ]);
   readonly haltReason = computed(() => {
     const halt = this.halt.value;

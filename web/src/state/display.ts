@@ -36,6 +36,8 @@ export function mediaSignal(query: string): ReadonlySignal<boolean> {
 }
 
 export const isNarrow = mediaSignal("(width < 760px)");
+/** Whether the toolbar has room for all its buttons. */
+export const isRoomy = mediaSignal("(width >= 1200px)");
 /** Narrow or low, as in `layout.css`. */
 export const isCompact = mediaSignal("(width < 760px) or (height < 620px)");
 export const isOneColumn = mediaSignal("(width < 560px) or ((width < 760px) and (height >= 620px))");

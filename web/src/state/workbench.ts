@@ -10,6 +10,8 @@ import { AS_STORED, job, resetReading } from "./job/job";
 import { adoptExercise, isCropping, openedIndex, selectedIndex, stepsJson } from "./job/recipe";
 import { clearMessages, problem, remarks } from "./messages";
 
+const isPooled = computed(() => job.value.planes === "pooled");
+
 export const workbench = new Workbench<Source>({
   launch: (listeners) => new WorkerEngine(listeners),
   load,
@@ -20,6 +22,7 @@ export const workbench = new Workbench<Source>({
     selected: selectedIndex.value,
     opened: openedIndex.value,
     isCropping: isCropping.value,
+    isPooled: isPooled.value,
     brighten: brighten.value,
     showsInks: showsInks.value,
     screen: colorSpace.value,

@@ -6,11 +6,11 @@ from ...core.colors.presets import hex_of
 from ...core.errors import TonescopeError
 from ...core.histograms.plot import plot_histogram
 from ...core.work import Work
-from ...files.formats import EXTENSIONS, Format
+from ...files.formats import EXTENSIONS, Format, Output
 from ...files.naming import output_name
 from ...files.writing import encode
 from ...jobs.job import Job, saving
-from ...jobs.saving import Run
+from ...jobs.saving import Run, saving_plane
 from ...recipes.cube import cubing
 from ...recipes.recipe import Recipe
 from ...recipes.step import last_palette, running
@@ -46,6 +46,14 @@ def export(images: Images, image: int, link: str, is_unseen: bool = False) -> Wo
         "notices": [f"All {chosen.stack.count:,} planes were saved."] * is_stack + new + saved.notices,
         "name": output_name(source.name, EXTENSIONS[job.format or "png"], set(), "-tonescope"),
     }
+
+
+@request(Urgency.BACKGROUND)
+def shown_png(images: Images, image: int, link: str) -> Work[bytes]:
+    """The result of the plane on screen, even where the job saves all planes."""
+    source, job = images[image], Job.from_link(link)
+    chain, output = source.chain_for(is_pooled=job.pooled), Output("png", indexed=job.recipe.reduces_colors)
+    return (yield from saving_plane(source.picture, job.recipe, output, lambda steps, _: chain.running(steps))).data
 
 
 @request(Urgency.BACKGROUND)

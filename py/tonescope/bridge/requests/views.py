@@ -122,8 +122,17 @@ def _stage_info(
         "colors": None if not change or change.colors is None else hex_of(change.colors),
         "inks": None if not change or change.inks is None else hex_of(change.inks),
         "marks": [int(sorted(each)[len(each) // 2]) for each in zip(*marks, strict=False)],
-        "notes": [*(change.notices if change else ()), *([finding] if finding else [])],
+        "notes": [*(change.notices if change else ()), *([finding] if finding else []), *_area(scene, stage, change)],
     }
+
+
+def _area(scene: Scene, stage: Stage, change: Change | None) -> list[str]:
+    """Of what a threshold made white, if the pixel size is known and the pixels have been counted."""
+    size, frame = scene.source.picture.metadata.pixel_size, stage.frame
+    if not (size and change and change.classes) or frame.is_draft or (counts := without_pixels(frame.counts())) is None:
+        return []
+    area = size.area_of(int(counts[0, change.classes.shades[-1]]), frame.placement)
+    return [f"The white pixels cover {area:,{'.0f' if area >= 1e5 else '.6g'}} {size.area_unit} in all."]
 
 
 def _whole(layer: Layer, frame: Frame, span: Span) -> WholeLayer:

@@ -14,7 +14,6 @@ from ..measurable import Measurable, Scope
 from ..pixels import Array, Counts
 from ..units import PLAIN, Meaning, Scale
 from ..work import Work
-from .figures import histogram_figure
 
 RGB = ("red", "green", "blue")
 Statistic: TypeAlias = Literal["min", "max", "mean", "median", "mode", "std", "entropy", "clipped_low", "clipped_high"]
@@ -73,7 +72,9 @@ class Histogram:
         return f"<Histogram: {', '.join(self.channels)}; {facts}>"
 
     def _repr_png_(self) -> bytes:
-        return histogram_figure(np.atleast_2d(self.counts), self.edges, self.channels, self.scale)
+        from ..figures.histograms import in_a_notebook  # Only now, as it imports matplotlib.
+
+        return in_a_notebook(self)
 
     def __add__(self, other: "Histogram") -> "Histogram":
         """That of both images together."""

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from PIL import Image as Pillow
 
 from ...core.errors import TonescopeError, brief
+from ...core.placement import Placement
 from .axes import Axes
 
 Density: TypeAlias = tuple[float, float]
@@ -57,6 +58,11 @@ class PixelSize(NamedTuple):
             return f"{across} {self.unit} × {down} {self.unit_down}"
         return f"{across} {self.unit}" if across == down else f"{across} × {down} {self.unit}"
 
+    def area_of(self, pixels: int, placement: Placement) -> float:
+        """Of so many pixels of a result, which steps may have resized."""
+        across, down = placement.density((1, 1))
+        return pixels * self.across * self.down / (across * down)
+
     @property
     def area_unit(self) -> str:
         return f"{self.unit}·{self.unit_down}" if self.unit_down else f"{self.unit}²"
@@ -86,6 +92,8 @@ class Metadata:
     """Along "slice" and "time"."""
     is_measured_size: bool = False
     """Whether a `density` in inches or centimeters was measured, as by ImageJ's Set Scale, and is not for print."""
+    is_size_typed: bool = False
+    """Whether a person gave the `density`, since the file has none."""
     has_no_data: bool = False
     """Whether its transparent pixels are missing measurements, such as NaN or padding, which a TIFF marks as NaN."""
 

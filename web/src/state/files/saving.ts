@@ -2,6 +2,7 @@
 
 import { computed, signal } from "@preact/signals";
 import { type Engine, Refusal, type SavedFile, type Side, type View } from "../../engine/protocol";
+import { version } from "../../engine/site";
 import type { Task } from "../../machine/tasks";
 import { changeJob, type Job, job } from "../job/job";
 import { currentLink, jobLink, linkedSource } from "../job/link";
@@ -33,9 +34,9 @@ function save(title: string, make: (task: Task) => Promise<SavedFile>): void {
   });
 }
 
-function ofImage(task: Task, make: (engine: Engine, view: View) => Promise<SavedFile>): Promise<SavedFile> {
+export function ofImage<T>(task: Task, make: (engine: Engine, view: View) => Promise<T>): Promise<T> {
   return workbench.onceSettled(task, (engine, view) => {
-    if (!view) throw new Refusal(workbench.haltReason.peek() ?? "There is no image to save. Open one first.");
+    if (!view) throw new Refusal(workbench.haltReason.peek() ?? "There is no image. Open one first.");
     return make(engine, view);
   });
 }
@@ -112,10 +113,16 @@ export function copy(type: string, make: (task: Task) => Promise<BlobPart> | Blo
 
 export function copyImage(): void {
   const png = (task: Task) =>
-    ofImage(task, (engine, { image }) =>
-      engine.ask("export", { image, link: jobLink({ format: "png", planes: "one" }) }, task),
+    ofImage(task, (engine, { image }) => engine.ask("shown_png", { image, link: jobLink() }, task));
+  copy("image/png", png, "The full-size result is on the clipboard.");
+}
+
+export function copyText(): void {
+  const sentence = (task: Task) =>
+    workbench.onceSettled(task, (engine, view) =>
+      engine.ask("methods", { image: view?.image ?? null, link: jobLink(), version: version() }, task),
     );
-  copy("image/png", async (task) => (await png(task)).data, "The full-size result is on the clipboard.");
+  copy("text/plain", sentence, "The steps are on the clipboard, as a sentence for a methods section.");
 }
 
 export function copyLink(): void {

@@ -8,6 +8,7 @@ import { IconButton } from "../parts/buttons";
 import { DataTable } from "../parts/DataTable";
 import { boundTo, Checkbox, NumberField, Select } from "../parts/fields";
 import { capital } from "../parts/format";
+import { PixelSize } from "../viewer/PixelSize";
 import { ChannelChoice } from "./ChartTools";
 import { SIDES } from "./LevelRange";
 import { levelsOf, spanText, unitName } from "./level-axis";
@@ -34,6 +35,7 @@ export function StatisticsAndData() {
             <p class="hint facts">{info.facts.join(" ")}</p>
             {isOpen && (
               <div class="stack">
+                <PixelSize />
                 <ChartControls shown={current} info={info} />
                 <Statistics shown={current} />
                 <Data shown={current} />
@@ -46,10 +48,20 @@ export function StatisticsAndData() {
   );
 }
 
-function facts({ name, width, height, bits, exerciseLevels, isColor, hasAlpha, format, profile }: ImageInfo): string {
+function facts(info: ImageInfo): string {
+  const { name, width, height, bits, exerciseLevels, isColor, hasAlpha, format, profile, pixelSize } = info;
   const depth = exerciseLevels ? `${exerciseLevels}-level` : `${bits}-bit`;
   const kind = `${depth} ${isColor ? "color" : "gray"}${hasAlpha ? " with alpha" : ""}`;
-  return [name, `${width}×${height}`, kind, format !== "typed" && format, profile].filter(Boolean).join(" · ");
+  return [
+    name,
+    `${width}×${height}`,
+    pixelSize && `${pixelSize} per pixel`,
+    kind,
+    format !== "typed" && format,
+    profile,
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 function RegionFields({ size }: { size: Pair }) {

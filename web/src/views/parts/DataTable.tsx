@@ -30,8 +30,8 @@ export function DataTable({ label, headings, rows, isMarked }: Props) {
             </tr>
           </thead>
           <tbody>
-            {rows.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS).map((row) => (
-              <tr key={row[0]}>
+            {rows.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS).map((row, place) => (
+              <tr key={place}>
                 {row.map((cell, column) => (
                   <td key={headings[column]}>{isMarked?.(row, column) ? <mark>{cell}</mark> : cell}</td>
                 ))}

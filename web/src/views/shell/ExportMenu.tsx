@@ -3,12 +3,13 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { Side } from "../../engine/protocol";
-import { isNarrow } from "../../state/display";
+import { isNarrow, isRoomy } from "../../state/display";
 import { batchFiles } from "../../state/files/batch";
 import {
   copyImage,
   copyLink,
   copyPython,
+  copyText,
   saveCube,
   saveHistogram,
   savePalette,
@@ -19,6 +20,7 @@ import { steps } from "../../state/job/recipe";
 import { latestSource } from "../../state/workbench";
 import { Select } from "../parts/fields";
 import { Menu } from "../parts/Menu";
+import { ReportButtons } from "../reports/Reports";
 import { FormatOptions, SaveAsJpeg } from "./FormatOptions";
 
 const HISTOGRAMS = { before: "Before the open step", after: "Of the result" };
@@ -31,6 +33,11 @@ export function ExportMenu() {
   );
   return (
     <Menu title="Export">
+      {!isRoomy.value && (
+        <Group title="For a report">
+          <ReportButtons />
+        </Group>
+      )}
       <Group title="The picture">
         {isNarrow.value && <FormatOptions />}
         {isNarrow.value && <SaveAsJpeg />}
@@ -42,7 +49,12 @@ export function ExportMenu() {
           <Select aria-label="Which histogram" value={side} choices={HISTOGRAMS} onValue={setSide} />
         </div>
         <Item label="Save CSV" isOffered={hasImage} onClick={() => saveHistogram(side, "csv")} />
-        <Item label="Save PNG" isOffered={hasImage} onClick={() => saveHistogram(side, "png")} />
+        <Item
+          label="Save PNG"
+          about="The bars alone. Figure draws them with axes."
+          isOffered={hasImage}
+          onClick={() => saveHistogram(side, "png")}
+        />
       </Group>
       {hasPalette && (
         <Group title="The palette">
@@ -53,6 +65,7 @@ export function ExportMenu() {
       <Group title="The steps">
         {isNarrow.value && <Item label="Copy link" onClick={copyLink} />}
         <Item label="Save recipe" onClick={saveRecipe} />
+        <Item label="Copy as text" about="A sentence for the methods section of a report." onClick={copyText} />
         <Item label="Copy as Python" onClick={copyPython} />
         <Item label="Save as .cube lookup table" onClick={() => saveCube(65)} />
         <Item

@@ -1,7 +1,7 @@
 import "./shell.css";
 import { useState } from "preact/hooks";
-import { siteUrl } from "../../engine/site";
-import { isLabOpen, isNarrow } from "../../state/display";
+import { siteUrl, version } from "../../engine/site";
+import { isLabOpen, isNarrow, isRoomy } from "../../state/display";
 import { openRecipe } from "../../state/files/opening";
 import { copyLink, download, knownDownload } from "../../state/files/saving";
 import { isFileSource } from "../../state/files/sources";
@@ -12,6 +12,7 @@ import { Dialog } from "../parts/Dialog";
 import { Select } from "../parts/fields";
 import { fileSize } from "../parts/format";
 import { Menu } from "../parts/Menu";
+import { ReportButtons, ReportDialog } from "../reports/Reports";
 import { IgnoringDialog, openIgnoring } from "../viewer/Ignoring";
 import { ExportMenu } from "./ExportMenu";
 import { FormatOptions, SaveAsJpeg } from "./FormatOptions";
@@ -41,8 +42,10 @@ export function Toolbar() {
         <a class="button" href={siteUrl("licenses.txt")} target="_blank" rel="noreferrer">
           Licenses and credits
         </a>
+        <p class="hint stays">Tonescope {version()}</p>
       </Menu>
       <div class="row exports">
+        {isRoomy.value && <ReportButtons />}
         {isWide && <SaveAsJpeg />}
         {isWide && (
           <button type="button" onClick={copyLink}>
@@ -63,6 +66,7 @@ export function Toolbar() {
         </button>
       </div>
       <IgnoringDialog />
+      <ReportDialog />
       {showsSamples && (
         <Dialog title="Samples" class="chooser" onClose={() => setShowsSamples(false)}>
           <Samples onChosen={() => setShowsSamples(false)} />

@@ -82,7 +82,7 @@ export function DataControls() {
       )}
       {planes > 1 && job.value.planes === "pooled" && (
         <span class="hint" role="status">
-          Only the download is pooled: on screen, this plane is measured by itself.
+          The steps measure all planes together, on screen and in the download.
         </span>
       )}
     </div>

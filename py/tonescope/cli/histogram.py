@@ -21,7 +21,7 @@ from ..ops.histogram import histogram
 from ..recipes.pool import PoolMembers
 from ..registry.parameters import number_in
 from ..text.reports import csv_text, histogram_csv, histogram_json
-from .options import add_images, add_table_forms
+from .options import add_images, add_region, add_table_forms
 from .parsing import Commands
 from .terminal import summary, table_text
 
@@ -43,6 +43,7 @@ def add_commands(commands: Commands) -> None:
     add_table_forms(command)
     command.add_argument("--plot", type=Path, metavar="FILE", help="also draw the histogram into an image file")
     command.add_argument("--bins", type=int, help="the number of bins (default: one per level)")
+    add_region(command)
     command.add_argument("--channel", choices=CHANNELS, default="all")
     command.add_argument(
         "--pooled",
@@ -69,7 +70,7 @@ def _of_file(path: Path, options: argparse.Namespace) -> Iterator[Measured]:
             picture = with_bits(stack.read(plane), options.bits)
             _say(stack, picture.notices, said)
             title = f"{path}, plane {plane}" if options.plane == "all" and stack.count > 1 else str(path)
-            result = histogram(picture, bins=options.bins, channel=options.channel)
+            result = histogram(picture, bins=options.bins, channel=options.channel, region=options.region)
             yield Measured(title, result, picture.pixels.shape[1::-1], picture.notices)
 
 
@@ -87,7 +88,9 @@ def _pooled(paths: list[Path], options: argparse.Namespace) -> list[Measured]:
         channels = finish(channels_of(bits, plane))
         for channel, planes in channels.items():
             pool = finish(PoolMembers(planes).pool_after([]))
-            result = finish(measure(pool, options.channel, Scope(levels=pool.meaning.levels), options.bins))
+            result = finish(
+                measure(pool, options.channel, Scope(options.region, levels=pool.meaning.levels), options.bins)
+            )
             found.append(
                 Measured(f"pooled, channel {channel + 1}" if len(channels) > 1 else "pooled", result, None, [])
             )

@@ -1,0 +1,139 @@
+"""A figure for a report: the original, the result and their histograms."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..core.arrays import frame_of
+from ..core.change import Change
+from ..core.frame import Frame
+from ..core.placement import Box
+from ..core.work import Work, as_part, finish
+from ..files.ignoring import Values
+from ..jobs.job import Job, overrides_of
+from ..jobs.saving import Chosen, choosing, pooled_over
+from ..recipes.recipe import Recipe
+from ..recipes.step import Step, notices_of, running
+from ..registry.parameters import checked_box, number_in
+from .inputs import Given, Steps, is_path, job_of, stack_of
+
+if TYPE_CHECKING:
+    from ..core.figures.sheet import Sheet
+
+FIGURE_FORMATS = ("svg", "pdf", "png")
+Run = Callable[[Sequence[Step]], Work[tuple[Frame, list[Change | None]]]]
+
+
+class Look(NamedTuple):
+    """The options of `figure`."""
+
+    pictures: bool = True
+    bins: int | None = None
+    shares: bool = False
+    cumulative: bool = False
+    log: bool = False
+    region: Box | None = None
+
+
+def figure(
+    image: Given,
+    recipe: Steps = None,
+    *,
+    pictures: bool = True,
+    bins: int | None = None,
+    shares: bool = False,
+    cumulative: bool = False,
+    log: bool = False,
+    compare: Given | None = None,
+    region: Box | None = None,
+    name: str | None = None,
+    plane: int | None = None,
+    pooled: bool | None = None,
+    bits: int | None = None,
+    ignore: Values = None,
+    ignore_below: float | None = None,
+    ignore_above: float | None = None,
+    pixel_size: str | None = None,
+) -> "Sheet":
+    """Draw an image, its result under some steps, and both histograms, with axes in true values.
+
+    Parameters
+    ----------
+    image : path, bytes, Picture or array
+    recipe : Recipe, list of steps, Job or link, optional
+        The threshold that the steps find, or the curve that they apply, is marked on the original's histogram.
+        Without steps, the figure has the image and its histogram only.
+    pictures : bool
+        False leaves the pictures out, and draws the histograms alone.
+    bins : int, optional
+        The number of bins. By default there are at most 256, which all hold equally many values.
+    shares, cumulative, log : bool
+        Show shares of all pixels instead of counts; add them up from the left; use a logarithmic scale.
+    compare : path, bytes, Picture or array, optional
+        A second image. Its histogram is laid over the last one, with the figures of `tonescope.compare`.
+    region : (x, y, width, height), optional
+        Count only this rectangle of the original, which is outlined in the pictures.
+    name : str, optional
+        What the original's title calls the image. By default, its file's name.
+    plane, pooled, bits, ignore, ignore_below, ignore_above, pixel_size : optional
+        As in `Job`. A known pixel size gives the pictures a scale bar.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Its `savefig` writes SVG and PDF with real text, and PNG at 300 dots per inch. It draws itself in a notebook.
+
+    Examples
+    --------
+    >>> drawn = ts.figure([[10, 20], [200, 210]], [{"op": "threshold"}], pictures=False)
+    >>> [text.get_text() for text in drawn.legends[0].get_texts()]
+    ['Gray', 'Threshold: 20']
+    """
+    reading = {"ignore": ignore, "ignore_below": ignore_below, "ignore_above": ignore_above, "pixel_size": pixel_size}
+    job = job_of(recipe, plane=plane, pooled=pooled, bits=bits, **reading)
+    look, other = Look(pictures, bins, shares, cumulative, log, region), None
+    if compare is not None:
+        with closing(stack_of(compare, "", overrides_of(job))) as second:
+            other = second.name if is_path(compare) else "", frame_of(second.read())
+    with closing(stack_of(image, name or "", overrides_of(job))) as stack:
+        if plane is not None:
+            stack.read(plane)  # Unlike a link's, a plane that is asked for by number must be there.
+        title = name or (stack.name if is_path(image) else "")
+        return finish(drawing_figure(title, finish(choosing(stack, job.plane, job.bits)), job, look, other))[0]
+
+
+def drawing_figure(
+    name: str,
+    chosen: Chosen,
+    job: Job,
+    look: Look,
+    other: tuple[str, Frame] | None,
+    known: tuple[Frame, Run] | None = None,
+) -> Work[tuple["Sheet", list[str]]]:
+    """And notices. `known` is the chosen picture's frame with a way to run steps on it, if the caller has those."""
+    from .panels import Subject, draw_panels  # Only now, as it imports matplotlib.
+
+    if look.bins is not None:
+        number_in("bins", look.bins, 1, 65536, whole=True)
+    original, run = known or (frame_of(chosen.picture), None)
+    if typed := next((step.parameters.get("levels") for step in job.recipe.steps if step.enabled), None):
+        # As in an exercise of 3 bits, whose white is 7.
+        original = original.made_from(original, original.meaning._replace(levels=(yield from original.levels(typed))))
+    run = run or partial(_running, original, chosen, job)
+    box = None if look.region is None else original.checked_region(checked_box(look.region))
+    steps, title = job.recipe.steps, ", ".join(filter(None, [name, chosen.stack.name_of(chosen.plane)]))
+    result, changes = yield from as_part(run(steps), 0, 0.7)
+    subject = Subject(title, original, result, steps, changes, chosen.picture.metadata)
+    return (yield from as_part(draw_panels(subject, look._replace(region=box), other), 0.7, 1)), notices_of(changes)
+
+
+def _running(
+    original: Frame, chosen: Chosen, job: Job, steps: Sequence[Step]
+) -> Work[tuple[Frame, list[Change | None]]]:
+    stack = chosen.stack
+    if job.pooled and stack.count > 1:
+        steps = (
+            (yield from pooled_over(Recipe(steps), {stack: chosen.bits})).recipes[stack.channel_of(chosen.plane)].steps
+        )
+    return (yield from running(steps, original))

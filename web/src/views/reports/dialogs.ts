@@ -1,0 +1,4 @@
+import "./reports.css";
+
+export { FigureDialog } from "./FigureDialog";
+export { MeasureDialog } from "./MeasureDialog";
