@@ -7,7 +7,7 @@ import struct
 import numpy as np
 import tifffile
 from imagecodecs import lzw_encode
-from images import noise
+from images import by_pillow, noise
 
 BYTE, TEXT, SHORT, LONG, RATIO, DOUBLE = 1, 2, 3, 4, 5, 12
 _CODES = {BYTE: "B", SHORT: "H", LONG: "I", RATIO: "I", DOUBLE: "d"}
@@ -158,6 +158,48 @@ def ome(*series):
             sizes = {f"PhysicalSize{axis}": size for axis in "XYZ"} if size else {}
             writer.write(stack, photometric="minisblack", metadata={"axes": "ZYX", **sizes})
     return file.getvalue()
+
+
+def olympus_sis(image):
+    """With pixels of 0.25 × 0.5 µm."""
+    file = Builder()
+    sizes = file.put(struct.pack("<10xhdd8xd2x34s32s", -6, 0.25, 0.5, 40, b"", b""))
+    header = file.put(struct.pack("<4s6x5h6x32sH2hI", b"SIS0", 0, 0, 1, 0, 100, b"", 1, 1, 1, sizes))
+    file.page(image.shape, image.dtype, [image.tobytes()], {33560: (LONG, [header])})
+    return bytes(file.data)
+
+
+def tvips(image):
+    """With pixels of 250 × 500 nm."""
+    old, new = (np.zeros(1, layout) for layout in (tifffile.TIFF.TVIPS_HEADER_V1, tifffile.TIFF.TVIPS_HEADER_V2))
+    old["Version"], new["Magic"], new["PixelSizeX"], new["PixelSizeY"] = 2, 0xAAAAAAAA, 250, 500
+    file = Builder()
+    file.page(image.shape, image.dtype, [image.tobytes()], {37706: (LONG, [file.put(old.tobytes() + new.tobytes())])})
+    return bytes(file.data)
+
+
+def pilatus(image):
+    """With pixels of 0.25 × 0.5 µm."""
+    words = "# Pixel_size 0.25e-6 m x 0.5e-6 m\n"
+    tifffile.imwrite(file := io.BytesIO(), image, description=words, software="TVX TIFF v 1.3", metadata=None)
+    return file.getvalue()
+
+
+def qpi(channels):
+    """PerkinElmer's: the channels, a thumbnail, and the channels at half size."""
+    with tifffile.TiffWriter(file := io.BytesIO()) as writer:
+        for image in (*channels, channels[0, ::8, ::8], *channels[:, ::2, ::2]):
+            writer.write(image, software="PerkinElmer-QPI", tile=(16, 16), metadata=None)
+    return file.getvalue()
+
+
+def ndpi(image):
+    """Hamamatsu's: one JPEG, with a list of where its rows of blocks start."""
+    coded, file = by_pillow(image, "jpeg", restart_marker_rows=1), Builder()
+    start = coded.index(b"\xff\xda") + 10
+    tags = {259: (SHORT, [7]), 271: (TEXT, b"Hamamatsu"), 65420: (LONG, [1]), 65426: (LONG, [start, start + 9])}
+    file.page(image.shape, image.dtype, [coded], tags)
+    return bytes(file.data)
 
 
 def one_of_each():

@@ -92,13 +92,26 @@ def test_a_micro_manager_stack():
     assert picture.metadata.spacings == {"slice": (2, "µm"), "time": (500, "ms")}
 
 
+def test_a_micro_manager_stack_with_a_damaged_index_is_read_as_pages():
+    stack = stack_of(1, 2, 3)
+    data = bytearray(instruments.micro_manager(stack))
+    data[-217] = 1  # The last plane's channel becomes 16,777,217.
+    assert read_whole(bytes(data), stack).axes == (("page", 6),)
+
+
 def test_of_a_slide_only_the_full_size_is_a_plane():
     slide = noise(64, 48, 3)
     assert micrometers(read_whole(instruments.svs(slide), slide)) == [0.5, 0.5]
 
 
-def test_a_metaseries_image():
-    assert micrometers(ts.read(instruments.metaseries(noise(2, 2)))) == [0.25, 0.5]
+def test_a_slides_channels_are_its_planes():
+    channels = noise(3 * 32, 48).reshape(3, 32, 48)
+    assert read_whole(instruments.qpi(channels), channels).axes == (("channel", 3),)
+
+
+@pytest.mark.parametrize("kind", ["metaseries", "olympus_sis", "tvips", "pilatus"])
+def test_the_pixel_size_of_other_instruments(kind):
+    assert micrometers(read_whole(getattr(instruments, kind)(noise(6, 7)), noise(6, 7))) == [0.25, 0.5]
 
 
 @pytest.mark.parametrize("tags_apart", [False, True])
@@ -118,6 +131,14 @@ def test_each_series_of_an_ome_tiff_has_its_own_sizes():
     assert pictures[2].metadata.spacings == {"slice": (2, "µm")}
     assert micrometers(ts.read(ts.encode(pictures[2], format="tiff").data)) == [2, 2]
     assert ts.read(instruments.ome((stack_of(3), 1), (stack_of(3), 2))).axes == (("page", 2), ("slice", 3))
+
+
+def test_series_that_are_saved_as_one_stack_keep_their_own_sizes(tmp_path):
+    data = instruments.ome((stack_of(2), 0.1), (stack_of(2), 2), (stack_of(2), None))
+    notices = ts.Job(ts.Recipe([]), plane="all").run(data, tmp_path / "all.tif")
+    assert "The planes differ in pixel size" in " ".join(notices)
+    pictures = [ts.read(tmp_path / "all.tif", plane=plane) for plane in range(6)]
+    assert sorted(round(25_400 / (each.resolution or [np.inf])[0], 6) for each in pictures) == [0, 0, 0.1, 0.1, 2, 2]
 
 
 def test_an_ome_tiff_of_several_files_reads_only_its_own(tmp_path):
@@ -169,8 +190,9 @@ def test_a_stack_that_lost_its_later_pages_says_so():
     [
         (instruments.stk(stack_of(3), tags={259: (3, [5])}), "compressed MetaMorph stack"),
         (tiff(noise(2, 2), bigtiff=True, extratags=[(65001, 7, 21, b"<metadata></metadata>")]), "EER movie"),
+        (instruments.ndpi(noise(16, 16)), "NDPI slide"),
     ],
-    ids=["stk", "eer"],
+    ids=["stk", "eer", "ndpi"],
 )
 def test_a_kind_that_cannot_be_read_is_named(data, named):
     with pytest.raises(ts.TonescopeError, match=named):

@@ -41,7 +41,9 @@ def note_tags(page: Any, ome: Mapping[str, str] | None, details: Details) -> Non
     }
     metadata = from_tags(tags, exif.get("DateTimeOriginal") if isinstance(exif, dict) else None)
     if entries := _imagej(page, details):
-        metadata = _from_imagej(entries, tiff.pages.first, metadata)
+        # ImageJ reads only the first page's resolution, so other programs may leave any on the rest.
+        first = tiff.pages.first
+        metadata = _from_imagej(entries, page if first.software == "Tonescope" else first, metadata)
     metadata = with_sizes(metadata, details.once("sizes", lambda: instruments_sizes(tiff.pages.first)), ome)
     is_georeferenced = any(code in tiff.pages.first.tags for code in _GEOREFERENCING)
     details.metadata = replace(metadata, dropped=metadata.dropped + ("georeferencing",) * is_georeferenced)
@@ -59,7 +61,7 @@ def _imagej(page: Any, details: Details) -> dict[str, str]:
     )
 
 
-def _from_imagej(entries: dict[str, str], first: Any, metadata: Metadata) -> Metadata:
+def _from_imagej(entries: dict[str, str], page: Any, metadata: Metadata) -> Metadata:
     unit = entries.get("unit")
     spacings = spacings_of(
         slice=(entries.get("spacing"), entries.get("zunit") or unit or "pixel"),
@@ -70,7 +72,7 @@ def _from_imagej(entries: dict[str, str], first: Any, metadata: Metadata) -> Met
     )
     if not unit or (unit == "um" and metadata.unit == "cm"):  # ImageJ, too, then takes the tags to be in cm.
         return metadata
-    density = density_of(*(first.tags.valueof(code, 1) for code in (X_RESOLUTION, Y_RESOLUTION)))
+    density = density_of(*(page.tags.valueof(code, 1) for code in (X_RESOLUTION, Y_RESOLUTION)))
     # ImageJ also writes "inch" for a file that merely came with a print resolution, which is a whole number of dots.
     is_measured = bool(density) and (unit != "inch" or any(abs(dots - round(dots)) > 0.02 for dots in density or ()))
     return replace(metadata.with_density(density, unit, entries.get("yunit")), is_measured_size=is_measured)

@@ -8,12 +8,12 @@ from xml.etree.ElementTree import Element
 
 from ...core.limits import MAX_PLANES
 
-_MOST_PLANES = 100 * MAX_PLANES
+MOST_DESCRIBED_PLANES = 100 * MAX_PLANES
 """Of a whole data set, in all its files. `tifffile` makes a list of that length."""
 
 
 def is_ome(page: Any) -> bool:
-    return bool(re.search(r"<(\w+:)?OME[\s>]", page.description))
+    return bool(page.description.lstrip().startswith("<") and re.search(r"<(\w+:)?OME[\s>]", page.description))
 
 
 def ome_pixels(first: Any, name: str) -> list[Element]:
@@ -43,7 +43,7 @@ def ome_pixels(first: Any, name: str) -> list[Element]:
                 pixels.remove(data)
         page += count
     stated = (int(data.get(key, 0)) for data in root.iterfind(".//{*}TiffData") for key in ("PlaneCount", "NumPlanes"))
-    return all_pixels if max(page, sum(stated)) <= _MOST_PLANES else []
+    return all_pixels if max(page, sum(stated)) <= MOST_DESCRIBED_PLANES else []
 
 
 def numbered_xml(all_pixels: list[Element]) -> str:

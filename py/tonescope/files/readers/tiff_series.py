@@ -1,7 +1,7 @@
 """Which images a TIFF holds, and how they belong together. `tifffile` knows that for each instrument's kind of file."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, BinaryIO, NamedTuple
 
 import tifffile
@@ -10,7 +10,7 @@ from ...core.errors import TonescopeError
 from ...core.limits import MAX_PLANES
 from ...core.pixels import Array
 from ..sniffing import cut_off_error, raw_error
-from .tiff_ome import is_ome, numbered_xml, ome_pixels
+from .tiff_ome import MOST_DESCRIBED_PLANES, is_ome, numbered_xml, ome_pixels
 
 _AXIS_NAMES = {"C": "channel", "Z": "slice", "T": "time"}
 _SLIDES = ("svs", "scn", "qpi", "ndpi", "bif", "avs", "philips")
@@ -64,7 +64,7 @@ def contents_of(file: BinaryIO, name: str) -> Contents:
     first = tiff.pages.first
     _refuse_by_kind(first, name)
     pages = [_with_tags(page) for page in tiff.pages[: 2 * MAX_PLANES + 2]]
-    members, omes = _members(file, tiff, name)
+    members, omes = _members(file, tiff, pages, name)
     pages = [page for page in pages if not page.is_reduced]
     if any(member.series.kind in (*_SLIDES, "mdgel") for member in members.values()):
         pages = [page for page in pages if page.offset in members]  # The rest are smaller copies, or only tags.
@@ -125,7 +125,9 @@ def _with_tags(frame: Any) -> Any:
     return page
 
 
-def _members(file: BinaryIO, tiff: Any, name: str) -> tuple[dict[int, _Member], list[dict[str, str]] | None]:
+def _members(
+    file: BinaryIO, tiff: Any, pages: list[Any], name: str
+) -> tuple[dict[int, _Member], list[dict[str, str]] | None]:
     """The pages that `tifffile` puts in a series, by their offsets. And what OME says of each of its series."""
     members: dict[int, _Member] = {}
     omes: list[dict[str, str]] | None = [] if is_ome(tiff.pages.first) else None
@@ -134,7 +136,7 @@ def _members(file: BinaryIO, tiff: Any, name: str) -> tuple[dict[int, _Member], 
         omes = [pixels.attrib for pixels in all_pixels] or omes
         if all_pixels or is_kind(tiff, *_KINDS_WITH_SERIES):
             for series in _series_in(file, tiff, numbered_xml(all_pixels) if all_pixels else None):
-                for position, page in enumerate(_pages_of(series)):
+                for position, page in enumerate(_pages_of(series, pages)):
                     if page is not None:
                         members.setdefault(page.offset, _Member(series, position))
     except TonescopeError:
@@ -152,17 +154,20 @@ def _series_in(file: BinaryIO, tiff: Any, ome_xml: str | None) -> list[Any]:
     # Anew, and under a plain name, so that it looks for no other files: the page would not have them.
     flags = {"is_ndtiff": False, "is_ndpi": tiff.tiff.is_ndpi or None} | ({} if ome_xml else {"is_ome": False})
     flags |= {} if tiff.is_bigtiff else {"is_scanimage": False}
+    if tiff.is_mmstack:
+        places = tiff.micromanager_metadata["IndexMap"][:, :4]
+        if math.prod(int(last) + 1 for last in places.max(axis=0) - places.min(axis=0)) > MOST_DESCRIBED_PLANES:
+            raise ValueError("its index is damaged")
     found = tifffile.TiffFile(file, name="series.tif", omexml=ome_xml, **flags).series  # type: ignore[arg-type]
     known = (series for series in found if series.kind not in ("generic", "uniform"))
     return [series for series in known if series.kind not in _SLIDES or series.name not in _BESIDE_A_SLIDE]
 
 
-def _pages_of(series: Any) -> Iterator[Any]:
-    """Those that the file has. A description may count more."""
-    try:
-        yield from series
-    except IndexError:
-        return
+def _pages_of(series: Any, pages: list[Any]) -> Any:
+    """Those that the file has, though a description may count more."""
+    if series.kind not in ("imagej", "shaped") or series.keyframe.is_subifd:
+        return series if len(pages) > 1 else [series.keyframe]
+    return pages[series.keyframe.index :][: len(series)]  # They follow one another, and need not be read again.
 
 
 def _ome_of(member: _Member | None, omes: list[dict[str, str]] | None) -> Mapping[str, str] | None:

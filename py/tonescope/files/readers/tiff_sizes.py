@@ -26,8 +26,11 @@ def instruments_sizes(first: Any) -> Sizes | None:
 
 
 def with_sizes(metadata: Metadata, sizes: Sizes | None, ome: Mapping[str, str] | None) -> Metadata:
-    """The resolution tags of such files are mostly about a screen, so they give way. `ome` is empty if damaged."""
-    if not ome and (sizes is None or (ome is not None and not sizes)):
+    """The resolution tags of such files are mostly about a screen, so they give way.
+
+    `ome` is empty if the XML is damaged, or lies in another file.
+    """
+    if not ome and (sizes is None or (ome is not None and not sizes and not metadata.density)):
         return replace(metadata, density=None, dropped=("pixel size",))
     sizes = (sizes or {}) | _ome(ome or {})
     x, y, z, time = (sizes.get(letter, (None, "")) for letter in "XYZT")

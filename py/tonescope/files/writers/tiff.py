@@ -8,7 +8,7 @@ import tifffile
 
 from ...core.pixels import Array, Image, alpha_of, color_of, depth_of, interleave, is_color, samples_of, with_alpha
 from ...core.units import PLAIN
-from ..metadata import MAX_SAMPLE_VALUE
+from ..metadata import MAX_SAMPLE_VALUE, Density, Metadata
 from ..metadata.axes import NAMED
 from ..picture import Picture
 from ..readers.tiff_metadata import imagej_description
@@ -20,11 +20,19 @@ class StackWriter:
     def __init__(self, file: BinaryIO, planes: int, *, as_floats: bool = False) -> None:
         self._tiff, self._planes, self._as_floats = tifffile.TiffWriter(file), planes, as_floats
         self._last: object = None
+        self._first: Metadata | None = None
         self._plain_description: str | None = None
 
     def add(self, picture: Picture) -> list[str]:
         """Gives notices of how the plane had to be stored."""
         image, notices = picture.pixels, []
+        first = self._first = self._first or picture.metadata
+        if first.is_calibrated and (density := _density_in(first, picture.metadata)) != first.density:
+            picture = replace(picture, metadata=replace(first, density=density))
+            notices.append(
+                "The planes differ in pixel size. Each page of the TIFF has its own, but ImageJ takes the first for "
+                "all. To measure lengths there, save the planes one by one."
+            )
         if self._as_floats or _needs_floats(picture):
             if alpha_of(image) is not None:
                 notices.append("The TIFF holds floats, so that the pixels without data can be NaN.")
@@ -56,7 +64,7 @@ class StackWriter:
             options["description"] = imagej_description(metadata, picture.scale, self._planes, len(pages))
             self._plain_description = imagej_description(metadata, picture.scale, 1)
         for page in pages:
-            form = page.shape, page.dtype
+            form = page.shape, page.dtype, metadata.is_calibrated and metadata.density
             is_alike = self._last in (None, form)
             if self._plain_description and not is_alike:
                 # With a count of images, ImageJ would read the rest as if they had the first one's size.
@@ -70,6 +78,16 @@ class StackWriter:
 
     def close(self) -> None:
         self._tiff.close()
+
+
+def _density_in(first: Metadata, own: Metadata) -> Density | None:
+    """A TIFF has one unit, which is its first plane's. 0 says that a plane's pixels have no known size in it."""
+    if (own.unit, own.unit_down) == (first.unit, first.unit_down) and own.density:
+        return own.density
+    if first.density and first.resolution and own.resolution:
+        factor = first.density[0] / first.resolution[0]
+        return own.resolution[0] * factor, own.resolution[1] * factor
+    return (0, 0) if first.density or own.density else None
 
 
 def _needs_floats(picture: Picture) -> bool:
