@@ -65,10 +65,11 @@ def _engine() -> Any:
 
 
 @cache
-def _compiled(module: bytes) -> Any:
+def _compiled(engine: Any, module: bytes) -> Any:
+    """Threads that make their first call at once may each get an engine, and a module runs only in its own."""
     import wasmtime
 
-    return wasmtime.Module(_workspace().engine, module)
+    return wasmtime.Module(engine, module)
 
 
 class _Workspace(threading.local):
@@ -86,7 +87,7 @@ class _Workspace(threading.local):
         if module not in self.functions:
             import wasmtime
 
-            instance = wasmtime.Instance(self.store, _compiled(module), [self.memory])
+            instance = wasmtime.Instance(self.store, _compiled(self.engine, module), [self.memory])
             self.functions[module] = instance.exports(self.store)["run"]
         return self.functions[module]
 

@@ -89,6 +89,13 @@ def in_a_new_python(setup):
 
 
 @on_the_desktop
+def test_threads_may_make_the_very_first_calls():
+    setup = "import tonescope as ts; from concurrent.futures import ThreadPoolExecutor as Pool"
+    calls = "[*Pool(8).map(lambda call: call([[1, 2, 3, 4]]), [ts.dither, ts.invert, ts.equalize, ts.stretch] * 2)]"
+    assert in_a_new_python(f"{setup}; {calls}") == ""
+
+
+@on_the_desktop
 def test_without_wasmtime_loops_run_as_python_with_one_warning():
     assert in_a_new_python("import sys; sys.modules['wasmtime'] = None").count("RuntimeWarning") == 1
 
