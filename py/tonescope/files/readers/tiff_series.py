@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, BinaryIO, NamedTuple
 
+import numpy as np
 import tifffile
 
 from ...core.errors import TonescopeError
@@ -150,14 +151,14 @@ def _members(
 
 
 def _series_in(file: BinaryIO, tiff: Any, ome_xml: str | None) -> list[Any]:
-    file.seek(0)
-    # Anew, and under a plain name, so that it looks for no other files: the page would not have them.
-    flags = {"is_ndtiff": False, "is_ndpi": tiff.tiff.is_ndpi or None} | ({} if ome_xml else {"is_ome": False})
-    flags |= {} if tiff.is_bigtiff else {"is_scanimage": False}
     if tiff.is_mmstack:
         places = tiff.micromanager_metadata["IndexMap"][:, :4]
-        if math.prod(int(last) + 1 for last in places.max(axis=0) - places.min(axis=0)) > MOST_DESCRIBED_PLANES:
+        if math.prod(int(last) + 1 for last in np.ptp(places, axis=0)) > MOST_DESCRIBED_PLANES:
             raise ValueError("its index is damaged")
+    flags = {"is_ndtiff": False, "is_ndpi": tiff.tiff.is_ndpi or None} | ({} if ome_xml else {"is_ome": False})
+    flags |= {} if tiff.is_bigtiff else {"is_scanimage": False}
+    # Anew, and under a plain name, so that it looks for no other files: the page would not have them.
+    file.seek(0)
     found = tifffile.TiffFile(file, name="series.tif", omexml=ome_xml, **flags).series  # type: ignore[arg-type]
     known = (series for series in found if series.kind not in ("generic", "uniform"))
     return [series for series in known if series.kind not in _SLIDES or series.name not in _BESIDE_A_SLIDE]
