@@ -18,6 +18,7 @@ from ..core.work import Work, as_part, finish
 from ..registry.color_parameters import listed_colors
 from ..registry.parameters import number_in
 from .formats import Encoded, Output, format_named
+from .metadata import Metadata
 from .metadata.profiles import profile_name, profile_space
 from .picture import Picture
 from .results import made_from
@@ -55,6 +56,9 @@ def encode(
     picture, assumed = made_from(like or (image if isinstance(image, Picture) else None), image)
     colors = None if palette is None else listed_colors(palette)
     output = Output(format_named(format), quality, indexed or colors is not None, colors, one_is_black, name)
+    if output.format != "tiff" and like is None and not isinstance(image, Picture):
+        # Only a TIFF holds the calibration that a result carries. Elsewhere it would become a resolution for print.
+        picture = replace(picture, metadata=Metadata())
     encoded = finish(encoding(replace(picture, profile=profile or picture.profile), output))
     return Encoded(encoded.data, assumed + encoded.notices)
 

@@ -121,6 +121,13 @@ def test_a_writer_takes_the_scale_of_the_image_and_the_rest_from_like():
     assert size == [0.25, 0.5]
 
 
+def test_only_a_tiff_gets_the_pixel_size_without_like():
+    mask = ts.dither(CT)
+    assert saved(mask)[1] == [0.25, 0.5]
+    for kind in ("png", "jpeg", "bmp"):
+        assert ts.encode(mask, format=kind) == ts.encode(np.asarray(mask), format=kind)
+
+
 def test_flatten_keeps_the_scale():
     assert_array_equal(saved(ts.flatten(CT))[0], RAMP - 1024.0)
 
