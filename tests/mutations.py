@@ -1,5 +1,6 @@
-"""How many small, random changes to the package its Python tests catch: `python tests/mutations.py SEED COUNT`.
+"""How many small, random changes to the package its Python tests catch: `python tests/mutations.py SEED COUNT [BASE]`.
 
+With BASE, a git revision, four fifths of the changes are made in the lines that were written since then.
 Each change is made in a copy, and meets the tests that run its line, the quickest first. mutmut does not fit, since it
 wraps functions whose source `wasm` must read; cosmic-ray would run the whole suite each time. It needs to fork.
 """
@@ -10,8 +11,10 @@ import importlib
 import json
 import os
 import random
+import re
 import shutil
 import signal
+import subprocess
 import sys
 import tempfile
 import time
@@ -72,6 +75,24 @@ def all_changes():
             if new := changed(node):
                 place = node.lineno, node.col_offset, node.end_lineno, node.end_col_offset
                 yield path.relative_to(ROOT).as_posix(), place, ast.unparse(node), new
+
+
+def lines_since(base):
+    """As (file, line)."""
+    difference = subprocess.check_output(["git", "diff", "--unified=0", base, "--", "py"], encoding="utf-8")
+    for part in difference.split("\n+++ b/")[1:]:
+        for start, count in re.findall(r"(?m)^@@ \S+ \+(\d+)(?:,(\d+))? @@", part):
+            yield from ((part.partition("\n")[0], int(start) + line) for line in range(int(count or 1)))
+
+
+def sample(seed, count, base):
+    changes, pick = list(all_changes()), random.Random(seed).sample
+    if base is None:
+        return pick(changes, count)
+    lines, new, old = set(lines_since(base)), [], []
+    for change in changes:
+        (new if (change[0], change[1][0]) in lines else old).append(change)
+    return pick(old, count // 5) + pick(new, count - count // 5)
 
 
 class Recorder:
@@ -193,7 +214,7 @@ def outcomes(changes, known):
             yield change, child.exitcode != 0
 
 
-def main(seed, count):
+def main(seed, count, base=None):
     os.chdir(ROOT)
     sources = [*ROOT.glob("py/**/*.py"), *ROOT.glob("tests/python/**/*.py")]
     if not LINES.exists() or LINES.stat().st_mtime < max(path.stat().st_mtime for path in sources):
@@ -204,7 +225,7 @@ def main(seed, count):
     known, started = json.loads(LINES.read_text()), time.monotonic()
     for name in ("numpy", "cv2", "pydicom", "tifffile", "wasmtime"):
         importlib.import_module(name)  # Once, and not in each child.
-    changes, caught = random.Random(seed).sample(list(all_changes()), count), 0
+    changes, caught = sample(int(seed), int(count), base), 0
     for (file, place, old, new), is_caught in outcomes(changes, known):
         caught += is_caught
         if not is_caught:
@@ -213,4 +234,4 @@ def main(seed, count):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])
