@@ -65,15 +65,6 @@ class Chain:
         changes = [self._changes.get(key) if step.enabled else None for step, key in zip(steps, keys, strict=True)]
         return frame, with_order_noted(steps, changes)
 
-    def in_levels(self, steps: Sequence[Step]) -> Work[list[Step]]:
-        """Each step in whole levels of what it is given."""
-        found = []
-        for index, step in enumerate(steps):
-            frame = (yield from self.full(steps[:index])).frame if step.set_on else None
-            with in_step(index):
-                found.append((yield from step.in_levels(frame)) if frame else step)
-        return found
-
     def full(self, steps: Sequence[Step]) -> Work[Stage]:
         keys = keys_of(steps)
         done = max(index for index, key in enumerate(keys) if key in self._full)

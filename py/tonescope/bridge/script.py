@@ -8,7 +8,7 @@ from ..core.work import Work
 from ..files.formats import EXTENSIONS
 from ..jobs.job import Job, overrides_of
 from ..jobs.stack import AS_STORED
-from ..recipes.step import Step, last_palette
+from ..recipes.step import Step, each_in_levels, last_palette
 from .images import OpenImage
 
 _INDEXED = ("png", "gif", "bmp", "pnm", "raw", "c")
@@ -38,7 +38,7 @@ def _settings(step: Step) -> dict[str, Any]:
 
 
 def _depends_on_picture(step: Step) -> bool:
-    """Whether it has any that would be fitted to another picture."""
+    """Whether it has any that would be restated on another picture."""
     kinds = step.operation.signature.parameters
     return bool(step.set_on) and any(
         kinds[name][0].depends_on_picture and value != kinds[name][1] for name, value in _settings(step).items()
@@ -82,7 +82,7 @@ def _calls(job: Job, source: OpenImage, target: str) -> Work[list[str]]:
     else:
         lines = ["import tonescope as ts", "", f"picture = ts.read({source.name!r})", "image = picture.pixels"]
         options.append("like=picture")
-    for step in (yield from source.chain.in_levels(job.recipe.steps)):
+    for step in (yield from each_in_levels(job.recipe.steps, source.chain.running)):
         arguments = [f"{name}={value!r}" for name, value in _settings(step).items()]
         lines += [f"image = ts.{step.op}({', '.join(['image', *arguments])})"] * step.enabled
     return [*lines, f"ts.write({', '.join([repr(target), 'image', *options])})"]

@@ -13,8 +13,8 @@ from ..jobs.paths import STANDARD, find_images
 from ..lab.checking.marks import Graded, graded_csv
 from ..lab.tasks import TASKS
 from ..registry.parameters import number_in
+from .commands import Commands
 from .options import RECIPE_HELP, add_table_forms, recipe_from
-from .parsing import Commands
 
 # A document cannot be judged, but it gets a row, so that no student is passed over in silence.
 _HANDED_IN = ("ipynb", "txt", "csv", "tsv", "out", "log", "pdf", "docx", "zip")

@@ -21,8 +21,8 @@ from ..ops.histogram import histogram
 from ..recipes.pool import PoolMembers
 from ..registry.parameters import number_in
 from ..text.reports import csv_text, histogram_csv, histogram_json
+from .commands import Commands
 from .options import add_images, add_region, add_table_forms
-from .parsing import Commands
 from .terminal import summary, table_text
 
 

@@ -8,10 +8,10 @@ from ..core.errors import TonescopeError
 from ..core.work import finish
 from ..files.reading import read
 from ..jobs.paths import images_in
-from ..lab.checking.marks import mark_of, marks_csv, unreadable
+from ..lab.checking.marks import marks_csv, unreadable
 from .checking import content_of
+from .commands import Commands
 from .options import RECIPE_HELP, add_table_forms, recipe_from
-from .parsing import Commands
 
 
 def add_commands(commands: Commands) -> None:
@@ -39,7 +39,7 @@ def _identify(options: argparse.Namespace) -> int:
             found = (
                 finish(judged(result, [original], asked)).judgement if asked.steps else finish(named(result, original))
             )
-            marks.append(mark_of(str(path), found))
+            marks.append(found.as_mark(str(path)))
         except TonescopeError as error:
             marks.append(unreadable(str(path), str(error)))
         if not (options.json or options.csv):

@@ -24,7 +24,7 @@ from ..registry.operations import Operation
 from ..registry.parameters import BooleanArray, Kind
 from ..registry.targets import target_of
 from ..text.target import read_target
-from .parsing import Commands
+from .commands import Commands
 from .running import add_batch_arguments, run_batch
 
 _LISTS = ("grid", "region", "points", "cuts")
@@ -101,9 +101,9 @@ def _colors(text: str, names: Sequence[str]) -> object:
 
 
 def _palette(text: str) -> object:
-    from ..ops.quantize import FITTED  # Slow to import, and only the operations that have a palette need it.
+    from ..ops.quantize import FOUND_PALETTES  # Slow to import, and only the operations that have a palette need it.
 
-    return _colors(text, [*PRESETS, *FITTED])
+    return _colors(text, [*PRESETS, *FOUND_PALETTES])
 
 
 def _target(text: str) -> object:

@@ -1,22 +1,15 @@
-"""Which commands there are, how `tonescope --help` lists them, and the parser for one or for all."""
+"""The parser for one command, or for all of them."""
 
 import argparse
 import re
-import textwrap
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 from .. import __version__
+from .commands import GROUPS, Commands
 
-# Under each heading of the help: the commands, each with the module whose `add_commands` declares it.
-# The operations follow these, under their families.
-GROUPS = {
-    "Measure images": {"histogram": "histogram", "measure": "reporting", "figure": "reporting"},
-    "Run a recipe of several steps": {"run": "running", "cube": "running"},
-    "Check students' results": {"check": "checking", "identify": "identifying"},
-}
 _MODULES = {name: module for group in GROUPS.values() for name, module in group.items()}
 _EXAMPLES = {
     "tonescope histogram photo.jpg": "Print the statistics, and draw the histogram.",
@@ -24,7 +17,6 @@ _EXAMPLES = {
     "tonescope clahe scans/ -o clear/ --tiles 4": "Change all images in a folder.",
     "tonescope threshold --help": "List the options of one command.",
 }
-_WIDTH, _NAME_WIDTH = 100, 24
 _LIST_FLAGS = {"--ignore", "--region"}
 """Besides those of the operations."""
 
@@ -34,35 +26,6 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(**options)
         # Before Python 3.14, it takes -1e-9 and -5,3 for flags.
         self._negative_number_matcher = re.compile(r"-(\.?\d|inf(inity)?$)", re.IGNORECASE)
-
-
-class Commands:
-    """Where a module declares its commands."""
-
-    def __init__(self, whole: argparse.ArgumentParser) -> None:
-        self._choices = whole.add_subparsers(
-            prog=whole.prog, required=True, metavar="COMMAND", help="one of those above"
-        )
-        self._summaries: dict[str, str] = {}
-        self._groups = {heading: [*names] for heading, names in GROUPS.items()}
-
-    def add_parser(
-        self, name: str, *, help: str, heading: str | None = None, **options: Any
-    ) -> argparse.ArgumentParser:
-        """`help` is one sentence for the list of commands. A command that is not in `GROUPS` needs a `heading`."""
-        self._summaries[name] = f"{help[0].upper()}{help[1:].removesuffix('.')}."
-        if heading:
-            self._groups.setdefault(heading, []).append(name)
-        return self._choices.add_parser(name, **{"description": self._summaries[name], **options})
-
-    def listing(self) -> str:
-        def entry(name: str) -> str:
-            start = f"  {name}".ljust(_NAME_WIDTH)
-            return textwrap.fill(
-                self._summaries[name], _WIDTH, initial_indent=start, subsequent_indent=" " * _NAME_WIDTH
-            )
-
-        return "\n\n".join("\n".join([f"{heading}:", *map(entry, names)]) for heading, names in self._groups.items())
 
 
 @cache

@@ -16,9 +16,11 @@ from ..jobs.job import Job, overrides_of
 from ..jobs.paths import STANDARD, check_outputs, images_in
 from ..jobs.saving import choosing
 from ..recipes.recipe import Recipe
-from ..reports.figure import FIGURE_FORMATS, Look, drawing_figure
+from ..reports.figure import FIGURE_FORMATS, drawing_figure
+from ..reports.inputs import Look
 from ..reports.measuring import joined, measuring_files
 from ..reports.table import for_excel, shown
+from .commands import Commands
 from .options import (
     RECIPE_HELP,
     add_images,
@@ -29,7 +31,6 @@ from .options import (
     job_from,
     with_flags,
 )
-from .parsing import Commands
 from .terminal import table_text
 
 

@@ -14,8 +14,8 @@ from ..jobs.job import Job, overrides_of
 from ..jobs.paths import STANDARD, check_outputs, find_images, make_folders, plan_routes
 from ..jobs.saving import choosing
 from ..recipes.cube import CUBE_SIZE
+from .commands import Commands
 from .options import RECIPE_HELP, add_images, files_among, is_link, job_from, recipe_from, with_flags
-from .parsing import Commands
 
 
 def add_commands(commands: Commands) -> None:

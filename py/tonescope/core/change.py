@@ -90,7 +90,7 @@ def counts_for(frame: Measurable, channels: str, scope: Scope) -> Work[Counts]:
     return counts.sum(axis=0, keepdims=True) if channels == "linked" else counts
 
 
-def fit(rule: Rule, counts: Counts) -> list[Transfer]:
+def transfers_by(rule: Rule, counts: Counts) -> list[Transfer]:
     """A transfer per histogram. Where nothing was counted, nothing changes."""
     return [rule(row) if row.any() else unchanged(len(row)) for row in counts]
 
@@ -98,7 +98,7 @@ def fit(rule: Rule, counts: Counts) -> list[Transfer]:
 def by_rule(frame: Measurable, rule: Rule, channels: str, scope: Scope) -> Plan:
     """The change that fits `rule` to the frame's histograms."""
     counts = yield from counts_for(frame, channels, scope)
-    return by_tables(frame, fit(rule, counts), channels, counts)
+    return by_tables(frame, transfers_by(rule, counts), channels, counts)
 
 
 def by_tables(frame: Measurable, transfers: list[Transfer], channels: str, counts: Counts | None = None) -> Change:

@@ -1,7 +1,6 @@
 """Floats, and signed or wide integers, as 16-bit levels with a scale."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from ..core.units import PLAIN, Scale
 from ..core.work import row_strips
 from .ignoring import Ignored, Values
 from .merging import Merged, merged_data
-from .metadata import Metadata
 from .picture import Details, Picture, ignoring
 
 
@@ -152,9 +150,7 @@ def from_values(
     missing = no_data(array, {}, details)
     color = mapped(array, missing, details)
     pixels = with_alpha(color[..., 0] if color.shape[2] == 1 else color, cleared(None, missing, color))
-    notices, facts = (
+    details.notices, details.facts = (
         [each.replace("The file", "The array") for each in said] for said in (details.notices, details.facts)
     )
-    picture = Picture(pixels, notices, "array", scale=details.scale, facts=facts, is_mapped=True)
-    picture = replace(picture, metadata=Metadata(has_no_data=details.has_no_data), to_ignore=details.to_ignore)
-    return ignoring(picture, details.ignored, details.ignored_pixels)
+    return ignoring(details.picture_of(pixels), details.ignored, details.ignored_pixels)

@@ -1,7 +1,7 @@
 """What reading a file gives, and the last steps that all formats share."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..core.pixels import Array, Image, alpha_of, color_of, depth_of, samples_of
 from ..core.units import PLAIN, Scale, meaning_of, value_text
 from .ignoring import NOTHING, Ignored
 from .metadata import Density, Metadata
-from .metadata.axes import Axes, fitting
+from .metadata.axes import Axes, valid_axes
 from .metadata.profiles import profile_name, profile_space
 
 T = TypeVar("T")
@@ -88,7 +88,7 @@ class Picture:
     @property
     def axes(self) -> Axes:
         """Of the planes, the slowest first: "channel", "slice" or "time", else "page" or "frame", and its length."""
-        return fitting(self.metadata.axes, self.planes) or fitting([("page", self.planes)], self.planes)
+        return valid_axes(self.metadata.axes, self.planes) or valid_axes([("page", self.planes)], self.planes)
 
 
 @dataclass
@@ -121,6 +121,11 @@ class Details:
     is_mapped: bool = False
     has_no_data: bool = False
     to_ignore: Mapping[str, float] = field(default_factory=dict)
+
+    def picture_of(self, pixels: Image) -> Picture:
+        """Make the picture. Each field that `Details` and `Picture` both have is handed over by its name."""
+        shared = {each.name: getattr(self, each.name) for each in fields(Picture) if hasattr(self, each.name)}
+        return Picture(pixels, **shared | {"metadata": replace(self.metadata, has_no_data=self.has_no_data)})
 
     def once(self, key: str, make: Callable[[], T]) -> T:
         if key not in self.kept:
@@ -186,22 +191,10 @@ def assemble(pixels: Image, details: Details, *, is_upright: bool = False) -> Pi
     metadata, planes, window = details.metadata, details.planes, details.window
     if details.orientation in (5, 6, 7, 8):
         metadata = metadata.moved(lambda density: density[::-1])
-    axes = fitting(metadata.axes, planes) or fitting([(details.axis, planes)], planes)
-    picture = Picture(
-        np.require(simplified(pixels if is_upright else upright(pixels, details.orientation)), requirements="W"),
-        details.notices,
-        details.format,
-        profile,
-        planes,
-        details.scale,
-        details.bits,
-        details.levels,
-        replace(metadata, axes=axes, has_no_data=details.has_no_data),
-        window if window and -np.inf < window[0] < window[1] < np.inf else None,
-        details.facts,
-        is_mapped=details.is_mapped,
-        to_ignore=details.to_ignore,
-    )
+    axes = valid_axes(metadata.axes, planes) or valid_axes([(details.axis, planes)], planes)
+    window = window if window and -np.inf < window[0] < window[1] < np.inf else None
+    pixels = np.require(simplified(pixels if is_upright else upright(pixels, details.orientation)), requirements="W")
+    picture = replace(details, profile=profile, metadata=replace(metadata, axes=axes), window=window).picture_of(pixels)
     found = details.ignored_pixels
     return ignoring(picture, details.ignored, None if found is None else upright(found, details.orientation))
 

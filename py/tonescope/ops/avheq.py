@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ..core.change import Change, Plan, Transfer, after, by_tables, counts_for, fit, unchanged
+from ..core.change import Change, Plan, Transfer, after, by_tables, counts_for, transfers_by, unchanged
 from ..core.frame import Frame
 from ..core.histograms.histogram import level_sum
 from ..core.measurable import Scope
@@ -43,10 +43,10 @@ def avheq(
     """
     scope = Scope(region, mask, levels)
     original = (yield from counts_for(image, "luma", scope))[0]
-    stretches = [transfer.table for transfer in fit(_balance, (yield from image.counts(scope)))]
+    stretches = [transfer.table for transfer in transfers_by(_balance, (yield from image.counts(scope)))]
     measuring = counts_for(image.mapped(stretches), "luma", scope)
     counts = yield from (image.remembered(("balanced", region, levels), measuring) if mask is None else measuring)
-    transfers = fit(lambda row: _with_sum(row, _averaged_ranks(row, strength), level_sum(original)), counts)
+    transfers = transfers_by(lambda row: _with_sum(row, _averaged_ranks(row, strength), level_sum(original)), counts)
     if not image.is_color:
         return by_tables(image, [Transfer(transfers[0].table[stretches[0]])], "luma")
     return Change(after(lambda frame: at_once(frame.mapped(stretches)), by_tables(image, transfers, "luma")).apply)

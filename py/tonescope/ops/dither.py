@@ -21,7 +21,7 @@ from ..methods.quantizing.palette import Palette
 from ..registry.operations import operation
 from ..registry.parameters import Choice, Levels, Mask, Number, Region, Switch
 from .quantize import (
-    FITTED,
+    FOUND_PALETTES,
     Colors,
     InkColors,
     MaximaHalfWindow,
@@ -48,7 +48,7 @@ ARITHMETICS = {"precise": "Precise", "truncate": "8-bit, truncated (C)", "floor"
     "Fewer levels",
     reach="surroundings",
     reduces_colors=True,
-    measures={"palette": FITTED},
+    measures={"palette": FOUND_PALETTES},
     freeze=with_found_palette("dither"),
     works_in_8_bits=True,
     keywords="dithering halftone 1-bit retro pixel art e-paper error diffusion ordered",
@@ -134,8 +134,8 @@ def dither(
 
 
 def moves(gamut: str, palette: object) -> bool:
-    """A palette that was fitted to the image spans it already, and compressing would only fade it."""
-    return gamut == "nearest" or (gamut == "compress" and palette not in FITTED)
+    """A palette that was found in the image spans it already, and compressing would only fade it."""
+    return gamut == "nearest" or (gamut == "compress" and palette not in FOUND_PALETTES)
 
 
 def in_reach(frame: Frame, chosen: Palette, gamut: str, palette: object, linear: bool) -> Work[Frame]:

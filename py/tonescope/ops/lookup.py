@@ -66,7 +66,7 @@ class Tables(Kind):
 
 
 def as_lookup(settings: Mapping[str, Any], change: Change) -> dict[str, Any]:
-    """Freezes a step that fits tables."""
+    """Freeze a step that works by tables, such as Equalize, as a lookup step that holds those tables."""
     rows = [each.table for each in change.transfers]
     tables = {"rows": rows, "scale": change.meaning.scale} if change.meaning else rows
     return {"op": "lookup", "tables": tables, "channels": settings["channels"], "levels": settings["levels"]}

@@ -81,14 +81,14 @@ def _reference_on(image: Measurable, levels: int, reference: Mapping[str, Any]) 
     They are if the image has room for them. Otherwise, as for an 8-bit photo and a CT, they keep their shares.
     """
     weights, scale, window = weights_of(reference), reference.get("scale"), reference.get("window")
-    given, fits = weights.shape[1], not weights[:, levels:].any()
+    given, has_room = weights.shape[1], not weights[:, levels:].any()
     if scale and min(given, levels) > 256:
-        own = levels if scale == PLAIN and fits else given
+        own = levels if scale == PLAIN and has_room else given
         return padded(weights, max(own, levels)), Meaning(own, scale, True, window=window)
     if scale and scale != PLAIN and given <= 256 and image.meaning.is_measured:
         finer = scale[0], scale[1] * (given - 1) / (levels - 1)
         return respread(weights, levels), Meaning(levels, finer, True, window=window)
-    return padded(weights, levels) if levels < 256 and fits else respread(weights, levels), None
+    return padded(weights, levels) if levels < 256 and has_room else respread(weights, levels), None
 
 
 def _narrowness(weights: Array, levels: int) -> str | None:

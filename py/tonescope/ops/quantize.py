@@ -29,7 +29,7 @@ PresetName = Literal[
 ]  # fmt: skip
 
 T = TypeVar("T")
-FITTED = ("maxima", "adaptive")
+FOUND_PALETTES = ("maxima", "adaptive")
 MAXIMA = {"palette": ["maxima"]}
 Colors = Annotated[
     int, Number("Colors", "How many colors to fit.", 1, MAX_COLORS, 1, slider=(2, 64), when={"palette": ["adaptive"]})
@@ -71,7 +71,7 @@ def palette_for(
     frame.checked_region(scope.region)
     if isinstance(frame, Frame):
         frame.slices_of(scope)  # A mask is checked even where it is not needed.
-    if palette not in FITTED:
+    if palette not in FOUND_PALETTES:
         return Palette.of_entries(palette)
     frame, scope = (yield from frame.in_8_bits(scope.levels)), Scope(scope.region, scope.mask)
     if palette == "maxima":
@@ -86,7 +86,7 @@ def palette_for(
         found = yield from frame.sampled_colors(scope)
         return MedianCut(*(thinned(*found, cell) if cell else found))
 
-    def fitted() -> Work[Palette]:
+    def adaptive() -> Work[Palette]:
         cut = yield from kept(("sample", cell), sample())
         keys, weights = cut.keys, cut.weights
         if 0 < len(keys) <= colors:  # The sample may have missed a small mark.
@@ -95,7 +95,7 @@ def palette_for(
                 return Palette.of_colors(colors_of_keys(every))
         return (yield from refined(cut.palette(colors), keys, weights, refine if len(keys) else 0))
 
-    return (yield from kept((palette, colors, refine), fitted()))
+    return (yield from kept((palette, colors, refine), adaptive()))
 
 
 def onto(
@@ -108,7 +108,7 @@ def onto(
     linear: bool = False,
 ) -> Change:
     """The change that lets `reduce` choose among the palette's colors, or among its inks."""
-    listed = found.colors if palette in FITTED else rgb_of(palette)
+    listed = found.colors if palette in FOUND_PALETTES else rgb_of(palette)
     inked = None if inks is None else rgb_of(inks)
     if inked is not None and (listed is None or len(inked) != len(listed)):
         count = "over 256" if listed is None else len(listed)
@@ -135,7 +135,7 @@ def with_found_palette(op: str) -> Freeze:
     def freeze(settings: Mapping[str, Any], change: Change) -> dict[str, Any]:
         if change.colors is None:
             raise TonescopeError("It found over 256 colors, which no fixed palette holds, so it cannot be frozen.")
-        gamut = {"gamut": "clip"} if settings.get("gamut") == "compress" else {}  # As it is for a fitted palette.
+        gamut = {"gamut": "clip"} if settings.get("gamut") == "compress" else {}  # As it is for a found palette.
         return {"op": op, **settings, **gamut, "palette": change.colors.tolist(), "region": None}
 
     return freeze
@@ -145,7 +145,7 @@ def with_found_palette(op: str) -> Freeze:
     "Quantize",
     "Fewer levels",
     reduces_colors=True,
-    measures={"palette": FITTED},
+    measures={"palette": FOUND_PALETTES},
     freeze=with_found_palette("quantize"),
     works_in_8_bits=True,
     keywords="posterize quantise indexed gif median cut k-means",

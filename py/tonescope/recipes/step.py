@@ -1,10 +1,10 @@
 """One step of a recipe, and running several on a frame."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..core.change import Change, Plan, after
 from ..core.errors import TonescopeError, brief, unknown_name
@@ -14,8 +14,8 @@ from ..core.placement import UNMOVED, Placement
 from ..core.units import Meaning
 from ..core.work import Work, as_part, at_once, finish
 from ..ops import OPERATIONS, Operation
-from ..registry.fitting import fitted, restated
 from ..registry.parameters import OtherImage, Switch, items_of, number_in
+from ..registry.restating import in_image_levels, restated
 from ..registry.set_on import IN_VALUES, SetOn
 
 _SWITCH = Switch("", "")
@@ -70,7 +70,7 @@ class Step:
             bare = replace(self, parameters={**self.parameters, "levels": meaning.levels}, set_on=None)
             change = yield from bare.plan(image.rescaled(meaning))
             return after(lambda frame: at_once(frame.rescaled(meaning)), change)
-        settings, notices = yield from fitted(self.operation.signature, self.parameters, self.set_on, image)
+        settings, notices = yield from in_image_levels(self.operation.signature, self.parameters, self.set_on, image)
         change = yield from self.operation.planning(image, settings)
         return replace(change, notices=(*notices, *change.notices))
 
@@ -86,7 +86,7 @@ class Step:
     def in_levels(self, image: Measurable) -> Work["Step"]:
         """The nearest step that has only whole levels of this image, and no `set_on`."""
         signature = self.operation.signature
-        settings, _ = yield from fitted(signature, self.parameters, self.set_on, image, is_exact=False)
+        settings, _ = yield from in_image_levels(signature, self.parameters, self.set_on, image, is_exact=False)
         return replace(self, parameters=settings, set_on=None)
 
     def _needed_meaning(self, frame: Frame) -> Meaning | None:
@@ -97,6 +97,10 @@ class Step:
         wanted = Meaning(set_on.levels, set_on.scale, set_on.is_in_values)
         is_alike = wanted.is_measured == frame.meaning.is_measured and (wanted.levels > 256) == (frame.depth > 256)
         return wanted if is_alike else None
+
+
+RunOnImage: TypeAlias = Callable[[Sequence[Step]], Work[tuple[Frame, list[Change | None]]]]
+"""`running`, for an image that the caller has chosen. The page passes one that remembers its earlier results."""
 
 
 def _set_on(given: object) -> SetOn | None:
@@ -165,14 +169,14 @@ def with_order_noted(steps: Sequence[Step], changes: Sequence[Change | None]) ->
     return noted
 
 
-def in_levels(steps: Sequence[Step], frame: Frame) -> Work[list[Step]]:
-    """Each step in whole levels of what it is given. Earlier steps are run only as far as that needs."""
-    found, last = list(steps), max((index for index, step in enumerate(steps) if step.set_on), default=-1)
-    for index, step in enumerate(steps[: last + 1]):
-        with in_step(index):
-            found[index] = yield from step.in_levels(frame)
-            if step.enabled and index < last:
-                frame, _ = yield from step.run(frame)
+def each_in_levels(steps: Sequence[Step], run: RunOnImage) -> Work[list[Step]]:
+    """Apply `Step.in_levels` to each step that has a `set_on`, with the image that the steps before it make."""
+    found = list(steps)
+    for index, step in enumerate(steps):
+        if step.set_on:
+            frame, _ = yield from run(steps[:index])
+            with in_step(index):
+                found[index] = yield from step.in_levels(frame)
     return found
 
 

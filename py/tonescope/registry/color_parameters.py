@@ -11,7 +11,7 @@ from ..core.limits import MAX_COLORS
 from ..core.pixels import Array
 from .parameters import Choice, Kind, items_of, number_in
 
-_FITTED = {"adaptive": "Fitted to the image", "maxima": "Histogram maxima"}
+_FOUND_PALETTES = {"adaptive": "Fitted to the image", "maxima": "Histogram maxima"}
 
 
 class PaletteChoice(Choice):
@@ -20,7 +20,7 @@ class PaletteChoice(Choice):
     control = "palette"
 
     def __init__(self, label: str, about: str) -> None:
-        super().__init__(label, about, {name: title for name, (title, _) in PRESETS.items()} | _FITTED)
+        super().__init__(label, about, {name: title for name, (title, _) in PRESETS.items()} | _FOUND_PALETTES)
         self.description["swatches"] = {name: colors for name, (_, colors) in PRESETS.items()}
 
     def check(self, name: str, value: object) -> Any:
@@ -76,6 +76,6 @@ def checked_entry(entry: object) -> str | int:
 def listed_colors(palette: object) -> Array:
     """A preset or a list, as rows of R, G, B."""
     checked = PaletteChoice("", "").check("palette", palette)
-    if checked in _FITTED:
+    if checked in _FOUND_PALETTES:
         raise TonescopeError(f"The palette {checked} is fitted to an image, so it has no fixed order. Give its colors.")
     return rgb_of(checked)

@@ -48,7 +48,7 @@ class Level(Number):
     def restated(self, value: float, restating: Restating) -> float:
         return restating.value(value, is_cut=self.is_cut)
 
-    def in_levels(self, value: float, meaning: Meaning, *, is_exact: bool) -> float:
+    def to_levels(self, value: float, meaning: Meaning, *, is_exact: bool) -> float:
         return _level(value, meaning, is_exact=is_exact, is_cut=self.is_cut)
 
 
@@ -80,7 +80,7 @@ class Distance(Number):
     def restated(self, value: float, restating: Restating) -> float:
         return restating.distance(value)
 
-    def in_levels(self, value: float, meaning: Meaning, *, is_exact: bool) -> float:
+    def to_levels(self, value: float, meaning: Meaning, *, is_exact: bool) -> float:
         return math.copysign(min(abs(value / meaning.scale[1]), _TOP), value)
 
 
@@ -104,7 +104,7 @@ class Cuts(Kind):
     def restated(self, value: Any, restating: Restating) -> tuple[float, ...]:
         return tuple(restating.value(each, is_cut=True) for each in value)
 
-    def in_levels(self, value: Any, meaning: Meaning, *, is_exact: bool) -> tuple[float, ...]:
+    def to_levels(self, value: Any, meaning: Meaning, *, is_exact: bool) -> tuple[float, ...]:
         return tuple(_level(each, meaning, is_exact=is_exact, is_cut=True) for each in value)
 
 
@@ -138,7 +138,7 @@ class Points(Kind):
         moved = [(restating.value(x), restating.output(y)) for x, y in value]
         return _apart(moved, abs(restating.new.scale[1]))
 
-    def in_levels(self, value: Any, meaning: Meaning, *, is_exact: bool) -> tuple[tuple[float, int], ...]:
+    def to_levels(self, value: Any, meaning: Meaning, *, is_exact: bool) -> tuple[tuple[float, int], ...]:
         return _apart([(_level(x, meaning, is_exact=is_exact), y) for x, y in value], 1)
 
 

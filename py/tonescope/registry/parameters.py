@@ -95,7 +95,7 @@ class Kind:
     def restated(self, value: Any, restating: Restating) -> Any:
         return value
 
-    def in_levels(self, value: Any, meaning: Meaning, *, is_exact: bool) -> Any:
+    def to_levels(self, value: Any, meaning: Meaning, *, is_exact: bool) -> Any:
         """From true values. If `is_exact`, a level may lie between the image's own, or beyond them."""
         return value
 

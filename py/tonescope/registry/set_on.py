@@ -84,6 +84,11 @@ class Restating:
         return self.old.levels is None or (self.old.is_in_values and self.new.is_in_values)
 
     @property
+    def becomes_deep(self) -> bool:
+        """Whether the settings were made on 8 bits or fewer, and the new picture has more."""
+        return bool(self.old.levels and self.new.levels and self.old.levels <= 256 < self.new.levels)
+
+    @property
     def _growth(self) -> float:
         return (self.new.levels - 1) / (self.old.levels - 1) if self.old.levels and self.new.levels else 1
 

@@ -1,9 +1,9 @@
 """A figure for a report: the original, the result and their histograms."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from ..core.arrays import frame_of
 from ..core.change import Change
@@ -14,26 +14,14 @@ from ..files.ignoring import Values
 from ..jobs.job import Job, overrides_of
 from ..jobs.saving import Chosen, choosing, pooled_over
 from ..recipes.recipe import Recipe
-from ..recipes.step import Step, notices_of, running
+from ..recipes.step import RunOnImage, Step, notices_of, running
 from ..registry.parameters import checked_box, number_in
-from .inputs import Given, Steps, is_path, job_of, stack_of
+from .inputs import Given, Look, Steps, is_path, job_of, stack_of
 
 if TYPE_CHECKING:
     from ..core.figures.sheet import Sheet
 
 FIGURE_FORMATS = ("svg", "pdf", "png")
-Run = Callable[[Sequence[Step]], Work[tuple[Frame, list[Change | None]]]]
-
-
-class Look(NamedTuple):
-    """The options of `figure`."""
-
-    pictures: bool = True
-    bins: int | None = None
-    shares: bool = False
-    cumulative: bool = False
-    log: bool = False
-    region: Box | None = None
 
 
 def figure(
@@ -109,7 +97,7 @@ def drawing_figure(
     job: Job,
     look: Look,
     other: tuple[str, Frame] | None,
-    known: tuple[Frame, Run] | None = None,
+    known: tuple[Frame, RunOnImage] | None = None,
 ) -> Work[tuple["Sheet", list[str]]]:
     """And notices. `known` is the chosen picture's frame with a way to run steps on it, if the caller has those."""
     from .panels import Subject, draw_panels  # Only now, as it imports matplotlib.

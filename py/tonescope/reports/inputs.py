@@ -3,9 +3,10 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..core.pixels import ImageLike
+from ..core.placement import Box
 from ..files.picture import Picture
 from ..files.reading import Planes, Source
 from ..files.results import made_from
@@ -15,6 +16,17 @@ from ..recipes.recipe import Recipe
 
 Given: TypeAlias = Source | Picture | ImageLike
 Steps: TypeAlias = Recipe | Job | str | Iterable[Mapping[str, Any]] | None
+
+
+class Look(NamedTuple):
+    """The options of `figure`."""
+
+    pictures: bool = True
+    bins: int | None = None
+    shares: bool = False
+    cumulative: bool = False
+    log: bool = False
+    region: Box | None = None
 
 
 def job_of(steps: Steps, **settings: Any) -> Job:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,9 +25,7 @@ from ..files.metadata import Metadata
 from ..recipes.step import Step
 from .classes import final_classes
 from .curves import Curves, curves_of
-
-if TYPE_CHECKING:
-    from .figure import Look
+from .inputs import Look
 
 _MARK = "#e69f00"
 _WIDTH, _HISTOGRAM_HEIGHT, _TALLEST_PICTURE = 7, 2.35, 3.0
@@ -45,7 +43,7 @@ class Subject(NamedTuple):
     metadata: Metadata
 
 
-def draw_panels(subject: Subject, look: "Look", other: tuple[str, Frame] | None) -> Work[Sheet]:
+def draw_panels(subject: Subject, look: Look, other: tuple[str, Frame] | None) -> Work[Sheet]:
     done = ", ".join(step.operation.title for step in subject.steps if step.enabled)
     frames = [subject.original, subject.result][: 1 + bool(done)]
     sheet, pictures, histograms = _laid_out(frames, has_pictures=look.pictures)
@@ -79,7 +77,7 @@ def draw_panels(subject: Subject, look: "Look", other: tuple[str, Frame] | None)
 
 
 def _draw_histogram(
-    axes: Axes, frame: Frame, look: "Look", other: tuple[str, Frame] | None, *, is_gray: bool
+    axes: Axes, frame: Frame, look: Look, other: tuple[str, Frame] | None, *, is_gray: bool
 ) -> Work[Legend]:
     heights = Heights(look.bins, look.shares, look.cumulative, look.log)
     if other is None:

@@ -58,7 +58,7 @@ def stored_quads(target: Function, buffer: Buffer, start: object, quads: list[ob
         computing, four = target.kept(Code(QUAD, exactly(QUAD, each)))
         truncating, truncated = target.kept(Code(QUAD, four.instructions + wasm.TRUNCATE_LANES))
         lanes = target.lanes(four) if target.is_checked else []
-        code += computing + truncating + b"".join(target.kept(target.fitting(buffer, lane))[0] for lane in lanes)
+        code += computing + truncating + b"".join(target.kept(target.range_checked(buffer, lane))[0] for lane in lanes)
         wholes.append(truncated.instructions)
     for first in range(0, size, _VECTOR_BYTES):
         gathered = wholes[0]

@@ -218,7 +218,7 @@ class Function:
         code, address = self.kept(Code(BOOL, _address(buffer, first)))
         return setup + code, address
 
-    def fitting(self, buffer: Buffer, value: object) -> object:
+    def range_checked(self, buffer: Buffer, value: object) -> object:
         """The value, checked against the buffer's type if everything is checked."""
         if self.is_checked and wasm.ITEMS[buffer.dtype][0] == INT:
             limits = np.iinfo(buffer.dtype)
@@ -256,7 +256,7 @@ class Function:
     def store(self, buffer: Buffer, index: object, value: object) -> bytes:
         kind, _, store = wasm.ITEMS[buffer.dtype]
         self.written.add(buffer.origin)
-        setup, settled = self.kept(self.fitting(buffer, value))  # Python computes the value before the index.
+        setup, settled = self.kept(self.range_checked(buffer, value))  # Python computes the value before the index.
         address, offset = self._access(buffer, index)
         return setup + address + exactly(kind, settled) + store + offset
 

@@ -19,7 +19,7 @@ from tonescope.bridge import Session
 from tonescope.cli import main
 from tonescope.core.arrays import frame_of
 from tonescope.core.work import finish
-from tonescope.recipes.step import in_levels
+from tonescope.recipes.step import each_in_levels, running
 
 ON_8_BITS = {"levels": 256}
 HOUNSFIELD = np.int16([[-1000, -160, -159, 40, 239, 240, 1000]])
@@ -382,11 +382,12 @@ def test_a_flat_result_in_8_bits_comes_with_its_remedy():
     assert "flat" not in " ".join(ts.encode(ts.stretch(ct), format="jpeg").notices)
 
 
-def test_steps_in_whole_levels_are_fitted_to_what_each_is_given():
+def test_steps_in_whole_levels_follow_what_each_is_given():
     frame = frame_of(ts.from_values([[0.0, 40.0]]))
     cut = {"op": "threshold", "method": "manual", "set_on": "values"}
     steps = [{"op": "dither", "enabled": False}, cut | {"level": 50}, {"op": "dither"}, cut | {"level": 9}]
-    assert [step.parameters.get("level") for step in finish(in_levels(ts.Recipe(steps).steps, frame))] == [
+    found = finish(each_in_levels(ts.Recipe(steps).steps, lambda earlier: running(earlier, frame)))
+    assert [step.parameters.get("level") for step in found] == [
         None,
         65535,
         None,

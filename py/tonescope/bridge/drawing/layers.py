@@ -66,7 +66,7 @@ def _layer(frame: Frame, slices: tuple[slice, slice], rgba: Array, screen: Scree
     return {"width": rgba.shape[1], "height": rgba.shape[0], "portion": portion, "rgba": rgba, "screen": screen}
 
 
-def _fitted(slices: tuple[slice, slice], scale: float) -> tuple[int, int]:
+def _scaled_size(slices: tuple[slice, slice], scale: float) -> tuple[int, int]:
     """Halves round up, as in the page, which would otherwise ask for the picture again."""
     height, width = (max(1, math.floor((side.stop - side.start) * min(scale, 1) + 0.5)) for side in slices)
     return width, height
@@ -90,7 +90,7 @@ def drawing(
             return part
         return with_alpha(look_up(color_of(part), table), None if alpha is None else to_8_bits(alpha))
 
-    source, target = _fitted(slices, 1), _fitted(slices, scale)
+    source, target = _scaled_size(slices, 1), _scaled_size(slices, scale)
     pixels = read(slice(0, source[1])) if source == target else (yield from thumbnail(read, source, target))
     rgba = np.frombuffer(Pillow.fromarray(pixels).convert("RGBA").tobytes(), np.uint8).reshape(*pixels.shape[:2], 4)
     if colors.colorimetry:
@@ -102,7 +102,7 @@ def _sampled(frame: Frame, scale: float, portion: Portion) -> tuple[tuple[slice,
     slices = _slices(frame, portion)
     rows, columns = (
         side.start + (2 * np.arange(few, dtype=np.int64) + 1) * (side.stop - side.start) // (2 * few)
-        for side, few in zip(slices, _fitted(slices, scale)[::-1], strict=True)
+        for side, few in zip(slices, _scaled_size(slices, scale)[::-1], strict=True)
     )
     return slices, frame.read(rows, columns)
 

@@ -103,7 +103,8 @@ def figure(
     format: Literal["svg", "pdf", "png", "preview"],
 ) -> Work[SavedFile]:
     """A preview is a PNG for the screen. `other` is a second image, to compare with."""
-    from ...reports.figure import Look, drawing_figure
+    from ...reports.figure import drawing_figure
+    from ...reports.inputs import Look
 
     source, job, kind = images[image], Job.from_link(link), "png" if format == "preview" else format
     second = None if other is None else (images[other].name, images[other].chain.source)

@@ -14,7 +14,7 @@ NAMED = ("channel", "slice", "time")
 """In ImageJ's order, the fastest first. Where nothing is known, an axis is a "page" or a "frame"."""
 
 
-def fitting(axes: Iterable[tuple[str, int]], planes: int) -> Axes:
+def valid_axes(axes: Iterable[tuple[str, int]], planes: int) -> Axes:
     """Without lengths of 1, and with neighbors of one name joined. Empty unless they describe so many planes."""
     runs = groupby((axis for axis in axes if axis[1] > 1), lambda axis: axis[0])
     joined = tuple((name, math.prod(length for _, length in run)) for name, run in runs)
@@ -26,7 +26,7 @@ def axes_of_places(places: Mapping[str, Sequence[Hashable]]) -> Axes:
     steps = {name: list(dict.fromkeys(along)) for name, along in places.items()}
     for order in permutations(places):
         found = list(zip(*(places[name] for name in order), strict=True))
-        axes = fitting(((name, len(steps[name])) for name in order), len(found))
+        axes = valid_axes(((name, len(steps[name])) for name in order), len(found))
         if axes and found == list(product(*(steps[name] for name in order))):
             return axes
     return ()

@@ -20,7 +20,7 @@ from ..metadata import (
     from_tags,
     spacings_of,
 )
-from ..metadata.axes import as_hyperstack, fitting
+from ..metadata.axes import as_hyperstack, valid_axes
 from ..picture import Details
 from .tiff_sizes import instruments_sizes, with_sizes
 
@@ -128,7 +128,7 @@ def imagej_description(metadata: Metadata, scale: Scale, planes: int, colors: in
     """
     entries: dict[str, object] = {"ImageJ": "1.11a"}
     if planes * colors > 1:
-        axes = as_hyperstack(fitting(metadata.axes, planes) or fitting([("page", planes)], planes))
+        axes = as_hyperstack(valid_axes(metadata.axes, planes) or valid_axes([("page", planes)], planes))
         axes += [("channel", colors)] * (colors > 1)
         entries["images"] = planes * colors
         for axis, name in IMAGEJ_LENGTHS.items():

@@ -1,12 +1,9 @@
 """A class's results as a table."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Literal, TypedDict
+from typing import Literal, TypedDict
 
 from ...text.reports import csv_text
-
-if TYPE_CHECKING:
-    from .verdict import Judgement
 
 Standing = Literal["right", "convention", "wrong", "unsure"]
 
@@ -18,16 +15,6 @@ class Mark(TypedDict):
     family: str
     differing_pixels: int | None
     explanation: str
-
-
-def mark_of(file: str, found: "Judgement") -> Mark:
-    return Mark(
-        file=file,
-        verdict=found.standing or "",
-        family=found.best.family,
-        differing_pixels=found.difference.pixels,
-        explanation=found.sentence,
-    )
 
 
 def unreadable(file: str, reason: str) -> Mark:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...core.frame import Frame
 from ...core.pixels import Image, color_of, simplified
 from ...core.work import Work, as_part, finish
 from ...recipes.recipe import Recipe
-from ...recipes.step import Step, in_levels, running
+from ...recipes.step import Step, each_in_levels, running
 from .bands import EXACT, mixes_channels, pixels_of
 from .candidate import JPEG, Candidate
 from .difference import WHOLE, Difference, Window, difference, inside
@@ -20,7 +21,7 @@ from .families import family_of, parameters_of
 from .identify import identifying
 from .idle_steps import idle_steps
 from .jpeg_slips import slip_under_jpeg
-from .marks import Standing
+from .marks import Mark, Standing
 from .pairings import Pairing, as_saved
 from .tables.variants import SAME_EQUALIZATION
 from .trial import Input, inputs_of, try_ways
@@ -62,6 +63,15 @@ class Judgement(NamedTuple):
     def is_explained(self) -> bool:
         """Whether a known program gives the result, so that the judgement does not rest on a broken rule alone."""
         return self.passes or (self.standing != "unsure" and self.best.family != "unknown" and self.best._reproduces)
+
+    def as_mark(self, file: str) -> Mark:
+        return Mark(
+            file=file,
+            verdict=self.standing or "",
+            family=self.best.family,
+            differing_pixels=self.difference.pixels,
+            explanation=self.sentence,
+        )
 
 
 def checking(original: Frame, result: Image, level_count: int | None, recipe: Recipe | None) -> Work[Judgement]:
@@ -109,7 +119,7 @@ def judging(
     """`asking` says what was asked, if not the steps themselves. Outside `seen`, the result is only filled in."""
     _check_levels(result, level_count)
     expected, shown = pixels_of(finish(running(steps, frame))[0]), simplified(color_of(result))
-    original, steps = frame.base, finish(in_levels(steps, frame))
+    original, steps = frame.base, finish(each_in_levels(steps, partial(running, frame=frame)))
     recipe, last, (family, noun) = Recipe(steps), steps[-1], family_of(steps[-1])
     if expected.shape[:2] != result.shape[:2]:
         sizes = [f"{image.shape[1]}×{image.shape[0]}" for image in (expected, result)]

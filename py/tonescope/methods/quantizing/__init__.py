@@ -1,1 +1,1 @@
-"""Palettes: fitting one, and finding its nearest color."""
+"""Palettes: finding one for an image, and finding its nearest color."""

@@ -1,4 +1,4 @@
-"""Improving a fitted palette."""
+"""Improving a palette that was found in an image."""
 
 import numpy as np
 

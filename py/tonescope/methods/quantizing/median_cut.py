@@ -1,4 +1,4 @@
-"""Fitting a palette to an image."""
+"""Finding a palette for an image, by median cut."""
 
 import numpy as np
 
