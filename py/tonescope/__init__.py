@@ -78,6 +78,10 @@ else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         home = next((module for module, names in _HOMES.items() if name in names), f"ops.{name}")
         globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+        if home.startswith("ops."):
+            from .registry.describing import document
+
+            document(globals()[name])
         return globals()[name]
 
     def __dir__() -> list[str]:

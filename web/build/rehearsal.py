@@ -23,7 +23,7 @@ def main_job() -> None:
     for kind in ("png", "jpeg"):
         ts.read(ts.encode(picture, format=kind).data)
     session = tonescope.bridge.Session().requests
-    session.run_code(code="process = np.copy", shape=[1, 1], dtype="uint8", data=b"a")
+    session.run_code(code="process = ts.invert", shape=[1, 1], dtype="uint8", data=b"a")
 
 
 def every_other_job() -> None:

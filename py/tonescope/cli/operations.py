@@ -1,7 +1,6 @@
 """A command for each operation, with its flags and help from the registry."""
 
 import argparse
-import inspect
 import json
 import os
 import re
@@ -19,7 +18,7 @@ from ..jobs.job import Job
 from ..ops import OPERATIONS
 from ..recipes.recipe import Recipe
 from ..recipes.step import Step
-from ..registry.describing import help_of, values_of
+from ..registry.describing import help_of, introduction_of, values_of
 from ..registry.operations import Operation
 from ..registry.parameters import BooleanArray, Kind
 from ..registry.targets import target_of
@@ -61,7 +60,7 @@ def add_commands(commands: Commands, only: str | None = None) -> None:
             _flag(operation.name),
             help=operation.explanation.partition(". ")[0],
             heading=f"Change images ({operation.family.lower()})",
-            description=inspect.cleandoc(operation.plan.__doc__ or "").partition(">>>")[0],
+            description=introduction_of(operation.plan.__doc__ or ""),
             usage="%(prog)s IMAGE ... -o FILE_OR_FOLDER [options]",
         )
         command.set_defaults(command=partial(_run, operation))

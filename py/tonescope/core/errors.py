@@ -4,11 +4,36 @@ from collections.abc import Iterable
 
 
 class TonescopeError(ValueError):
-    """Bad input. The message names the cause and the remedy."""
+    """Raised for bad input, such as a damaged file or a misspelled setting.
+
+    The message names the cause and the way out, and can be shown to a person as it is. This is a kind of `ValueError`.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> try:
+    ...     ts.rotate([[1, 2]], degrees=45)
+    ... except ts.TonescopeError as error:
+    ...     print(error)
+    degrees must be a multiple of 90, not 45.
+    """
 
 
 class TonescopeWarning(UserWarning):
-    """A result that follows its definition, but is probably not what was wanted."""
+    """Warns of a result that follows its definition, but is probably not what was wanted.
+
+    The page shows the same words as a notice. Python's `warnings` module can silence them, or turn them into errors.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", ts.TonescopeWarning)
+    ...     result = ts.clahe([[0, 40000]])
+    >>> print(caught[0].message)
+    A tile has fewer pixels than the 65,536 levels, so OpenCV's rule distorts the tones. Set bins=256.
+    """
 
 
 def brief(value: object) -> str:

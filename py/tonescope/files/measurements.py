@@ -1,5 +1,7 @@
 """Floats, and signed or wide integers, as 16-bit levels with a scale."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np
@@ -119,11 +121,12 @@ def from_values(
 
     Returns
     -------
-    Picture
+    picture : Picture
         Its `scale` says which value each level stands for. Its `notices` warn if outliers crowd out the rest.
 
     Examples
     --------
+    >>> import tonescope as ts
     >>> picture = ts.from_values([[0.0, 0.25, 1.0]])
     >>> picture.pixels.tolist()
     [[0, 16384, 65535]]

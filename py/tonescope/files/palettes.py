@@ -1,5 +1,7 @@
 """A palette from text, or from an image of swatches."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ..core.colors.presets import hex_of
@@ -14,9 +16,27 @@ from .sniffing import sniff
 
 
 def read_palette(text: str | bytes) -> list[str | int]:
-    """Read hex colors, names, gray levels or triples of R, G, B; or a file of GIMP, Paint.NET or JASC.
+    """Read a palette that a person has typed or saved, for `quantize` or `dither`.
 
-    An image of swatches serves too. A flat list of numbers is read as gray levels.
+    Parameters
+    ----------
+    text : str or bytes
+        The text itself, or the content of a file, but not a path. It may list hex colors, color names, or triples of R,
+        G and B. A flat list of numbers is read as gray levels. Palette files of GIMP, Paint.NET and JASC are read too,
+        and so is an image of swatches.
+
+    Returns
+    -------
+    palette : list
+        The colors in their order, each as "#rrggbb" or as a gray level.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> ts.read_palette("black, #f00, white")
+    ['#000000', '#ff0000', '#ffffff']
+    >>> ts.read_palette("0 85 170 255")
+    [0, 85, 170, 255]
     """
     return (
         _swatches(read(text, name="The palette").pixels)

@@ -1,5 +1,7 @@
 """What reading a file gives, and the last steps that all formats share."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
@@ -22,32 +24,69 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Picture:
+    """An image together with what its file says about it. `read` and `from_values` make one.
+
+    Give the picture itself to an operation, and not its `pixels`, so that its depth and its true values go along. In a
+    notebook, a picture draws itself. It cannot be changed, but `dataclasses.replace` makes a changed copy.
+
+    Attributes
+    ----------
+    pixels : ndarray of uint8 or uint16
+        The image, turned upright. Its shape is (H, W) for gray, (H, W, 2) for gray with alpha, (H, W, 3) for RGB, or
+        (H, W, 4) for RGBA.
+    notices : list of str
+        What a person should know about how the file was read.
+    format : str
+        The kind of file, such as "PNG" or "DICOM".
+    profile : bytes or None
+        The ICC color profile. It is carried along for saving, and changes no value.
+    planes : int
+        How many pages, frames, slices or channels the file has. The picture is one of them.
+    scale : (float, float)
+        An offset and a slope: level g stands for the true value offset + slope·g. A photo has (0, 1), and a CT may have
+        (−1024, 1).
+    bits : int
+        The depth that the file declares, such as 8, 12 or 32.
+    levels : int or None
+        The number of levels, if the depth leaves some of the 16 bits unused: 4,096 for a 12-bit file.
+    metadata : Metadata
+        What `write` keeps when it is given this picture as `like`, such as the pixel size and the date.
+    window : (float, float) or None
+        The true values that the file asks to be shown as black and as white, the lower first.
+    facts : list of str
+        Those of the `notices` that only inform, and tell of nothing lost or changed.
+    is_mapped : bool
+        Whether the levels were rounded from floats, or from signed or wide integers.
+    has_new_levels : bool
+        Whether a step such as Stretch made the levels, so that they are no longer measurements.
+    to_ignore : dict
+        If outliers have left the real data with few levels, this has the `ignore_below` or `ignore_above` that would
+        leave them out. Use it as in `read(path, **picture.to_ignore)`.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> picture = ts.read(b"P2 3 1 4095  0 700 4095")
+    >>> picture
+    <Picture: 3×1, 12-bit gray, Netpbm>
+    >>> picture.pixels.tolist(), picture.levels
+    ([[0, 700, 4095]], 4096)
+    """
+
     pixels: Image
-    """Upright, with the values that the file stores."""
     notices: list[str]
-    """What a person should know about how the file was read."""
     format: str
     profile: bytes | None = None
-    """The ICC profile. It is carried along, and changes no value."""
     planes: int = 1
-    """How many the file has: pages, frames, slices or channels."""
     scale: Scale = PLAIN
-    """Offset and slope: level g stands for offset + slope·g."""
     bits: int = 0
-    """The depth that the file declares."""
     levels: int | None = None
-    """Where that depth leaves most of the 16 bits unused: the number of levels, for an operation's `levels`."""
     metadata: Metadata = field(default_factory=Metadata)
     window: tuple[float, float] | None = None
-    """The true values between which the file asks to be shown, the lower first."""
     facts: list[str] = field(default_factory=list)
-    """Those of the notices that tell of nothing lost or changed."""
     is_mapped: bool = False
-    """Whether the levels are rounded from floats, or from signed or wide integers."""
     has_new_levels: bool = False
-    """Whether a step such as Stretch made the levels, so that they are shares of the range and no measurements."""
     to_ignore: Mapping[str, float] = field(default_factory=dict)
-    """If outliers left the rest with few levels: the `ignore_below` or `ignore_above` that would leave them out."""
 
     def __post_init__(self) -> None:
         if not self.bits:
@@ -57,7 +96,7 @@ class Picture:
 
     @property
     def _origin(self) -> Origin | None:
-        """What results made from it carry along. An ordinary photo without a resolution has nothing."""
+        """What the results of operations inherit from this picture. It is None for a photo without a resolution."""
         depth, metadata = depth_of(self.pixels), self.metadata
         meaning = meaning_of(self, depth)
         carried = metadata if metadata.density or metadata.is_calibrated or metadata.has_no_data else None
@@ -82,27 +121,35 @@ class Picture:
 
     @property
     def resolution(self) -> Density | None:
-        """Across and down, in dots per inch."""
+        """The dots per inch across and down, or None if the file does not say."""
         return self.metadata.resolution
 
     @property
     def axes(self) -> Axes:
-        """Of the planes, the slowest first: "channel", "slice" or "time", else "page" or "frame", and its length."""
+        """How the planes are laid out, as pairs of a name and a length, such as (("slice", 5), ("channel", 2)).
+
+        The last axis changes fastest from one plane to the next. The names are "channel", "slice" and "time", or "page"
+        or "frame" if the file does not say which. A file of one plane has no axes.
+        """
         return valid_axes(self.metadata.axes, self.planes) or valid_axes([("page", self.planes)], self.planes)
 
 
 @dataclass
 class Details:
-    """What a reader is asked for, and all that it learns besides the pixels."""
+    """What a reader is asked for, and all that it learns about a file besides the pixels.
+
+    A `Picture` cannot be changed, so the readers fill in this draft of one. A field that has the name of one of
+    `Picture`'s is explained there, and `picture_of` hands it over.
+    """
 
     name: str
     format: str
     plane: int | None = None
-    """None is the first, with a notice if there are more."""
+    """The plane to read. None means the first, with a notice if the file has more."""
     span: tuple[float, float] | None = None
     """The true values that become 0 and 65535, if they must be mapped. A reader fills it in if it is not given."""
     kept: dict[str, Any] = field(default_factory=dict)
-    """Lasts from one plane of a file to the next."""
+    """What need not be worked out again for the file's next plane, such as a TIFF's list of pages. See `once`."""
     notices: list[str] = field(default_factory=list)
     profile: bytes | None = None
     orientation: int = 1
@@ -114,10 +161,10 @@ class Details:
     window: tuple[float, float] | None = None
     facts: list[str] = field(default_factory=list)
     axis: str = "page"
-    """What the planes are, if `metadata` does not say."""
+    """What the planes are called if `metadata` does not say: "page" or "frame"."""
     ignored: Ignored = NOTHING
     ignored_pixels: Array | None = None
-    """Found before the values were mapped to 16 bits, if they had to be."""
+    """Which pixels are ignored, if values were mapped to 16 bits. The rounded levels can no longer tell that."""
     is_mapped: bool = False
     has_no_data: bool = False
     to_ignore: Mapping[str, float] = field(default_factory=dict)
@@ -134,7 +181,9 @@ class Details:
         return made
 
     def choose(self, count: int, what: str) -> int:
-        """The plane to read, of so many pages, frames or the like."""
+        """Note that the file has `count` planes, each called `what`, such as "page". Give the number of the one to
+        read.
+        """
         self.planes, self.axis = min(count, MAX_PLANES), "frame" if what == "frame" else "page"
         if count > MAX_PLANES:
             self.notices.append(f"The file has over {MAX_PLANES:,} {what}s, which is the limit. The rest are left out.")
@@ -149,11 +198,11 @@ class Details:
             raise TonescopeError(f"{self.name} has {has}, so there is no plane {self.plane}.")
 
     def declare(self, bits: int) -> None:
-        """For values that are kept as they are stored."""
+        """Note the depth of values that are kept as they are stored. A 12-bit file then has 4,096 levels."""
         self.bits, self.levels = bits, 1 << bits if 8 < bits < 16 else None
 
     def note_fact(self, notice: str) -> None:
-        """A notice that tells of nothing lost or changed."""
+        """Add a notice that only informs, such as the name of a color profile. The page shows no warning for it."""
         self.notices.append(notice)
         self.facts.append(notice)
 
@@ -182,6 +231,7 @@ def upright(pixels: Image, orientation: int) -> Image:
 
 
 def assemble(pixels: Image, details: Details, *, is_upright: bool = False) -> Picture:
+    """Take the last steps that all formats share: turn the pixels upright, drop what is invalid, and ignore values."""
     details.check_plane()
     if details.format in ("AVIF", "HEIC") and pixels.dtype == np.uint8:
         details.note_lost_depth()
@@ -200,7 +250,7 @@ def assemble(pixels: Image, details: Details, *, is_upright: bool = False) -> Pi
 
 
 def ignoring(picture: Picture, ignored: Ignored, found: Array | None = None) -> Picture:
-    """With the ignored pixels made transparent, so that nothing counts them. `found` are those pixels, if known."""
+    """Make the ignored pixels transparent, so that nothing counts them. `found` marks them, if that is known."""
     if not ignored:
         return picture
     color, alpha = color_of(picture.pixels), alpha_of(picture.pixels)

@@ -1,5 +1,7 @@
 """Opening an image file with its true values."""
 
+from __future__ import annotations
+
 import io
 import os
 from collections.abc import Callable
@@ -68,28 +70,35 @@ def read(
 ) -> Picture:
     """Read an image file, with the values that it stores and what it says about them.
 
+    It reads PNG, JPEG, JPEG 2000, TIFF, DICOM, GIF, WebP, BMP, Netpbm and AVIF. HEIC needs the extra `heic`, and some
+    compressed DICOM and TIFF files need the extra `codecs`.
+
     Parameters
     ----------
     source : path, bytes or binary file
-        Its format is told by its content, never by its name.
+        The file. Its format is told by its content, never by its name.
     name : str, optional
         What error messages call the file.
     plane : int, optional
-        Which page, frame, slice or channel of a stack to read, counted from 0. The first by default.
+        Which page, frame, slice or channel of a stack to read, counted from 0. By default it is the first.
     ignore : float or list of floats, optional
-        True values that are not data, such as 0 or -9999. Their pixels become transparent, and are not counted.
-        A color is ignored if all its channels have the value.
+        True values that are not data, such as 0 or -9999. Their pixels become transparent, and are not counted. A color
+        is ignored if all its channels have the value.
     ignore_below, ignore_above : float, optional
         Ignore the pixels beyond these true values, in any channel. A pixel that equals the limit is kept.
 
     Returns
     -------
-    Picture
-        Its `pixels` are an array of 8 or 16 bits, and its `scale` says which true value each level stands for.
-        Its `notices` tell of anything that had to change. Give it to an operation as it is.
+    picture : Picture
+        Its `pixels` are an array of 8 or 16 bits, and its `scale` says which true value each level stands for. Its
+        `notices` tell of anything that had to change. Give it to an operation as it is.
 
     Examples
     --------
+    >>> import tonescope as ts
+    >>> notices = ts.write("ramp.png", [[0, 100, 200]])
+    >>> ts.read("ramp.png").pixels.tolist()
+    [[0, 100, 200]]
     >>> picture = ts.read(b"P2 3 1 4095  0 700 4095", ignore=0)
     >>> picture.bits, ts.histogram(picture).min
     (12, 700)

@@ -1,5 +1,7 @@
 """Saving an image, with as much as its format keeps of what the original file said."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Sequence
@@ -45,13 +47,31 @@ def encode(
     profile: bytes | None = None,
     like: Picture | None = None,
 ) -> Encoded:
-    """Encode an image as png, gray-png, jpeg, webp, tiff, bmp, gif, pnm, raw or c.
+    """Give the bytes of an image file, without saving them. `write` saves them too.
 
-    gray-png is plain 8-bit gray. raw is a device's packed bytes, and c those as an array.
-    `quality` (1 to 100) is 95 for JPEG if not given; WebP is lossless without it, and at 100.
-    `indexed` writes a PNG of at most 256 colors with a palette. So does `palette`, which also sets its order, and the
-    codes of raw and c. `one_is_black` is for 1-bit raw and c, and `name` names the C array.
-    `like` is the picture that the image was made from: its profile, resolution, calibration and date are kept.
+    Parameters
+    ----------
+    image : array, Picture, Pillow image or nested list
+        The image, of 8 or 16 bits.
+    format : str, default "png"
+        One of the formats that `write` lists.
+    quality, indexed, palette, one_is_black, profile, like : optional
+        These are as in `write`.
+    name : str, default "image"
+        What the array is called in the format "c".
+
+    Returns
+    -------
+    encoded : named tuple
+        Its `data` are the file's bytes, and its `notices` say what the format could not keep.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> ts.encode([[0, 255]]).data[:4]
+    b'\\x89PNG'
+    >>> ts.encode([[255, 0, 0, 0, 255, 255, 255, 255]], format="raw").data.hex()
+    '8f'
     """
     picture, assumed = made_from(like or (image if isinstance(image, Picture) else None), image)
     colors = None if palette is None else listed_colors(palette)
@@ -75,7 +95,52 @@ def write(
     profile: bytes | None = None,
     like: Picture | None = None,
 ) -> list[str]:
-    """Save an image as `encode` does, in the format of the path's extension. Returns notices of what was lost."""
+    """Save an image, and say what its format could not keep.
+
+    An existing file is replaced only once the new one is complete, so a failure never leaves half a file.
+
+    Parameters
+    ----------
+    path : str or Path
+        Where to save it.
+    image : array, Picture, Pillow image or nested list
+        The image, of 8 or 16 bits.
+    format : str, optional
+        By default, the path's extension decides.
+
+        - "png", "tiff", "pnm": These lose nothing, and keep 16 bits. Only TIFF keeps a scale of true values.
+        - "jpeg", "webp", "bmp", "gif": These hold 8 bits.
+        - "gray-png": A plain 8-bit gray PNG, for devices that take nothing else.
+        - "raw": Packed palette codes without a header, as an e-ink panel or a printer takes them.
+        - "c": The same bytes, as an array in C source code.
+
+    quality : int from 1 to 100, optional
+        For JPEG it is 95 by default. WebP is lossless by default, and at 100.
+    indexed : bool, default False
+        Write a PNG with a palette, which is smaller. The image must have at most 256 colors.
+    palette : str or list, optional
+        A named palette or a list of colors, as for `quantize`. It implies `indexed`, and sets the order of the colors.
+        That order gives the codes in "raw" and "c".
+    one_is_black : bool, default False
+        In a 1-bit "raw" or "c" file, let a set bit mean black instead of white, as thermal printers expect.
+    profile : bytes, optional
+        An ICC color profile to embed. It changes no value.
+    like : Picture, optional
+        The picture that the image was made from. Its profile, resolution, calibration and date are kept.
+
+    Returns
+    -------
+    notices : list of str
+        A sentence for each thing that was lost or had to be guessed. The list is usually empty.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> ts.write("ramp.png", [[0, 128, 255]])
+    []
+    >>> ts.write("deep.jpg", [[0, 65535]])
+    ['JPEG holds 8 bits, so the 16-bit depth was lost. PNG and TIFF keep it.']
+    """
     if not isinstance(path, str | os.PathLike):
         raise TonescopeError(f"write takes the path first and the image second, not a {type(path).__name__} first.")
     encoded = encode(

@@ -1,4 +1,9 @@
-"""A job: all that decides what is saved. The page's Download and ZIP, `tonescope run` and the copied script run one."""
+"""A job is everything that decides what is saved: the steps, how the file is read, and the format.
+
+The page's Download and its ZIP, `tonescope run` and the copied script all run a job, and so give the same file.
+"""
+
+from __future__ import annotations
 
 import io
 import os
@@ -28,12 +33,39 @@ _ALL_PLANES = ("each", "pooled")
 
 @dataclass(frozen=True)
 class Job:
-    """A recipe, with the planes and the depth that it works on, and the kind of file that it makes.
+    """A recipe, together with how to read a file for it and how to save the result. `run` does what Download does.
 
-    `plane` is a number, or "all" for a TIFF stack. With `pooled`, steps measure all planes of a channel together.
-    `bits` is what a 16-bit file really holds. A job is made for many files, so one that lacks that plane, or does not
-    fit that depth, gets a notice and no error. `ignore`, `ignore_below` and `ignore_above` name true values that are
-    not data, as in `read`. `pixel_size`, such as "0.5 µm", serves for files that give none.
+    A job is made for many files. So if one of them lacks the job's `plane`, or has pixels too bright for its `bits`,
+    that file is read as it is and gets a notice, instead of an error.
+
+    Parameters
+    ----------
+    recipe : Recipe
+        The steps to run.
+    plane : int or "all", optional
+        The plane of a stack to work on, counted from 0. "all" works on every plane, and saves a TIFF stack. By default
+        it is the first plane.
+    pooled : bool, default False
+        Let steps such as Stretch measure all planes of a channel together, so that all get the same change.
+    bits : int from 8 to 16, optional
+        How many bits a 16-bit file really holds, such as 12 from a camera that does not say so.
+    format : str, optional
+        One of the formats of `write`. By default, the extension of the target decides.
+    quality, one_is_black : optional
+        These are as in `write`.
+    ignore, ignore_below, ignore_above : optional
+        True values that are not data, as in `read`.
+    pixel_size : str, optional
+        The size of a pixel, such as "0.5 µm", for files that do not give their own.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> notices = ts.write("scan.png", [[10, 20, 200, 210]])
+    >>> job = ts.Job(ts.Recipe([{"op": "invert"}]), format="tiff")
+    >>> notices = job.run("scan.png", "negative.tif")
+    >>> ts.read("negative.tif").pixels.tolist()
+    [[245, 235, 55, 45]]
     """
 
     recipe: Recipe
@@ -60,15 +92,54 @@ class Job:
         object.__setattr__(self, "ignore", overrides_of(self).ignored.values or None)
 
     @classmethod
-    def from_link(cls, link: str) -> "Job":
-        """All that a link from the page holds."""
+    def from_link(cls, link: str) -> Job:
+        """Read the whole job from a link that was copied on the page.
+
+        Parameters
+        ----------
+        link : str
+            The link, or only its part from "#" on.
+
+        Returns
+        -------
+        job : Job
+            It has the link's steps, and also its plane, format and other settings.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> link = ts.Recipe([{"op": "equalize"}]).to_link() + "&format=jpeg&quality=80"
+        >>> job = ts.Job.from_link(link)
+        >>> job.format, job.quality
+        ('jpeg', 80)
+        """
         recipe, settings = Recipe.from_link(link), settings_in(link)
         if planes := settings.pop("planes", None):
             settings |= {"plane": "all", "pooled": planes == "pooled"}
         return cls(recipe, **settings)
 
     def run(self, source: Source, target: str | os.PathLike[str]) -> list[str]:
-        """Read a file, and save the result: in `format`, or else by the target's extension. Returns the notices."""
+        """Read a file, run the steps on it, and save the result.
+
+        Parameters
+        ----------
+        source : path, bytes or binary file
+            The image file to read.
+        target : str or Path
+            Where to save the result. Its extension decides the format, unless the job has a `format`.
+
+        Returns
+        -------
+        notices : list of str
+            What a person should know about the reading, the steps and the saving, and what a threshold found.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> notices = ts.write("scan.png", [[10, 20, 200, 210]])
+        >>> ts.Job(ts.Recipe([{"op": "threshold"}])).run("scan.png", "mask.png")
+        ['Threshold 20: black 2 (50.00%), white 2 (50.00%).']
+        """
         job, path = replace(self, format=self.format or Path(target).suffix), Path(target)
         with closing(Stack(Planes(source), overrides=overrides_of(job))) as stack, replacing(path) as file:
             chosen = finish(choosing(stack, job.plane, job.bits))
@@ -84,7 +155,11 @@ def overrides_of(job: Job) -> Overrides:
 def saving(
     job: Job, chosen: Chosen, name: str, file: BinaryIO | None = None, pooled: Pooled | None = None, run: Run = running
 ) -> Work[Saved]:
-    """A stack goes straight to `file`, if that is given. `pooled` is what was measured over more files than this."""
+    """Run the job on one file, as far as the bytes to save.
+
+    A stack is written straight to `file` if that is given, so that it is never in memory whole. `pooled` has the steps
+    as they were frozen over a whole batch. Without it, a pooled job measures the planes of this file alone.
+    """
     stack, start = chosen.stack, 0.0
     is_stack = job.plane == "all" and stack.count > 1
     if is_stack and job.format != "tiff":
@@ -108,7 +183,7 @@ def saving(
 
 
 def settings_in(link: str) -> dict[str, Any]:
-    """What a link says besides its recipe."""
+    """Read a link's settings other than its recipe. For "#recipe=…&bits=12", that gives {"bits": 12}."""
     fields, settings = dict(parse_qsl(link.strip().rpartition("#")[2])), dict[str, Any]()
     for name, (low, high) in _RANGES.items():
         if name in fields:

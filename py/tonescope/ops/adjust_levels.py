@@ -28,7 +28,14 @@ def adjust_levels(
         int, Level("Black point", "This level and all below become black.", below="white", handle={"tone": "black"})
     ] = 0,
     white: Annotated[
-        int | None, Level("White point", "This level and all above become white.", unset=1, handle={"tone": "white"})
+        int | None,
+        Level(
+            "White point",
+            "This level and all above become white.",
+            details="By default it is L − 1.",
+            unset=1,
+            handle={"tone": "white"},
+        ),
     ] = None,
     gamma: Annotated[
         float,

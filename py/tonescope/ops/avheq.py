@@ -38,6 +38,13 @@ def avheq(
     Each channel is stretched; luma is equalized by the mixture q = strength·p + (1 − strength)/L, and bent until its
     mean is the input's.
 
+    The steps follow only the outline of the paper below. They are Tonescope's own, and do not reproduce its results.
+
+    References
+    ----------
+    .. [1] S. C. F. Lin and others, "Image enhancement using the averaging histogram equalization (AVHEQ) approach for
+           contrast improvement and brightness preservation", Computers & Electrical Engineering 46, 2015.
+
     >>> ts.avheq([[10, 20, 30, 200]]).tolist()
     [[0, 1, 4, 255]]
     """

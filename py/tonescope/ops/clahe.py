@@ -185,8 +185,13 @@ def clahe(
 ) -> Plan:
     """Bring out detail in shadows and highlights alike, by equalizing each part of the image separately.
 
-    Each tile's counts are capped at clip_limit·area/L, and the excess is dealt out evenly. Its table is (L −
-    1)·C(g)/area, and a pixel blends those of the four nearest tiles.
+    The image is divided into tiles. Each tile's counts are capped at clip_limit·area/L, and the excess is dealt out
+    evenly over all levels. The tile's table is then (L − 1)·C(g)/area, and each pixel blends the tables of the four
+    nearest tiles. Without `bins`, the result for a gray image equals that of OpenCV's `createCLAHE`.
+
+    References
+    ----------
+    .. [1] K. Zuiderveld, "Contrast limited adaptive histogram equalization", Graphics Gems IV, Academic Press, 1994.
 
     >>> ts.clahe([[10, 20], [30, 40]], tiles=(1, 1), clip_limit=0).tolist()
     [[64, 128], [191, 255]]

@@ -17,13 +17,25 @@ from ..registry.parameters import Levels, ManualChannels
 def curve(
     image: Frame,
     *,
-    points: Annotated[Sequence[Sequence[int]] | None, Points("Curve", "Pairs of input and output level.")] = None,
+    points: Annotated[
+        Sequence[Sequence[int]] | None,
+        Points(
+            "Curve",
+            "Pairs of input and output level.",
+            details="The curve is level beyond the first and last. Without any, nothing changes.",
+        ),
+    ] = None,
     channels: ManualChannels = "linked",
     levels: Levels = None,
 ) -> Plan:
     """Shape the tones freely with a curve: raise a point to brighten that part of the range, or lower it to darken it.
 
     Level g becomes f(g), where f is the monotone cubic (PCHIP) through the points.
+
+    References
+    ----------
+    .. [1] F. N. Fritsch and J. Butland, "A method for constructing local monotone piecewise cubic interpolants", SIAM
+           Journal on Scientific and Statistical Computing 5(2), 1984.
 
     >>> ts.curve([[0, 64, 255]], points=[(0, 0), (64, 128), (255, 255)]).tolist()
     [[0, 128, 255]]

@@ -41,6 +41,42 @@ KernelName = Literal[
 KERNEL_TITLES = {name: kernel.title for name, kernel in KERNELS.items()} | MATRICES
 GAMUTS = {"clip": "Leave such colors", "nearest": "Use the nearest mix", "compress": "Fit all into the palette"}
 ARITHMETICS = {"precise": "Precise", "truncate": "8-bit, truncated (C)", "floor": "8-bit, floored (Python)"}
+_KERNELS_EXPLAINED = {
+    "floyd-steinberg": "Hand the error on to 4 neighbors. This is the usual choice, with a fine grain.",
+    "simple": "Hand half of the error to the right, and half downward.",
+    "jarvis-judice-ninke": (
+        "Hand the error on to 12 neighbors in three rows, which gives a coarser grain with fewer streaks."
+    ),
+    "stucki": "Use the same 12 neighbors, with more weight on the nearest.",
+    "burkes": "Use the first two rows of Stucki's weights: 7 neighbors.",
+    "sierra": "Hand the error on to 10 neighbors in three rows.",
+    "sierra-two-row": "Hand the error on to 7 neighbors in two rows.",
+    "sierra-lite": "Hand the error on to 3 neighbors.",
+    "atkinson": (
+        "Hand on only three quarters of the error, which raises contrast but loses detail near black and white."
+    ),
+    "bayer2": (
+        "Hand on no error, but compare each pixel with a repeating 2×2 matrix. Two colors then mix into 5 shades."
+    ),
+    "bayer4": "Do the same with a 4×4 matrix, for 17 shades.",
+    "bayer8": "Do the same with an 8×8 matrix, for 65 shades.",
+    "blue-noise": "Do the same with a 64×64 matrix whose dots form no regular grid.",
+}
+_ARITHMETICS_EXPLAINED = {
+    "precise": "Carry the error in floats.",
+    "truncate": (
+        "Round each share of the error toward zero, and clamp each neighbor to 0…255, as an 8-bit loop in C does."
+    ),
+    "floor": "Do the same but round downward, as `//` does in Python.",
+}
+_GAMUTS_EXPLAINED = {
+    "clip": "Dither such colors as they are.",
+    "nearest": "First replace each by the nearest color that the palette can mix.",
+    "compress": (
+        'First squeeze the whole image between the palette\'s darkest and lightest color, and then do as "nearest" '
+        "does. This keeps detail in shadows and highlights."
+    ),
+}
 
 
 @operation(
@@ -67,6 +103,7 @@ def dither(
             "Pattern",
             "How the dots are placed. Bayer makes a regular grid, and the others look like grain.",
             KERNEL_TITLES,
+            explained=_KERNELS_EXPLAINED,
             is_method=True,
         ),
     ] = "floyd-steinberg",
@@ -76,6 +113,8 @@ def dither(
             "Arithmetic",
             "The 8-bit kinds match a lab's own loop.",
             ARITHMETICS,
+            explained=_ARITHMETICS_EXPLAINED,
+            details="It is not used by the Bayer and blue-noise kernels.",
             when={"kernel": [*KERNELS]},
             advanced=True,
         ),
@@ -98,7 +137,11 @@ def dither(
     gamut: Annotated[
         Literal["clip", "nearest", "compress"] | str,
         Choice(
-            "Out of reach", "What happens to colors that no mix of the palette can make.", GAMUTS, suggested="compress"
+            "Out of reach",
+            "What happens to colors that no mix of the palette can make.",
+            GAMUTS,
+            explained=_GAMUTS_EXPLAINED,
+            suggested="compress",
         ),
     ] = "clip",
     inks: InkColors = None,
@@ -111,6 +154,21 @@ def dither(
 
     Each pixel takes its nearest color, and hands error = old − new on: by Floyd and Steinberg, 7/16 to the right, and
     3/16, 5/16 and 1/16 to the row below.
+
+    Returns
+    -------
+    result : ndarray of uint8
+        The image in the palette's colors. It is gray if they all are. A deeper image is first reduced to 8 bits.
+
+    References
+    ----------
+    .. [1] R. W. Floyd and L. Steinberg, "An adaptive algorithm for spatial greyscale", Proceedings of the Society for
+           Information Display 17(2), 1976.
+    .. [2] J. F. Jarvis, C. N. Judice and W. H. Ninke, "A survey of techniques for the display of continuous tone
+           pictures on bilevel displays", Computer Graphics and Image Processing 5(1), 1976.
+    .. [3] B. E. Bayer, "An optimum method for two-level rendition of continuous-tone pictures", IEEE International
+           Conference on Communications, 1973.
+    .. [4] R. Ulichney, "The void-and-cluster method for dither array generation", Proceedings of SPIE 1913, 1993.
 
     >>> ts.dither([[100, 100, 100, 100]]).tolist()
     [[0, 255, 0, 0]]

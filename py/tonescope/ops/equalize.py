@@ -107,6 +107,32 @@ RULES: dict[str, tuple[str, Rule]] = {
     "histeq": ("MATLAB's histeq (64 levels)", histeq),
 }
 RULE_TITLES = {name: title for name, (title, _) in RULES.items()}
+_EXPLAINED = {
+    "textbook": (
+        "Level g becomes round((L − 1)·C(g)/N), as in Gonzalez and Woods. Choose it unless you must match another "
+        "program."
+    ),
+    "truncate": "The textbook rule, rounded down instead of to the nearest level, as a cast to an integer does.",
+    "minus-one": "Level g becomes ⌊L·C(g)/N⌋ − 1, but at least 0, as some courses teach it.",
+    "opencv": (
+        "The pixels of the darkest level are taken off both C(g) and N, so that this level becomes black. It equals "
+        "`cv2.equalizeHist`."
+    ),
+    "pillow": (
+        "Each level goes by the number of pixels below it, in Pillow's whole-number steps. It equals "
+        "`ImageOps.equalize`, which leaves an image of only a few hundred pixels unchanged."
+    ),
+    "imagej": (
+        "The square roots of the counts are equalized, as in ImageJ. This is gentler on a large, even background."
+    ),
+    "bbhe": (
+        "The levels up to the mean, and those above it, are equalized separately. This keeps the picture nearer to "
+        "its original brightness."
+    ),
+    "dsihe": 'The same as "bbhe", but split at the median, so that both parts have about equally many pixels.',
+    "cdf-min": "OpenCV's formula as most tutorials write it: computed in whole numbers, and rounded down.",
+    "histeq": "The result has at most 64 evenly spaced levels, as MATLAB's documentation describes its `histeq`.",
+}
 
 
 @operation(
@@ -122,7 +148,7 @@ def equalize(
     image: Measurable,
     *,
     method: Annotated[
-        RuleName | str, Choice("Rule", "Courses and libraries round differently.", RULE_TITLES)
+        RuleName | str, Choice("Rule", "Courses and libraries round differently.", RULE_TITLES, explained=_EXPLAINED)
     ] = "textbook",
     channels: SpaceChannels = "luma",
     region: Region = None,
@@ -132,6 +158,14 @@ def equalize(
     """Spread out the most common brightness levels, which raises contrast in flat or dark pictures.
 
     By the textbook rule, level g becomes round((L − 1)·C(g)/N), where C(g) of the N pixels are at or below g.
+
+    References
+    ----------
+    .. [1] R. C. Gonzalez and R. E. Woods, "Digital Image Processing", chapter 3.
+    .. [2] Y.-T. Kim, "Contrast enhancement using brightness preserving bi-histogram equalization", IEEE Transactions on
+           Consumer Electronics 43(1), 1997.
+    .. [3] Y. Wang, Q. Chen and B. Zhang, "Image enhancement based on equal area dualistic sub-image histogram
+           equalization method", IEEE Transactions on Consumer Electronics 45(1), 1999.
 
     >>> ts.equalize([[10, 20, 30, 40]]).tolist()
     [[64, 128, 191, 255]]

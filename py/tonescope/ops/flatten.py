@@ -25,6 +25,11 @@ def flatten(
 
     With alpha a on 0…1, each channel c becomes a·c + (1 − a)·background.
 
+    Returns
+    -------
+    result : ndarray of uint8 or uint16
+        The image without alpha. An image that had none comes back unchanged.
+
     >>> ts.flatten([[[0, 0], [0, 255]]]).tolist()
     [[255, 0]]
     """

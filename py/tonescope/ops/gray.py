@@ -10,6 +10,12 @@ from ..registry.operations import operation
 from ..registry.parameters import Choice
 
 GRAY_METHODS = {"opencv": "BT.601, as OpenCV", "pillow": "BT.601, as Pillow", "average": "Average", "bt709": "BT.709"}
+_EXPLAINED = {
+    "opencv": "0.299·R + 0.587·G + 0.114·B, rounded as OpenCV's `cvtColor` does.",
+    "pillow": 'The same weights, rounded as Pillow\'s `convert("L")` does. A few colors come out one level apart.',
+    "average": "(R + G + B)/3.",
+    "bt709": "0.2126·R + 0.7152·G + 0.0722·B, the weights of HD video.",
+}
 
 
 @operation(
@@ -23,12 +29,21 @@ def gray(
     *,
     method: Annotated[
         Literal["opencv", "pillow", "average", "bt709"] | str,
-        Choice("Weights", "How much R, G and B each count.", GRAY_METHODS),
+        Choice("Weights", "How much R, G and B each count.", GRAY_METHODS, explained=_EXPLAINED),
     ] = "opencv",
 ) -> Plan:
     """Take the color out of the image, and keep only the brightness of each pixel.
 
     By default, Y = 0.299·R + 0.587·G + 0.114·B, rounded.
+
+    Returns
+    -------
+    result : ndarray of uint8 or uint16
+        The gray image, of shape (H, W), or (H, W, 2) if the image has alpha.
+
+    References
+    ----------
+    .. [1] Recommendations ITU-R BT.601 and BT.709, which define the two sets of weights.
 
     >>> ts.gray([[[255, 0, 0], [0, 255, 0]]]).tolist()
     [[76, 150]]

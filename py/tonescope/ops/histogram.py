@@ -11,7 +11,7 @@ from ..registry.parameters import Choice, Levels, Mask, Number, Region
 
 Channel = Annotated[
     Literal["all", "luma", "red", "green", "blue", "hue"] | str,
-    Choice("Channel", "What is counted.", {name: name for name in CHANNELS}),
+    Choice("Channel", "What is counted.", {name: name for name in CHANNELS}, explained=CHANNELS),
 ]
 
 
@@ -25,9 +25,18 @@ def histogram(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Work[Histogram]:
-    """Count the pixels: level g falls in bin ⌊g·bins/L⌋. Fully transparent pixels are not counted.
+    """Count how many pixels have each level.
+
+    With fewer bins than levels, level g falls in bin ⌊g·bins/L⌋. Fully transparent pixels are not counted.
+
+    Returns
+    -------
+    histogram : Histogram
+        It has the `counts`, and statistics such as `mean` and `percentile(95)`.
 
     >>> ts.histogram([[0, 1, 1, 3]], levels=4).counts.tolist()
     [1, 2, 0, 1]
+    >>> ts.histogram([[0, 100, 200, 250]], bins=2).counts.tolist()
+    [2, 2]
     """
     return measure(image, channel, Scope(region, mask, levels), bins)

@@ -12,6 +12,15 @@ from ..registry.operations import operation
 from ..registry.parameters import Choice, Levels, Number
 
 METHODS = {name: name.title() for name in ("sauvola", "niblack", "phansalkar", "mean", "bernsen")}
+_EXPLAINED = {
+    "sauvola": "The threshold is m·(1 + k·(s/0.5 − 1)). It suits dark text on paper, and leaves blank paper white.",
+    "niblack": "The threshold is m − k·s. It finds faint strokes, but turns noise in blank areas into specks.",
+    "phansalkar": (
+        "The threshold is m·(1 + 2·exp(−10·m) + k·(s/0.5 − 1)), which adapts Sauvola's to dark images of low contrast."
+    ),
+    "mean": "The threshold is m.",
+    "bernsen": "The threshold lies halfway between the window's darkest and brightest pixel.",
+}
 _USUAL_K = {"sauvola": 0.2, "niblack": 0.2, "phansalkar": 0.25}
 
 
@@ -29,7 +38,7 @@ def local_threshold(
     *,
     method: Annotated[
         Literal["sauvola", "niblack", "phansalkar", "mean", "bernsen"] | str,
-        Choice("Method", "How the window sets the threshold.", METHODS),
+        Choice("Method", "How the window sets the threshold.", METHODS, explained=_EXPLAINED),
     ] = "sauvola",
     window: Annotated[
         int,
@@ -39,7 +48,16 @@ def local_threshold(
     ] = 25,
     k: Annotated[
         float | None,
-        Number("k", "How much the deviation counts.", -2, 2, 0.01, slider=(0, 1), when={"method": [*_USUAL_K]}),
+        Number(
+            "k",
+            "How much the deviation counts.",
+            -2,
+            2,
+            0.01,
+            slider=(0, 1),
+            when={"method": [*_USUAL_K]},
+            details='By default it is 0.2, or 0.25 for "phansalkar".',
+        ),
     ] = None,
     offset: Annotated[
         float,
@@ -53,6 +71,20 @@ def local_threshold(
     surroundings.
 
     With the window's mean m and deviation s on 0…1, Sauvola's threshold is m·(1 + k·(s/0.5 − 1)).
+
+    Returns
+    -------
+    result : ndarray of uint8 or uint16
+        A gray image that has only black and white. A pixel is white if it is above its own threshold.
+
+    References
+    ----------
+    .. [1] J. Sauvola and M. Pietikäinen, "Adaptive document image binarization", Pattern Recognition 33(2), 2000.
+    .. [2] W. Niblack, "An Introduction to Digital Image Processing", Prentice-Hall, 1986.
+    .. [3] N. Phansalkar and others, "Adaptive local thresholding for detection of nuclei in diversity stained cytology
+           images", International Conference on Communications and Signal Processing, 2011.
+    .. [4] J. Bernsen, "Dynamic thresholding of grey-level images", International Conference on Pattern Recognition,
+           1986.
 
     >>> ts.local_threshold([[90, 20, 90, 200, 90, 200]], window=3).tolist()
     [[255, 0, 0, 255, 0, 255]]

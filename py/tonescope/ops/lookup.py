@@ -39,6 +39,7 @@ class Tables(Kind):
     """Rows of levels. As `{"rows": rows, "scale": [offset, slope]}`, the new levels stand for true values."""
 
     control = "tables"
+    accepts = "array of shape (L,) or (3, L)"
     depends_on_picture = needs_its_scale = True
 
     def check(self, name: str, value: Any) -> Any:

@@ -25,6 +25,12 @@ SHAPES: dict[str, Callable[[Array, float, float], Array]] = {
     "rayleigh": lambda x, _center, spread: x * np.exp(-((x / spread) ** 2) / 2),
     "exponential": lambda x, _center, spread: np.exp(-x / spread),
 }
+_EXPLAINED = {
+    "uniform": "All levels are equally common, much as after `equalize`.",
+    "gaussian": "A bell around `center`, with the standard deviation `spread`.",
+    "rayleigh": "A hump that peaks at `spread`, with a long tail toward white.",
+    "exponential": "Black is the most common level, and the counts fall to 37% within each `spread` of the range.",
+}
 # Weights are scaled to sum to at most this, so that products with pixel counts fit 64 bits.
 _LARGEST_TOTAL = 10**10
 
@@ -136,11 +142,24 @@ def match(
     image: Measurable,
     *,
     reference: Annotated[
-        Image | None, OtherImage("Reference", "An image whose histogram is the target.", "target", target_of)
+        Image | None,
+        OtherImage(
+            "Reference",
+            "An image whose histogram is the target.",
+            "target",
+            target_of,
+            details="Give this or `target`, but not both.",
+        ),
     ] = None,
     target: Annotated[
         Literal["uniform", "gaussian", "rayleigh", "exponential"] | str | Sequence[Any] | Mapping[str, Any] | Array,
-        Target("Target", "A shape, or a weight per level.", {name: name.title() for name in SHAPES}),
+        Target(
+            "Target",
+            "A shape, or a weight per level.",
+            {name: name.title() for name in SHAPES},
+            explained=_EXPLAINED,
+            details="Weights are counts or shares: one row of them, or a row each for red, green and blue.",
+        ),
     ] = "uniform",
     reference_bits: Annotated[
         int | None,
@@ -164,6 +183,10 @@ def match(
 
     Level g becomes the target's level whose cumulative share is nearest to C(g)/N. A deep image takes on a deep
     reference's true values. With a strength s below 1, a level that would become t becomes g + s·(t − g).
+
+    References
+    ----------
+    .. [1] R. C. Gonzalez and R. E. Woods, "Digital Image Processing", chapter 3, on histogram specification.
 
     >>> ts.match([[1, 1, 2, 2]], reference=[[40, 200]]).tolist()
     [[40, 40, 200, 200]]

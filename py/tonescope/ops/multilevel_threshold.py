@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from ..core.change import Classes, Plan, Transfer, after, by_rule
-from ..core.histograms.histogram import measure
+from ..core.histograms.histogram import CHANNELS, measure
 from ..core.measurable import Measurable, Scope
 from ..core.pixels import Counts
 from ..core.work import Work
@@ -33,13 +33,24 @@ def histogram_maxima(
     threshold: Threshold = 0.0003,
     channel: Annotated[
         Literal["luma", "red", "green", "blue", "hue"] | str,
-        Choice("Channel", "For color.", {name: name for name in ("luma", "red", "green", "blue", "hue")}),
+        Choice(
+            "Channel",
+            "For color.",
+            {name: name for name in ("luma", "red", "green", "blue", "hue")},
+            explained=CHANNELS,
+        ),
     ] = "luma",
     region: Region = None,
     mask: Mask = None,
     levels: Levels = None,
 ) -> Work[list[int]]:
-    """The levels at which the histogram peaks, on the 8-bit scale. Both ends are always among them.
+    """Find the levels at which the histogram peaks. These are the levels that `multilevel_threshold` keeps.
+
+    Returns
+    -------
+    maxima : list of int
+        The levels, from the darkest on. Black and white are always among them. A deeper image is first reduced to 8
+        bits, so they run from 0 to 255.
 
     >>> ts.histogram_maxima([[100, 100, 102]])
     [0, 100, 255]
@@ -73,6 +84,11 @@ def multilevel_threshold(
 
     Level k is a maximum if it is the tallest within k ± half_window, and p(k) > the window's mean + threshold. Each
     pixel goes to the nearest maximum.
+
+    Returns
+    -------
+    result : ndarray of uint8
+        The image, with only the levels of the maxima. A deeper image is first reduced to 8 bits.
 
     >>> ts.multilevel_threshold([[5, 100, 100, 102, 250]]).tolist()
     [[5, 100, 100, 100, 250]]

@@ -54,7 +54,12 @@ Refine = Annotated[
 ]
 InkColors = Annotated[
     str | Sequence[str | int] | None,
-    Inks("Inks", "How each color really looks on the device, in the palette's order.", belongs_to="palette"),
+    Inks(
+        "Inks",
+        "How each color really looks on the device, in the palette's order.",
+        belongs_to="palette",
+        details='Give a list of colors, or "eink6" or "eink7" for the measured inks of those panels.',
+    ),
 ]
 
 
@@ -167,6 +172,16 @@ def quantize(
     palette.
 
     A pixel p becomes the color c with the least |p − c|²; of two, the darker.
+
+    Returns
+    -------
+    result : ndarray of uint8
+        The image in the palette's colors. It is gray if they all are. A deeper image is first reduced to 8 bits.
+
+    References
+    ----------
+    .. [1] P. Heckbert, "Color image quantization for frame buffer display", Computer Graphics 16(3), 1982, for median
+           cut.
 
     >>> ts.quantize([[10, 100, 200]], palette="gray4").tolist()
     [[0, 85, 170]]

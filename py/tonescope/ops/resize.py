@@ -23,6 +23,11 @@ FITS = {
     "contain": "Fit inside",
     "pad": "Fit inside, and pad",
 }
+_EXPLAINED = {
+    "cover": "Fill exactly that size, and crop what sticks out equally on both sides.",
+    "contain": "Keep the whole image, as large as fits. One side of the result may be shorter than was asked for.",
+    "pad": "Keep the whole image, and center it on `background` in exactly that size.",
+}
 _LARGEST_DRAFT = 1_000_000
 
 
@@ -38,14 +43,38 @@ _LARGEST_DRAFT = 1_000_000
 def resize(
     image: Frame,
     *,
-    width: Annotated[int | None, Number("Width", "", 1, MAX_PIXELS, 1, shapes="width")] = None,
-    height: Annotated[int | None, Number("Height", "", 1, MAX_PIXELS, 1, shapes="height")] = None,
+    width: Annotated[
+        int | None,
+        Number(
+            "Width",
+            "",
+            1,
+            MAX_PIXELS,
+            1,
+            shapes="width",
+            details="The new width in pixels. Without a height, the image keeps its shape.",
+        ),
+    ] = None,
+    height: Annotated[
+        int | None,
+        Number(
+            "Height",
+            "",
+            1,
+            MAX_PIXELS,
+            1,
+            shapes="height",
+            details="The new height in pixels. Without a width, the image keeps its shape.",
+        ),
+    ] = None,
     fit: Annotated[
         Literal["cover", "contain", "pad"] | str,
         Choice(
             "If both are set",
             "The picture is never squeezed, so a size of another shape needs a crop or a margin.",
             FITS,
+            explained=_EXPLAINED,
+            details="This says which, if both `width` and `height` are given.",
         ),
     ] = "cover",
     background: Annotated[
@@ -67,6 +96,10 @@ def resize(
     """Scale the image smoothly to a width or a height, or enlarge it by a whole factor so that its pixels stay sharp.
 
     Scaling uses a Lanczos filter. With a factor, result[y, x] = image[y // factor, x // factor].
+
+    References
+    ----------
+    .. [1] C. E. Duchon, "Lanczos filtering in one and two dimensions", Journal of Applied Meteorology 18(8), 1979.
 
     >>> ts.resize([[1, 2]], factor=2).tolist()
     [[1, 1, 2, 2], [1, 1, 2, 2]]

@@ -24,6 +24,24 @@ LIMIT_METHODS = {
     "window": "The file's window",
 }
 CURVES = {"linear": "Straight", "sqrt": "Square root", "log": "Logarithm", "asinh": "Asinh"}
+_METHODS_EXPLAINED = {
+    "minmax": "The darkest pixel turns black, and the brightest turns white.",
+    "percentile": "The limits are the percentiles `low` and `high`, so a few outliers do not decide them.",
+    "peak": "The limits lie on both sides of the tallest bar, where the bars fall to `cutoff` percent of its height.",
+    "manual": "The limits are `low_limit` and `high_limit`.",
+    "window": (
+        "The limits are those that the file asks to be shown with, as a DICOM file does. If it gives none, they leave"
+        " out 0.5% of the pixels at each end."
+    ),
+}
+_CURVES_EXPLAINED = {
+    "linear": "A straight line, which stretches all tones equally.",
+    "sqrt": "The square root, which lifts faint parts mildly.",
+    "log": "A logarithm, which lifts them strongly. `gain` says how strongly.",
+    "asinh": (
+        "A curve that is straight for faint parts and logarithmic for bright ones. `softening` says where it bends."
+    ),
+}
 MANUAL = {"method": ["manual"]}
 PERCENTILE = {"method": ["percentile"]}
 
@@ -46,7 +64,13 @@ def stretch(
     *,
     method: Annotated[
         Literal["minmax", "percentile", "peak", "manual", "window"] | str,
-        Choice("Limits", "How the levels that turn black and white are found.", LIMIT_METHODS, as_flags=["window"]),
+        Choice(
+            "Limits",
+            "How the levels that turn black and white are found.",
+            LIMIT_METHODS,
+            as_flags=["window"],
+            explained=_METHODS_EXPLAINED,
+        ),
     ] = "minmax",
     low: Annotated[
         float, Number("Low %", "This percentage of the pixels, the darkest, turns black.", 0, 100, 0.1, when=PERCENTILE)
@@ -85,11 +109,23 @@ def stretch(
     ] = 0,
     high_limit: Annotated[
         int | None,
-        Level("High limit", "The level that turns white.", unset=1, when=MANUAL, handle={"tone": "white", "mark": 1}),
+        Level(
+            "High limit",
+            "The level that turns white.",
+            details="By default it is L − 1.",
+            unset=1,
+            when=MANUAL,
+            handle={"tone": "white", "mark": 1},
+        ),
     ] = None,
     curve: Annotated[
         Literal["linear", "sqrt", "log", "asinh"] | str,
-        Choice("Curve", "A bent curve brightens faint parts, and still keeps the bright ones apart.", CURVES),
+        Choice(
+            "Curve",
+            "A bent curve brightens faint parts, and still keeps the bright ones apart.",
+            CURVES,
+            explained=_CURVES_EXPLAINED,
+        ),
     ] = "linear",
     gain: Annotated[
         float,
@@ -123,6 +159,11 @@ def stretch(
     A `curve` first bends x = (g − d)/(c − d) into √x, into log(gain·x + 1)/log(gain + 1), or into
     asinh(x/softening)/asinh(1/softening), as astropy does.
     A DICOM file's window may be a sigmoid or a table instead, and `method="window"` then follows that curve.
+
+    References
+    ----------
+    .. [1] `SqrtStretch`, `LogStretch` and `AsinhStretch` of `astropy.visualization`, whose curves and defaults these
+           are.
 
     >>> ts.stretch([[50, 100, 150]]).tolist()
     [[0, 128, 255]]

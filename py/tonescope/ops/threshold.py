@@ -31,14 +31,41 @@ METHODS |= {name: name.capitalize().replace("-", " ") for name in IMAGEJ_METHODS
     "imagej": "ImageJ's default",
     "manual": "Manual",
 }
+_EXPLAINED = {
+    "otsu": "Maximize the variance between the two classes. It suits a histogram with two peaks of similar size.",
+    "multi-otsu": "Do the same for as many classes as `classes` asks for.",
+    "triangle": (
+        "Take the level farthest below the line from the peak to the end of the longer tail. It suits a few faint "
+        "objects on a large background."
+    ),
+    "li": "Minimize the cross entropy between the image and its two class means.",
+    "yen": "Maximize the entropic correlation of the two classes.",
+    "isodata": "Take the first level that lies halfway between the means of the two classes.",
+    "iterative": "Start in the middle of the levels in use, and keep moving to halfway between the two class means.",
+    "mean": "Take the mean of all pixels.",
+    "imagej": (
+        'Use ImageJ\'s Default, a form of "isodata" that leaves out the two end levels and cuts down a towering peak.'
+    ),
+    "huang": "Minimize the fuzziness of each pixel's membership in its class.",
+    "intermodes": "Smooth the histogram until two peaks are left, and take the level midway between them.",
+    "max-entropy": "Maximize the sum of the two classes' entropies.",
+    "min-error": "Model each class as a Gaussian, and take the level at which the two cross.",
+    "minimum": "Smooth the histogram until two peaks are left, and take the valley between them.",
+    "moments": "Split as the two-level image does that has the same first three moments.",
+    "percentile": "Take the level that comes nearest to making half of the pixels black.",
+    "renyi-entropy": "Take a weighted mean of the thresholds that maximize Rényi's entropy of the orders ½, 1 and 2.",
+    "shanbhag": "Take the level at which the two classes hold equal information.",
+    "manual": "Take `level`, and any `further_levels`.",
+}
 
-Method = Annotated[MethodName | str, Choice("Method", "How the split is found.", METHODS)]
+Method = Annotated[MethodName | str, Choice("Method", "How the split is found.", METHODS, explained=_EXPLAINED)]
 ClassCount = Annotated[int, Number("Classes", "How many shades remain.", 2, 8, 1, when={"method": ["multi-otsu"]})]
 Manual = Annotated[
     int | None,
     Level(
         "Level",
         "The brightest level that turns black.",
+        details="By default it is the middle of the range: 127 for 8 bits.",
         unset=0.5,
         is_cut=True,
         when={"method": ["manual"]},
@@ -91,10 +118,17 @@ def thresholds(
     mask: Mask = None,
     levels: Levels = None,
 ) -> Work[list[int]]:
-    """The levels at which `threshold` would split the image.
+    """Find the levels at which `threshold` would split the image, without splitting it.
+
+    Returns
+    -------
+    thresholds : list of int
+        The last level of each class but the brightest, from the darkest on. For black and white, there is just one.
 
     >>> ts.thresholds([[10, 20, 200, 210]])
     [20]
+    >>> ts.thresholds([[10, 20, 100, 110, 200, 210]], method="multi-otsu")
+    [20, 110]
     """
     counts = yield from counts_for(image, "luma", Scope(region, mask, levels))
     return find_thresholds(counts[0], method, classes, level, further_levels)
@@ -144,6 +178,21 @@ def threshold(
 
     A pixel at or below the threshold t turns black. Otsu's t maximizes w·(1 − w)·(m₀ − m₁)², from the darker class's
     share w and the class means.
+
+    Returns
+    -------
+    result : ndarray of uint8 or uint16
+        A gray image whose classes are evenly spaced from black to white. `thresholds` gives the levels that part them.
+
+    References
+    ----------
+    .. [1] N. Otsu, "A threshold selection method from gray-level histograms", IEEE Transactions on Systems, Man, and
+           Cybernetics 9(1), 1979.
+    .. [2] G. W. Zack, W. E. Rogers and S. A. Latt, "Automatic measurement of sister chromatid exchange frequency",
+           Journal of Histochemistry and Cytochemistry 25(7), 1977, for "triangle".
+    .. [3] M. Sezgin and B. Sankur, "Survey over image thresholding techniques and quantitative performance evaluation",
+           Journal of Electronic Imaging 13(1), 2004, which compares many of the others.
+    .. [4] ImageJ's Auto Threshold, which the ten methods from "imagej" to "shanbhag" follow.
 
     >>> ts.threshold([[10, 20, 200, 210]]).tolist()
     [[0, 0, 255, 255]]

@@ -16,6 +16,10 @@ from ..registry.parameters import Choice, Levels, Mask, Region
 from .multilevel_threshold import HalfWindow, Threshold
 
 SATURATION_VALUE = {"keep": "Keep", "max": "Set to the maximum"}
+_EXPLAINED = {
+    "keep": "Each pixel keeps its saturation and its value, so shading stays.",
+    "max": "Each pixel that is not gray becomes the pure, bright color of its hue.",
+}
 
 
 @operation(
@@ -33,7 +37,9 @@ def threshold_hue(
     threshold: Threshold = 0.0003,
     saturation_value: Annotated[
         Literal["keep", "max"] | str,
-        Choice("Saturation and value", "What becomes of the rest of the color.", SATURATION_VALUE),
+        Choice(
+            "Saturation and value", "What becomes of the rest of the color.", SATURATION_VALUE, explained=_EXPLAINED
+        ),
     ] = "keep",
     region: Region = None,
     mask: Mask = None,
@@ -42,6 +48,11 @@ def threshold_hue(
     """Reduce the image to its most common hues: each pixel takes the nearest of them.
 
     Hue, as round(255·H/360), goes to the nearest maximum of its histogram, as in `multilevel_threshold`.
+
+    Returns
+    -------
+    result : ndarray of uint8
+        The image with few hues. Gray pixels stay as they are. A deeper image is first reduced to 8 bits.
 
     >>> ts.threshold_hue([[[0, 200, 0], [0, 200, 0], [5, 200, 0]]]).tolist()
     [[[0, 200, 0], [0, 200, 0], [0, 200, 0]]]

@@ -1,5 +1,7 @@
 """A recipe: a validated list of steps, as JSON, as a link and as work on an image."""
 
+from __future__ import annotations
+
 import base64
 import binascii
 import json
@@ -27,12 +29,36 @@ from .pooling import pooling
 from .step import Step, in_step, keeps_values, lowered, running, without_repeats
 
 VERSION = 2
-"""It adds `set_on` to a step, and is written only for a recipe that has one."""
+"""The newest version that is read. Version 2 adds `set_on` to a step. A recipe without any is still written as version
+1, so that older releases can open it.
+"""
 _MOST_NESTING = 32
 
 
 class Recipe:
-    """Steps to run in order. `Recipe([{"op": "gray"}, {"op": "equalize"}]).apply(pixels)`."""
+    """A list of steps that can be run on any image, saved as JSON, and shared with the page as a link.
+
+    Every step is checked when the recipe is made, so a misspelled name fails before any image is read.
+
+    Parameters
+    ----------
+    steps : list of dict, optional
+        Each step names an operation as "op", and gives any of its parameters by name. A parameter that is left out
+        takes its default. A step with "enabled": False is skipped. With "set_on": "values", the step's levels are taken
+        as true values, such as Hounsfield units.
+
+    Attributes
+    ----------
+    steps : tuple
+        The checked steps. Each has an `op`, its `parameters`, and `enabled`.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> recipe = ts.Recipe([{"op": "stretch"}, {"op": "invert"}])
+    >>> recipe.apply([[50, 100, 150]]).tolist()
+    [[255, 127, 0]]
+    """
 
     def __init__(self, steps: Iterable[Step | Mapping[str, Any]] = ()) -> None:
         if isinstance(steps, str | bytes | Mapping) or not isinstance(steps, Iterable):
@@ -47,7 +73,25 @@ class Recipe:
         self.steps = tuple(checked)
 
     @classmethod
-    def from_dict(cls, given: object) -> "Recipe":
+    def from_dict(cls, given: object) -> Recipe:
+        """Read a recipe from the dictionary that `to_dict` gives.
+
+        Parameters
+        ----------
+        given : dict
+            It has a "version" of 1 or 2, and a list of "steps".
+
+        Returns
+        -------
+        recipe : Recipe
+            The checked recipe.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.Recipe.from_dict({"version": 1, "steps": [{"op": "gray"}]})
+        Recipe([{'op': 'gray', 'method': 'opencv'}])
+        """
         example = '{"version": 1, "steps": [...]}'
         fields = lowered(given, f"A recipe must be an object such as {example}")
         version = fields.get("version")
@@ -70,7 +114,25 @@ class Recipe:
         return cls(fields["steps"])
 
     @classmethod
-    def from_json(cls, text: str | bytes) -> "Recipe":
+    def from_json(cls, text: str | bytes) -> Recipe:
+        """Read a recipe from JSON, as the page saves it.
+
+        Parameters
+        ----------
+        text : str or bytes
+            The JSON itself, or the content of a file, but not a path. It may have at most 1 MB.
+
+        Returns
+        -------
+        recipe : Recipe
+            The checked recipe.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.Recipe.from_json('{"version": 1, "steps": [{"op": "gray"}]}')
+        Recipe([{'op': 'gray', 'method': 'opencv'}])
+        """
         source = text_of(text, "recipe")
         _check_bulk(source)
         try:
@@ -85,8 +147,26 @@ class Recipe:
             raise TonescopeError("The recipe is not valid: it holds a huge number.") from None
 
     @classmethod
-    def from_link(cls, link: str) -> "Recipe":
-        """Read the `#recipe=` part of a link. Its `set_on=` is the number of levels that all steps were set on."""
+    def from_link(cls, link: str) -> Recipe:
+        """Read the steps from a link that was copied on the page. `Job.from_link` reads its other settings too.
+
+        Parameters
+        ----------
+        link : str
+            The link, or only its part from "#recipe=" on. If it also has a part such as "set_on=256", that is the
+            number of levels that its steps were set on.
+
+        Returns
+        -------
+        recipe : Recipe
+            The checked recipe.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.Recipe.from_link("#recipe=eyJ2ZXJzaW9uIjoxLCJzdGVwcyI6W3sib3AiOiJncmF5In1dfQ")
+        Recipe([{'op': 'gray', 'method': 'opencv'}])
+        """
         link = text_of(link, "link").strip()
         found = re.search(r"(?:^|[#&])recipe=([^&]*)", link)
         if not found:
@@ -107,22 +187,87 @@ class Recipe:
         return recipe
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the recipe as plain lists and dictionaries.
+
+        Returns
+        -------
+        recipe : dict
+            It has the "version" and the "steps", with every parameter spelled out. Changing it leaves the recipe as it
+            is.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.Recipe([{"op": "gray"}]).to_dict()
+        {'version': 1, 'steps': [{'op': 'gray', 'method': 'opencv'}]}
+        """
         return {
             "version": 2 if any(step.set_on for step in self.steps) else 1,
             "steps": [step.to_dict() for step in self.steps],
         }
 
     def to_json(self) -> str:
-        """With every parameter spelled out, so that a later change of default cannot alter the result."""
+        """Give the recipe as JSON, which the page and `tonescope run` can open.
+
+        Returns
+        -------
+        text : str
+            Every parameter is spelled out, so the text is a full record of what is done.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> print(ts.Recipe([{"op": "gray"}]).to_json())
+        {"version":1,"steps":[{"op":"gray","method":"opencv"}]}
+        """
         text = json.dumps(self.to_dict(), separators=(",", ":"))
         _check_length(text)
         return text
 
     def to_link(self, address: str = "") -> str:
+        """Give a link that opens the page with these steps. It holds the recipe, and no image.
+
+        Parameters
+        ----------
+        address : str, optional
+            The address of the page. Without it, only the part from "#" on is given.
+
+        Returns
+        -------
+        link : str
+            The address, then "#recipe=", then the recipe's JSON in base64url.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.Recipe([{"op": "gray"}]).to_link("https://example.org/")[:36]
+        'https://example.org/#recipe=eyJ2ZXJz'
+        """
         code = base64.urlsafe_b64encode(self.to_json().encode()).decode().rstrip("=")
         return f"{address.partition('#')[0]}#recipe={code}"
 
     def apply(self, image: ImageLike) -> Image:
+        """Run the steps on an image, in order.
+
+        A step such as Equalize measures this image. To give many images the very same change, call `fitted` first. If a
+        step has a notice, it is issued as a `TonescopeWarning`.
+
+        Parameters
+        ----------
+        image : array, Picture, Pillow image or nested list
+            The image, of 8 or 16 bits. It is never changed.
+
+        Returns
+        -------
+        result : ndarray of uint8 or uint16
+            The new image.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.Recipe([{"op": "gray"}, {"op": "threshold"}]).apply([[[255, 0, 0], [0, 255, 0]]]).tolist()
+        [[0, 255]]
+        """
         frame, origin = frame_of(image), origin_of(image)
         covering = next((step.set_on for step in self.steps if step.set_on and step.set_on.covers_arrays), None)
         if covering and not hasattr(image, "pixels") and (origin is None or origin.is_bare):
@@ -132,11 +277,32 @@ class Recipe:
             warn_of(change.notices, 1)
         return finish(array_of(result, image, frame, keeps_values=keeps_values(self.steps)))
 
-    def fitted(self, images: Iterable[ImageLike | Histogram] | ImageLike | Histogram) -> "Recipe":
-        """The same steps, with all that they measure taken once from these images pooled, and fixed.
+    def fitted(self, images: Iterable[ImageLike | Histogram] | ImageLike | Histogram) -> Recipe:
+        """Measure the steps once, on many images together, and give a recipe that does that same thing to any image.
 
-        Histograms serve as well, for steps that need only those. A sequence is gone through more than once, so one that
-        reads its images on demand is never in memory whole.
+        This keeps the frames of a time-lapse from flickering, and the slices of a stack comparable. Stretch and
+        Equalize become a fixed table, an automatic threshold becomes a manual one, and an adaptive palette becomes a
+        list of colors. `clahe`, `avheq`, `local_threshold` and `threshold_hue` cannot be fixed in this way, and are
+        refused.
+
+        Parameters
+        ----------
+        images : list of images or of Histograms
+            They must all have one depth. Histograms serve for steps that need no pixels. A sequence is gone through
+            several times, one image at a time, so it may read its images on demand.
+
+        Returns
+        -------
+        recipe : Recipe
+            A new recipe, in which no step measures anything.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> dark, bright = [[0, 50]], [[50, 100]]
+        >>> fixed = ts.Recipe([{"op": "stretch"}]).fitted([dark, bright])
+        >>> fixed.apply(dark).tolist(), fixed.apply(bright).tolist()
+        ([[0, 128]], [[128, 255]])
         """
         if isinstance(images, np.ndarray) and images.ndim == 2:
             raise TonescopeError("fitted takes a list of images. For one image, write fitted([image]).")
@@ -146,7 +312,29 @@ class Recipe:
         return Recipe(steps)
 
     def to_cube(self, image: ImageLike | None = None, *, size: int = CUBE_SIZE) -> str:
-        """As a .cube lookup table, for video and photo editors. Steps that measure an image measure this one."""
+        """Give the steps as a .cube lookup table, which video and photo editors can apply.
+
+        A table knows only a pixel's color. So steps that depend on its place or its neighbors, such as `crop`, `clahe`
+        and `dither`, are refused.
+
+        Parameters
+        ----------
+        image : array, Picture or Pillow image, optional
+            The image that steps such as Equalize measure. It is needed only if there are such steps.
+        size : int from 2 to 129, default 65
+            The number of points along each of red, green and blue.
+
+        Returns
+        -------
+        text : str
+            The content of the .cube file.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.Recipe([{"op": "invert"}]).to_cube(size=2).splitlines()[1:4]
+        ['LUT_3D_SIZE 2', '1.000000 1.000000 1.000000', '0.000000 1.000000 1.000000']
+        """
         return finish(cubing(self.steps, None if image is None else frame_of(image), size))
 
     @property
@@ -171,6 +359,7 @@ def _check_length(text: str) -> None:
 
 
 def _check_bulk(text: str) -> None:
+    """Refuse a text that is too long, or nested too deeply, before the JSON parser sees it."""
     _check_length(text)
     # In WebAssembly, the JSON parser would overflow the stack before Python could raise RecursionError.
     brackets = re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text))

@@ -12,15 +12,23 @@ from ..core.pixels import Array
 from .parameters import Choice, Kind, items_of, number_in
 
 _FOUND_PALETTES = {"adaptive": "Fitted to the image", "maxima": "Histogram maxima"}
+_FOUND_EXPLAINED = {
+    "adaptive": "As many colors as `colors` asks for, found in the image by median cut.",
+    "maxima": "The levels at which each channel's histogram peaks, as `histogram_maxima` finds them.",
+}
 
 
 class PaletteChoice(Choice):
     """A name, or a list of gray levels and "#rrggbb" colors."""
 
     control = "palette"
+    accepts = "str or list"
 
     def __init__(self, label: str, about: str) -> None:
-        super().__init__(label, about, {name: title for name, (title, _) in PRESETS.items()} | _FOUND_PALETTES)
+        titles = {name: title for name, (title, _) in PRESETS.items()}
+        explained = {name: f"{title}." for name, title in titles.items()} | _FOUND_EXPLAINED
+        details = 'Give a list of up to 256 gray levels, "#rrggbb" colors or color names, or one of these palettes.'
+        super().__init__(label, about, titles | _FOUND_PALETTES, explained=explained, details=details)
         self.description["swatches"] = {name: colors for name, (_, colors) in PRESETS.items()}
 
     def check(self, name: str, value: object) -> Any:
@@ -36,6 +44,7 @@ class Inks(Kind):
     """The name of a measured set, or a list as for a palette."""
 
     control = "inks"
+    accepts = "str or list"
 
     def check(self, name: str, value: object) -> tuple[str | int, ...]:
         if isinstance(value, str) and value not in MEASURED_INKS:
@@ -51,6 +60,7 @@ class Inks(Kind):
 
 class Color(Kind):
     control = "color"
+    accepts = '"#rrggbb", a color name, a gray level or (r, g, b)'
 
     def check(self, name: str, value: object) -> str:
         try:

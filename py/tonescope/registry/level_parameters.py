@@ -31,6 +31,7 @@ class Level(Number):
     """
 
     control = "level"
+    accepts = "int"
     depends_on_picture = True
 
     def __init__(
@@ -56,10 +57,11 @@ class OutputLevel(Number):
     """A level of the result, which has no true values."""
 
     control = "level"
+    accepts = "int"
     depends_on_picture = True
 
-    def __init__(self, label: str, about: str, unset: float, handle: Handle) -> None:
-        super().__init__(label, about, 0, _TOP, 1, advanced=True, handle=handle | {"isOutput": True})
+    def __init__(self, label: str, about: str, unset: float, handle: Handle, details: str = "") -> None:
+        super().__init__(label, about, 0, _TOP, 1, advanced=True, handle=handle | {"isOutput": True}, details=details)
         self.description["unset"] = unset
 
     def check_within(self, name: str, value: Any, levels: int) -> None:
@@ -86,6 +88,7 @@ class Distance(Number):
 
 class Cuts(Kind):
     control = "cuts"
+    accepts = "list of up to 6 ints"
     depends_on_picture = True
 
     def check(self, name: str, value: object) -> tuple[int, ...]:
@@ -112,6 +115,7 @@ class Points(Kind):
     """Pairs of a level of the input and a level of the result."""
 
     control = "points"
+    accepts = "list of (input, output) pairs"
     depends_on_picture = True
 
     def check(self, name: str, value: object) -> tuple[tuple[float, int], ...]:
@@ -149,4 +153,7 @@ def _apart(points: list[tuple[float, int]], gap: float) -> tuple[tuple[float, in
 
 
 OutLow = Annotated[int, OutputLevel("Output black", "The darkest level of the result.", 0, {"tone": "black"})]
-OutHigh = Annotated[int | None, OutputLevel("Output white", "The brightest level of the result.", 1, {"tone": "white"})]
+OutHigh = Annotated[
+    int | None,
+    OutputLevel("Output white", "The brightest level of the result.", 1, {"tone": "white"}, "By default it is L − 1."),
+]

@@ -17,7 +17,6 @@ from ..core.frame import Frame
 from ..core.measurable import Measurable
 from ..core.pixels import Image, ImageLike
 from ..core.work import Work, finish
-from .describing import documented
 from .signature import Signature
 
 P = ParamSpec("P")
@@ -142,7 +141,7 @@ def operation(
             result = yield from change.apply(frame)
             return (yield from array_of(result, image, frame, keeps_values=declared.keeps_values))
 
-        return _public(plan, run, np.ndarray, declared.fills_range)
+        return _public(plan, run, declared.fills_range)
 
     return register
 
@@ -150,8 +149,7 @@ def operation(
 def on_arrays(function: Callable[Concatenate[Frame, P], Work[T]]) -> OnArray[P, T]:
     """The public form of a function that measures a frame."""
     work: Callable[..., Work[T]] = function
-    result = inspect.signature(function).return_annotation.__args__[-1]
-    return _public(function, lambda _, frame, settings: work(frame, **settings), result, lambda _: False)
+    return _public(function, lambda _, frame, settings: work(frame, **settings), lambda _: False)
 
 
 def warn_of(notices: Iterable[str], depth: int) -> None:
@@ -163,7 +161,6 @@ def warn_of(notices: Iterable[str], depth: int) -> None:
 def _public(
     function: Callable[Concatenate[Frame, P], object],
     run: Callable[[ImageLike, Frame, Mapping[str, Any]], Work[T]],
-    returns: object,
     fills_range: Callable[[Mapping[str, Any]], bool],
 ) -> OnArray[P, T]:
     """It takes an array, checks all it is given, and runs to the end."""
@@ -187,11 +184,7 @@ def _public(
             frame.meaning = frame.meaning._replace(levels=frame.depth)
         return result_of(settings)
 
-    public.__doc__ = documented(function.__doc__ or "", signature.parameters)
-    declared = inspect.signature(function)
-    shown = [
-        parameter.replace(annotation=getattr(parameter.annotation, "__origin__", np.ndarray))
-        for parameter in declared.parameters.values()
-    ]
-    public.__signature__ = declared.replace(parameters=shown, return_annotation=returns)  # type: ignore[attr-defined]
+    # The annotations hold the declarations, which would fill a screen. The docstring gives each type in words instead.
+    shown = [each.replace(annotation=each.empty) for each in inspect.signature(function).parameters.values()]
+    public.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
     return public  # type: ignore[return-value]

@@ -43,6 +43,9 @@ class Kind:
     """
 
     control = ""
+    """Names the page's control for it, such as "number" for a slider. The command chooses its parser by this too."""
+    accepts = ""
+    """The type of its values in words, for `help`."""
     in_recipes = True
     depends_on_picture = False
     """Whether a value means something only beside the picture that it was set on."""
@@ -54,6 +57,7 @@ class Kind:
         label: str,
         about: str,
         *,
+        details: str = "",
         when: Mapping[str, Sequence[str]] | None = None,
         advanced: bool = False,
         suggested: object = None,
@@ -65,6 +69,7 @@ class Kind:
         instead_of: Sequence[str] = (),
         is_method: bool = False,
     ) -> None:
+        self.details = details
         self.depends_on_picture |= deep_only
         self.description: dict[str, Any] = {
             "label": label,
@@ -140,6 +145,7 @@ class Number(Kind):
         super().__init__(label, about, **options)
         self.low, self.high, self.whole = low, high, isinstance(step, int)
         self.description |= {"min": low, "max": high, "step": step, "whole": self.whole, "slider": slider}
+        self.accepts = self.accepts or f"{'int' if self.whole else 'float'} from {low:,.10g} to {high:,.10g}"
 
     def check(self, name: str, value: object) -> Any:
         return number_in(name, value, self.low, self.high, whole=self.whole)
@@ -147,9 +153,11 @@ class Number(Kind):
 
 class Choice(Kind):
     control = "choice"
+    accepts = "str"
 
     def __init__(self, label: str, about: str, choices: Mapping[str, str], **options: Any) -> None:
         """`choices` maps each value to its title. Those in `as_flags` are flags of the command too."""
+        self.explained: Mapping[str, str] = options.pop("explained", choices)
         self.as_flags: Sequence[str] = options.pop("as_flags", ())
         super().__init__(label, about, **options)
         self.choices = self.description["choices"] = dict(choices)
@@ -162,6 +170,7 @@ class Choice(Kind):
 
 class Switch(Kind):
     control = "switch"
+    accepts = "bool"
 
     def check(self, name: str, value: object) -> bool:
         if not isinstance(value, bool | np.bool_):
@@ -171,6 +180,7 @@ class Switch(Kind):
 
 class Grid(Kind):
     control = "grid"
+    accepts = "(columns, rows)"
     most = 64
 
     def check(self, name: str, value: object) -> tuple[int, ...]:
@@ -185,6 +195,7 @@ class Rectangle(Kind):
     """One that `is_frame` is dragged on the picture."""
 
     control = "region"
+    accepts = "(x, y, width, height)"
     depends_on_picture = True
 
     def __init__(self, label: str, about: str, *, is_frame: bool = False, **options: Any) -> None:
@@ -210,6 +221,7 @@ def checked_box(region: object) -> Box:
 
 
 class BooleanArray(Kind):
+    accepts = "array of bool"
     in_recipes = False
 
     def check(self, name: str, value: object) -> Array:
@@ -223,10 +235,13 @@ class BooleanArray(Kind):
 class OtherImage(Kind):
     """A recipe holds only what `measure` finds in it, as the parameter `stored_as`."""
 
+    accepts = "array, Picture or Pillow image"
     in_recipes = False
 
-    def __init__(self, label: str, about: str, stored_as: str, measure: Callable[[Frame], Work[Any]]) -> None:
-        super().__init__(label, about)
+    def __init__(
+        self, label: str, about: str, stored_as: str, measure: Callable[[Frame], Work[Any]], **options: Any
+    ) -> None:
+        super().__init__(label, about, **options)
         self.stored_as, self.measure = stored_as, measure
 
     def check(self, name: str, value: object) -> Frame:
@@ -242,10 +257,18 @@ CHANNEL_MODES = {
     "linked": "Red, green, blue alike",
     "luma": "Brightness only",
 }
+_CHANNELS_EXPLAINED = {
+    "each": "Treat red, green and blue as three separate gray images.",
+    "linked": "Send all three channels through one table. Where it is measured, their pixels are counted together.",
+    "luma": "Change each pixel's gray value, and move its channels so that its hue stays.",
+    "ycrcb": "Convert to YCrCb, change Y, and convert back, as OpenCV's tutorials do.",
+    "hsv": "Convert to HSV, change V, and convert back.",
+    "lab": "Convert to Lab, change L, and convert back.",
+} | {name: f"Change only the {name} channel." for name in RGB}
 
 Channels = Annotated[
     Literal["each", "linked", "luma"] | str,
-    Choice("Color", _COLOR_HELP, CHANNEL_MODES, color_only=True),
+    Choice("Color", _COLOR_HELP, CHANNEL_MODES, color_only=True, explained=_CHANNELS_EXPLAINED),
 ]
 SpaceChannels = Annotated[
     Literal["each", "linked", "luma", "ycrcb", "hsv", "lab"] | str,
@@ -254,15 +277,26 @@ SpaceChannels = Annotated[
         _COLOR_HELP,
         CHANNEL_MODES | {"ycrcb": "Y of YCrCb", "hsv": "V of HSV", "lab": "L of Lab"},
         color_only=True,
+        explained=_CHANNELS_EXPLAINED,
     ),
 ]
 Region = Annotated[
     Box | None, Rectangle("Region", "Count only here. The result still covers the whole image.", advanced=True)
 ]
-Mask = Annotated[Array | None, BooleanArray("Mask", "Count only where this is true.")]
+Mask = Annotated[
+    Array | None, BooleanArray("Mask", "Count only where this is true.", details="It has the image's height and width.")
+]
 Levels = Annotated[
     int | None,
-    Number("Levels", "The number of levels, if not the image's own: 8 for 3 bits.", 2, 65536, 1, advanced=True),
+    Number(
+        "Levels",
+        "The number of levels, if not the image's own: 8 for 3 bits.",
+        2,
+        65536,
+        1,
+        advanced=True,
+        details="A `Picture` brings its own, such as 4,096 for 12 bits.",
+    ),
 ]
 
 ManualChannels = Annotated[
@@ -272,5 +306,6 @@ ManualChannels = Annotated[
         _COLOR_HELP,
         CHANNEL_MODES | {name: f"Only {name}" for name in RGB},
         color_only=True,
+        explained=_CHANNELS_EXPLAINED,
     ),
 ]

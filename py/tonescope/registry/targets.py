@@ -24,6 +24,7 @@ class Target(Choice):
     """A named shape, a weight per level, rows of weights for R, G, B and optionally luma, or a kept reference."""
 
     control = "target"
+    accepts = "str or array"
     depends_on_picture = True
 
     def check(self, name: str, value: object) -> Any:

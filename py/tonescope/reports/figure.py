@@ -1,5 +1,7 @@
 """A figure for a report: the original, the result and their histograms."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
@@ -43,40 +45,48 @@ def figure(
     ignore_below: float | None = None,
     ignore_above: float | None = None,
     pixel_size: str | None = None,
-) -> "Sheet":
-    """Draw an image, its result under some steps, and both histograms, with axes in true values.
+) -> Sheet:
+    """Draw a figure for a report: an image, its result after some steps, and both histograms, with axes in true values.
 
     Parameters
     ----------
     image : path, bytes, Picture or array
+        The original.
     recipe : Recipe, list of steps, Job or link, optional
-        The threshold that the steps find, or the curve that they apply, is marked on the original's histogram.
-        Without steps, the figure has the image and its histogram only.
-    pictures : bool
+        The threshold that the steps find, or the curve that they apply, is marked on the original's histogram. Without
+        steps, the figure has only the image and its histogram.
+    pictures : bool, default True
         False leaves the pictures out, and draws the histograms alone.
     bins : int, optional
         The number of bins. By default there are at most 256, which all hold equally many values.
-    shares, cumulative, log : bool
-        Show shares of all pixels instead of counts; add them up from the left; use a logarithmic scale.
+    shares : bool, default False
+        Show each bin's share of all pixels, instead of its count.
+    cumulative : bool, default False
+        Add the bins up from the left.
+    log : bool, default False
+        Use a logarithmic scale for the heights, on which rare values can be seen.
     compare : path, bytes, Picture or array, optional
-        A second image. Its histogram is laid over the last one, with the figures of `tonescope.compare`.
+        A second image. Its histogram is laid over the last one, and the measures of `tonescope.compare` are printed
+        below.
     region : (x, y, width, height), optional
         Count only this rectangle of the original, which is outlined in the pictures.
     name : str, optional
-        What the original's title calls the image. By default, its file's name.
+        What the original's title calls the image. By default it is the file's name.
     plane, pooled, bits, ignore, ignore_below, ignore_above, pixel_size : optional
-        As in `Job`. A known pixel size gives the pictures a scale bar.
+        These are as in `Job`. A known pixel size gives the pictures a scale bar.
 
     Returns
     -------
-    matplotlib.figure.Figure
+    figure : matplotlib.figure.Figure
         Its `savefig` writes SVG and PDF with real text, and PNG at 300 dots per inch. It draws itself in a notebook.
 
     Examples
     --------
+    >>> import tonescope as ts
     >>> drawn = ts.figure([[10, 20], [200, 210]], [{"op": "threshold"}], pictures=False)
     >>> [text.get_text() for text in drawn.legends[0].get_texts()]
     ['Gray', 'Threshold: 20']
+    >>> drawn.savefig("threshold.svg")
     """
     reading = {"ignore": ignore, "ignore_below": ignore_below, "ignore_above": ignore_above, "pixel_size": pixel_size}
     job = job_of(recipe, plane=plane, pooled=pooled, bits=bits, **reading)
@@ -98,8 +108,12 @@ def drawing_figure(
     look: Look,
     other: tuple[str, Frame] | None,
     known: tuple[Frame, RunOnImage] | None = None,
-) -> Work[tuple["Sheet", list[str]]]:
-    """And notices. `known` is the chosen picture's frame with a way to run steps on it, if the caller has those."""
+) -> Work[tuple[Sheet, list[str]]]:
+    """Draw the figure, and give it with the steps' notices.
+
+    `other` is the name and frame of a second image to compare with. The page passes its own frame of the picture and
+    its own way to run steps as `known`, so that the result on screen is not computed again.
+    """
     from .panels import Subject, draw_panels  # Only now, as it imports matplotlib.
 
     if look.bins is not None:

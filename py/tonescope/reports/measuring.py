@@ -1,5 +1,7 @@
 """A row of areas and values for each file and plane, as ImageJ's Measure gives with "Limit to threshold"."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -52,29 +54,30 @@ def measure(
     images : path, folder, bytes, Picture or array; or a list of them
         Files are read one plane at a time. In a list, a bad file gets a row with its `error`, and the others go on.
     recipe : Recipe, list of steps, Job or link, optional
-        If the steps end in a threshold, a row measures the white pixels; more than two classes get a row each.
-        Otherwise it measures all the pixels that count.
+        If the steps end in a threshold, a row measures the white pixels. If there are more than two classes, each gets
+        a row. Without a threshold, a row measures all the pixels that count.
     plane : int or "all", optional
-        The plane to measure, counted from 0. All by default.
+        The plane to measure, counted from 0. By default, all are measured.
     pooled : bool, optional
         Find one threshold for each channel, from all files and planes together, instead of one for each plane.
     region : (x, y, width, height), optional
         Measure only this rectangle, in pixels of the original.
     bits, ignore, ignore_below, ignore_above, pixel_size : optional
-        How the files are read, as in `Job`.
+        These say how the files are read, as in `Job`.
 
     Returns
     -------
-    Table
+    table : Table
         A list of dictionaries, with `file`, `plane` and its axes, `threshold`, `pixels`, `share`, `area`, `unit`,
         `mean`, `std`, `min`, `median` and `max`. Its `to_csv(path)` saves it for a spreadsheet.
 
     References
     ----------
-    ImageJ's Analyze > Measure, with "Limit to threshold" set. The statistics are defined as there.
+    .. [1] ImageJ's Analyze > Measure, with "Limit to threshold" set. The statistics are defined as there.
 
     Examples
     --------
+    >>> import tonescope as ts
     >>> (row,) = ts.measure([[10, 20, 200, 210]], [{"op": "threshold"}], pixel_size="0.5 µm")
     >>> row["threshold"], row["pixels"], row["area"], row["unit"], row["mean"]
     (20, 2, 0.5, 'µm²', 205)
@@ -92,7 +95,7 @@ def measure(
 
 
 def _is_several(images: Any) -> bool:
-    """A list of rows of numbers is one image."""
+    """Tell a list of images from one image. A nested list such as [[1, 2], [3, 4]] is one image."""
     if isinstance(images, list | tuple):
         return not (images and isinstance(images[0], list | tuple))
     return isinstance(images, Iterable) and not (
@@ -101,6 +104,7 @@ def _is_several(images: Any) -> bool:
 
 
 def _named(images: list[Any]) -> list[tuple[str, Any]]:
+    """Give each input its name for the table, and replace each folder by the images in it."""
     if not images:
         raise TonescopeError("There are no images to measure.")
     found: list[tuple[str, Any]] = []
@@ -117,7 +121,7 @@ def joined(tables: Sequence[Table]) -> Table:
 def measuring_files(
     openers: Sequence[tuple[str, Opener]], job: Job, region: Box | None, *, pools_files: bool
 ) -> Iterator[Table]:
-    """A table for each file, as it is done. A file that fails has one row, with the reason."""
+    """Give a table for each file, as soon as it is done. A file that fails has one row, with the reason."""
     box = None if region is None else checked_box(region)
     pooled, spans = _pooled_over_files(openers, job) if pools_files else (None, None)
     for name, opener in openers:
@@ -151,7 +155,7 @@ def _pooled_over_files(openers: Sequence[tuple[str, Opener]], job: Job) -> tuple
 def measuring_file(
     name: str, chosen: Chosen, job: Job, region: Box | None, pooled: Pooled | None = None
 ) -> Work[Table]:
-    """The rows of one file. `pooled` is what was measured over more files than this."""
+    """Give the rows of one file. `pooled` has the steps as they were frozen over a whole batch, if they were."""
     stack, rows, start = chosen.stack, list[Row](), 0.0
     if pooled is None and job.pooled and stack.count > 1:
         pooled, start = (yield from as_part(pooled_over(job.recipe, {stack: chosen.bits}), 0, 0.4)), 0.4
@@ -173,7 +177,7 @@ def measuring_file(
 
 
 def _rows_of(picture: Picture, recipe: Recipe, region: Box | None) -> Work[tuple[list[Row], list[str]]]:
-    """And notices."""
+    """Measure one plane. Give a row for each class that is listed, and the steps' notices."""
     original = frame_of(picture)
     result, changes = yield from as_part(running(recipe.steps, original), 0, 0.5)
     values, classes = (
@@ -202,7 +206,10 @@ def _rows_of(picture: Picture, recipe: Recipe, region: Box | None) -> Work[tuple
 
 
 def _listed(classes: Classes | None) -> Mapping[int, Row]:
-    """The classes that get a row, each with what names it."""
+    """Choose the classes that get a row, by their number, and give the cells that name each.
+
+    Of two classes, only the white one is listed. Of three or more, all are, each with the thresholds on its two sides.
+    """
     if classes is None:
         return {0: {}}
     cuts = [plain_number(cut) for cut in classes.cuts]

@@ -1,5 +1,7 @@
 """A table of measurements, and its forms for a spreadsheet and a notebook."""
 
+from __future__ import annotations
+
 import html
 import os
 import re
@@ -36,9 +38,25 @@ _NOT_TEXT = re.compile(rf"(?=.*\d)[\d\s.,:/%$()e+-]+|true|false|\d+[ -]?{_MONTH}
 
 
 class Table(list[Row]):
-    """What `measure` returns: a list of rows, each a dictionary by column, so `pandas.DataFrame(table)` takes it.
+    """The measurements that `measure` returns: a list of rows, each a dictionary by column.
 
-    `columns` lists the columns' names, and `notices` says what a person should know about the numbers.
+    `pandas.DataFrame(table)` takes it as it is, and a notebook shows it as a table.
+
+    Attributes
+    ----------
+    columns : list of str
+        The names of the columns, in order. Every row has them all, with None for an empty cell.
+    notices : list of str
+        What a person should know about the numbers.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> table = ts.measure([[10, 20, 200, 210]], [{"op": "threshold"}])
+    >>> table.columns[:5]
+    ['file', 'plane', 'threshold', 'pixels', 'share']
+    >>> table[0]["share"]
+    0.5
     """
 
     def __init__(self, rows: Iterable[Row] = (), notices: Iterable[str] = ()) -> None:
@@ -49,7 +67,24 @@ class Table(list[Row]):
         super().__init__({name: row.get(name) for name in self.columns} for row in given)
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The table as CSV text. With a path, it is also saved there, marked as UTF-8 so that Excel keeps its µ."""
+        """Give the table as CSV, and save it if a path is given.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            Where to save it. The file is marked as UTF-8, so that Excel shows units such as µm² correctly.
+
+        Returns
+        -------
+        text : str
+            A line of column names, and then a line for each row.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.measure([[10, 20, 200, 210]], [{"op": "threshold"}]).to_csv("areas.csv").splitlines()[0]
+        'file,plane,threshold,pixels,share,area,unit,mean,std,min,median,max'
+        """
         text = spreadsheet_text(self)
         if path is not None:
             with replacing(Path(path)) as file:
@@ -66,12 +101,12 @@ class Table(list[Row]):
 
 
 def shown(cell: Cell) -> str:
-    """With as many digits as a person reads."""
+    """Write a cell for the screen, with at most six digits for a fraction. The CSV keeps more."""
     return "" if cell is None else f"{cell:.6g}" if isinstance(cell, float) and abs(cell) < 1e5 else str(cell)
 
 
 def spreadsheet_text(table: Table, delimiter: str = ",", decimal_mark: str = ".") -> str:
-    """A file's name that a spreadsheet would not keep as text gets an apostrophe before it."""
+    """Write the table as CSV. A file name such as "3-4" gets an apostrophe, or a spreadsheet would make it a date."""
     rows = (row | {"file": f"'{row['file']}"} if _NOT_TEXT.fullmatch(str(row["file"])) else row for row in table)
     return csv_text([table.columns, *(row.values() for row in rows)], delimiter, decimal_mark)
 

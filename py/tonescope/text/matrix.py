@@ -1,5 +1,7 @@
 """Exercises: images that are typed as a matrix, or as a table of counts."""
 
+from __future__ import annotations
+
 import math
 import re
 
@@ -28,7 +30,26 @@ def read_counts_as_image(text: str | bytes, *, levels: int) -> Image:
 
 
 def read_matrix(text: str | bytes, *, levels: int = 256) -> Image:
-    """Read rows of gray levels: plain, from a spreadsheet, or in Python's or MATLAB's brackets."""
+    """Read a small gray image that is typed as rows of numbers, as in a textbook's exercise.
+
+    Parameters
+    ----------
+    text : str or bytes
+        The rows, one to a line. They may be plain, copied from a spreadsheet, or in Python's or MATLAB's brackets.
+    levels : int from 2 to 65,536, default 256
+        The number of levels, such as 8 for three bits. A number at or above it is an error.
+
+    Returns
+    -------
+    image : ndarray
+        It is uint8 for up to 256 levels, and uint16 for more.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> ts.read_matrix("[1 7 4; 0 2 2]", levels=8).tolist()
+    [[1, 7, 4], [0, 2, 2]]
+    """
     levels = number_in("levels", levels, 2, 65536, whole=True)
     rows = _matrix_rows(short_text(text, "matrix"))
     if not rows:

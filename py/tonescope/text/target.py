@@ -1,5 +1,7 @@
 """Target histograms, as people type and save them."""
 
+from __future__ import annotations
+
 import math
 import re
 
@@ -14,9 +16,29 @@ _COUNT_NAMES = ("count", "counts", "frequency", "pixels", "h", "share", "pdf", "
 
 
 def read_target(text: str | bytes, *, levels: int | None = None) -> Array:
-    """Read counts or shares: a list, or a table whose first column (or row) holds the levels.
+    """Read a histogram that a person has typed or saved, as a `target` for `match`.
 
-    The result is (L,), or (3, L) from columns of red, green and blue.
+    Parameters
+    ----------
+    text : str or bytes
+        The text itself, or the content of a CSV file, but not a path. It is a list of counts or shares, or a table
+        whose first column or row holds the levels.
+    levels : int, optional
+        The number of levels. A plain list must have exactly that many entries, while a table gets 0 for each level that
+        it leaves out. By default, it is told from the text.
+
+    Returns
+    -------
+    weights : ndarray of float
+        A weight for each level. From columns of red, green and blue, there are three rows.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> ts.read_target("10%, 20%, 30%, 40%").tolist()
+    [0.1, 0.2, 0.3, 0.4]
+    >>> ts.read_target("level,count\\n1,5\\n3,2", levels=4).tolist()
+    [0.0, 5.0, 0.0, 2.0]
     """
     labeled = re.sub(
         r"(?m)^[ \t]*(?!Err:\d)[A-Za-z][\w() ]*?[ \t]*[:=](?=[ \t\[]*\d)", "", short_text(text, "histogram", "cp1252")

@@ -331,12 +331,10 @@ def test_help_says_what_each_parameter_takes(capsys, monkeypatch):
         True,
         False,
     ]
-    assert f"refine : 0 to 100; default 0 {refine} half_window" in said
-    assert ["Only with kernel" in ts.dither.__doc__, "default: None" in shown, "Width." in ts.resize.__doc__] == [
-        False,
-        False,
-        True,
-    ]
+    assert "refine : int from 0 to 100, default 0 Rounds of k-means" in said
+    assert 'It is used only if `palette` is "adaptive". The page starts from 8,' in said
+    assert ("Heckbert" in said, "Heckbert" in shown) == (True, False)
+    assert ["only if `kernel`" in ts.dither.__doc__, "default: None" in shown] == [False, False]
     assert OPERATIONS["invert"].explanation == "Make a negative: dark becomes light, and light becomes dark."
 
 

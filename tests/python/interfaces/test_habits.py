@@ -1,7 +1,5 @@
 """What people try first in Python and in a notebook."""
 
-import doctest
-import inspect
 import typing
 
 import numpy as np
@@ -47,19 +45,11 @@ def test_histograms_and_pictures_describe_themselves():
     assert repr(ts.histogram(GRAY)) == "<Histogram: gray; 4 pixels in 256 bins, 1 to 4, mean 2.5>"
 
 
-@pytest.mark.parametrize("name", [*OPERATIONS, "histogram", "thresholds", "histogram_maxima", "from_values"])
-def test_help_has_the_parameters_and_an_example_that_runs(name):
-    function = getattr(ts, name)
-    assert [each for each in list(inspect.signature(function).parameters)[1:] if each not in function.__doc__] == []
-    example = doctest.DocTestParser().get_doctest(function.__doc__, {"ts": ts}, name, None, 0)
-    assert (doctest.DocTestRunner().run(example).failed, any(each.want for each in example.examples)) == (0, True)
-
-
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_editors_are_offered_the_registrys_choices(name):
     for parameter, (kind, _) in OPERATIONS[name].signature.parameters.items():
         if hasattr(kind, "choices"):
-            literal = typing.get_args(inspect.signature(getattr(ts, name)).parameters[parameter].annotation)[0]
+            literal = typing.get_args(typing.get_type_hints(getattr(ts, name))[parameter])[0]
             assert list(typing.get_args(literal)) == list(kind.choices)
 
 

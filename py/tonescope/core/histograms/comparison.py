@@ -1,5 +1,7 @@
 """How alike two histograms are."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -16,18 +18,41 @@ _MOST_SHARED_BINS = 1 << 20
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each measure is a number for one channel, and three for color."""
+    """Five measures of how alike two histograms are, as `compare` returns them.
+
+    Each is a number for one channel, and an array of three for color.
+
+    Attributes
+    ----------
+    correlation : float
+        Pearson's correlation of the two sets of counts. It is 1 for histograms of the same shape.
+    chi_square : float
+        The sum of (a − b)²/a over the bins in which the first histogram has pixels. It is 0 for equal histograms.
+    intersection : float
+        The sum of the smaller count in each bin, which is the number of pixels that both have in common.
+    bhattacharyya : float
+        A distance from 0, for the same shape, to 1, for histograms that share no bin.
+    earth_movers : float
+        How far the average pixel must move to turn one histogram into the other. It is in bins, or in true values if
+        the two histograms differ in scale.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> found = ts.compare([4, 0, 0], [2, 0, 2])
+    >>> found.intersection, found.chi_square, found.earth_movers
+    (2.0, 1.0, 1.0)
+    """
 
     correlation: Any
     chi_square: Any
     intersection: Any
     bhattacharyya: Any
     earth_movers: Any
-    """How far the average pixel must move: in bins, or in true values if the two histograms differ in scale."""
 
 
 def compare(a: Histogram | Array, b: Histogram | Array) -> Comparison:
-    """Measure how alike two histograms are, as OpenCV's `compareHist` does.
+    """Measure how alike two histograms are.
 
     Parameters
     ----------
@@ -37,11 +62,18 @@ def compare(a: Histogram | Array, b: Histogram | Array) -> Comparison:
 
     Returns
     -------
-    Comparison
-        With `correlation`, `chi_square`, `intersection`, `bhattacharyya` and `earth_movers`.
+    comparison : Comparison
+        It has `correlation`, `chi_square`, `intersection`, `bhattacharyya` and `earth_movers`.
+
+    References
+    ----------
+    .. [1] OpenCV's `compareHist`, which defines the first four measures in the same way.
+    .. [2] Y. Rubner, C. Tomasi and L. J. Guibas, "The earth mover's distance as a metric for image retrieval",
+           International Journal of Computer Vision 40(2), 2000.
 
     Examples
     --------
+    >>> import tonescope as ts
     >>> ts.compare(ts.histogram([[0, 10]]), ts.histogram([[5, 15]])).earth_movers
     5.0
     """

@@ -1,5 +1,7 @@
 """A histogram, and the statistics that follow from it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,7 +19,13 @@ from ..work import Work
 
 RGB = ("red", "green", "blue")
 Statistic: TypeAlias = Literal["min", "max", "mean", "median", "mode", "std", "entropy", "clipped_low", "clipped_high"]
-CHANNELS = ("all", "luma", *RGB, "hue")
+CHANNELS = {
+    "all": "Count red, green and blue separately, or the one channel of a gray image.",
+    "luma": "Count each pixel's gray value.",
+    **{name: f"Count only the {name} channel." for name in RGB},
+    "hue": "Count each pixel's hue, with 0° to 360° as 0 to 255. Gray pixels have no hue, and are left out.",
+}
+"""What can be counted, each with its explanation for `help`."""
 
 
 def percent_of(total: int, percent: float) -> Fraction:
@@ -47,23 +55,45 @@ def level_sum(counts: Counts) -> int:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Histogram:
-    """Counts of an image's levels.
+    """How many pixels of an image have each level, and the statistics that follow. `histogram` makes one.
 
-    Arrays are (bins,) for one channel and (3, bins) for color. Statistics are a number for one
-    channel and three for color. They come from the levels, whatever the bins, and are 0 when no
-    pixel was counted.
+    Arrays such as `counts` have the shape (bins,) for one channel, and (3, bins) for color. A statistic such as `mean`
+    is a number for one channel, and an array of three for color. Statistics are computed from the levels, so the number
+    of bins does not change them. They are 0 if no pixel was counted.
+
+    Adding two histograms gives that of both images together. In a notebook, a histogram draws itself.
+
+    Attributes
+    ----------
+    level_counts : ndarray
+        The number of pixels at each level, whatever the bins.
+    bins : int
+        The number of bins in `counts`, `pdf`, `cumulative` and `cdf`.
+    channels : tuple of str
+        What was counted, such as ("gray",) or ("red", "green", "blue").
+    span : (int, int) or None
+        The first and the last level that the bins cover, or None if they cover all.
+    scale, window, is_mapped
+        Those of the `Picture` that was counted. With them, `Recipe.fitted` can take the histogram in place of the
+        picture.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> h = ts.histogram([[0, 1, 1, 3]], levels=4)
+    >>> h.counts.tolist(), h.cdf.tolist(), h.mean
+    ([1, 2, 0, 1], [0.25, 0.75, 0.75, 1.0], 1.25)
+    >>> (h + h).total
+    8
     """
 
     level_counts: Counts
     bins: int
     channels: tuple[str, ...] = ("gray",)
     span: tuple[int, int] | None = None
-    """The first and last level that the bins cover, if not all."""
     scale: Scale = PLAIN
-    """What the levels stand for, as in `Picture`."""
     window: tuple[float, float] | None = None
     is_mapped: bool = False
-    """This and `window` are the picture's, so that a recipe can be fitted to the histogram as to the picture."""
 
     def __repr__(self) -> str:
         found = self.value_statistics()
@@ -76,8 +106,8 @@ class Histogram:
 
         return in_a_notebook(self)
 
-    def __add__(self, other: "Histogram") -> "Histogram":
-        """That of both images together."""
+    def __add__(self, other: Histogram) -> Histogram:
+        """Give the histogram of both images together."""
         if not isinstance(other, Histogram):
             return NotImplemented
         for name in ("channels", "levels", "bins", "span", "scale"):
@@ -86,40 +116,44 @@ class Histogram:
                 raise TonescopeError(f"The histograms differ in {name} ({own} and {theirs}), so they cannot be added.")
         return replace(self, level_counts=self.level_counts + other.level_counts)
 
-    def __radd__(self, other: int) -> "Histogram":
-        """For `sum`, which starts from 0."""
+    def __radd__(self, other: int) -> Histogram:
+        """Let `sum` add histograms, although it starts from 0."""
         return self if other == 0 else NotImplemented
 
     @property
     def levels(self) -> int:
+        """The number of levels, such as 256 for an 8-bit image."""
         return int(self.level_counts.shape[-1])
 
     @cached_property
     def edges(self) -> Counts:
-        """Each bin's first level, then the level after the last bin."""
+        """The first level of each bin, and then the level after the last bin. Two bins of 8 bits give [0, 128, 256]."""
         first, last = self.span or (0, self.levels - 1)
         return first - (-np.arange(self.bins + 1, dtype=np.int64) * (last - first + 1) // self.bins)
 
     @cached_property
     def counts(self) -> Counts:
+        """The number of pixels in each bin."""
         return np.add.reduceat(self.level_counts[..., : self.edges[-1]], self.edges[:-1].astype(np.intp), axis=-1)
 
     @cached_property
     def total(self) -> int:
-        """N, the number of counted pixels."""
+        """The number of pixels that were counted."""
         return int(np.atleast_2d(self.level_counts)[0].sum())
 
     @property
     def pdf(self) -> Array:
+        """The share of the pixels in each bin. The shares add up to 1."""
         return self.counts / max(self.total, 1)
 
     @property
     def cumulative(self) -> Counts:
-        """C: the number of pixels up to and including each bin."""
+        """The number of pixels up to and including each bin."""
         return np.cumsum(self.level_counts, axis=-1)[..., self.edges[1:] - 1]
 
     @property
     def cdf(self) -> Array:
+        """The share of the pixels up to and including each bin. It rises to 1."""
         return self.cumulative / max(self.total, 1)
 
     def _each(self, statistic: Callable[[Counts], float]) -> Any:
@@ -127,13 +161,47 @@ class Histogram:
         return values[0] if self.level_counts.ndim == 1 else np.array(values)
 
     def percentile(self, percent: float) -> Any:
-        """The first occupied level with at least `percent` of the pixels at or below it."""
+        """Find the first level in use that has at least a given percentage of the pixels at or below it.
+
+        Parameters
+        ----------
+        percent : float from 0 to 100
+            0 gives the darkest level in use, 50 the median, and 100 the brightest.
+
+        Returns
+        -------
+        level : int, or an array of three for color
+            It is always a level that some pixel has, and never lies between two.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.histogram([[10, 20, 30, 40]]).percentile(75)
+        30
+        """
         if not isinstance(percent, int | float | np.integer | np.floating) or not 0 <= percent <= 100:
             raise TonescopeError(f"A percentile must be a number from 0 to 100, not {brief(percent)}.")
         return self._each(lambda row: level_at(row, float(percent)))
 
     def count_between(self, low: int, high: int) -> Any:
-        """The number of pixels with low ≤ level ≤ high."""
+        """Count the pixels within a range of levels.
+
+        Parameters
+        ----------
+        low, high : int
+            The first and the last level of the range. Both are included.
+
+        Returns
+        -------
+        count : int, or an array of three for color
+            The number of pixels with low ≤ level ≤ high.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.histogram([[10, 20, 30, 40]]).count_between(20, 30)
+        2
+        """
         if not all(isinstance(end, int | np.integer) for end in (low, high)) or not 0 <= low <= high < self.levels:
             raise TonescopeError(
                 f"A range needs whole levels with 0 ≤ low ≤ high ≤ {self.levels - 1}, not {brief((low, high))}."
@@ -142,26 +210,33 @@ class Histogram:
 
     @property
     def min(self) -> Any:
+        """The darkest level that any pixel has."""
         return self.percentile(0)
 
     @property
     def max(self) -> Any:
+        """The brightest level that any pixel has."""
         return self.percentile(100)
 
     @property
     def median(self) -> Any:
+        """The middle pixel's level. Of two middle pixels, the darker counts."""
         return self.percentile(50)
 
     @property
     def mode(self) -> Any:
+        """The most common level. Of several equally common ones, it is the darkest."""
         return self._each(lambda row: int(row.argmax()))
 
     @property
     def mean(self) -> Any:
+        """The mean of all pixels' levels."""
         return self._each(lambda row: level_sum(row) / self.total)
 
     @property
     def std(self) -> Any:
+        """The standard deviation of the levels. It divides by N, and not by N − 1."""
+
         def deviation(row: Counts) -> float:
             offsets = np.arange(len(row)) - level_sum(row) / self.total
             return math.sqrt((row * offsets**2).sum() / self.total)
@@ -170,7 +245,7 @@ class Histogram:
 
     @property
     def entropy(self) -> Any:
-        """In bits."""
+        """Shannon's entropy in bits: 0 for an image of one level, and 8 if 256 levels are equally common."""
 
         def bits(row: Counts) -> float:
             shares = row[row > 0] / self.total
@@ -180,20 +255,46 @@ class Histogram:
 
     @property
     def clipped_low(self) -> Any:
-        """The share of pixels at level 0."""
+        """The share of the pixels at level 0, where detail in the shadows may have been lost."""
         return self._each(lambda row: int(row[0]) / self.total)
 
     @property
     def clipped_high(self) -> Any:
-        """The share of pixels at level L − 1."""
+        """The share of the pixels at the highest possible level, such as 255, where highlights may have been lost."""
         return self._each(lambda row: int(row[-1]) / self.total)
 
     def statistics(self) -> dict[Statistic, list[float]]:
-        """Every statistic by name, each as a list with one entry per channel."""
+        """Give all the statistics at once, in levels.
+
+        Returns
+        -------
+        statistics : dict
+            Its keys are "min", "max", "mean", "median", "mode", "std", "entropy", "clipped_low" and "clipped_high".
+            Each value is a list with one number for each channel.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> ts.histogram([[10, 20, 60]]).statistics()["mean"]
+        [30.0]
+        """
         return {name: np.atleast_1d(getattr(self, name)).tolist() for name in get_args(Statistic)}
 
     def value_statistics(self) -> dict[Statistic, list[float]]:
-        """The same, in the values that the levels stand for."""
+        """Give all the statistics at once, in the true values that the levels stand for, such as Hounsfield units.
+
+        Returns
+        -------
+        statistics : dict
+            It has the same form as the result of `statistics`. For an ordinary photo, the numbers are the same too.
+
+        Examples
+        --------
+        >>> import tonescope as ts
+        >>> h = ts.histogram(ts.from_values([[-1000, 0, 500]]))
+        >>> h.statistics()["min"], h.value_statistics()["min"]
+        ([0], [-1000.0])
+        """
         (offset, slope), found = self.scale, self.statistics()
         if slope < 0:
             found["min"], found["max"] = found["max"], found["min"]
@@ -203,7 +304,7 @@ class Histogram:
 
 
 def measure(image: Measurable, channel: str, scope: Scope, bins: int | None = None) -> Work[Histogram]:
-    """The histogram of one of `CHANNELS`. A gray image is its own red, green, blue and luma."""
+    """Count one of `CHANNELS`. A gray image is its own red, green, blue and luma."""
     if channel == "hue":
         narrow = yield from image.in_8_bits(scope.levels or (yield from image.own_levels()))
         counts, meaning = (yield from (yield from narrow.hue()).counts(Scope(scope.region, scope.mask))), Meaning(256)

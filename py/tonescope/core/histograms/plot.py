@@ -1,5 +1,7 @@
 """A histogram drawn as an image."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ..errors import TonescopeError
@@ -9,7 +11,29 @@ from .histogram import Histogram
 
 
 def plot_histogram(histogram: Histogram, *, width: int = 768, height: int = 384) -> Image:
-    """Light bars on black, scaled to the tallest. Color channels are drawn in their own color, and add."""
+    """Draw a histogram's bars as a plain image, without axes. For a labeled chart, use `figure`.
+
+    The bars are light on black, and the tallest fills the height. Red, green and blue are each drawn in their own
+    color, so they add up to white where all three overlap.
+
+    Parameters
+    ----------
+    histogram : Histogram
+        A result of `tonescope.histogram`.
+    width, height : int, default 768 and 384
+        The size of the image in pixels. A column that covers several bins shows the tallest of them.
+
+    Returns
+    -------
+    plot : ndarray of uint8
+        It is gray for one channel, and RGB for color.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> ts.plot_histogram(ts.histogram([[0, 1, 1]], levels=2), width=2, height=2).tolist()
+    [[0, 255], [255, 255]]
+    """
     if not isinstance(histogram, Histogram):
         raise TonescopeError("plot_histogram takes the result of tonescope.histogram.")
     if not all(isinstance(side, int | np.integer) for side in (width, height)):

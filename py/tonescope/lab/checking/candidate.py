@@ -1,5 +1,7 @@
 """An explanation of a result: while it is being worked out, and as it is handed over."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -67,31 +69,59 @@ class Finding:
 
 @dataclass(frozen=True)
 class Candidate:
-    """One explanation of a result."""
+    """One explanation of how a result was made. `identify` returns a list of them.
+
+    Attributes
+    ----------
+    recipe : Recipe
+        The steps as they should have been, without the slip.
+    description : str
+        The explanation in words.
+    slip : str or None
+        What the program did that no recipe can, such as truncating instead of rounding.
+    difference : Difference
+        How the result differs from these steps with the slip: in how many `pixels`, by what `largest_error`, and with
+        what `psnr`. A JPEG's loss cannot be redone exactly, so it counts as a difference.
+    expected : function
+        Call it to compute the image that the result was compared with.
+    standard : (str, Recipe) or None
+        If the program follows an unusual convention, this has words on the usual one, and its recipe.
+    family : str
+        The kind of operation, such as "equalize", "gamma", "dither" or "unknown".
+    mistake : str or None
+        The part of the slip that is an error, and not just a convention.
+    parameters : dict
+        The numbers that were found, in a student's terms, such as the exponent or the threshold.
+    doubt : str or None
+        Why the result may be wrong although it is reproduced: its numbers were read off it, and no method gives them.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> import numpy as np
+    >>> ramp = np.arange(256, dtype=np.uint8).reshape(16, 16)
+    >>> best = ts.identify(ramp, 255 - ramp)[0]
+    >>> best.recipe.steps[0].op, best.slip, best.differing_pixels
+    ('invert', None, 0)
+    """
 
     recipe: Recipe
-    """The steps as they should have been, without the slip."""
     description: str
     slip: str | None
     difference: Difference
-    """Between the result and these steps with the slip. For JPEG, whose loss cannot be redone exactly: without it."""
     expected: Callable[[], Image] = field(repr=False, compare=False)
-    """Computes the image that the result was compared with."""
     standard: tuple[str, Recipe] | None = field(default=None, repr=False)
-    """The usual way to do the same, and what sets it apart."""
     family: Family = "unknown"
     mistake: str | None = None
-    """The part of the slip that is an error, and not a convention."""
     parameters: Mapping[str, Any] = field(default_factory=dict, compare=False)
-    """In a student's terms, such as the exponent, the threshold or the maxima."""
     doubt: str | None = None
-    """Why the result may be wrong although it is reproduced: its numbers were read off it, and no method gives them."""
     _is_kind_only: bool = field(default=False, repr=False)
     _cost: int = field(default=0, repr=False, compare=False)
     _advice: str = field(default="", repr=False, compare=False)
 
     @property
     def differing_pixels(self) -> int:
+        """The number of pixels in which the result differs from this explanation."""
         return self.difference.pixels
 
     @property

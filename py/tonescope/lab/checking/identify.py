@@ -1,5 +1,7 @@
 """Naming the operation that turned one image into another: first what kind of thing the result is, then which."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
@@ -34,7 +36,34 @@ _IN_EVERY_SPACE = ("equalize", "clahe", "invert", "threshold", "quantize")
 
 
 def identify(original: Image, result: Image, *, levels: int | None = None) -> list[Candidate]:
-    """Infer what made a result. Best first; if the best's `fits` is false, its `family` is all that is known."""
+    """Work out which operation turned one image into another, and with which slips, if any.
+
+    Use this when you do not know what was asked. To judge a result against a task, use `check`.
+
+    Parameters
+    ----------
+    original : array
+        The image that the program was given.
+    result : array
+        The image that it made, of the same size.
+    levels : int, optional
+        The number of levels, if it is not the type's own: 8 for an exercise in three bits.
+
+    Returns
+    -------
+    candidates : list of Candidate
+        Up to eight explanations, the best first. If `fits` is false even for the first, only its `family` can be
+        trusted.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> import numpy as np
+    >>> ramp = np.arange(256, dtype=np.uint8).reshape(16, 16)
+    >>> best = ts.identify(ramp, 255 - ramp)[0]
+    >>> best.family, best.fits
+    ('invert', True)
+    """
     return finish(identifying(checked_image(original, "original"), checked_image(result, "result"), levels))
 
 

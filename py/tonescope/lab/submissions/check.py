@@ -1,5 +1,7 @@
 """`tonescope.check`: one call in a student's notebook."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -29,24 +31,45 @@ _BGR = " Your arrays were read in OpenCV's order of blue, green, red."
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """What `check` finds. As the last line of a notebook's cell, it draws itself."""
+    """What `check` finds. As the last line of a notebook's cell, it draws itself.
+
+    Attributes
+    ----------
+    verdict : str
+        "right", "convention" (right, in a way of its own), "wrong", "unsure" or "unreadable". Of several results, it is
+        the worst.
+    reason : str
+        What was asked, what the program did, and what to look at.
+    task : str
+        The task that the result was judged by. It is empty for a recipe, or where no task fits.
+    part : str
+        Where the result is in what was given, such as "cell 3".
+    parts : tuple of Verdict
+        A verdict for each result, since a notebook may hold several.
+    left_out : dict
+        How many outputs of each kind were not judged because they are no results, such as charts.
+
+    Examples
+    --------
+    >>> import tonescope as ts
+    >>> import numpy as np
+    >>> image = np.uint8([[10, 10, 20, 30], [10, 20, 30, 30]])
+    >>> found = ts.check(ts.equalize(image), image, task="equalize")
+    >>> found.verdict, found.task, found.is_right
+    ('right', 'equalize', True)
+    """
 
     verdict: str
-    """"right", "convention" (right, in a way of its own), "wrong" or "unsure". Of several results, the worst."""
     reason: str
-    """What was asked, what the program did, and what to look at."""
     task: str
-    """The task that it was judged by. Empty for a recipe, or where no task fits."""
     part: str
-    """Where the result is in what was given, such as "cell 3"."""
-    parts: "tuple[Verdict, ...]" = ()
-    """A verdict for each result."""
+    parts: tuple[Verdict, ...] = ()
     left_out: Mapping[str, int] = field(default_factory=dict)
-    """How many outputs of each kind were no results, such as charts."""
     _report: Report = field(default_factory=Report, compare=False)
 
     @property
     def is_right(self) -> bool:
+        """Whether there is nothing to correct, which is so for the verdicts "right" and "convention"."""
         return self.verdict in ("right", "convention")
 
     def __repr__(self) -> str:
@@ -61,23 +84,23 @@ def check(result: Any, original: Any = None, task: str | None = None, recipe: An
 
     Parameters
     ----------
-    result
+    result : array, Pillow image, path, list or str
         A picture, as an array, a Pillow image or a file. It may show the original beside the result, or be a
         screenshot. Or numbers, as a list, an array or printed text: counts, a PDF, cumulative counts, maxima or a
         lookup table. Or the path of a notebook, whose saved outputs are judged.
-    original
+    original : array or path, optional
         The picture that the program was given, as an array or a file. It is not needed where `result` shows it.
         Color arrays may be in the order RGB or BGR.
-    task
+    task : str, optional
         One of "histogram", "stretch", "equalize", "otsu", "multilevel", "multilevel-dither", "hue", "eight-colors",
         "floyd-steinberg" and "jarvis". Each accepts several readings. Without a task or a recipe, each result is
         judged by the task that it fits.
-    recipe
+    recipe : Recipe, list of steps or str, optional
         In place of a task, the one reading that is accepted: a `Recipe`, its steps, its JSON or a link.
 
     Returns
     -------
-    Verdict
+    verdict : Verdict
         It has the `verdict`, the `reason` and the `task`, and in `parts` the same for each result.
 
     Examples
