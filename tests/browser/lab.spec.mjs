@@ -109,7 +109,7 @@ test("a student's result is named, with its differences", async ({ app, page, py
     ours, usual = (loops.equalize(${image}, rule) for rule in ("truncate", "textbook"))
     np.argwhere(ours != usual)[0], cv2.PSNR(ours, usual)`);
   await expect(findings).toContainText(
-    "Right. The task that it fits asks for histogram equalization. Your program did that in its own way: equalization with truncation.",
+    "Right. The task seems to be histogram equalization. Your program did that in its own way: equalization with truncation.",
   );
   await page.getByText("How your way differs").click();
   await expect(findings).toContainText(`Largest error1PSNR${psnr.toFixed(1)} dBFirst differencex ${x}, y ${y}:`);

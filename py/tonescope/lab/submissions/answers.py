@@ -120,7 +120,7 @@ class _Reporter:
         is_figure = output.is_figure or is_on_paper(pixels)
         wants_numbers = self.asked.task is not None and not self.asked.task.readings
         may_be_chart = is_figure and (not found or found[0].is_doubtful) and not _only_shows_pictures(output.code)
-        if may_be_chart and not (found and found[0].form == "panel") and is_chart(pixels):
+        if may_be_chart and is_chart(pixels):
             if output.part:
                 self.report.left_out["chart"] += 1
             else:

@@ -17,10 +17,12 @@ from ...core.pixels import Image, color_of, is_color, simplified
 from ...files.reading import read
 from ...recipes.recipe import Recipe
 from ...recipes.step import Step
+from ..checking.difference import WHOLE, Window
 from ..checking.pairings import gray_versions
 from ..tasks import Task, task_named
 
 STORED_GRAY = "the gray that the JPEG file itself stores, which is what imread(path, 0) returns"
+_SAMPLE: Window = (slice(0, None, 8), slice(0, None, 8))
 
 
 class Asked(NamedTuple):
@@ -56,17 +58,20 @@ class Original:
     def pixels(self) -> Image:
         return simplified(color_of(self.frame.base))
 
-    def versions(self) -> Iterator[Image]:
+    def versions(self, window: Window) -> Iterator[Image]:
         """All that a program may show of it before it does any work."""
-        yield self.pixels
+        yield (pixels := np.ascontiguousarray(self.pixels[window]))
         if self.stored_gray is not None:
-            yield self.stored_gray
-        if self.pixels.ndim == 3:
-            yield self.pixels[..., ::-1]
-            yield from (gray for _, gray, _ in gray_versions(self.pixels))
+            yield self.stored_gray[window]
+        if pixels.ndim == 3:
+            yield pixels[..., ::-1]
+            yield from (gray for _, gray, _ in gray_versions(pixels))
 
     def is_shown_by(self, pixels: Image) -> bool:
-        return pixels.shape[:2] == self.pixels.shape[:2] and any(np.array_equal(pixels, v) for v in self.versions())
+        def agrees_in(window: Window) -> bool:
+            return any(np.array_equal(pixels[window], each) for each in self.versions(window))
+
+        return pixels.shape[:2] == self.pixels.shape[:2] and agrees_in(_SAMPLE) and agrees_in(WHOLE)
 
 
 def read_original(data: bytes, name: str, level_count: int | None = None) -> Original:

@@ -23,6 +23,11 @@ class Output(NamedTuple):
     code: str = ""
     """Of its cell. It is never run."""
 
+    @property
+    def is_as_made(self) -> bool:
+        """Whether a notebook has kept the picture as the program computed it."""
+        return bool(self.part) and not self.is_figure and "resize" not in self.code
+
     @classmethod
     def of(cls, picture: Picture) -> "Output":
         return cls(picture.pixels, is_jpeg=picture.format == "JPEG")

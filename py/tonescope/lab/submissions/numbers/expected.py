@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import product
+from itertools import islice, product
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -130,11 +130,10 @@ def _binnings(counts: Counts, bins: int) -> Iterator[tuple[Array, tuple[Slip, ..
         yield by(np.minimum(every, size - 2)), (Slip(saturated, True, "Convert the level to double first."),)
 
 
-def counts_of(of: Counted, bins: int) -> Iterator[Expected]:
+def counts_of(of: Counted, bins: int, *, is_plain: bool) -> Iterator[Expected]:
+    """If it `is_plain`, only in the usual bins, and with no further slip."""
     total, size = max(int(of.counts.sum()), 1), len(of.counts)
-    for counts, slips in _binnings(of.counts, bins):
-        if any(each.is_mistake for each in of.slips) and slips:
-            continue
+    for counts, slips in islice(_binnings(of.counts, bins), 1 if is_plain else None):
         unit, sums = "level" if bins == size or "ending" in str(slips) else "bin", np.cumsum(counts)
         usual = Expected(counts, "counts", of.task, "the counts", of, slips, unit)
         yield usual
@@ -143,7 +142,7 @@ def counts_of(of: Counted, bins: int) -> Iterator[Expected]:
         for values, noun in ((counts, "the PDF"), (sums, "the CDF")):
             yield shares._replace(values=values / total, noun=noun)
             yield shares._replace(values=100 * values / total, noun=f"{noun} in percent")
-        if slips:
+        if slips or is_plain:
             continue
         yield shares._replace(values=counts / max(counts.max(), 1), noun="the counts as shares of the largest")
         yield shares._replace(values=counts / total * bins / size, noun="the density per level")

@@ -88,7 +88,9 @@ class Lists:
         rows = (row for image in self.results for row in count_levels(image))
         shown = [Counted(row, "of a result in the same notebook") for row in rows]
         is_about_the_original = self.asked.task is not None and not self.asked.task.readings
-        return shown + ([] if is_about_the_original else list(after(self._tables)))
+        return shown + (
+            [] if is_about_the_original else list(after([each for each in self._tables if not each.of.slips]))
+        )
 
     def judged(self, printed: Printed) -> Work[ListVerdict]:
         compared: list[_Comparison] = []
@@ -112,19 +114,28 @@ class Lists:
             is_named = re.search(r"(?i)otsu" + r"|thresh|level|^\W*(t|k|th|ans)?\W*$" * bool(is_meant), printed.heading)
             yield from (each for each in self._levels if is_named and each.kind == "threshold")
             return
-        for of, bins in product(self._histograms, dict.fromkeys([count, size])):
-            yield from counts_of(of, bins)
+        # A list of another length has its own bins, or else only some of the levels.
+        lengths = dict.fromkeys([count, size])
+        for of, bins in product(self._histograms, lengths):
+            is_start = bins != count and printed.levels is None
+            if not (is_start and of.slips):
+                yield from counts_of(of, bins, is_plain=is_start or any(each.is_mistake for each in of.slips))
         if is_whole and count <= _MOST_MAXIMA and (np.diff(printed.values) >= 0).all():
             yield from (each for each in self._levels if each.kind == "maxima")
-        yield from self._tables
-        for of, bins in product(self._later_histograms, dict.fromkeys([count, size])):
-            yield from (each for each in counts_of(of, bins) if not each.slips or each.unit == "level")
+        # The levels themselves are a table too, that of a stretch with nothing to do.
+        yield from () if self.asked.is_open and np.array_equal(printed.values, np.arange(count)) else self._tables
+        totals = np.array([1, 100, self._histograms[0].counts.sum()])
+        adds_up = any(np.isclose(each, totals, rtol=0.05).any() for each in (printed.values.sum(), printed.values[-1]))
+        for of, bins in product(
+            self._later_histograms if adds_up else (), [count] if printed.levels is None else lengths
+        ):
+            yield from counts_of(of, bins, is_plain=True)
 
     def _told(self, task: str, standing: Standing, finding: str, rows: tuple[Row, ...] = ()) -> ListVerdict:
         asked = self.asked.task
         # A histogram is a step on the way to any task, but no answer to it.
         task = task or (asked.name if asked else "")
-        asking = f"The task{'' if asked else ' that they fit'} asks for {TASKS[task].noun}." if task else ""
+        asking = f"The task {'asks for' if asked else 'seems to be'} {TASKS[task].noun}." if task else ""
         if asked and task != asked.name:
             asking = f"The task asks for {asked.noun}, but these numbers answer the task {task}."
         elif self.asked.steps:
@@ -158,7 +169,7 @@ class Lists:
         is_near = best is not None and best.distance < 0.7 and count > 3 and _is_telling(printed, best)
         if not is_near:
             # Only what was asked, or the sum, can show that such a list was meant as an answer.
-            best = _nearest([each for each in compared if self._is_meant(printed, each)])
+            best = _nearest([each for each in compared if not each.expected.mistakes and self._is_meant(printed, each)])
         if best is None:
             finding = (
                 f"Your program printed {count:,} number{'s' * (count > 1)}, with the sum {printed.values.sum():,.6g}, "
@@ -187,7 +198,7 @@ class Lists:
             is_rising = np.mean(np.diff(values) >= 0) > 0.9 if len(values) > 1 else True
             return bool((is_own or expected.kind == "threshold") and is_in_range and is_rising)
         has_its_sum = np.isclose(values.sum(), expected.values.sum(), rtol=0.1 if is_own else 1e-3)
-        has_its_sum &= len(values) > (1 if is_own else 3)
+        has_its_sum &= len(values) > (1 if is_own else 15)
         is_whole_list = is_own and len(values) == len(expected.of.counts)
         return expected.task == "histogram" and bool(has_its_sum or is_whole_list)
 
@@ -217,7 +228,7 @@ class Lists:
 
 def _is_even(values: Array) -> bool:
     """As the levels themselves are, or the edges of bins."""
-    return len(values) > 2 and bool(np.ptp(np.diff(values)) < 1e-3 * np.ptp(values))
+    return len(values) > 2 and bool(values.any() and np.ptp(np.diff(values)) <= 1e-3 * np.ptp(values))
 
 
 def _is_telling(printed: Printed, compared: _Comparison) -> bool:
@@ -239,25 +250,27 @@ def _comparisons(printed: Printed, expected: Expected) -> Iterator[_Comparison]:
         is_off = np.ones(len(odd), np.bool_)
         yield _Comparison(expected, odd, is_off, False, 1.2 * len(odd) / max(len(np.union1d(values, ours)) - 2, 1))
         return
+    if not (placings := list(_placings(printed, expected))):
+        return
     # Whole numbers are exact, and fractions are as exact as they are printed.
     is_fraction = expected.kind == "shares" or bool((ours % 1).any())
     if not (is_fraction or printed.is_whole or expected.kind == "counts"):
         return
     room = printed.slack * 1.001 * (not (is_fraction and printed.is_whole))
-    for places in _placings(printed, expected):
+    for places in placings:
         least, most = (each[places] for each in expected.band or (ours, ours))
         slack = room + 2e-5 * np.abs(most) if is_fraction else room * 0.99
         is_off = ~((values >= least - slack) & (values <= most + slack))
-        is_needed = np.diff(ours, prepend=0) * ours != 0 if expected.kind != "counts" else ours != 0
+        is_needed = ours != 0
         if len(ours) == len(expected.of.counts) and expected.kind != "threshold":
-            is_needed = (expected.of.counts > 0) | (is_needed & ("table" not in expected.noun))
+            is_needed = expected.of.counts > 0
             if "table" in expected.noun:  # No pixel is looked up there, so programs leave anything.
                 used = np.flatnonzero(expected.of.counts)
                 is_off &= is_needed[places] | ((values != 0) & (places > used[0]) & (places < used[-1]))
         is_partial = bool(is_needed.sum() > is_needed[places].sum())
         if is_partial and is_needed[places].sum() < 4:
             continue
-        gap = np.nansum(np.abs(values - most) * is_off) / max(np.abs(most).sum(), 1e-12)
+        gap = np.fmin(np.abs(values - most)[is_off], 1e30).sum() / max(np.abs(most).sum(), 1e-12)
         share = is_off.sum() / max(np.count_nonzero(is_off | (most != 0)), 1)
         yield _Comparison(expected, places, is_off, is_partial, float(min(share, 1) * 0.5 + min(gap * 2, 1.5)))
 

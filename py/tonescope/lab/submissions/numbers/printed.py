@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -21,7 +22,7 @@ _NOISE = re.compile(
     r"|^[ \t]*\d+ ?[×x] ?\d+ [\w ]*(?:vector|matrix|array)[ \t]*$",
     re.MULTILINE,
 )
-_COLUMNS = re.compile(r"\n(?:[ \t]*\n)*+[ \t]*Columns? (\d+)(?: (?:through|and) \d+)?:?[ \t]*\n(?:[ \t]*\n)*+")
+_COLUMNS = re.compile(r"\n\n?[ \t]*Columns? (\d+)(?: (?:through|and) \d+)?:?[ \t]*\n\n?")
 _FACTOR = re.compile(r"[ \t]*(1(?:\.0+)?e[-+]\d{1,2})[ \t]*\*[ \t]*")
 _MOST_COLUMNS, _LEAST_RECORDS = 8, 3
 _WHOLE_LINE = 150
@@ -44,7 +45,7 @@ class Printed:
     splits: Sequence[Sequence["Printed"]] = field(default_factory=tuple)
     """The ways in which it may really be several lists."""
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
         return bool((self.values == np.floor(self.values)).all())
 
@@ -52,7 +53,8 @@ class Printed:
 def printed_lists(text: str) -> list[Printed]:
     """In the order in which they start."""
     text = _with_plain_numbers(_NOISE.sub(" ", text.replace("−", "-")))
-    text = _COLUMNS.sub(lambda found: "\n" if found[1] == "1" else " ", f"\n{text}\n")
+    text = re.sub(r"\n\s*\n", "\n\n", f"\n{text}\n")
+    text = _COLUMNS.sub(lambda found: "\n" if found[1] == "1" else " ", text)
     bracketed: list[str] = []
 
     def set_aside(found: re.Match[str]) -> str:
@@ -193,7 +195,8 @@ def _block(rows: list[Row], heading: str, factor: float, *, has_gap: bool) -> li
         splits.append([_list(row, heading, factor) for row in rows])
     if len(flat) > 256 and len(flat) % 256 == 0 and len(flat) <= 256 * _MOST_COLUMNS:
         splits.append([_list(flat[at : at + 256], heading, factor) for at in range(0, len(flat), 256)])
-    return [replace(whole, splits=splits)]
+    # The rows of a small matrix, such as a kernel or a corner of the picture, are not worth trying.
+    return [replace(whole, splits=[each for each in splits if len(each[0].values) >= _MOST_COLUMNS or len(each) <= 3])]
 
 
 def _counts_up(values: Array) -> bool:

@@ -10,6 +10,7 @@ from ....core.pixels import Image, planes_of, to_8_bits
 from ....core.tables import count_levels
 from ...checking.difference import blocks, drift
 from ...checking.textures import correlation
+from .locating import blurred
 
 
 def is_chart(figure: Image) -> bool:
@@ -20,7 +21,10 @@ def is_chart(figure: Image) -> bool:
         return False
     down, across = (blocks(np.diff(gray, axis=axis)[:, 1 - axis :][axis:] != 0, 16).mean(axis=1) for axis in (0, 1))
     is_inked = blocks(gray[1:, 1:] != gray[0, 0], 16).mean(axis=1) > 0.9
-    return int(np.count_nonzero(is_inked & (down > 0.35) & (across > 0.35))) < 6
+    # A thresholded photo is as flat as bars are, but its patches do not all stand on one axis.
+    is_solid = blurred((gray != gray[0, 0]).astype(np.uint8), 7) == 49
+    floors = np.count_nonzero((is_solid[:-1] & ~is_solid[1:]).any(axis=1))
+    return bool(np.count_nonzero(is_inked & (down > 0.35) & (across > 0.35)) < 6 and floors < 24)
 
 
 def has_repeated_lines(image: Image) -> bool:

@@ -33,7 +33,7 @@ class Found(NamedTuple):
     is_original: bool = False
     """Whether it only shows the original again."""
     is_unscaled: bool = False
-    """Whether the panel beside it is the original, pixel for pixel."""
+    """Whether it surely has the pixels that the program computed."""
 
 
 def plain(pixels: Image) -> Image:
@@ -66,7 +66,8 @@ def in_panels(pixels: Image, given: Original | None, output: Output) -> list[Fou
         shown = given
     # A figure has margins, and a pair of another size than the original has been scaled at some time.
     is_other_size = bool(given and is_resized(given.pixels, shown.pixels))
-    is_doubtful = not is_given and (
+    is_unscaled = is_given or (output.is_as_made and not is_other_size and inner is None)
+    is_doubtful = not is_unscaled and (
         output.is_figure or is_other_size or inner is not None or has_repeated_lines(panels[0])
     )
     is_row = pixels.shape[1] // panels[0].shape[1] > 1
@@ -75,7 +76,9 @@ def in_panels(pixels: Image, given: Original | None, output: Output) -> list[Fou
     for at, panel in enumerate(panels):
         where = halves[at] if len(panels) == 2 else f"panel {at + 1} of {len(panels)}"
         if at != first:
-            found.append(Found(panel, [shown], "panel", where, WHOLE, is_doubtful, shown.is_shown_by(panel), is_given))
+            found.append(
+                Found(panel, [shown], "panel", where, WHOLE, is_doubtful, shown.is_shown_by(panel), is_unscaled)
+            )
     return [each for each in found if not each.is_original] or found[-1:]
 
 
@@ -105,7 +108,7 @@ def in_screenshot(pixels: Image, original: Original, asked: Asked, *, is_jpeg: b
     for place in sorted([each for each in places if each.is_aligned] or places[:1], key=lambda each: (each.y, each.x)):
         own, shown = place.windows(sought.shape, pixels.shape)
         part = without_tint(simplified(pixels[shown])) if is_jpeg else simplified(pixels[shown])
-        versions = (each[own] for each in original.versions() if each[own].shape == part.shape)
+        versions = (each for each in original.versions(own) if each.shape == part.shape)
         gaps.append(min((float(np.abs(part.astype(np.int32) - each).mean()) for each in versions), default=np.inf))
         result = np.zeros(sought.shape[:2] + part.shape[2:], part.dtype)
         result[own] = part

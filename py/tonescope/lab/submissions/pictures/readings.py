@@ -89,7 +89,7 @@ def _is_gray(result: Image) -> bool:
 
 
 def _attempts(
-    result: Image, originals: Sequence[Original], asked: Asked, seen: Window, subject: str = "The task"
+    result: Image, originals: Sequence[Original], asked: Asked, seen: Window, lead: str = "The task asks for"
 ) -> Work[list[_Attempt]]:
     """The nearest first."""
     shown = simplified(color_of(result[seen]))
@@ -101,7 +101,7 @@ def _attempts(
         if expected.shape[:2] == result.shape[:2]:  # Or else the judge will refuse it.
             errors = signed_errors(as_saved(expected[seen], shown)[0], expected[seen])
             distance = float(np.mean([np.abs(each).mean() for each in errors]))
-        asking = f"{subject} asks for {task.noun}{f', here {reading}' * bool(reading)}." if task else asked_by(steps)
+        asking = f"{lead} {task.noun}{f', here {reading}' * bool(reading)}." if task else asked_by(steps)
         is_idle = np.array_equal(expected, pixels_of(frame))
         return _Attempt(task.name if task else "", asking, original, frame, steps, expected, distance, is_idle)
 
@@ -180,7 +180,7 @@ def _fitted(result: Image, originals: Sequence[Original], seen: Window) -> Work[
     attempts: list[_Attempt] = []
     for task in TASKS.values():
         with suppress(TonescopeError):  # Such as a hue threshold of a gray picture.
-            attempts += yield from _attempts(result, originals, Asked(task), seen, "The task that it fits")
+            attempts += yield from _attempts(result, originals, Asked(task), seen, "The task seems to be")
     attempts = sorted((each for each in attempts if not each.is_idle), key=lambda each: each.distance)
     if attempts and not attempts[0].distance:
         return (yield from _judge(attempts[0], result, seen))

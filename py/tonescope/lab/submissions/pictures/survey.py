@@ -64,10 +64,7 @@ class Survey:
     def _in_pair(self, pixels: Image, output: Output) -> list[Found]:
         if self.given and self._is_whole(pixels, self.given, output):
             return []
-        # A notebook keeps a picture as the program made it.
-        is_kept = bool(output.part) and not output.is_figure and "resize" not in output.code
-        panels = in_panels(pixels, self.given, output)
-        found = [with_others(each._replace(is_unscaled=each.is_unscaled or is_kept), self.originals) for each in panels]
+        found = [with_others(each, self.originals) for each in in_panels(pixels, self.given, output)]
         if found and not found[0].is_doubtful:
             self._note(found[0].originals[0])
         return found
