@@ -18,7 +18,8 @@ from ...files.reading import read
 from ...recipes.recipe import Recipe
 from ...recipes.step import Step
 from ..checking.difference import WHOLE, Window
-from ..checking.pairings import gray_versions
+from ..checking.pairings import Pairing, gray_versions
+from ..checking.tables.table import read_table
 from ..tasks import Task, task_named
 
 STORED_GRAY = "the gray that the JPEG file itself stores, which is what imread(path, 0) returns"
@@ -66,6 +67,15 @@ class Original:
         if pixels.ndim == 3:
             yield pixels[..., ::-1]
             yield from (gray for _, gray, _ in gray_versions(pixels))
+
+    def gave_stored_gray_to(self, result: Image) -> bool:
+        """Whether a result is a table of the stored gray, and of no other. Then the others need not be tried."""
+        if self.stored_gray is None or self.stored_gray.shape != result.shape or result.dtype != np.uint8:
+            return False
+        sample = np.ascontiguousarray(result[_SAMPLE])
+        grays = (np.ascontiguousarray(each) for each in self.versions(_SAMPLE) if each.ndim == 2)
+        stored, *others = (read_table(Pairing(Frame(each), sample, None)).is_exact for each in grays)
+        return stored and not any(others)
 
     def is_shown_by(self, pixels: Image) -> bool:
         def agrees_in(window: Window) -> bool:

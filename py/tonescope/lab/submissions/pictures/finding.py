@@ -34,6 +34,8 @@ class Found(NamedTuple):
     """Whether it only shows the original again."""
     is_unscaled: bool = False
     """Whether it surely has the pixels that the program computed."""
+    shifted: "Found | None" = None
+    """The same file as a screenshot that was cropped a little off, for if nothing explains it as it stands."""
 
 
 def plain(pixels: Image) -> Image:

@@ -49,6 +49,8 @@ def unsure(asked: Asked, finding: str, task: str = "") -> PictureVerdict:
 
 def verdict_on(found: Found, asked: Asked, *, is_jpeg: bool) -> Work[PictureVerdict]:
     best = yield from judged(found.pixels, found.originals, asked, found.seen)
+    if found.shifted and not best.judgement.is_explained:
+        return (yield from verdict_on(found.shifted, asked, is_jpeg=is_jpeg))
     if not best.judgement.passes and found.form == "panel" and _may_be_reversed(found):
         shown = found.originals[0]
         other = yield from judged(shown.pixels, [Original(Frame(found.pixels), shown.level_count)], asked)

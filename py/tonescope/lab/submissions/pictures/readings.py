@@ -63,6 +63,8 @@ def judged(result: Image, originals: Sequence[Original], asked: Asked, seen: Win
 
 def named(result: Image, original: Original) -> Work[Judgement]:
     """What the result is, whatever was asked."""
+    if original.stored_gray is not None and original.gave_stored_gray_to(result):
+        return _from_stored_gray((yield from checking(Frame(original.stored_gray), result, original.level_count, None)))
     first = yield from checking(original.frame, result, original.level_count, None)
     if first.best._reproduces or original.stored_gray is None or not _is_gray(result):
         return first
@@ -126,6 +128,8 @@ def _attempts(
                 found.append(attempt(original, Frame(original.stored_gray), rest, reading))
     # The result of an earlier task may be such that this one has nothing left to do, and so would pass any program.
     found = [each for each in found if not each.is_idle or each.original is originals[0]]
+    if stored := [each for each in found if each.frame is not each.original.frame]:
+        found = stored if stored[0].original.gave_stored_gray_to(result) else found
     alike = [each for each in found if (each.expected.ndim == 2) == is_gray]
     return sorted(alike or found, key=lambda each: each.distance)
 

@@ -77,10 +77,9 @@ class Survey:
                     return [as_whole(pixels, original)._replace(is_doubtful=output.is_figure)]
                 # It may be a screenshot that was cropped a little off, or a figure of the same size.
                 moved = in_screenshot(pixels, original, self.asked, is_jpeg=output.is_jpeg)
-                if moved and not moved[0].is_doubtful:
-                    return moved
                 is_figure = is_on_paper(pixels) and not is_on_paper(sought) and len(np.unique(pixels)) > 16
-                return [as_whole(pixels, original)._replace(is_doubtful=is_figure)]
+                shifted = next((each for each in moved if _is_slightly_off(each)), None)
+                return [as_whole(pixels, original)._replace(is_doubtful=is_figure, shifted=shifted)]
         for original in self.originals:
             found = in_screenshot(pixels, original, self.asked, is_jpeg=output.is_jpeg)
             if found and not (found[0].is_doubtful and output.part):
@@ -88,3 +87,9 @@ class Survey:
         if output.part and not (output.is_figure or is_on_paper(pixels)):
             self._note(Original(Frame(pixels), is_guessed=True))
         return []
+
+
+def _is_slightly_off(found: Found) -> bool:
+    """A weak match far away is chance."""
+    missing = np.subtract(found.pixels.shape[:2], found.pixels[found.seen].shape[:2]).max()
+    return bool(missing > 0 and (missing <= 8 or not found.is_doubtful))
