@@ -1,4 +1,4 @@
-"""A caller's array as a frame, and a frame as the caller's array."""
+"""Converting between the arrays that a program passes or gets back, and the frames that operations work on."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .work import Work
 
 
 def frame_of(image: object, name: str = "image") -> Frame:
-    """With the meaning that a `Picture` or an earlier result carries."""
+    """Check a program's image, and make it a frame. A `Picture` or an earlier result brings its meaning along."""
     pixels, origin = checked_image(image, name), origin_of(image)
     if origin is None or origin.is_bare:
         return Frame(pixels, meaning=meaning_of(None if origin else image, depth_of(pixels)))
@@ -20,7 +20,11 @@ def frame_of(image: object, name: str = "image") -> Frame:
 
 
 def array_of(result: Frame, image: object, source: Frame, *, keeps_values: bool) -> Work[Image]:
-    """`source` is the frame of `image`. The caller may write to the array without touching that."""
+    """Turn an operation's result into the array that the program gets back.
+
+    `image` is what the program passed, and `source` is the frame that was made of it. The array never shares memory
+    with that input, so the program may write to it. If a masked array without alpha came in, a masked array goes out.
+    """
     pixels = yield from result.pixels()
     if np.may_share_memory(pixels, source.base) or not pixels.flags.writeable:
         pixels = pixels.copy()
@@ -33,7 +37,11 @@ def array_of(result: Frame, image: object, source: Frame, *, keeps_values: bool)
 
 
 def _origin(result: Frame, earlier: Origin | None, *, keeps_values: bool) -> Work[Origin | None]:
-    """None if a plain array says it all."""
+    """Work out what the returned array must remember. For an ordinary photo that is nothing, so it gives None.
+
+    `earlier` is what the input remembered. If the input was `picture.pixels`, the operation saw plain levels, so the
+    picture's meaning and place are handed on from `earlier`, for `write(like=picture)` to find.
+    """
     meaning = result.meaning
     if earlier is None:
         return None if meaning.scale == PLAIN else Origin(meaning, result.original_size, result.placement)

@@ -25,23 +25,24 @@ Axis: TypeAlias = Literal["levels", "luma", "hue"]
 
 @dataclass(frozen=True)
 class Transfer:
-    """Where each level goes, and how that came about."""
+    """A table that says which level each level becomes, with what the page needs to show how it was found."""
 
     table: Array
     unrounded: Array | None = None
+    """The table before it was rounded, for the lab's worked steps."""
     marks: tuple[int, ...] = ()
-    """Limits, maxima or thresholds."""
+    """The levels that the page marks on the histogram, such as a stretch's two limits or a threshold."""
 
 
 class Classes(NamedTuple):
     """What a threshold splits an image into, from the darkest class on."""
 
     shades: tuple[int, ...]
-    """The level that each class gets."""
+    """The level that each class gets in the result, such as (0, 255)."""
     cuts: tuple[float, ...] = ()
-    """The last value of each class but the brightest, unless that differs from place to place."""
+    """The thresholds: each is the last value of a class. A local threshold has none, since each pixel has its own."""
     is_in_values: bool = False
-    """Whether those are an instrument's true values."""
+    """Whether the cuts are an instrument's true values, and not just levels."""
 
     @classmethod
     def cut_at(cls, levels: Iterable[float], shades: Iterable[int], meaning: Meaning) -> "Classes":
@@ -50,28 +51,37 @@ class Classes(NamedTuple):
 
 @dataclass(frozen=True)
 class Change:
+    """What an operation has decided to do.
+
+    `apply` does it, and the other fields describe it for the page and reports.
+    """
+
     apply: Callable[[Frame], Work[Frame]]
     transfers: tuple[Transfer, ...] = ()
-    """One for all channels, or one each for R, G and B."""
+    """Its tables, if it works by tables: one for all channels, or one each for R, G and B."""
     counts: Counts | None = None
-    """What each transfer was fitted to."""
+    """The histogram from which each transfer was computed."""
     axis: Axis = "levels"
-    """What the transfers act on."""
+    """Whether the transfers act on each channel's levels, on a color's brightness, or on its hue."""
     colors: Array | None = None
     """The palette in its own order, as rows of R, G, B."""
     inks: Array | None = None
-    """How each of those really looks."""
+    """How each of those colors really looks on the device."""
     effort: int = 1
-    """How many times smaller a draft must be for this change to be quick on it."""
+    """How slow it is.
+
+    With an effort of 3, the page's draft has a third of the usual pixels, to keep a slider smooth.
+    """
     blends: bool = False
-    """Whether it mixes new colors on this image."""
+    """Whether it mixes new colors on this image, and so would undo an earlier dither."""
     notices: tuple[str, ...] = ()
     finding: str | None = None
-    """What it measured, in words."""
+    """What it measured, in words, such as "Threshold 20: black 2 (50.00%), white 2 (50.00%)."."""
     classes: Classes | None = None
     move: Placement | None = None
+    """Where it moves the pixels, if it crops, turns or resizes."""
     meaning: Meaning | None = None
-    """Of the result, if it takes on another image's true values."""
+    """The meaning of the result, if that takes on another image's true values, as after Match."""
 
 
 Plan: TypeAlias = Work[Change]
@@ -83,7 +93,10 @@ def unchanged(levels: int, marks: tuple[int, ...] = ()) -> Transfer:
 
 
 def counts_for(frame: Measurable, channels: str, scope: Scope) -> Work[Counts]:
-    """The histograms that tables are fitted to: three for "each" on color, else one."""
+    """Count the histograms that a rule works from.
+
+    There are three for `channels="each"` on color, and otherwise one.
+    """
     if channels in SPACES:
         frame = yield from frame.brightness(channels, (yield from frame.levels(scope.levels)))
     counts = yield from frame.counts(scope)
@@ -91,18 +104,21 @@ def counts_for(frame: Measurable, channels: str, scope: Scope) -> Work[Counts]:
 
 
 def transfers_by(rule: Rule, counts: Counts) -> list[Transfer]:
-    """A transfer per histogram. Where nothing was counted, nothing changes."""
+    """Apply a rule to each histogram.
+
+    An empty one, as of a wholly transparent image, gets a table that changes nothing.
+    """
     return [rule(row) if row.any() else unchanged(len(row)) for row in counts]
 
 
 def by_rule(frame: Measurable, rule: Rule, channels: str, scope: Scope) -> Plan:
-    """The change that fits `rule` to the frame's histograms."""
+    """Count the frame, let `rule` make a table from each histogram, and give the change that applies those tables."""
     counts = yield from counts_for(frame, channels, scope)
     return by_tables(frame, transfers_by(rule, counts), channels, counts)
 
 
 def by_tables(frame: Measurable, transfers: list[Transfer], channels: str, counts: Counts | None = None) -> Change:
-    """The change that sends channels, or luma, through given tables."""
+    """Give the change that sends each channel, or a color's brightness, through the given tables."""
     tables = [transfer.table for transfer in transfers]
     if channels not in SPACES or not frame.is_color:
         return Change(lambda target: at_once(target.mapped(tables)), tuple(transfers), counts)
@@ -130,7 +146,7 @@ def relit(frame: Frame, space: str, gray: Frame, new_luma: Callable[[Array, slic
 
 
 def after(prepare: Callable[[Frame], Work[Frame]], change: Change, axis: Axis | None = None) -> Change:
-    """`change`, applied to what `prepare` makes of a frame."""
+    """Give the change that first runs `prepare` on a frame, such as making it gray, and then applies `change`."""
 
     def apply(frame: Frame) -> Work[Frame]:
         return (yield from change.apply((yield from prepare(frame))))
@@ -139,7 +155,10 @@ def after(prepare: Callable[[Frame], Work[Frame]], change: Change, axis: Axis | 
 
 
 def by_hand(image: Frame, transfer: Transfer, channels: str) -> Change:
-    """The change for one given table, which may be for one named channel alone."""
+    """Give the change for a table that a person has set, as in Levels or Curve.
+
+    `channels` may name one, such as "red".
+    """
     if channels in RGB and image.is_color:
         others = unchanged(len(transfer.table))
         return by_tables(image, [transfer if name == channels else others for name in RGB], "each")

@@ -42,7 +42,11 @@ class _NeedsPixels(Exception):
 
 
 def without_pixels(work: Work[T]) -> T | None:
-    """Work's result, if it follows from tables and from what frames remember. None if it would read a pixel."""
+    """Run some work only if it needs no pixels, and give None if it turns out to need them.
+
+    Equalizing an image whose histogram is known needs none, for example. The page uses this to plan a step on the full
+    image while a slider moves, which it could not afford if that took a pass over the pixels.
+    """
     before = _may_read_pixels.set(False)
     try:
         return finish(work)
@@ -53,9 +57,13 @@ def without_pixels(work: Work[T]) -> T | None:
 
 
 class Frame(Measurable):
-    """An immutable image. Tables compose on it, and its counts follow, without a pixel being touched.
+    """An image that never changes. An operation makes a new frame from it.
 
-    A draft is a small frame that stands for a larger one: `size` is then the larger one's.
+    A table is not applied at once, but kept until someone reads the pixels. Further tables are composed with it, and
+    the new histogram follows from the old one. So Stretch, Curve and Invert in a row cost a single pass over the image.
+
+    A *draft* is a small frame that stands for a large one while a slider moves. Its `width` and `height` are its own,
+    but its `size` is the large frame's, so that regions and other settings mean the same on both.
     """
 
     def __init__(self, base: Image, size: Size | None = None, meaning: Meaning | None = None) -> None:
@@ -66,14 +74,17 @@ class Frame(Measurable):
         self._pending: tuple[Frame, Array] | None = None
 
     def made_from(self, source: Measurable, meaning: Meaning | None = None, move: Placement | None = None) -> "Frame":
-        """The same pixels, with the meaning and the place of `source`, but for what is given."""
+        """Give these pixels the meaning and placement of `source`.
+
+        `meaning` replaces the first, and `move` adds to the second.
+        """
         frame = copy.copy(self)
         frame.meaning, frame.original_size = meaning or source.meaning, source.original_size
         frame.placement = source.placement.then(move) if move else source.placement
         return frame
 
     def rescaled(self, meaning: Meaning) -> "Frame":
-        """Each value at its nearest level of another scale."""
+        """Keep the true values, but store them on another scale. Each is rounded to the nearest level of that scale."""
         if meaning.scale == self.meaning.scale:
             return self.made_from(self, meaning)
         (offset, slope), (new_offset, new_slope) = self.meaning.scale, meaning.scale
@@ -85,7 +96,10 @@ class Frame(Measurable):
         return self.size != (self.width, self.height)
 
     def stored(self) -> Image:
-        """The one way to the pixels. Use `base` for their type and shape only."""
+        """Give the pixels before any pending table.
+
+        Always read pixels through this, so that `without_pixels` can notice. Use `base` only for its type and shape.
+        """
         if self._pending:
             return self._pending[0].stored()
         if not _may_read_pixels.get():
@@ -93,7 +107,7 @@ class Frame(Measurable):
         return self.base
 
     def mapped(self, tables: list[Array]) -> "Frame":
-        """This frame after a table per channel, or after one table for all."""
+        """Give this frame after one table for each channel, or one for all. No pixel is touched yet."""
         rows = [table_for(self.base, table) for table in tables] * (3 if self.is_color and len(tables) == 1 else 1)
         source = self
         if self._pending:
@@ -109,7 +123,7 @@ class Frame(Measurable):
         return apply_tables(part, self._pending[1]) if self._pending else part
 
     def build(self, strip: Callable[[slice], Image], strip_pixels: int = STRIP_PIXELS) -> Work["Frame"]:
-        """A frame of the same size, made strip by strip."""
+        """Make a frame of the same size, strip by strip. `strip(rows)` gives the new pixels of those rows."""
         result = None
         for rows in row_strips(self.height, self.width, strip_pixels):
             yield rows.start / self.height
@@ -135,7 +149,7 @@ class Frame(Measurable):
             return self.stored()
         if self.base.ndim == 2 and self.depth == 256:
             yield 0
-            return self.read(slice(None))  # So quick that gathering strips would double its time.
+            return self.read(slice(None))  # This is so quick that going by strips would double its time.
         return (yield from self.build(self.read, WIDE_STRIP_PIXELS)).base
 
     def gray(self) -> Work["Frame"]:
@@ -174,7 +188,10 @@ class Frame(Measurable):
         return self.remembered("hue", self.build(strip))
 
     def draft(self, most_pixels: int) -> "Frame":
-        """An even sample of the pixels. Unlike an average, it keeps the histogram's shape."""
+        """Give a smaller frame that stands for this one.
+
+        It picks pixels evenly, as averaging would narrow the histogram.
+        """
         width, height = size_within(self.width, self.height, most_pixels)
         if (width, height) == (self.width, self.height):
             return self
@@ -193,11 +210,11 @@ class Frame(Measurable):
         return (yield from self.remembered(("counts", region), counting) if mask is None else counting)
 
     def note_counts(self, region: Box | None, counts: Counts) -> None:
-        """Counts that were found in another way."""
+        """Remember counts that the caller has found in a quicker way, so that they need not be counted again."""
         finish(self.remembered(("counts", region), at_once(counts)))
 
     def slices_of(self, scope: Scope) -> tuple[slice, slice]:
-        """The rows and columns of a scope's region, once it and the mask are known to fit."""
+        """Check a scope's region and mask, and give the region's rows and columns. On a draft, they are scaled down."""
         width, height = self.size
         x, y, across, down = self.checked_region(scope.region)
         rows = slice(y * self.height // height, -(-(y + down) * self.height // height))
@@ -216,7 +233,7 @@ class Frame(Measurable):
         rows, columns = self.slices_of(scope)
         pixels = self._counted(rows, columns, scope.mask)
         stride = len(pixels) // _SAMPLED_PIXELS + 1
-        while math.gcd(stride, columns.stop - columns.start) > 1:  # Or the sample would come from a few columns.
+        while math.gcd(stride, columns.stop - columns.start) > 1:  # A shared factor would skip columns.
             stride += 1
         keys, weights = np.unique(color_keys(pixels[::stride]), return_counts=True)
         return keys, weights.astype(np.int64)
@@ -236,7 +253,7 @@ class Frame(Measurable):
         return seen
 
     def _counted(self, rows: slice, columns: slice, mask: Array | None) -> Array:
-        """As (pixels, channels)."""
+        """List the pixels that are neither transparent nor masked out, in the shape (pixels, channels)."""
         area = self.read(rows, columns)
         alpha = alpha_of(area)
         counted = None if mask is None else mask[rows, columns]
@@ -256,6 +273,6 @@ class Frame(Measurable):
 
 
 def size_within(width: int, height: int, most_pixels: int) -> tuple[int, int]:
-    """The largest size of the same shape, and no larger, that has about `most_pixels` at most."""
+    """Reduce a size, keeping its shape, until it has about `most_pixels`. A size that has fewer stays as it is."""
     scale = min(1, (most_pixels / (width * height)) ** 0.5)
     return max(1, round(width * scale)), max(1, round(height * scale))

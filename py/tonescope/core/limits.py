@@ -6,7 +6,7 @@ MAX_PIXELS = 120_000_000
 MAX_FILE_BYTES = 500_000_000
 MAX_PLANES = 20_000
 MAX_STACK_BYTES = 2_000_000_000
-"""Of all planes together, decoded, for work on all of them."""
+"""The most that a file's planes may come to once decoded, for a job that works on all of them."""
 MAX_STEPS = 64
 MAX_RECIPE_BYTES = 1_000_000
 MAX_COLORS = 256

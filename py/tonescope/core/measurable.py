@@ -30,6 +30,11 @@ WHOLE = Scope()
 
 
 class Measurable(ABC):
+    """Something whose levels can be counted.
+
+    An operation that needs no more than this can be pooled over many images.
+    """
+
     def __init__(self, size: Size, depth: int, *, is_color: bool, meaning: Meaning | None = None) -> None:
         self.size, self.depth, self.is_color = size, depth, is_color
         self.meaning = meaning or meaning_of(None, depth)
@@ -38,30 +43,36 @@ class Measurable(ABC):
 
     @abstractmethod
     def all_counts(self, region: Box | None, mask: Array | None) -> Work[Counts]:
-        """Pixels per level, as (channels, depth)."""
+        """Count the pixels at every level that the type holds, in the shape (channels, depth)."""
 
     @abstractmethod
     def gray(self) -> Work["Measurable"]: ...
 
     @abstractmethod
     def brightness(self, space: str, levels: int) -> Work["Measurable"]:
-        """The channel of brightness in one of `SPACES`. A gray image is its own."""
+        """Give the brightness channel of one of `SPACES`, such as V of "hsv". A gray image is its own brightness."""
 
     @abstractmethod
     def hue(self) -> Work["Measurable"]:
-        """Of 8 bits: hues from 0 to 255, transparent wherever a pixel is gray or transparent."""
+        """Give an 8-bit image's hues, from 0 to 255.
+
+        A gray pixel has no hue, so it becomes transparent and is not counted.
+        """
 
     @abstractmethod
     def in_8_bits(self, levels: int | None = None) -> Work["Measurable"]:
-        """`levels` is as for `to_8_bits`."""
+        """Reduce it to 8 bits. With `levels=4096`, level 4,095 becomes 255. Without `levels`, level 65,535 does."""
 
     @abstractmethod
     def sampled_colors(self, scope: Scope = WHOLE) -> Work[tuple[Array, Array]]:
-        """The distinct colors in an even sample of the counted 8-bit pixels, as 0xRRGGBB, and how often each occurs."""
+        """Sample the counted 8-bit pixels evenly. Give the distinct colors as 0xRRGGBB, and how often each occurs."""
 
     @abstractmethod
     def all_colors(self, most: int, scope: Scope = WHOLE) -> Work[Array]:
-        """Those of all counted 8-bit pixels. The search may stop once it has found more than `most`."""
+        """Give the distinct colors of all counted 8-bit pixels.
+
+        The search may stop once it has found more than `most`.
+        """
 
     def remembered(self, key: Hashable, work: Work[T]) -> Work[T]:
         """Do `work` only if its result is not known under `key` yet."""
@@ -72,7 +83,7 @@ class Measurable(ABC):
         return result
 
     def counts(self, scope: Scope = WHOLE) -> Work[Counts]:
-        """Pixels per level, as (channels, L)."""
+        """Count the pixels at each of the scope's L levels, in the shape (channels, L)."""
         levels = yield from self.levels(scope.levels)
         return (yield from self.all_counts(scope.region, scope.mask))[:, :levels]
 
@@ -82,12 +93,19 @@ class Measurable(ABC):
         return (int(found[0]), int(found[-1])) if len(found) else (0, 0)
 
     def own_levels(self) -> Work[int]:
-        """As many as its meaning says, unless a step has spread the pixels over the whole type."""
+        """Give the number of levels that the data really has.
+
+        For a 12-bit image that is 4,096. But a step of an old recipe may have spread it over all 16 bits without saying
+        so. A pixel above 4,095 shows that, and the answer is then 65,536.
+        """
         levels = self.meaning.levels
         return levels if levels < self.depth and (yield from self.occupied())[1] < levels else self.depth
 
     def levels(self, asked: int | None) -> Work[int]:
-        """L: the type's number of levels, or the number asked for once the pixels are known to fit it."""
+        """Give L for an operation's `levels`.
+
+        None means the type's depth, and a number must be above every pixel's level.
+        """
         if asked is None or asked == self.depth:
             return self.depth
         if asked > self.depth:

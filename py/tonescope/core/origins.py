@@ -16,6 +16,8 @@ from .units import PLAIN, Meaning, Scale
 
 
 class Origin(NamedTuple):
+    """What a result remembers of the picture that it was made from."""
+
     meaning: Meaning
     original_size: Size | None = None
     """None if it is not known where the pixels lay, as after `array[[0, 5, 6]]`."""
@@ -23,14 +25,20 @@ class Origin(NamedTuple):
     metadata: Any = None
     """The `Metadata` of the original's file, such as its pixel size."""
     is_bare: bool = False
-    """Whether it comes from `picture.pixels`, which operations take as plain levels. Only `like=` uses the rest."""
+    """Whether the array is `picture.pixels`, or was made from that. Operations then take it as plain levels, and only
+    `write(like=picture)` looks at the other fields.
+    """
 
     def misplaced(self) -> "Origin":
+        """Keep the meaning, but forget where the pixels lay."""
         return self._replace(original_size=None, placement=UNMOVED)
 
 
 class _Anchor:
-    """An origin, and the place in memory of the array that it describes. All views of that array share it."""
+    """An origin, and the place in memory of the array that it describes.
+
+    All views of that array share the anchor. A view's own address and strides then tell which part of the array it is.
+    """
 
     def __init__(self, array: Image, origin: Origin) -> None:
         self.origin: Origin | None = origin
@@ -47,7 +55,10 @@ class _Anchor:
         return self.origin._replace(placement=self.origin.placement.then(move)) if move else self.origin.misplaced()
 
     def _placement_of(self, view: Image) -> Placement | None:
-        """How slicing, mirroring and transposing moved the pixels: `[10:, ::2]` lies 10 higher, at half the width."""
+        """Work out how slicing, mirroring or transposing moved the pixels, or give None if it was something else.
+
+        For example, `array[10:, ::2]` moves them up by 10 rows, and halves the width.
+        """
         if (view.shape[:2], view.strides[:2]) == (self._shape, self._strides):
             return UNMOVED
         if min(view.ndim, len(self._shape)) < 2 or min(self._strides) <= 0:
@@ -60,14 +71,14 @@ class _Anchor:
         return Placement(across[0], down[0], left, across[1], down[1], top).undone()
 
     def _pixel_at(self, distance: int) -> tuple[int, int]:
-        """So many bytes, as columns and rows."""
+        """Turn a distance in bytes into one in columns and rows of the anchored array."""
         slow, rest = divmod(abs(distance), max(self._strides))
         sign, fast = -1 if distance < 0 else 1, rest // min(self._strides)
         return (sign * fast, sign * slow) if self._strides[0] >= self._strides[1] else (sign * slow, sign * fast)
 
 
 class _Owner:
-    """The `base` of a plain array, which keeps its memory and its anchor."""
+    """Stands as the `base` of a plain array. A plain array can have no attributes of its own, but its `base` can."""
 
     def __init__(self, array: Image, origin: Origin) -> None:
         self._array, self._anchor = array, _Anchor(array, origin)
@@ -139,7 +150,7 @@ def _plain(value: Any) -> Any:
 
 
 def carrying(pixels: Image, origin: Origin | None) -> Image:
-    """A view of the pixels that knows its origin."""
+    """Give a view of the pixels as a `Result` that knows its origin. Without an origin, give the plain array."""
     if origin is None:
         return pixels
     result = pixels.view(Result)
@@ -148,11 +159,15 @@ def carrying(pixels: Image, origin: Origin | None) -> Image:
 
 
 def traceable(pixels: Image, origin: Origin) -> Image:
-    """A plain view for `Picture.pixels`. Its `base` knows the origin, so `like=` can tell what was made from it."""
+    """Give a plain view for `Picture.pixels`.
+
+    Its `base` knows the origin, so `like=` can tell what was made from it.
+    """
     return np.asarray(_Owner(pixels, origin._replace(is_bare=True)))
 
 
 def origin_of(image: object) -> Origin | None:
+    """Find what a `Picture`, a `Result` or a view of either remembers. Any other image gives None."""
     if not isinstance(image, np.ndarray):
         origin: Origin | None = getattr(image, "_origin", None)
         return origin

@@ -18,17 +18,21 @@ Counts: TypeAlias = NDArray[np.int64]
 
 
 ImageLike: TypeAlias = ArrayLike | Pillow.Image
-"""What `checked_image` takes."""
+"""What a program may pass as an image: an array, a `Picture`, a Pillow image or nested lists."""
 _TILE = 256
 
 
 def has_masked_pixels(image: object) -> bool:
-    """Asked without `np.ma`, which is slow to import."""
+    """Tell whether it is a masked array with any pixel masked. This avoids `np.ma`, which is slow to import."""
     return isinstance(image, np.ndarray) and bool(np.any(getattr(image, "mask", False)))
 
 
 def checked_image(image: object, name: str = "image") -> Image:
-    """A caller's image as a contiguous array of 8 or 16 bits, if it has one plain meaning."""
+    """Turn a program's image into a contiguous array of 8 or 16 bits.
+
+    Booleans become 0 and 255, and other integers take the smaller type that holds them. Floats and negative numbers are
+    refused, because nothing says which of their values is white.
+    """
     if has_masked_pixels(image):
         return _masked_as_clear(image, name)
     array = _as_array(image, name)
@@ -53,7 +57,7 @@ def checked_image(image: object, name: str = "image") -> Image:
 
 
 def _masked_as_clear(image: Any, name: str) -> Image:
-    """So that every operation leaves masked pixels out, as it does transparent ones."""
+    """Make masked pixels transparent. Every operation then leaves them out, without having to know about masks."""
     pixels = checked_image(image.filled(0), name)
     alpha = alpha_of(pixels)
     shown = np.full(pixels.shape[:2], depth_of(pixels) - 1, pixels.dtype) if alpha is None else alpha
@@ -66,7 +70,7 @@ def _as_array(image: object, name: str) -> Array:
         and image.mode not in ("1", "L", "LA", "RGB", "RGBA")
         and image.mode[0] not in "IF"
     ):
-        return simplified(np.asarray(image.convert("RGBA")))  # Its own values are indices, inks or the like.
+        return simplified(np.asarray(image.convert("RGBA")))  # It stores palette indices, CMYK or the like.
     try:
         array = np.asarray(image)
     except ValueError:
@@ -85,7 +89,7 @@ def depth_of(image: Image) -> int:
 
 
 def samples_of(image: Image) -> int:
-    """The values to a pixel: its channels, and any alpha."""
+    """Give how many numbers each pixel has: 1 for gray, 3 for RGB, and one more with alpha."""
     return image.shape[2] if image.ndim == 3 else 1
 
 
@@ -124,7 +128,7 @@ def with_alpha(color: Image, alpha: Image | None) -> Image:
 
 
 def color_keys(colors: Array) -> Array:
-    """0xRRGGBB for 8-bit colors, or grays, along the last axis."""
+    """Pack each 8-bit color along the last axis into one number, 0xRRGGBB. The gray 0x80 becomes 0x808080."""
     red, green, blue = (colors[..., channel % colors.shape[-1]].astype(np.int32) for channel in range(3))
     return red << 16 | green << 8 | blue
 
@@ -140,7 +144,7 @@ def divide_rounding(numerator: Array, denominator: Array | float) -> Array:
 
 def round_half_up(values: Array) -> Counts:
     """Round floats that came through a root or a power, the same way on every platform."""
-    # A true half can land a last bit low, and math libraries differ in that bit.
+    # An exact 2.5 may be computed as 2.4999999999999996 on one platform and not on another. The 1e-9 rounds both up.
     return np.floor(values + (0.5 + 1e-9)).astype(np.int64)
 
 
@@ -155,7 +159,7 @@ def to_8_bits(image: Image, levels: int | None = None) -> Image:
 
 
 def mirrored(start: int, length: int, size: int) -> slice | Array:
-    """Positions from `start` on, reflected back where they pass the image's edge."""
+    """Give `length` positions from `start` on, reflected at the edges. In a size of 4, 2 to 5 become 2, 3, 2, 1."""
     if start >= 0 and start + length <= size:
         return slice(start, start + length)
     period = max(2 * size - 2, 1)
@@ -179,7 +183,10 @@ def simplified(image: Image) -> Image:
 
 
 def _contiguous(image: Image) -> Image:
-    """A turned photo is copied by tiles and by channel: three times as fast as NumPy's own order."""
+    """Copy a turned photo into reading order.
+
+    Going by tiles and by channel is three times as fast as NumPy's own copy.
+    """
     if image.ndim == 2 or image.flags.c_contiguous:
         return np.ascontiguousarray(image)
     if _is_padded_rgb(image):
@@ -197,7 +204,10 @@ def _is_padded_rgb(image: Image) -> bool:
 
 
 def _without_padding(image: Image) -> Image:
-    """Whole words are turned by NumPy and packed by Pillow, each of which is quick at its part."""
+    """Copy Pillow's four-byte pixels into plain RGB.
+
+    NumPy is quick at turning whole words, and Pillow at packing them.
+    """
     height, width = image.shape[:2]
     words = np.lib.stride_tricks.as_strided(image, (height, width, 4), writeable=False).view(np.uint32)[..., 0]
     result, across = np.empty(image.shape, np.uint8), width if abs(image.strides[1]) == 4 else _TILE
@@ -212,12 +222,12 @@ def _without_padding(image: Image) -> Image:
 
 
 def sharing_pixels(array: Array, mode: str) -> Pillow.Image:
-    """A Pillow image of 1 or 4 bytes to a pixel that lies in the array's own memory."""
+    """Wrap the array as a Pillow image without copying it. That works for modes of 1 or 4 bytes to a pixel."""
     return Pillow.frombuffer(mode, (array.shape[1], array.shape[0]), array, "raw", mode, 0, 1)
 
 
 def padded_rgb(image: Image) -> Pillow.Image:
-    """Contiguous 8-bit RGB as Pillow's RGBX. This takes a third of the time of `fromarray`."""
+    """Convert contiguous 8-bit RGB to Pillow's RGBX, in a third of the time that `fromarray` takes."""
     words, flat = np.empty(image.shape[:2], np.uint32), image.reshape(-1)
     # Each pixel is read together with the first byte of the next. The last has no next.
     words.reshape(-1)[:-1] = np.ndarray(words.size - 1, np.uint32, flat, strides=(3,))

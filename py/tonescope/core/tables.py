@@ -8,13 +8,13 @@ from .work import WIDE_STRIP_PIXELS, row_strips
 
 # For so few values, calling a loop costs more than it saves.
 _FEW = 8192
-# Gray pixels are taken this many to a turn of the loop.
+# Each turn of a loop takes this many gray pixels, so that fewer turns are needed.
 _TOGETHER = 4
 
 
 @loop
 def _count(values: Ints, counts: Ints, depth: Fixed[int], rows: Fixed[tuple[int, ...]], alpha: Fixed[bool]) -> None:
-    """`rows` says in which row of `counts` each of a pixel's samples is counted."""
+    """Add each value to its counter. `rows` says in which row of `counts` each of a pixel's samples is counted."""
     assert len(values) % (len(rows) + alpha) == 0 and len(counts) > rows[-1] * depth + depth - 1
     for at in range(0, len(values), len(rows) + alpha):
         if not alpha or values[at + len(rows)] > 0:
@@ -32,7 +32,7 @@ def count_levels(image: Image, mask: Array | None = None) -> Counts:
         pairs = count_levels(values.view(np.uint16)[np.newaxis]).reshape(256, 256)
         return np.array([pairs.sum(axis=0) + pairs.sum(axis=1)])
     together = _TOGETHER if samples == 1 and values.size % _TOGETHER == 0 else 1
-    # Equal neighbors raise separate counters, instead of waiting on one.
+    # Neighbors often have the same level. Each gets a counter of its own, so that no addition waits for the last.
     rows = tuple(range(together) if depth == 256 else [0] * together) if samples == 1 else tuple(range(channels))
     counts = np.zeros((max(rows) + 1, depth), np.int32)
     _count(values, counts, depth, rows, alpha_of(image) is not None)
@@ -41,7 +41,10 @@ def count_levels(image: Image, mask: Array | None = None) -> Counts:
 
 
 def _goes_in_pairs(values: Array) -> bool:
-    """Many bytes are best taken two at a time, although that needs a table of 65,536 entries."""
+    """Tell whether to read the bytes two at a time.
+
+    That needs a table of 65,536 entries, so it pays only for a million.
+    """
     return values.dtype == np.uint8 and values.size >= 1 << 20 and values.size % 2 == 0
 
 
@@ -80,7 +83,7 @@ def apply_tables(image: Image, tables: Array) -> Image:
 
 
 def table_for(image: Image, table: Array) -> Array:
-    """Give a table the image's type, and an entry for every level of that type."""
+    """Give a table the image's type, and pad it with its last entry until it has one for every level of that type."""
     padded = np.full(depth_of(image), table[-1], image.dtype)
     padded[: len(table)] = table
     return padded

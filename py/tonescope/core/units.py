@@ -6,49 +6,61 @@ from typing import NamedTuple, TypeAlias
 Scale: TypeAlias = tuple[float, float]
 """Offset and slope: level g stands for offset + slope·g."""
 PLAIN: Scale = (0, 1)
+WRITTEN_WITHIN = 0.051
+"""A value that `rounded_value` has written is at most this share of a level away from the level that it stands for."""
 
 
 class Meaning(NamedTuple):
-    """What an image's levels mean."""
+    """What an image's levels stand for. It travels with a `Frame`, and `meaning_of` reads it from a `Picture`."""
 
     levels: int
-    """How many there are. A step that was stored without a `set_on` may leave them: see `Measurable.own_levels`."""
+    """How many levels the data has, such as 4,096 for 12 bits.
+
+    `Measurable.own_levels` checks this against the pixels.
+    """
     scale: Scale = PLAIN
     is_measured: bool = False
-    """Whether they are an instrument's values. Otherwise they are only shares of the range, as in a photo."""
+    """Whether the levels stand for an instrument's values.
+
+    Otherwise they are only shares of the range, as in a photo.
+    """
     is_mapped: bool = False
-    """Whether each stands for all the values that round to it, as with floats."""
+    """Whether the levels were rounded from floats or the like, so that each stands for a small range of values."""
     window: tuple[float, float] | None = None
-    """The values between which the file asks to be shown."""
+    """The true values that the file asks to be shown as black and as white."""
 
     def value_at(self, level: float) -> float:
         return self.scale[0] + self.scale[1] * level
 
     def level_of(self, value: float) -> float:
-        """It may lie between levels, or beyond them."""
+        """Give the level that stands for a true value. It is not rounded, and may lie outside the image's range."""
         return min(max((value - self.scale[0]) / self.scale[1], -1e12), 1e12)
 
     def renewed(self, depth: int) -> "Meaning":
-        """After a step such as Equalize, whose levels are only shares of the range."""
+        """Give the meaning after a step such as Equalize, whose new levels no longer stand for true values."""
         return Meaning(min(self.levels, depth))
 
 
 def meaning_of(image: object, depth: int) -> Meaning:
-    """A `Picture` or a `Histogram` says it. Of an array, only the depth is known."""
+    """Read the meaning of a `Picture` or a `Histogram`. Anything else has the plain meaning of its `depth`."""
     levels, scale = getattr(image, "levels", None) or depth, getattr(image, "scale", PLAIN)
     is_measured = levels > 256 or scale != PLAIN
     return Meaning(levels, scale, is_measured, getattr(image, "is_mapped", False), getattr(image, "window", None))
 
 
 def rounded_value(level: float, scale: Scale) -> float:
-    """With just enough digits to tell one level from the next."""
+    """Give a level's true value, with one digit more than tells it from the next: 0.502 if levels lie 0.02 apart."""
     offset, slope = scale
     decimals = 0 if offset % 1 == slope % 1 == 0 else 1 - math.floor(math.log10(abs(slope) or 1))
     return round(offset + slope * level, decimals) + 0
 
 
 def cut_value(level: float, meaning: Meaning) -> float:
-    """The value of a threshold at this level. Among floats, it is the shortest number that cuts at the same place."""
+    """Give the true value to show for a threshold at this level.
+
+    Among floats, a level stands for a small range of values, and this picks the shortest number in that range. A
+    threshold that was typed as 0.5 is then shown as 0.5, and not as 0.500008.
+    """
     value, step = meaning.value_at(level), abs(meaning.scale[1])
     if not meaning.is_mapped:
         return rounded_value(level, meaning.scale)

@@ -9,10 +9,11 @@ from .pixels import Array
 
 
 class CurvedWindow(tuple[float, float]):
-    """The two ends of a window, as a plain pair is, with the curve that the file asks to be shown by.
+    """A window whose brightness follows a curve, as a DICOM file's sigmoid or lookup table does.
 
-    The curve goes through points: each of `values`, which are true values and rise, has the brightness at the same
-    place in `shares`, from 0 for black to 1 for white.
+    It is a pair of the two ends, like any other window, so code that needs only those works unchanged. The curve runs
+    through points: the true value `values[i]` is shown with the brightness `shares[i]`, from 0 for black to 1 for
+    white.
     """
 
     values: Array

@@ -26,7 +26,7 @@ def finish(work: Work[T]) -> T:
 
 
 def at_once(result: T) -> Work[T]:
-    """Work that is already done."""
+    """Wrap a result that is already known, for a caller that expects `Work`."""
     yield from ()
     return result
 

@@ -9,18 +9,18 @@ import numpy as np
 
 from ..core.errors import TonescopeError, brief
 from ..core.pixels import Array
-from ..core.units import Scale
+from ..core.units import WRITTEN_WITHIN, Scale
 
 Values: TypeAlias = float | Sequence[float] | Array | None
 _MOST_VALUES = 64
 _HUGE = 1e30
-"""A no-data value beyond this is far from all data, and is often written with too few digits: -3.40282e+38."""
-_WRITTEN_WITHIN = 0.051
-"""The share of a level by which a value that the page shows may be off."""
+"""A no-data value beyond this is matched loosely. It lies far from all real data, and is often written with too few
+digits to equal the stored float, as -3.40282e+38 is.
+"""
 
 
 class Ignored(NamedTuple):
-    """In true values."""
+    """Which true values are ignored: those that equal one of `values`, and those `below` or `above` a limit."""
 
     values: tuple[float, ...] = ()
     below: float | None = None
@@ -48,7 +48,7 @@ class Ignored(NamedTuple):
         return self != Ignored()
 
     def __str__(self) -> str:
-        """As in "equal to 0, or above 4000"."""
+        """Describe them for a notice, as in "equal to 0, or above 4000"."""
         parts = [f"equal to {' or '.join(f'{value:.10g}' for value in self.values)}"] * bool(self.values)
         limits = (("below", self.below), ("above", self.above))
         return ", or ".join(parts + [f"{side} {limit:.10g}" for side, limit in limits if limit is not None])
@@ -71,7 +71,7 @@ NOTHING = Ignored()
 
 
 def equal_to(stored: Array, value: float) -> Array:
-    """Where the numbers equal a no-data value, as far as its few written digits can say."""
+    """Mark the numbers that equal a no-data value. A huge one, such as -3.4e38, need only match to within 1%."""
     is_equal: Array = stored == value
     if stored.dtype.kind == "f" and _HUGE < abs(float(value)) < np.inf:
         is_equal |= abs(stored / value - 1) < 0.01
@@ -79,12 +79,15 @@ def equal_to(stored: Array, value: float) -> Array:
 
 
 def _as_stored(value: float, scale: Scale, like: Array) -> float:
-    """In the data's own precision, so that 0.1 means the float32 that is nearest to a tenth."""
+    """Turn a true value into the number that the file would store.
+
+    In float32 data, 0.1 becomes the float32 nearest to it.
+    """
     number = (value - scale[0]) / scale[1]
     if like.dtype.kind == "f":
         largest = float(np.finfo(like.dtype).max)
         return float(like.dtype.type(min(max(number, -largest), largest)))
-    return float(round(number)) if abs(number) < 1e18 and abs(number - round(number)) < _WRITTEN_WITHIN else number
+    return float(round(number)) if abs(number) < 1e18 and abs(number - round(number)) < WRITTEN_WITHIN else number
 
 
 def _number(name: str, value: object) -> float:
@@ -95,7 +98,10 @@ def _number(name: str, value: object) -> float:
 
 
 def numbers_in(name: str, text: str) -> list[float]:
-    """Typed numbers, between commas, semicolons or spaces. A link turns the plus of 1e+32 into a space."""
+    """Read numbers that are parted by commas, semicolons or spaces.
+
+    "1e 32" is read as 1e+32, whose plus a link has lost.
+    """
     words = re.split(r"[\s,;]+", re.sub(r"(?<=\d[eE]) ", "+", text).replace("−", "-").strip())
     try:
         numbers = [float(word) for word in words]

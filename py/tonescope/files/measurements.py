@@ -16,7 +16,7 @@ from .picture import Details, Picture, ignoring
 
 
 def composed(scale: Scale, calibration: Scale) -> Scale:
-    """From levels to stored values, and on to true ones."""
+    """Join a `scale` from levels to stored numbers with a `calibration` from those to true values."""
     return calibration[0] + calibration[1] * scale[0], calibration[1] * scale[1]
 
 
@@ -43,10 +43,10 @@ def mapped(values: Array, missing: Array | None, details: Details, calibration: 
     low, high = sorted((end - offset) / slope for end in span)
     if not is_float and calibration != PLAIN:
         low, high = round(low, 4), round(high, 4)  # Whole again, so that a calibration moves no level.
-    # In halves, because the whole range of float64 overflows.
+    # Both ends are halved first, because high − low can overflow even a float64.
     half_range = high / 2 - low / 2
     step = half_range / 32767.5 or 1.0
-    # From the span itself, so that planes which share it have the very same scale, whatever their calibrations.
+    # The scale comes from the span alone. Planes that share a span then have equal scales, whatever their calibrations.
     start, end = span if slope > 0 else span[::-1]
     details.scale = (start, (end / 2 - start / 2) / 32767.5 or slope)
     what = "floating-point" if is_float else "signed" if values.dtype.kind == "i" else "wide integer"
@@ -79,7 +79,11 @@ def _note_merged(merged: Merged, digits: str, details: Details) -> None:
 
 
 def no_data(values: Array, marks: Mapping[str, Array], details: Details) -> Array | None:
-    """The pixels of (H, W, channels) that are NaN, infinite or marked, if any. Each mark goes by what it says."""
+    """Mark the pixels that have no data, and add a notice for each kind. Give None if all have data.
+
+    Those are the pixels of (H, W, channels) that are NaN or infinite, and those in `marks`. Each key of `marks` is the
+    wording for its notice, and follows a number such as "12 pixels".
+    """
     missing = None
     if values.dtype.kind == "f" and not np.isfinite(values).all():
         missing = np.asarray(~np.isfinite(values).all(axis=2))
@@ -93,7 +97,7 @@ def no_data(values: Array, marks: Mapping[str, Array], details: Details) -> Arra
 
 
 def cleared(alpha: Image | None, missing: Array | None, like: Image) -> Image | None:
-    """An alpha in which the missing pixels are transparent."""
+    """Give an alpha channel in which the missing pixels are transparent. It has the type of `like`."""
     if missing is None:
         return alpha
     return np.where(missing, like.dtype.type(0), like.dtype.type(depth_of(like) - 1) if alpha is None else alpha)

@@ -1,4 +1,7 @@
-"""Noticing that outliers have left the real data with too few of the 16 bits, and finding which values they are."""
+"""Noticing when outliers have left the real data with too few of the 16 bits, and finding which values are to blame.
+
+For example, heights of 0 to 100 m with a no-data value of −1e32 all come to one level, and so are *merged*.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,28 +12,33 @@ from ..core.pixels import Array
 
 _SAMPLED = 1 << 16
 _FEW_LEVELS = 256
-"""A level is crowded if it holds more of the data than one level of an even 8-bit image does."""
+"""A level is crowded if it holds more than 1/256 of the data, as no level of an evenly spread 8-bit image does."""
 _MUCH = 0.1
+"""A warning is due once this share of the data has been merged with other values in crowded levels."""
 _MARGIN = 16
-"""Outliers lie this many times the data's own width away from it. Without them, the data has 2,000 levels or more."""
+"""The suggested limits lie about this many times the data's own width away from it. Once the values beyond them are
+ignored, the data has about 2,000 levels or more.
+"""
 
 
 class Merged(NamedTuple):
+    """The real data, whose values have been merged. Most of them lie between `low` and `high`."""
+
     low: float
     high: float
-    """Most of the merged values lie between these."""
     levels: int
     """How many levels they share."""
     below: float | None
     above: float | None
-    """Round limits, beyond which lie the values that are to blame."""
+    """This and `below` are round limits to suggest for ignoring. Each is None if there are no outliers on its side."""
 
 
 def merged_data(known: Array, scale: tuple[float, float], span: tuple[float, float]) -> Merged | None:
-    """What is lost if the values in `span` become 65,536 levels. None if that is little.
+    """Find the data that would be merged if the values in `span` became 65,536 levels. Give None if little would be.
 
-    `known` are the stored numbers that count, and `scale` turns them into true values. Both the pixels and the distinct
-    values are weighed, since outliers may be most of either: a no-data sea around an island, or noise around counts.
+    `known` are the stored numbers that count, and `scale` turns them into true values. The loss is weighed twice, by
+    distinct values and by pixels. An island in a sea of no-data has few of the pixels, but most of the distinct values.
+    Whole counts among scattered noise have few of the distinct values, but most of the pixels.
     """
     stored, pixels = np.unique(known[:: 1 + known.size // _SAMPLED], return_counts=True)
     order = slice(None, None, 1 if scale[1] > 0 else -1)
@@ -51,6 +59,7 @@ def merged_data(known: Array, scale: tuple[float, float], span: tuple[float, flo
 
 
 def _around(values: Array, levels: Array, span: tuple[float, float]) -> Merged:
+    """Describe the merged values, less 2% at each end, and choose round limits well outside them."""
     strays = len(values) // 50
     low, high = float(values[strays]), float(values[-1 - strays])
     margin = _MARGIN * (high - low)

@@ -1,4 +1,4 @@
-"""A result as a picture: what still holds of all that its original's file said."""
+"""Turning a result into a `Picture` to save, which keeps whatever still holds of what the original's file said."""
 
 from dataclasses import replace
 
@@ -17,7 +17,11 @@ from .picture import Picture
 
 
 def picture_of(frame: Frame, like: Picture, *, is_scale_missed: bool = True) -> Work[Picture]:
-    """Unless `is_scale_missed`, as after a threshold, a lost scale is not worth a notice."""
+    """Give a frame the metadata of its original, `like`, adjusted for any crop, turn or resize.
+
+    If the steps have lost the scale of true values, saving will say so. After a threshold nobody expects to keep it,
+    and `is_scale_missed=False` leaves that notice out.
+    """
     meaning, metadata = frame.meaning, like.metadata
     if frame.placement != UNMOVED:
         metadata = metadata.moved(frame.placement.density)
@@ -38,7 +42,7 @@ def picture_of(frame: Frame, like: Picture, *, is_scale_missed: bool = True) -> 
 
 
 def made_from(like: Picture | None, image: ImageLike) -> tuple[Picture, list[str]]:
-    """The picture to save for `write(image, like=like)`, and notices of what had to be guessed."""
+    """Give the picture that `write(path, image, like=like)` saves, and notices of what had to be guessed."""
     frame, origin, notices = frame_of(image), origin_of(image), list[str]()
     if not isinstance(like, Picture | None):
         raise TonescopeError(f"like must be what tonescope.read returned, not a {type(like).__name__}.")
@@ -65,7 +69,10 @@ def made_from(like: Picture | None, image: ImageLike) -> tuple[Picture, list[str
 
 
 def _carried(frame: Frame, origin: Origin | None) -> Picture:
-    """Without `like`, a result brings its depth and its calibration, but no profile, date or print resolution."""
+    """Give what stands in for a missing `like`: the depth and the calibration that a result remembers.
+
+    A color profile, a date and a print resolution are kept only if the program asks for that with `like`.
+    """
     if origin is None or origin.is_bare:
         return Picture(frame.base, [], "array")
     metadata: Metadata = origin.metadata or Metadata()
@@ -77,7 +84,11 @@ def _carried(frame: Frame, origin: Origin | None) -> Picture:
 
 
 def _guessed_move(before: Size, after: Size) -> tuple[Placement | None, list[str]]:
-    """For an array that was made elsewhere. Only the sizes tell what was done, so a notice says how they were read."""
+    """Guess from the two sizes what another library did to the image, so that the resolution can follow.
+
+    From 600×400, 1200×800 is taken as resized, 400×600 as turned, and 500×400 as cropped. 300×200 may be cropped or
+    reduced, so it gives None. A notice tells the person what was assumed.
+    """
     (width, height), sizes = after, "from {}×{} to {}×{}".format(*before, *after)
     if after == before:
         return UNMOVED, []
@@ -92,5 +103,5 @@ def _guessed_move(before: Size, after: Size) -> tuple[Placement | None, list[str
         x, y = width / across, height / down
         move = Placement(xx=x, yy=y) if way == "resized" else Placement(0, x, 0, y, 0, 0)
         return move, [f"The resolution was adjusted, because the image seems {way} {sizes}."]
-    # By how much is not known, and only matters in that the file's origin no longer holds.
+    # Where it was cropped is not known. Any shift will do, since it only tells that the file's origin no longer holds.
     return Placement(left=1), [f"The resolution was kept, because the image seems cropped or padded {sizes}."]

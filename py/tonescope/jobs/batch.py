@@ -23,7 +23,7 @@ from .saving import Chosen, Pooled, choosing, pooled_over
 from .stack import AS_STORED, Overrides, Spans, Stack, with_bits
 
 _MOST_WORKERS = 61
-"""Windows allows no more."""
+"""Windows allows no more processes than this in one pool."""
 _LARGE_FILE_BYTES = 500_000
 _M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
 
@@ -35,14 +35,21 @@ class Outcome(NamedTuple):
 
 
 class Batch(NamedTuple):
+    """A job, with what the command knows besides. Each worker process gets a copy."""
+
     job: Job
     is_linked: bool = False
-    """A link's plane is read as the page reads it, on its stack's scale. Any other stands alone, as in `read`."""
+    """Whether the job came from a link. A plane of floats is then mapped from the range of its whole stack, as on the
+    page. Otherwise it is mapped from its own range, as `read` does.
+    """
     flags: tuple[str, ...] = ()
-    """The settings that were given as flags. A file that does not suit such a "plane" or "bits" fails."""
+    """The names of the settings that were typed as flags. A file that lacks the plane of `--plane` fails, whereas one
+    that lacks a link's plane only gets a notice. The same goes for `--bits`.
+    """
     spans: Spans | None = None
+    """With `--pooled`: the range of values over all files, from which each file's floats are mapped."""
     pooled: Pooled | None = None
-    """With `spans`: what all files together were found to need."""
+    """With `--pooled`: the steps, frozen on all files together."""
 
 
 @cache
@@ -61,12 +68,13 @@ def writing_to(path: Path) -> Iterator[BinaryIO]:
         with replacing(path) as file:
             yield file
     else:
-        yield (buffer := io.BytesIO())  # A TIFF is not written front to back.
+        yield (buffer := io.BytesIO())  # Writing a TIFF needs seeking, which a pipe does not allow.
         sys.stdout.buffer.write(buffer.getbuffer())
         sys.stdout.buffer.flush()
 
 
 def _chosen(batch: Batch, stack: Stack) -> Chosen:
+    """Read the job's plane at its depth. What was typed as a flag must suit the file, but what a link says need not."""
     job = batch.job
     plane = 0 if job.plane == "all" else job.plane
     if "plane" in batch.flags:
@@ -96,7 +104,7 @@ def run_one(batch: Batch, route: Route) -> Outcome:
 
 
 def pooled_batch(batch: Batch, routes: list[Route]) -> Batch:
-    """Measured once, over every plane of every file."""
+    """Measure the steps once, over every plane of every file, and give the batch that applies what they found."""
     bits: dict[Stack, int | None] = {}
     try:
         for route in routes:
@@ -110,27 +118,33 @@ def pooled_batch(batch: Batch, routes: list[Route]) -> Batch:
 
 
 def usable_cores() -> int:
-    """On a cluster, in a container or under `taskset`, a process may use fewer than the machine has."""
+    """Count the cores that this process may use.
+
+    On a cluster or in a container, that can be fewer than the machine has.
+    """
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _import_ahead() -> None:
-    """What a job needs later, on another core, while the first decodes a large image."""
-    with suppress(Exception):  # The job will meet it again, and say so.
+    """Import what the job will need later. This runs on a second core while the first decodes a large image."""
+    with suppress(Exception):  # If an import fails, the job will try it again and report that.
         import wasmtime  # noqa: F401
 
         Pillow.preinit()
 
 
 def _keep_freed_memory() -> None:
-    """For a worker. glibc would give each image's arrays back to the system, which clears them again for the next."""
+    """Make a worker process keep the memory that it frees.
+
+    Otherwise glibc gives each image's arrays back to the system, which must clear them again for the next image.
+    """
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_MMAP_MAX, 0)
         mallopt(_M_TRIM_THRESHOLD, 1 << 30)
 
 
 def run_all(batch: Batch, routes: list[Route], workers: int) -> Iterator[Outcome]:
-    """Outcomes as they come. A bad file does not stop the others."""
+    """Run the job on every file, and give each outcome as soon as it is there. A bad file does not stop the others."""
     if min(workers, len(routes)) <= 1 or any(route.source == STANDARD for route in routes):
         if workers > 1 and routes[0].source.is_file() and routes[0].source.stat().st_size > _LARGE_FILE_BYTES:
             threading.Thread(target=_import_ahead).start()

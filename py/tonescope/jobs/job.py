@@ -170,7 +170,7 @@ def saving(
         pooled, start = (yield from as_part(pooled_over(job.recipe, {stack: chosen.bits}), 0, 0.4)), 0.4
 
     def recipe_for(plane: int) -> Recipe:
-        return pooled.recipes[stack.channel_of(plane)] if pooled else job.recipe
+        return pooled.recipe_for(stack, plane) if pooled else job.recipe
 
     if is_stack:
         buffer = io.BytesIO()
@@ -194,7 +194,7 @@ def settings_in(link: str) -> dict[str, Any]:
         settings[name] = limit_in(f"The link's {name}", fields[name])
     if "pixel_size" in fields:
         settings["pixel_size"] = fields["pixel_size"]
-        PixelSize.from_text(fields["pixel_size"])  # A bad one is named now, and not when an image is opened.
+        PixelSize.from_text(fields["pixel_size"])  # This refuses a bad size now, before any image is opened.
     if "planes" in fields:
         if fields["planes"] not in _ALL_PLANES:
             raise unknown_name("value of planes", fields["planes"], _ALL_PLANES)

@@ -26,7 +26,7 @@ class Route(NamedTuple):
 
 
 def _identity(path: Path) -> object:
-    """The same for every name and link of one file."""
+    """Give a key that is the same for all paths to one file, including links and other spellings of its name."""
     try:
         status = path.stat()
     except OSError:
@@ -42,7 +42,10 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
 
 
 def _is_meant_as_image(path: Path, also: Collection[str]) -> bool:
-    """By content; or by extension, so that a damaged image is reported instead of passed over."""
+    """Tell whether a file in a folder should be read.
+
+    Its content may say so, or its extension. A damaged photo.jpg is then reported, instead of being passed over.
+    """
     if path.name.startswith(".") or not path.is_file():
         return False
     if path.suffix[1:].lower() in {*_IMAGE_EXTENSIONS, *also}:
@@ -55,9 +58,10 @@ def _is_meant_as_image(path: Path, also: Collection[str]) -> bool:
 
 
 def _expanded(path: Path) -> list[Path]:
+    """Expand a pattern such as *.jpg, which the shell leaves to the program on Windows."""
     if path.exists() or not any(mark in str(path) for mark in "*?"):
         return [path]
-    # Brackets are common in the names of folders, and Windows gives them no meaning.
+    # A bracket is taken literally, as on Windows, because names such as "scans [old]" are common.
     found = sorted(glob.glob(str(path).replace("[", "[[]"), recursive=True))
     if not found:
         raise TonescopeError(f"No file matches {path}.")
@@ -65,7 +69,10 @@ def _expanded(path: Path) -> list[Path]:
 
 
 def _subfolders(folder: Path) -> list[Path]:
-    """A link may lead back up, so none is followed."""
+    """List the subfolders that are not hidden.
+
+    Links are not followed, because one that leads upward would never end.
+    """
     return [
         each for each in sorted(folder.iterdir()) if each.is_dir() and not each.is_symlink() and each.name[0] != "."
     ]
@@ -81,10 +88,11 @@ def _tree(folder: Path, left_out: Path | None) -> Iterator[Path]:
 def find_images(
     inputs: list[Path], *, is_recursive: bool = False, output: Path | None = None, also: Collection[str] = ()
 ) -> list[tuple[Path, Path]]:
-    """Each with the subfolder that it was found in.
+    """Find the images that the command's arguments name.
 
-    Files stand for themselves, folders for their images, and patterns for what a shell would make of them.
-    In a folder, files with the extensions in `also` count as images too.
+    An argument may be a file, a folder or a pattern. Each image comes with its subfolder, such as "day1" for
+    scans/day1/a.tif under scans, so that the results can keep the tree. The folder `output` is not searched. In a
+    folder, files with the extensions in `also` count as images too.
     """
     found: list[tuple[Path, Path]] = []
     for path in (path for given in inputs for path in _expanded(given)):
@@ -107,9 +115,10 @@ def images_in(inputs: list[Path], *, is_recursive: bool = False) -> list[Path]:
 
 
 def plan_routes(found: list[tuple[Path, Path]], output: str, named: str | None, usual: str) -> tuple[list[Route], str]:
-    """Pair each input with an output of its own, and give their format.
+    """Give each input an output path of its own, and choose the format.
 
-    `usual` is the format where none is `named`, and no extension names another.
+    `output` is a file or a folder. The format is `named` if a flag or a link names one. Otherwise it follows from the
+    output file's extension, and failing that it is `usual`.
     """
     (first, _), target = found[0], Path(output)
     is_folder = target.is_dir() or output.endswith(("/", os.sep)) or not target.suffix

@@ -1,4 +1,4 @@
-"""A recipe on one plane of a file, or on all, as far as the bytes to save."""
+"""Running a recipe on one plane of a file, or on all of them, and encoding the result."""
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -24,13 +24,23 @@ Run: TypeAlias = Callable[[Sequence[Step], Frame], Work[tuple[Frame, list[Change
 
 
 class Pooled(NamedTuple):
+    """Steps that were measured on many planes together."""
+
     recipes: Mapping[int, Recipe]
-    """By channel, with all that they measure fixed."""
+    """The frozen recipe for each channel, by the channel's number."""
     notices: list[str]
+
+    def recipe_for(self, stack: Stack, plane: int) -> Recipe:
+        if (channel := stack.channel_of(plane)) not in self.recipes:
+            raise TonescopeError(
+                f"{stack.name} could not be read whole, and no other file has a channel {channel + 1}, "
+                "so nothing was pooled for that channel. Measure this file by itself."
+            )
+        return self.recipes[channel]
 
 
 class Chosen(NamedTuple):
-    """What a job's plane and depth come to, in one file."""
+    """The plane and the depth that are really used in one file, and the picture that was read with them."""
 
     stack: Stack
     plane: int
@@ -40,19 +50,20 @@ class Chosen(NamedTuple):
 
 class Saved(NamedTuple):
     data: bytes
-    """Empty for a stack that went straight to a file."""
+    """The file's bytes. It is empty for a stack, if that was written straight to a file."""
     notices: list[str]
     findings: list[str]
-    """What the steps measured."""
+    """What the steps measured, in words, such as the threshold that was found."""
 
 
 def choosing(stack: Stack, wanted: int | Literal["all"] | None, bits: int | None) -> Work[Chosen]:
+    """Read the wanted plane at the wanted depth. If the file cannot have either, use its own instead, with a notice."""
     plane, notices = 0 if wanted == "all" else wanted, list[str]()
     if plane and plane >= stack.count:
         notices += [f"There is no plane {plane} among its {stack.count}, so the first is used."] * (stack.count > 1)
         plane = 0
     if stack.is_deep and (bits or (stack.is_mapped and stack.count > 1)):
-        with suppress(TonescopeError):  # It is too large, or damaged further on. The plane then stands alone.
+        with suppress(TonescopeError):  # If the stack is too large or damaged, this plane is read by itself.
             yield from stack.reading_all()
     picture = stack.read(plane)
     if bits and not holds_raw_counts(picture):
@@ -66,6 +77,7 @@ def choosing(stack: Stack, wanted: int | Literal["all"] | None, bits: int | None
 
 
 def pooled_over(recipe: Recipe, bits: Mapping[Stack, int | None]) -> Work[Pooled]:
+    """Freeze a recipe on all planes of some stacks, one channel at a time. `bits` has each stack with its depth."""
     check_freezable(recipe.steps)
     channels, recipes, notices = (yield from as_part(channels_of(bits), 0, 0.3)), {}, dict[str, None]()
     for index, (channel, planes) in enumerate(channels.items()):
@@ -76,7 +88,10 @@ def pooled_over(recipe: Recipe, bits: Mapping[Stack, int | None]) -> Work[Pooled
 
 
 def saving_plane(picture: Picture, recipe: Recipe, output: Output, run: Run = running) -> Work[Saved]:
-    """`run` may know the result already."""
+    """Run a recipe on a picture, and encode the result.
+
+    The page passes a `run` that has the result on screen already.
+    """
     result, changes = yield from as_part(_result(picture, recipe, run), 0, 0.55)
     palette = last_palette(recipe.steps, changes)
     output = output._replace(palette=palette.colors if palette else None)
@@ -85,7 +100,10 @@ def saving_plane(picture: Picture, recipe: Recipe, output: Output, run: Run = ru
 
 
 def _result(picture: Picture, recipe: Recipe, run: Run = running) -> Work[tuple[Picture, list[Change | None]]]:
-    """Its notices are what the steps have to say."""
+    """Run a recipe on a picture.
+
+    The new picture's notices are those of the steps, and no longer those of the reading.
+    """
     frame, changes = yield from as_part(run(recipe.steps, frame_of(picture)), 0, 0.9)
     result = yield from as_part(picture_of(frame, picture, is_scale_missed=not recipe.reduces_colors), 0.9, 1)
     said = notices_of(changes)
@@ -101,6 +119,10 @@ def _findings(changes: Sequence[Change | None]) -> list[str]:
 def saving_stack(
     chosen: Chosen, recipe_for: Callable[[int], Recipe], file: BinaryIO, *, as_floats: bool = False
 ) -> Work[Saved]:
+    """Run a recipe on every plane, and write the results to `file` as a TIFF stack, one plane at a time.
+
+    A TIFF has one scale for all planes. If the results turn out to differ in scale, this starts again `as_floats`.
+    """
     from ..files.writers.tiff import StackWriter  # The page fetches tifffile only when it is needed.
 
     stack = chosen.stack

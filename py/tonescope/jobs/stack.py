@@ -1,4 +1,4 @@
-"""The planes of a file, read so that they go together."""
+"""The planes of a file, read so that they can be compared: on one scale, and all with the same channels."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -18,7 +18,7 @@ from ..files.picture import Picture, ignoring
 from ..files.reading import Planes
 
 Spans: TypeAlias = Mapping[int, tuple[float, float]]
-"""By channel: the values that become 0 and 65535, where they must be mapped."""
+"""For each channel's number: the true values that become levels 0 and 65535, in a file whose values must be mapped."""
 
 
 class Overrides(NamedTuple):
@@ -26,7 +26,7 @@ class Overrides(NamedTuple):
 
     ignored: Ignored = NOTHING
     pixel_size: PixelSize | None = None
-    """For a file that has none."""
+    """It is used only for a file that gives no pixel size of its own."""
 
     @classmethod
     def checked(cls, ignore: Values, below: float | None, above: float | None, pixel_size: str | None) -> "Overrides":
@@ -39,7 +39,7 @@ AS_STORED = Overrides()
 
 
 class Stack:
-    """A single picture is a stack of one plane."""
+    """A file whose planes are read on demand. Only the last one read is kept. A `Picture` is a stack of one plane."""
 
     def __init__(
         self,
@@ -50,7 +50,10 @@ class Stack:
         *,
         is_kept: bool = True,
     ) -> None:
-        """Unless it `is_kept`, a file of one plane is let go once it has been read, if its levels say it all."""
+        """With `is_kept=False`, a file of one plane is dropped once it has been read, to save memory in the page.
+
+        A file of floats is kept even so, because ignoring an outlier means mapping its values again.
+        """
         self._source, self.overrides = source, overrides
         self._file = source if isinstance(source, Planes) else None
         self.name = self._file.name if self._file else name
@@ -77,13 +80,13 @@ class Stack:
         return self if overrides == self.overrides else Stack(self._source, self.name, overrides=overrides)
 
     def close(self) -> None:
-        """It opens again when it is next read."""
+        """Close the file. The next read opens it again."""
         if self._file:
             self._file.close()
             self._last = None
 
     def read(self, plane: int | None = None) -> Picture:
-        """None is the first, with a notice if there are more."""
+        """Read a plane. None means the first, with a notice if the file has more."""
         if self._last and (self._last[0] == plane or (self.count == 1 and not plane)):
             return self._last[1]
         if self._file is None:
@@ -95,7 +98,7 @@ class Stack:
         return self._last[1]
 
     def read_alike(self, plane: int) -> Picture:
-        """With color and alpha if any plane has them."""
+        """Read a plane, and give it color and alpha if any other plane has them. Call `reading_all` first."""
         picture = self.read(plane)
         color, alpha = color_of(picture.pixels), alpha_of(picture.pixels)
         if self._has_alpha and alpha is None:
@@ -105,7 +108,11 @@ class Stack:
         return replace(picture, pixels=with_alpha(color, alpha), metadata=metadata)
 
     def reading_all(self) -> Work[None]:
-        """Read all planes, once. After it, a level of a mapped file is one value throughout each channel."""
+        """Go through all planes, to learn their highest level and their range of values. A second call does nothing.
+
+        Before this, each plane of floats is mapped from its own range. After it, all planes of a channel are mapped
+        from one range, so that a level stands for the same value in each.
+        """
         if self.highest is not None:
             return
         self.check_size(self._plane_bytes)
@@ -126,6 +133,7 @@ class Stack:
         self.map_from(joined_spans(found))
 
     def map_from(self, spans: Spans) -> None:
+        """Map the planes from these ranges from now on, and forget a plane that was mapped from others."""
         if spans != self.spans:
             self.spans, self._last = spans, None if self.is_mapped and self._file else self._last
 
@@ -137,7 +145,7 @@ class Stack:
             )
 
     def position_of(self, plane: int) -> dict[str, int]:
-        """Along each axis, counted from 0."""
+        """Give a plane's place along each axis, counted from 0, such as {"slice": 2, "channel": 0}."""
         position = {}
         for axis, length in reversed(self.axes):
             plane, position[axis] = divmod(plane, length)
@@ -147,7 +155,7 @@ class Stack:
         return self.position_of(plane).get("channel", 0)
 
     def name_of(self, plane: int) -> str:
-        """As in "slice 3 of 5, channel 1 of 2"."""
+        """Name a plane for a person, as in "slice 3 of 5, channel 1 of 2"."""
         position = self.position_of(plane)
         return ", ".join(f"{axis} {position[axis] + 1} of {length}" for axis, length in self.axes)
 
@@ -163,6 +171,7 @@ def _with_pixel_size(picture: Picture, size: PixelSize | None) -> Picture:
 
 
 def joined_spans(all_spans: Iterable[Spans]) -> Spans:
+    """Give, for each channel, the smallest range that covers all the given ones."""
     joined: dict[int, tuple[float, float]] = {}
     for channel, (low, high) in (each for spans in all_spans for each in spans.items()):
         least, most = joined.get(channel, (low, high))
@@ -171,12 +180,15 @@ def joined_spans(all_spans: Iterable[Spans]) -> Spans:
 
 
 def holds_raw_counts(picture: Picture) -> bool:
-    """Whether a person may say how many of its 16 bits are real."""
+    """Tell whether a picture has 16 bits and no scale. Only then may a person say how many of its bits are real."""
     return picture.pixels.dtype == np.uint16 and picture.scale == PLAIN
 
 
 def with_bits(picture: Picture, bits: int | None) -> Picture:
-    """For a 16-bit file that holds fewer, and does not say so."""
+    """Take a 16-bit picture to have only `bits` bits, as from a 12-bit camera whose files do not say so.
+
+    No level changes.
+    """
     if bits is None or bits == picture.bits:
         return picture
     if picture.pixels.dtype != np.uint16 or not 8 <= bits <= 16:
@@ -193,7 +205,7 @@ def _low_bytes(pixels: Image) -> Image:
 
 
 class Channel(Sequence[Picture]):
-    """The planes of one channel, in some stacks. Each is read only when it is asked for."""
+    """All planes of one channel, from one or more stacks. Each is read only when it is asked for."""
 
     def __init__(self, places: list[tuple[Stack, int]], bits: Mapping[Stack, int | None]) -> None:
         self._places, self._bits = places, bits
@@ -215,7 +227,10 @@ class Channel(Sequence[Picture]):
 
 
 def channels_of(bits: Mapping[Stack, int | None], only_plane: int | None = None) -> Work[dict[int, Channel]]:
-    """Stacks, each with its depth, as one for each channel. Values that must be mapped are mapped from one range."""
+    """Sort the planes of some stacks by channel. `bits` has each stack with its depth.
+
+    Floats are from then on mapped from one range for each channel, which covers all the stacks.
+    """
     places: dict[int, list[tuple[Stack, int]]] = {}
     for index, stack in enumerate(bits):
         yield from as_part(stack.reading_all(), index / len(bits), (index + 1) / len(bits))

@@ -120,7 +120,7 @@ _EXPLAINED = {
     ),
     "pillow": (
         "Each level goes by the number of pixels below it, in Pillow's whole-number steps. It equals "
-        "`ImageOps.equalize`, which leaves an image of only a few hundred pixels unchanged."
+        "`ImageOps.equalize`, which leaves an image of fewer than 256 pixels unchanged."
     ),
     "imagej": (
         "The square roots of the counts are equalized, as in ImageJ. This is gentler on a large, even background."

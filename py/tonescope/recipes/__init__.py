@@ -1,1 +1,1 @@
-"""Steps and recipes: checked, stored, fitted to a picture and run."""
+"""Steps and recipes: checking them, storing them, running them, and freezing what they measure."""

@@ -24,13 +24,13 @@ def _check_for_cube(step: Step, *, has_image: bool) -> None:
 
 
 def _lattice(size: int, top: int, depth: int) -> Frame:
-    """Red changes fastest, then green, then blue."""
+    """Make an image of all size³ colors, in the order of a .cube file: red changes fastest, then green, then blue."""
     axis = divide_rounding(np.arange(size) * top, size - 1).astype(np.uint8 if depth == 256 else np.uint16)
     return Frame(np.stack(np.meshgrid(axis, axis, axis, indexing="ij")[::-1], axis=-1).reshape(-1, size, 3))
 
 
 def _cube_text(colors: Image, top: int) -> str:
-    # As bytes from a table: formatting a million numbers one by one takes seconds in the page.
+    # Each level is formatted once, and then looked up. Formatting a million numbers would take seconds in the page.
     words = np.array([f"{level / top:.6f} " for level in range(top + 1)], "S9")
     lines = words[colors.reshape(-1, 3).clip(0, top)].view(np.uint8)
     lines[:, -1] = ord("\n")
@@ -38,6 +38,10 @@ def _cube_text(colors: Image, top: int) -> str:
 
 
 def cubing(all_steps: Sequence[Step], image: Frame | None, size: int = CUBE_SIZE) -> Work[str]:
+    """Write the steps as a .cube file.
+
+    Each step is planned on `image`, and that change is then applied to the lattice.
+    """
     steps = [(index, step) for index, step in enumerate(all_steps) if step.enabled]
     for index, step in steps:
         with in_step(index):
@@ -51,6 +55,6 @@ def cubing(all_steps: Sequence[Step], image: Frame | None, size: int = CUBE_SIZE
             given = yield from step.in_levels(frame)
             frame, change = yield from as_part(step.run(frame), index / len(all_steps), (index + 1) / len(all_steps))
         colors = yield from change.apply(colors)
-        # The step's own L says what white is, whether or not any pixel reaches it.
+        # White is the last of the step's levels, such as 4,095 for 12 bits, even if no pixel reaches it.
         top = min((given.parameters.get("levels", top + 1) or colors.depth), colors.depth) - 1
     return _cube_text((yield from (yield from colors.in_color()).pixels()), top)

@@ -1,4 +1,4 @@
-"""Many images as one, for measuring."""
+"""Many images that are measured as if they were one."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn, TypeVar
@@ -47,7 +47,10 @@ class Counted(Measurable):
     hue = sampled_colors = all_colors = _needs_pixels
 
     def through(self, apply: Callable[[Frame], Work[Frame]]) -> "Counted":
-        """After a change that is only tables, which show in what it makes of every level."""
+        """Give the histogram after a change that works only by tables.
+
+        The change is applied to a ramp that has every level once, which shows where each level's count goes.
+        """
         ramp = np.arange(self.depth, dtype=np.uint8 if self.depth == 256 else np.uint16)[np.newaxis]
         result = without_pixels(apply(Frame(interleave([ramp] * len(self._rows)), meaning=self.meaning)))
         if result is None:
@@ -58,7 +61,11 @@ class Counted(Measurable):
 
 
 class Pool(Measurable):
-    """One image is in memory at a time, so each measure goes over all again."""
+    """Many images, whose counts or colors are added up.
+
+    Only one of them is in memory at a time, so each new measurement goes through all of them again. `members` starts
+    such a pass, and `like` is one of them, from which the pool takes its size, depth and meaning.
+    """
 
     def __init__(self, members: Callable[[], Iterable[Work[Measurable]]], count: int, like: Measurable) -> None:
         super().__init__(like.size, like.depth, is_color=like.is_color, meaning=like.meaning)
@@ -66,6 +73,7 @@ class Pool(Measurable):
         self._members, self._count = members, count
 
     def _gathered(self, measure: Callable[[Measurable], Work[T]], join: Callable[[T, T], Any]) -> Work[T]:
+        """Measure each member, and combine the results two at a time with `join`."""
         total: Any = None
         for index, work in enumerate(self._members()):
             share = index / self._count
@@ -75,6 +83,8 @@ class Pool(Measurable):
         return result
 
     def _derived(self, derive: Callable[[Measurable], Work[Measurable]]) -> Work[Measurable]:
+        """Give the pool of what `derive` makes of each member, such as its gray version."""
+
         def chained(work: Work[Measurable]) -> Work[Measurable]:
             return (yield from derive((yield from work)))
 
@@ -108,7 +118,7 @@ class Pool(Measurable):
 
 
 class PoolMembers:
-    """Images to be pooled, and what they must have in common for that."""
+    """The images to be pooled. They must have one depth, but may differ in size, in scale and in having color."""
 
     def __init__(self, images: Sequence[ImageLike | Histogram]) -> None:
         if not images:
@@ -118,7 +128,7 @@ class PoolMembers:
         self._meaning: Meaning | None = None
 
     def pool_after(self, steps: Sequence[Step]) -> Work[Pool]:
-        """All the images after some steps, on one scale, and in color if any is."""
+        """Pool the images as they are after some steps. All are brought to one scale, and to color if any has it."""
         common = self._meaning = self._meaning or (yield from as_part(self._comparing(), 0, 0))
 
         def member(image: ImageLike | Histogram) -> Work[Measurable]:
@@ -136,7 +146,7 @@ class PoolMembers:
         def on_one_scale(frame: Frame) -> Frame:
             if keeps_values(steps):
                 return frame.rescaled(common)
-            # After Match, all have the reference's scale.
+            # New levels that are still measured come from Match, which has put all images on the reference's scale.
             return frame if frame.meaning.is_measured else frame.rescaled(common.renewed(frame.depth))
 
         pool = Pool(lambda: map(member, self._images), len(self._images), (yield from member(self._images[0])))
@@ -145,6 +155,7 @@ class PoolMembers:
         return pool
 
     def _comparing(self) -> Work[Meaning]:
+        """Go through the images once, note how they differ, and give the meaning that they will share."""
         meanings, depths, sizes, ends = [], set(), set(), list[float]()
         for image in self._images:
             yield 0
@@ -170,7 +181,10 @@ def _measurable(image: ImageLike | Histogram) -> Frame | Counted:
 
 
 def _common_meaning(meanings: list[Meaning], low: float, high: float, depth: int) -> Meaning:
-    """As fine as the finest of them, if the values from `low` to `high` leave room for that."""
+    """Choose one scale for images whose values run from `low` to `high`.
+
+    Its levels lie as close together as those of the finest image, unless `depth` levels would then not reach `high`.
+    """
     slope = max(min(abs(each.scale[1]) for each in meanings), (high - low) / (depth - 1))
     is_exact = all(
         not each.is_mapped and (each.scale[1] / slope) % 1 == ((each.scale[0] - low) / slope) % 1 == 0

@@ -1,4 +1,4 @@
-"""Measuring a step once, on many images pooled, and fixing what it found."""
+"""Measuring a step once on many images together, and *freezing* it: replacing it by a step that measures nothing."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -31,7 +31,7 @@ def _freeze_of(step: Step) -> Freeze:
 
 
 def pooling(steps: Sequence[Step], given: Sequence[ImageLike | Histogram]) -> Work[tuple[list[Step], list[str]]]:
-    """The fixed steps, and what they had to say as they measured."""
+    """Freeze each step that measures. Give the new steps, and the notices that came up while measuring."""
     images, fixed, notices = PoolMembers(given), list(steps), []
     check_freezable(steps)
     for index, step in enumerate(steps):
@@ -46,14 +46,18 @@ def pooling(steps: Sequence[Step], given: Sequence[ImageLike | Histogram]) -> Wo
 
 
 def frozen(step: Step, images: PoolMembers, earlier: list[Step]) -> Work[tuple[Step, Change]]:
-    """The step with what it measures fixed, and what it found. The `earlier` steps are fixed already."""
+    """Measure one step on the pooled images. Give the frozen step, and the change that it repeats.
+
+    The `earlier` steps must be frozen already, since this step measures what they make of each image.
+    """
     freeze = _freeze_of(step)
     pool = yield from as_part(images.pool_after(earlier), 0, 0)
     change = yield from step.plan(pool)
     fixed = Step.from_dict(freeze(step.parameters, change))
     if not (step.set_on or pool.meaning.scale != PLAIN or (images.differ_in_scale and pool.meaning.is_measured)):
         return fixed, change
-    # What was found is in the pool's levels. Each image must get the same true values.
+    # The frozen step is in the pool's levels, but each image may have a scale of its own. So it is restated in true
+    # values, and gets a `set_on` that describes the pool.
     typed, own = step.parameters["levels"], (yield from pool.own_levels())
     if not step.set_on and own < pool.depth:
         typed = typed or pool.depth  # It was measured on all 16 bits, and must fill them as the step itself does.

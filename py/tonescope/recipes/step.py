@@ -23,11 +23,16 @@ _SWITCH = Switch("", "")
 
 @dataclass(frozen=True)
 class Step:
+    """One operation with its checked settings, as a recipe holds it."""
+
     op: str
     parameters: Mapping[str, Any]
     enabled: bool = True
     set_on: SetOn | None = None
-    """Without it, levels and rectangles are taken as they stand, on any picture."""
+    """The picture that the settings were made on.
+
+    Without it, levels and rectangles are used unchanged on any picture.
+    """
 
     @classmethod
     def from_dict(cls, given: object) -> "Step":
@@ -60,12 +65,12 @@ class Step:
 
     @property
     def measures(self) -> bool:
-        """Whether it adapts to the image."""
+        """Whether what it does depends on the image's content, under its present settings."""
         when = self.operation.measures
         return when if isinstance(when, bool) else all(self.parameters[name] in when[name] for name in when)
 
     def plan(self, image: Measurable) -> Plan:
-        """Fit it to the image, and measure that."""
+        """Bring the settings to this image's levels, and let the operation decide on its change."""
         if isinstance(image, Frame) and (meaning := self._needed_meaning(image)):
             bare = replace(self, parameters={**self.parameters, "levels": meaning.levels}, set_on=None)
             change = yield from bare.plan(image.rescaled(meaning))
@@ -79,18 +84,22 @@ class Step:
         return (yield from as_part(change.apply(frame), 0.2, 1)), change
 
     def restated(self, image: Measurable) -> Work["Step"]:
-        """The step that does the same, as if it had been set on this image."""
+        """Give the step that does the same, with the numbers that a person would have typed on this image."""
         found = yield from restated(self.operation.signature, self.parameters, self.set_on, image)
         return replace(self, parameters=found.settings, set_on=found.set_on)
 
     def in_levels(self, image: Measurable) -> Work["Step"]:
-        """The nearest step that has only whole levels of this image, and no `set_on`."""
+        """Give the nearest step that has no `set_on`, and only whole levels of this image, as a direct call needs."""
         signature = self.operation.signature
         settings, _ = yield from in_image_levels(signature, self.parameters, self.set_on, image, is_exact=False)
         return replace(self, parameters=settings, set_on=None)
 
     def _needed_meaning(self, frame: Frame) -> Meaning | None:
-        """If the frame must first be brought to the scale of the step's tables."""
+        """Give the scale that the frame must first be converted to, or None if it needs no converting.
+
+        A lookup table that was frozen on a stack of floats has an entry for each level of the stack's scale. A plane
+        that is read by itself has a scale of its own, so its levels would point at the wrong entries.
+        """
         set_on, kinds = self.set_on, self.operation.signature.parameters.values()
         if not (set_on and set_on.levels and any(kind.needs_its_scale for kind, _ in kinds)):
             return None
@@ -130,7 +139,7 @@ def _set_on(given: object) -> SetOn | None:
 
 @contextmanager
 def in_step(index: int) -> Iterator[None]:
-    """Say in which step an error arose."""
+    """Begin the message of any error inside with the step's number, as in "Step 2: …"."""
     try:
         yield
     except TonescopeError as error:
@@ -138,7 +147,7 @@ def in_step(index: int) -> Iterator[None]:
 
 
 def running(steps: Sequence[Step], frame: Frame) -> Work[tuple[Frame, list[Change | None]]]:
-    """The result, and what each step did."""
+    """Run the steps on a frame. Give the result, and each step's change, which is None if the step is switched off."""
     changes: list[Change | None] = [None] * len(steps)
     for index, step in enumerate(steps):
         if step.enabled:
@@ -150,12 +159,12 @@ def running(steps: Sequence[Step], frame: Frame) -> Work[tuple[Frame, list[Chang
 
 
 def notices_of(changes: Sequence[Change | None]) -> list[str]:
-    """What the steps had to say, each with its number."""
+    """List the steps' notices, each after the number of its step."""
     return [f"Step {index}: {notice}" for index, each in enumerate(changes, 1) if each for notice in each.notices]
 
 
 def with_order_noted(steps: Sequence[Step], changes: Sequence[Change | None]) -> list[Change | None]:
-    """A step that blends colors undoes the last step that reduced them, and gets a notice that says so."""
+    """Add a notice to each step that blends colors after the last that reduced them, such as Resize after Dither."""
     reducing = [index for index, step in enumerate(steps) if step.enabled and step.operation.reduces_colors]
     noted = list(changes)
     for index, change in enumerate(changes):
@@ -185,7 +194,10 @@ def keeps_values(steps: Sequence[Step]) -> bool:
 
 
 def last_palette(steps: Sequence[Step], changes: Sequence[Change | None]) -> Change | None:
-    """The change whose palette still describes the result, if any."""
+    """Find the change whose palette the result still has, if any.
+
+    A Crop after Dither keeps it, but an Invert does not.
+    """
     made = [
         change for step, change in zip(steps, changes, strict=False) if step.enabled and not step.operation.keeps_colors
     ]
@@ -193,6 +205,10 @@ def last_palette(steps: Sequence[Step], changes: Sequence[Change | None]) -> Cha
 
 
 def without_repeats(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
+    """Make a dictionary whose keys are in lower case.
+
+    A key that comes twice is refused, where JSON would keep the last.
+    """
     fields: dict[str, Any] = {}
     for key, value in pairs:
         name = str(key).strip().lower()
@@ -203,6 +219,10 @@ def without_repeats(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
 
 
 def lowered(given: object, expectation: str) -> dict[str, Any]:
+    """Check that `given` is a JSON object, and put its keys in lower case.
+
+    `expectation` begins the message if it is not.
+    """
     if not isinstance(given, Mapping):
         raise TonescopeError(f"{expectation}, not {brief(given)}.")
     return without_repeats(given.items())

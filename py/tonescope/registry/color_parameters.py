@@ -19,7 +19,7 @@ _FOUND_EXPLAINED = {
 
 
 class PaletteChoice(Choice):
-    """A name, or a list of gray levels and "#rrggbb" colors."""
+    """A palette: the name of one, or a list of gray levels and "#rrggbb" colors."""
 
     control = "palette"
     accepts = "str or list"
@@ -41,7 +41,7 @@ class PaletteChoice(Choice):
 
 
 class Inks(Kind):
-    """The name of a measured set, or a list as for a palette."""
+    """How a palette's colors look on a device: the name of a measured set, or a list with a color for each."""
 
     control = "inks"
     accepts = "str or list"
@@ -70,7 +70,10 @@ class Color(Kind):
 
 
 def checked_entry(entry: object) -> str | int:
-    """A gray level, or a color as lower-case "#rrggbb"."""
+    """Check one color of a palette.
+
+    A gray level stays a number, while "Red", "#F00" and (255, 0, 0) become "#ff0000".
+    """
     if isinstance(entry, list | tuple) and len(entry) == 3:
         return "#" + bytes(number_in("A palette color's channel", part, 0, 255, whole=True) for part in entry).hex()
     if not isinstance(entry, str):
@@ -84,7 +87,7 @@ def checked_entry(entry: object) -> str | int:
 
 
 def listed_colors(palette: object) -> Array:
-    """A preset or a list, as rows of R, G, B."""
+    """Check a named palette or a list of colors, and give it as rows of R, G and B."""
     checked = PaletteChoice("", "").check("palette", palette)
     if checked in _FOUND_PALETTES:
         raise TonescopeError(f"The palette {checked} is fitted to an image, so it has no fixed order. Give its colors.")

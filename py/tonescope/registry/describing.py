@@ -21,7 +21,7 @@ N is the number of pixels that are counted, C(g) is how many of them are at or b
 
 
 def values_of(kind: Kind) -> str:
-    """What may be given, if that is a few names or a range."""
+    """List the choices or the range for the command's help, such as "0 to 100". Other kinds give an empty text."""
     described = kind.describe()
     if "choices" in described:
         return ", ".join(described["choices"]) + {"palette": ", or colors", "target": ", or weights"}.get(
@@ -31,6 +31,7 @@ def values_of(kind: Kind) -> str:
 
 
 def help_of(kind: Kind) -> str:
+    """Explain a flag for the command's help, which has less room than a docstring."""
     described = kind.describe()
     parts = [described["about"] or f"{described['label']}."]
     parts += [

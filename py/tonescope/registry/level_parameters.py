@@ -1,4 +1,4 @@
-"""Parameters that are levels of the image, and so are given in true values where it has those."""
+"""Parameters that are levels of the image. On measured data, a person gives them in true values instead."""
 
 import math
 from typing import Annotated, Any
@@ -20,14 +20,16 @@ def _true_value(name: str, value: object) -> float:
 
 
 def _level(value: float, meaning: Meaning, *, is_exact: bool, is_cut: bool = False) -> float:
+    """Turn a true value into a level. Unless `is_exact`, round it and keep it within the image's range."""
     level = level_for(value, meaning, is_cut=is_cut)
     return level if is_exact else min(max(round(level), 0), meaning.levels - 1)
 
 
 class Level(Number):
-    """A level of the step's input. `unset` is the share of the range that None stands for.
+    """A level of the step's input, such as a black point.
 
-    One that `is_cut` is the last level of a class. `below` names a level that must be the higher of the two.
+    `unset` is the share of the range that None stands for: 1 for a white point. A level that `is_cut` is a threshold,
+    which is the last level of the darker class. `below` names another parameter, which this one must stay below.
     """
 
     control = "level"
@@ -54,7 +56,7 @@ class Level(Number):
 
 
 class OutputLevel(Number):
-    """A level of the result, which has no true values."""
+    """A level of the result, such as Output white. The result has no true values, so this is always a plain level."""
 
     control = "level"
     accepts = "int"
@@ -72,7 +74,10 @@ class OutputLevel(Number):
 
 
 class Distance(Number):
-    """So many levels."""
+    """A difference between two levels, such as a local threshold's offset.
+
+    A scale's slope matters to it, but not its offset.
+    """
 
     depends_on_picture = True
 
@@ -87,6 +92,8 @@ class Distance(Number):
 
 
 class Cuts(Kind):
+    """A list of thresholds."""
+
     control = "cuts"
     accepts = "list of up to 6 ints"
     depends_on_picture = True
@@ -112,7 +119,7 @@ class Cuts(Kind):
 
 
 class Points(Kind):
-    """Pairs of a level of the input and a level of the result."""
+    """The points of a curve. Each is a level of the input, and the level of the result that it becomes."""
 
     control = "points"
     accepts = "list of (input, output) pairs"
@@ -147,7 +154,11 @@ class Points(Kind):
 
 
 def _apart(points: list[tuple[float, int]], gap: float) -> tuple[tuple[float, int], ...]:
-    """Of points that have come to one level, the last stays. But a curve needs two."""
+    """Keep a curve valid after its points have moved, as from 16 bits to 8.
+
+    Where several have come to the same input level, only the last stays. If all have, the curve would be left with one
+    point, so it gets two that lie `gap` apart.
+    """
     kept = sorted(dict(points).items())
     return tuple(kept) if len(kept) > 1 else (points[0], (points[0][0] + gap, points[-1][1]))
 

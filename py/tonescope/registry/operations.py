@@ -31,7 +31,7 @@ class OnArray(Protocol[P, Result_co]):
 
 
 class Facts(TypedDict, total=False):
-    """As in `Operation`."""
+    """The facts that `@operation` takes as keywords. `Operation` explains each."""
 
     reach: Reach
     keeps_values: bool
@@ -53,45 +53,55 @@ class Operation:
     name: str
     title: str
     family: str
-    """Its heading in the page's menu, and no more."""
+    """Its heading in the page's menu and in the command's help. No behavior depends on it."""
     plan: Callable[..., Plan]
     signature: Signature
     reach: Reach = "pixel"
-    """What decides a new pixel: its own value; also those around it; or only its place."""
+    """What decides a new pixel: its own value (Invert), also its neighbors (CLAHE), or only its place (Crop)."""
     keeps_values: bool = False
-    """Whether a level of the result stands for what it did before."""
+    """Whether a level of the result stands for the same true value as before.
+
+    Crop keeps values, and Equalize does not.
+    """
     keeps_colors: bool = False
     """Whether an earlier step's palette still describes the result."""
     reduces_colors: bool = False
+    """Whether it leaves only a few colors or levels, as Dither and Threshold do."""
     blends_colors: bool | Mapping[str, Sequence[object]] = False
-    """Whether it can mix new colors from those of a palette: always, or under these settings. The page puts such a step
-    before one that reduces colors."""
+    """Whether it can mix new colors from a palette's, as Resize does. The page adds such a step before one that reduces
+    colors. A mapping such as {"factor": [1]} means that it blends only under those settings.
+    """
     works_in_8_bits: bool = False
     """Whether it first squeezes a deep image's whole range into 256 levels, where faint data has only a few."""
     needs_tones: bool = False
-    """Whether it has no effect worth having once colors are reduced."""
+    """Whether it is pointless once colors have been reduced, as Equalize is after Dither."""
     splits_brightness: bool = False
-    """Whether its levels are those of a color image's gray."""
+    """Whether, on a color image, its levels refer to each pixel's gray value, as a threshold's do."""
     is_offered: bool = True
-    """In the page's menu."""
+    """Whether the page's menu lists it."""
     keywords: str = ""
-    """Other words by which people search for it there."""
+    """Other words by which people search for it in that menu."""
     measures: bool | Mapping[str, Sequence[str]] = False
-    """Whether it adapts to the image: always, or under these settings."""
+    """Whether what it does depends on the image's content, as Equalize's table does and Invert's does not. A mapping
+    such as {"palette": ["adaptive"]} means that it measures only under those settings.
+    """
     freeze: Freeze | None = None
-    """From its settings and what it measured, the step that does the same to any image. Its `plan` must then take any
-    `Measurable`."""
+    """Takes its settings and the change that it planned, and gives a step that makes that very change to any image. For
+    example, Otsu's threshold becomes a manual one. Pooling needs this, and `plan` must then accept any `Measurable`.
+    """
     fills_range: Callable[[Mapping[str, Any]], bool] = lambda _: False
-    """Whether, under these settings, the input's depth decides only how far the result is spread. Called on an earlier
-    result of 12 bits, such an operation spreads it over all 16, which programs rely on."""
+    """Whether, under the given settings, it spreads its result from black to white whatever the input's depth, as
+    Equalize does. Called on an earlier result of 12 bits, such an operation fills all 16, because programs rely on
+    that.
+    """
 
     @property
     def explanation(self) -> str:
-        """The first paragraph of the docstring."""
+        """The first paragraph of its docstring, which the page shows on its card."""
         return " ".join((self.plan.__doc__ or "").split("\n\n")[0].split())
 
     def planning(self, image: Measurable, settings: Mapping[str, Any]) -> Plan:
-        """The change, whose results know what their levels mean and where they lie."""
+        """Plan the change, and make it pass each frame's meaning and placement on to its result."""
         change = yield from self.plan(image, **settings)
 
         def apply(frame: Frame) -> Work[Frame]:
@@ -147,13 +157,19 @@ def operation(
 
 
 def on_arrays(function: Callable[Concatenate[Frame, P], Work[T]]) -> OnArray[P, T]:
-    """The public form of a function that measures a frame."""
+    """Turn a function that measures a frame into a public one that takes an array, as `histogram` is.
+
+    It is not a step.
+    """
     work: Callable[..., Work[T]] = function
     return _public(function, lambda _, frame, settings: work(frame, **settings), lambda _: False)
 
 
 def warn_of(notices: Iterable[str], depth: int) -> None:
-    """The warning points at the program's own line, `depth` calls above the caller."""
+    """Issue notices as warnings.
+
+    They point at the program's own line, which is `depth` calls above this one's caller.
+    """
     for notice in notices:
         warnings.warn(notice, TonescopeWarning, stacklevel=depth + 2)
 
@@ -163,7 +179,11 @@ def _public(
     run: Callable[[ImageLike, Frame, Mapping[str, Any]], Work[T]],
     fills_range: Callable[[Mapping[str, Any]], bool],
 ) -> OnArray[P, T]:
-    """It takes an array, checks all it is given, and runs to the end."""
+    """Make the function that programs call: it takes an array, checks every setting, and runs the work to its end.
+
+    If `levels` is not given, a 12-bit `Picture` is worked on in its own 4,096 levels. So is a 12-bit array from an
+    earlier call, unless the operation `fills_range` or a setting needs 16 bits. Such an array is then taken to have 16.
+    """
     signature = Signature(function)
 
     @wraps(function)

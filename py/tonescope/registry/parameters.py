@@ -22,24 +22,30 @@ class Handle(TypedDict, total=False):
     """How a parameter is dragged on the page's histogram."""
 
     tone: Literal["black", "gray", "white"]
-    """What it makes of its level. On the step's input, it then has an eyedropper too."""
+    """What the level under the handle becomes. A handle on the step's input then gets an eyedropper too."""
     isOutput: bool
+    """Whether it is a level of the result, and not of the input."""
     mark: int
-    """While `when` does not hold, it stands at this one of the step's marks. A drag makes `when` hold."""
+    """Where the handle stands while its parameter is not in use: at this one of the `Transfer.marks`. For example, a
+    threshold's handle shows the level that Otsu found, and dragging it switches the method to manual.
+    """
     between: tuple[str, str]
-    """It is a gamma, and stands where the tones between these two levels reach half."""
+    """For a gamma: the names of its black and white points. The handle stands at the level that becomes middle gray."""
 
 
 class Kind:
-    """`when` lists the settings of other parameters under which this one matters.
+    """How a parameter is checked, shown and carried to another picture. Each parameter is annotated with one.
 
-    A default never changes, so that stored recipes keep their results. Where another value is what a person would
-    want, it is `suggested`: a step that is added on the page starts from it. One that is `deep_only` is offered
-    only for images of more than 8 bits, and one that is `color_only` only for color.
-
-    `shapes` says what it does to the result's shape, for a crop frame before it. One that `belongs_to` another
-    parameter is unset when that changes. One that is given `instead_of` others cannot be set together with them, so
-    the page unsets whichever was set first. The contact sheet opens on the choice that `is_method`.
+    - `label` and `about` are its name and its explanation on the page. `details` is added to them in `help` only.
+    - `when` says under which other settings it is used, as in {"method": ["manual"]}.
+    - `advanced` folds its control away. `deep_only` offers it only for over 8 bits, and `color_only` only for color.
+    - `suggested` is the value that a new step on the page starts from. A default can never change, because stored
+      recipes must keep their results, so a better value goes here.
+    - `handle` lets it be dragged on the histogram.
+    - `shapes` says that it sets the result's width, height or turn. The frame of an earlier Crop takes on that shape.
+    - `belongs_to` names a parameter whose change unsets this one, as a new palette unsets the inks.
+    - `instead_of` names parameters that cannot be set together with this one. The page unsets whichever was set first.
+    - `is_method` marks the choice whose options the contact sheet shows first.
     """
 
     control = ""
@@ -47,10 +53,13 @@ class Kind:
     accepts = ""
     """The type of its values in words, for `help`."""
     in_recipes = True
+    """Whether a recipe can store it. A mask or a whole image cannot be stored."""
     depends_on_picture = False
-    """Whether a value means something only beside the picture that it was set on."""
+    """Whether its value must be restated for another picture. A level must be, but a percentage need not."""
     needs_its_scale = False
-    """Whether it cannot be restated, so that a picture must be brought to the scale that it was set on."""
+    """Whether the picture must be converted to the scale that the value was set on, because the value cannot be
+    converted to the picture's. That is so for a lookup table.
+    """
 
     def __init__(
         self,
@@ -87,24 +96,29 @@ class Kind:
         }
 
     def check(self, name: str, value: object) -> Any:
-        """The value in its plain form, or a `TonescopeError`."""
+        """Give the value in its plain form, such as an int for `np.uint8(3)`, or raise `TonescopeError`."""
         raise NotImplementedError
 
     def check_in_values(self, name: str, value: object) -> Any:
-        """The same, where levels are given as true values."""
+        """Do as `check` does, for a step whose levels are true values. Those may be negative or have fractions."""
         return self.check(name, value)
 
     def check_within(self, name: str, value: Any, levels: int) -> None:
-        """Once L is known."""
+        """Refuse a level that the image cannot have. Unlike `check`, this runs once the number of levels is known."""
 
     def restated(self, value: Any, restating: Restating) -> Any:
+        """Give the value that means the same on another picture."""
         return value
 
     def to_levels(self, value: Any, meaning: Meaning, *, is_exact: bool) -> Any:
-        """From true values. If `is_exact`, a level may lie between the image's own, or beyond them."""
+        """Turn true values into the image's levels.
+
+        If `is_exact`, a level may lie between two, or outside the range.
+        """
         return value
 
     def matters(self, settings: Mapping[str, Any]) -> bool:
+        """Tell whether the parameter is in use under these settings, going by `when`."""
         return all(settings[other] in values for other, values in self.description["when"].items())
 
     def describe(self) -> dict[str, Any]:
@@ -129,7 +143,7 @@ def whole_in_text(name: str, text: str, low: int, high: int) -> int:
 
 
 def items_of(name: str, value: object, wanted: str, fewest: int, most: int) -> list[Any]:
-    """A list, tuple, range or array as a list of acceptable length."""
+    """Check that a list, tuple, range or array has from `fewest` to `most` items, and give them as a list."""
     plain = value.tolist() if isinstance(value, np.ndarray) else value
     if not isinstance(plain, list | tuple | range) or not fewest <= len(plain) <= most:
         raise TonescopeError(f"{name} must be {wanted}, not {brief(plain)}.")
@@ -140,7 +154,10 @@ class Number(Kind):
     control = "number"
 
     def __init__(self, label: str, about: str, low: float, high: float, step: float, **options: Any) -> None:
-        """A step of integer type makes it a whole number. `slider` may narrow the range of the page's slider."""
+        """If `step` is an int, the number must be whole.
+
+        The option `slider` gives the page's slider a narrower range.
+        """
         slider = options.pop("slider", (low, high))
         super().__init__(label, about, **options)
         self.low, self.high, self.whole = low, high, isinstance(step, int)
@@ -156,7 +173,10 @@ class Choice(Kind):
     accepts = "str"
 
     def __init__(self, label: str, about: str, choices: Mapping[str, str], **options: Any) -> None:
-        """`choices` maps each value to its title. Those in `as_flags` are flags of the command too."""
+        """`choices` maps each value to its title on the page, and the option `explained` to its sentence in `help`.
+
+        Each value in the option `as_flags` is also a flag of the command, so that `--window` means `--method window`.
+        """
         self.explained: Mapping[str, str] = options.pop("explained", choices)
         self.as_flags: Sequence[str] = options.pop("as_flags", ())
         super().__init__(label, about, **options)
@@ -180,8 +200,8 @@ class Switch(Kind):
 
 class Grid(Kind):
     control = "grid"
-    accepts = "(columns, rows)"
     most = 64
+    accepts = f"(columns, rows), each from 1 to {most}"
 
     def check(self, name: str, value: object) -> tuple[int, ...]:
         sides = items_of(name, value, "a pair: columns, rows", 2, 2)
@@ -192,7 +212,7 @@ class Grid(Kind):
 
 
 class Rectangle(Kind):
-    """One that `is_frame` is dragged on the picture."""
+    """A rectangle of the picture. One that `is_frame` is what Crop keeps, and any other is a region that is counted."""
 
     control = "region"
     accepts = "(x, y, width, height)"
@@ -233,7 +253,10 @@ class BooleanArray(Kind):
 
 
 class OtherImage(Kind):
-    """A recipe holds only what `measure` finds in it, as the parameter `stored_as`."""
+    """A second image, such as Match's reference.
+
+    A recipe cannot hold an image. It holds what `measure` finds in the image instead, in the parameter `stored_as`.
+    """
 
     accepts = "array, Picture or Pillow image"
     in_recipes = False

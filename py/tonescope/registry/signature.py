@@ -15,18 +15,22 @@ from .parameters import Kind
 
 @dataclass(frozen=True)
 class Signature:
-    """`levels` is the one reserved name: it is L, wherever it stands."""
+    """The parameters of an operation. Only the name `levels` has a fixed meaning: it is L, the number of levels."""
 
     function: Callable[..., Any]
 
     @cached_property
     def parameters(self) -> dict[str, tuple[Kind, Any]]:
-        """Kind and default, by name."""
+        """The kind and the default of each parameter after the image, by its name."""
         keywords = list(inspect.signature(self.function).parameters.values())[1:]
         return {keyword.name: (keyword.annotation.__metadata__[0], keyword.default) for keyword in keywords}
 
     def checked(self, given: Mapping[str, object], *, in_values: bool = False) -> dict[str, Any]:
-        """Every parameter, valid and in its plain form. Among true values, a level that is not given is None."""
+        """Check the given settings, and fill in the defaults of the others.
+
+        If they are `in_values`, a missing black point becomes None instead of its default of 0, since 0 is then a true
+        value like any other.
+        """
         for name in given:
             if name not in self.parameters:
                 raise unknown_name(f"{self.function.__name__} parameter", name, self.parameters)
@@ -38,7 +42,7 @@ class Signature:
         return found
 
     def within(self, settings: Mapping[str, Any], image: Measurable) -> Work[dict[str, Any]]:
-        """The settings, once the levels among them are known to be the image's."""
+        """Check that each level among the settings is one that this image can have, and give the settings back."""
         for name, (kind, _) in self.parameters.items():
             if kind.depends_on_picture and settings.get(name) and kind.matters(settings):
                 kind.check_within(name, settings[name], (yield from image.levels(settings.get("levels"))))

@@ -41,7 +41,12 @@ class Target(Choice):
         }
 
     def restated(self, value: Any, restating: Restating) -> Any:
-        """A deep histogram keeps its levels on a deep picture that has room for them; any other keeps its shares."""
+        """Bring a table of weights to the new picture's number of levels.
+
+        From one deep picture to another, each weight stays at its level, provided that no used level is cut off.
+        Otherwise it keeps its share of the range, so 255 of 8 bits moves to 65,535. A table of a length that no picture
+        explains, such as 5, is left alone for Match to refuse.
+        """
         given = 0 if isinstance(value, str | Mapping) else np.shape(value)[-1]
         levels = restating.new.levels or 0
         if given == levels or not (given == restating.old.levels or (given >= 256 and given.bit_count() == 1)):
@@ -53,7 +58,7 @@ class Target(Choice):
 
 
 def checked_pair(name: str, field: str, fields: Mapping[str, Any]) -> tuple[float, float] | None:
-    """A stored "scale" or "window", if there is one."""
+    """Check the "scale" or the "window" of a stored object, and give it as a pair, or None if it has none."""
     if fields.get(field) is None:
         return None
     first, second = (
@@ -83,7 +88,7 @@ def _checked_weights(name: str, value: object) -> Array:
 
 
 def weights_of(target: Any) -> Array:
-    """Of any target but a shape, as rows with a weight for each level."""
+    """Unpack any target but a named shape into rows that have a weight for each level."""
     if not isinstance(target, Mapping):
         return np.atleast_2d(np.asarray(target, np.float64))
     try:
@@ -97,9 +102,10 @@ def weights_of(target: Any) -> Array:
 
 
 def target_of(reference: Frame, every: int = 1) -> Work[Any]:
-    """The target that stands for a reference image: one row of counts for gray; R, G, B and luma for color.
+    """Count a reference image, and give the target that stands for it in a recipe.
 
-    With `every`, so many neighboring levels are counted as their middle one, which makes the target smaller.
+    A gray image gives one row of counts, and a color image four: R, G, B and luma. With `every=4`, each four
+    neighboring levels of a deep image are counted as their middle one, which makes the target short enough for a link.
     """
     scope, meaning = Scope(levels=(yield from reference.own_levels())), reference.meaning
     counts = yield from reference.counts(scope)
@@ -117,16 +123,17 @@ def target_of(reference: Frame, every: int = 1) -> Work[Any]:
 
 
 def _without_zeros(counts: list[int]) -> list[int]:
+    """Replace each run of zeros by minus its length, so [5, 0, 0, 0, 2] becomes [5, -3, 2]."""
     return [each for is_used, run in groupby(counts, bool) for each in (run if is_used else [-len([*run])])]
 
 
 def padded(weights: Array, levels: int) -> Array:
-    """The same levels, on a range that is cut or extended to `levels`."""
+    """Cut the rows, or pad them with zeros, to the length `levels`. Each weight stays at its level."""
     return np.pad(weights[:, :levels], ((0, 0), (0, max(0, levels - weights.shape[1]))))
 
 
 def respread(weights: Array, levels: int) -> Array:
-    """The same shares of the range, on `levels` levels."""
+    """Spread the rows over `levels` levels. Each weight keeps its share of the range, so the last stays the last."""
     given = weights.shape[1]
     scaled = divide_rounding(np.arange(given, dtype=np.int64) * (levels - 1), given - 1).astype(np.intp)
     return np.array([np.bincount(scaled, weights=row, minlength=levels) for row in weights])

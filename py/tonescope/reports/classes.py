@@ -19,7 +19,11 @@ STATISTICS = ("mean", "std", "min", "median", "max")
 
 
 def final_classes(steps: Sequence[Step], changes: Sequence[Change | None]) -> Classes | None:
-    """Those of the last threshold, if the steps after it only move its pixels, or recolor them as Invert does."""
+    """Find the classes of the last threshold, or None if the result no longer shows them.
+
+    They survive a step that only moves pixels, such as Crop, and one that gives each class another shade, such as
+    Invert.
+    """
     found = None
     for step, change in zip(steps, changes, strict=True):
         if change is None or step.operation.keeps_values:
@@ -39,8 +43,9 @@ def final_classes(steps: Sequence[Step], changes: Sequence[Change | None]) -> Cl
 
 
 def values_under(steps: Sequence[Step], original: Frame) -> Work[Frame]:
-    """The original's gray values, cropped, turned and resized as the result is. What was transparent stays so."""
-    # Of the other steps that keep values, Gray counts, since it may weigh the colors otherwise; Flatten does not.
+    """Give the original's gray values, cropped, turned and resized so that each lies under its pixel of the result."""
+    # Besides the steps that move pixels, Gray is run too, since its weights decide a color's value. Flatten is not run,
+    # because it would give values to pixels that have no data.
     kept = [step for step in steps if step.operation.keeps_values]
     chosen = [step for step in kept if step.operation.reach == "place" or not step.operation.keeps_colors]
     frame, _ = yield from running(chosen, original)
@@ -48,7 +53,10 @@ def values_under(steps: Sequence[Step], original: Frame) -> Work[Frame]:
 
 
 def class_histograms(values: Frame, result: Frame, classes: Classes | None, box: Box | None) -> Work[list[Histogram]]:
-    """Of the values within the box: one for each class, or one of all pixels. None is a box of no pixels."""
+    """Count the original's `values` within a box: one histogram for each class, or just one if there are none.
+
+    A box of None has no pixels, as when a crop has cut the whole region away.
+    """
     shades, (x, y, width, height) = np.array(classes.shades if classes else [0]), box or (0, 0, 1, 0)
     # A resize after the threshold leaves grays at the edges, which go to the nearest class.
     order = np.argsort(shades)
@@ -66,7 +74,10 @@ def class_histograms(values: Frame, result: Frame, classes: Classes | None, box:
 
 
 def statistics_of(histogram: Histogram) -> dict[str, float | None]:
-    """As in ImageJ: the deviation divides by N − 1, and of two middle levels the median is the upper."""
+    """Compute the statistics as ImageJ does.
+
+    The deviation divides by N − 1. Of two middle levels, the median is the upper. For floats it is halfway between.
+    """
     values, (counts,), _, is_exact = tally_of(histogram)
     if not (total := histogram.total):
         return dict.fromkeys(STATISTICS)
@@ -81,6 +92,6 @@ def statistics_of(histogram: Histogram) -> dict[str, float | None]:
 
 
 def plain_number(number: float) -> float:
-    """Without the last digits of floating-point noise, and whole if it is whole."""
+    """Round to ten digits, so that 0.30000000000000004 becomes 0.3. A whole number becomes an int."""
     short = float(f"{number:.10g}")
     return int(short) if short.is_integer() and abs(short) < 1e10 else short

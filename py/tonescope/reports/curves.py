@@ -18,7 +18,11 @@ class Curves(NamedTuple):
 
 
 def curves_of(steps: Sequence[Step], changes: Sequence[Change | None], levels: int, *, is_color: bool) -> Curves | None:
-    """None if no step changes tones, or if a pixel's result depends on more than its level, as after CLAHE."""
+    """Compose the steps' tables into one curve, or one for each channel.
+
+    There is none if no step changes tones, or if a pixel's result depends on more than its own level, as after CLAHE.
+    Nor is there one if some steps act on a color's brightness and others on its channels.
+    """
     tables, axes, is_gray = [np.arange(levels)], set[bool](), not is_color
     for step, change in zip(steps, changes, strict=True):
         if change is None or step.operation.keeps_values:

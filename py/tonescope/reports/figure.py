@@ -120,7 +120,7 @@ def drawing_figure(
         number_in("bins", look.bins, 1, 65536, whole=True)
     original, run = known or (frame_of(chosen.picture), None)
     if typed := next((step.parameters.get("levels") for step in job.recipe.steps if step.enabled), None):
-        # As in an exercise of 3 bits, whose white is 7.
+        # A step with levels=8 is an exercise in 3 bits, so the original is drawn with 7 as white.
         original = original.made_from(original, original.meaning._replace(levels=(yield from original.levels(typed))))
     run = run or partial(_running, original, chosen, job)
     box = None if look.region is None else original.checked_region(checked_box(look.region))
@@ -135,7 +135,5 @@ def _running(
 ) -> Work[tuple[Frame, list[Change | None]]]:
     stack = chosen.stack
     if job.pooled and stack.count > 1:
-        steps = (
-            (yield from pooled_over(Recipe(steps), {stack: chosen.bits})).recipes[stack.channel_of(chosen.plane)].steps
-        )
+        steps = (yield from pooled_over(Recipe(steps), {stack: chosen.bits})).recipe_for(stack, chosen.plane).steps
     return (yield from running(steps, original))

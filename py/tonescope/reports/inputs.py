@@ -30,7 +30,7 @@ class Look(NamedTuple):
 
 
 def job_of(steps: Steps, **settings: Any) -> Job:
-    """A setting that is given wins over that of a job or a link."""
+    """Turn steps in any of their forms into a job. A setting that is not None overrides that of a given job or link."""
     if isinstance(steps, str):
         steps = Recipe.from_json(steps) if steps.lstrip().startswith("{") else Job.from_link(steps)
     job = steps if isinstance(steps, Job) else Job(steps if isinstance(steps, Recipe) else Recipe(steps or ()))
@@ -42,7 +42,10 @@ def is_path(given: object) -> bool:
 
 
 def stack_of(given: Any, name: str, overrides: Overrides) -> Stack:
-    """`name` is for what has none of its own."""
+    """Open a path, bytes, a file, a `Picture` or an array as a stack.
+
+    Anything but a path is called `name` in messages.
+    """
     if is_path(given) or isinstance(given, bytes | bytearray | memoryview) or hasattr(given, "readinto"):
         return Stack(Planes(given, None if is_path(given) else name), overrides=overrides)
     return Stack(given if isinstance(given, Picture) else made_from(None, given)[0], name, overrides=overrides)

@@ -167,7 +167,7 @@ def measuring_file(
         yield span[0]
         place: Row = {"file": name, "plane": plane, **{axis: at + 1 for axis, at in stack.position_of(plane).items()}}
         try:
-            recipe = pooled.recipes[stack.channel_of(plane)] if pooled else job.recipe
+            recipe = pooled.recipe_for(stack, plane) if pooled else job.recipe
             found, said = yield from as_part(_rows_of(with_bits(stack.read(plane), chosen.bits), recipe, region), *span)
         except TonescopeError as error:
             found, said = [{"error": str(error)}], []

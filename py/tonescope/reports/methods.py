@@ -16,7 +16,10 @@ _MOST_LISTED = 16
 
 
 class Run(NamedTuple):
-    """A step that is switched on. If an image is open, with its input and with what it did."""
+    """A step that is switched on.
+
+    If an image is open, `given` is the step's input and `change` is what the step did.
+    """
 
     step: Step
     given: Frame | None = None
@@ -48,7 +51,7 @@ def methods_text(job: Job, chosen: Chosen | None, runs: Sequence[Run], version: 
 
 
 def _described(step: Step, given: Frame | None, change: Change | None) -> str:
-    """As in "Threshold (method: Otsu), which found the threshold 812"."""
+    """Describe one step, as in "Threshold (method: Otsu), which found the threshold 812"."""
     settings = [
         f"{kind.description['label'].lower()}: {_setting(kind, value)}"
         for name, (kind, _) in step.operation.signature.parameters.items()
@@ -79,6 +82,7 @@ def _setting(kind: Kind, value: Any) -> str:
 
 
 def _found(given: Frame, change: Change) -> str:
+    """Say what a step measured: its thresholds, its colors, or the levels that it marks. It may be nothing."""
     if change.classes and change.classes.cuts:
         cuts = change.classes.cuts
         return f"the threshold{'s' * (len(cuts) > 1)} {_in_a_row([f'{cut:.10g}' for cut in cuts])}"
@@ -96,4 +100,5 @@ def _found(given: Frame, change: Change) -> str:
 
 
 def _in_a_row(words: Sequence[str]) -> str:
+    """Join words as in "1, 2 and 3"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -98,7 +98,10 @@ def _draw_histogram(
 
 
 def _laid_out(frames: list[Frame], *, has_pictures: bool) -> tuple[Sheet, list[Axes], list[Axes]]:
-    """Pictures above their histograms; or one picture beside its histogram."""
+    """Make the sheet, and the axes for the pictures and the histograms.
+
+    Two pictures each stand above their histogram, and a single one stands beside it.
+    """
     if not has_pictures:
         sheet = Sheet(_WIDTH if len(frames) > 1 else 4.5, _HISTOGRAM_HEIGHT + 0.4)
         return sheet, [], [*sheet.subplots(1, len(frames), squeeze=False).flat]
@@ -145,7 +148,7 @@ def _comparison(own: Histogram, other: Histogram, bins: int | None) -> str:
 
 
 def _draw_cuts(axes: Axes, subject: Subject, curves: Curves) -> Legend:
-    """In the original's values, even if a step such as Stretch came before the threshold."""
+    """Mark the thresholds on the original's histogram. They are in its values, even if a Stretch came before them."""
     meaning, last_levels = subject.original.meaning, np.flatnonzero(np.diff(curves.tables[0])).tolist()
     lines = [
         axes.axvline(meaning.value_at(level + 0.5), color=_MARK, linestyle="--", linewidth=1.2) for level in last_levels

@@ -6,6 +6,7 @@ import weakref
 
 import numpy as np
 import pytest
+import tifffile
 from images import by_pillow, noise
 from made_files import dicom, gray_tiff, tiff
 
@@ -169,6 +170,17 @@ def test_pooling_finds_one_threshold_for_each_channel_of_all_files():
     table = ts.measure([CELLS, b"no image", brighter], [{"op": "threshold", "method": "mean"}], pooled=True)
     wanted = [int(1.5 * STACK[:, channel].mean()) for channel in range(2)] * 3
     assert [row["threshold"] for row in table] == [*wanted, None, *wanted]
+
+
+def test_a_damaged_stack_fails_only_in_the_channel_that_no_other_file_could_pool():
+    whole = tiff(STACK, ome=True, compression="zlib", metadata={"axes": "ZCYX"})
+    with tifffile.TiffFile(io.BytesIO(whole)) as file:
+        start = file.pages[-1].dataoffsets[0]
+    damaged = whole[:start] + bytes(8) + whole[start + 8 :]
+    table = ts.measure([gray_tiff(PLANE), damaged], [{"op": "threshold", "method": "mean"}], pooled=True)
+    wanted = int(PLANE.mean())
+    assert [row["threshold"] for row in table] == [wanted, *[wanted, None] * 3]
+    assert "no other file has a channel 2" in table[2]["error"]
 
 
 def test_files_sort_by_number_and_a_bad_one_fails_alone(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ from ..pixels import Array, Image, alpha_of, color_of, depth_of
 
 
 def color_on(color: str, levels: int) -> Array:
-    """The color "#rrggbb" on so many levels: one number if it is gray, else three."""
+    """Scale the color "#rrggbb" to an image's levels. A gray gives one number, so white on 4,096 levels is [4095]."""
     parts = [(part * (levels - 1) + 127) // 255 for part in bytes.fromhex(color[1:])]
     return np.array(parts[:1] if len(set(parts)) == 1 else parts, np.uint32)
 

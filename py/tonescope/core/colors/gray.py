@@ -16,12 +16,15 @@ GRAY_WEIGHTS = {
     "bt709": (2126, 7152, 722),
 }
 _LIGHT_STEPS = 257
-"""Linear light is weighed in 16 bits, in which even the darkest sRGB levels lie 20 apart."""
+"""Scales linear light from 8 bits to 16 before it is weighed. Even the darkest sRGB levels then lie 20 apart."""
 
 
 @loop
 def _weigh(rgb: Ints, gray: Ints, weights: Fixed[tuple[int, int, int]], total: Fixed[int], fours: int) -> None:
-    """The first `fours` pixels are taken four at a time, in float32."""
+    """Take each pixel's weighted mean.
+
+    The first `fours` pixels go four at a time in float32, and the rest in integers.
+    """
     assert len(rgb) == 3 * len(gray) and fours >= 0 and fours <= len(gray) and fours % 4 == 0
     for pixel in range(0, fours, 4):
         red, green, blue = quads_at(rgb, 3 * pixel, 3)
@@ -33,7 +36,7 @@ def _weigh(rgb: Ints, gray: Ints, weights: Fixed[tuple[int, int, int]], total: F
 
 def weighed(rgb: Image, weights: tuple[int, int, int]) -> Image:
     gray, total = np.empty(rgb.shape[:2], rgb.dtype), sum(weights)
-    is_exact = depth_of(rgb) * total <= 1 << 24  # In float32.
+    is_exact = depth_of(rgb) * total <= 1 << 24  # float32 holds whole numbers exactly up to 2²⁴.
     _weigh(np.ascontiguousarray(rgb), gray, weights, total, gray.size // 4 * 4 * is_exact)
     return gray
 
@@ -44,7 +47,10 @@ def to_gray(rgb: Image, method: str = "opencv") -> Image:
 
 @loop
 def _relight(rgb: Ints, old: Ints, new: Ints, result: Ints, levels: int, is_table: Fixed[bool]) -> None:
-    """Four pixels at a time, in float32. `new` has an item for each pixel, or as a table for each level of `old`."""
+    """Do the work of `with_luma`, four pixels at a time, in float32.
+
+    `new` has the new luma of each pixel. If `is_table`, it has the new luma for each old level instead.
+    """
     assert len(rgb) == len(result) and len(rgb) == 3 * len(old) and len(old) % 4 == 0
     assert is_table or len(old) == len(new)
     # Near black the plain ratio would blow faint color noise up to full saturation.
@@ -81,13 +87,13 @@ def _relit(rgb: Image, old: Image, new: Array, levels: int, *, is_table: bool) -
 
 
 def _in_fours(image: Image) -> Array:
-    """A row for each pixel, padded to a multiple of four."""
+    """List the pixels, one to a row, and pad the list to a multiple of four."""
     pixels = image.reshape(image.shape[0] * image.shape[1], -1)
     return np.pad(pixels, ((0, -len(pixels) % 4), (0, 0))) if len(pixels) % 4 else np.ascontiguousarray(pixels)
 
 
 def light_of(encoded: Array) -> Array:
-    """sRGB's curve, from 0…1 to 0…1."""
+    """Undo sRGB's curve: turn a stored value from 0 to 1 into the light that a screen gives off, from 0 to 1."""
     return np.where(encoded <= 0.04045, encoded / 12.92, ((encoded + 0.055) / 1.055) ** 2.4)
 
 

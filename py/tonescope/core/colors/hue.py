@@ -26,7 +26,10 @@ def _measure(rgb: Ints, result: Ints) -> None:
 
 
 def to_hue(rgb: Image) -> Image:
-    """Hue, with chroma as its alpha: gray pixels have no hue."""
+    """Give each pixel's hue, with its chroma as alpha.
+
+    A gray pixel has no chroma, so it is transparent and not counted.
+    """
     result = np.empty((*rgb.shape[:2], 2), np.uint8)
     _measure(np.ascontiguousarray(rgb), result)
     return result
@@ -43,12 +46,12 @@ def _recolor(rgb: Ints, pure: Ints, result: Ints, saturate: Fixed[bool]) -> None
         if saturate and chroma > 0:
             smallest, chroma = 0, 255
         for channel in range(3):
-            rise = (pure[3 * hue + channel] * chroma + 128) * 257 >> 16  # Over 255, rounded.
+            rise = (pure[3 * hue + channel] * chroma + 128) * 257 >> 16  # This divides by 255, and rounds.
             result[at + channel] = smallest + rise
 
 
 def pure_colors(hues: Array) -> Array:
-    """Rows of R, G and B, at full saturation and value."""
+    """Give each hue's color at full saturation and value, as rows of R, G and B."""
     sixths = 6 * hues.astype(np.int32)
     return np.clip(
         np.column_stack([abs(sixths - 765) - 255, 510 - abs(sixths - 510), 510 - abs(sixths - 1020)]), 0, 255
@@ -56,7 +59,10 @@ def pure_colors(hues: Array) -> Array:
 
 
 def with_hue(rgb: Image, pure: Array, *, saturate: bool) -> Image:
-    """Give hue h that of `pure[h]`. A pixel's largest and smallest channels stay exactly, unless `saturate`."""
+    """Give each pixel of hue h the hue of `pure[h]`.
+
+    It keeps its largest and smallest channel, unless `saturate` is set.
+    """
     result = np.empty(rgb.shape, np.uint8)
     _recolor(np.ascontiguousarray(rgb), pure, result, saturate)
     return result

@@ -56,7 +56,10 @@ def _value(rgb: Image, _levels: int) -> Image:
 
 @loop
 def _set_v(rgb: Ints, new: Ints, result: Ints, shares: Singles) -> None:
-    """By way of 180 hues and 256 saturations. OpenCV truncates the result, but for the last few pixels of a row."""
+    """Give pixels a new V by way of OpenCV's 8-bit HSV, which has only 180 hues and 256 saturations.
+
+    The result is truncated, as OpenCV's is. OpenCV rounds the last few pixels of each row instead, so those may differ.
+    """
     assert len(rgb) == len(result) and len(rgb) == 3 * len(new) and len(shares) == 4
     for pixel in range(len(new)):
         red, green, blue = [rgb[3 * pixel + channel] for channel in range(3)]
@@ -132,7 +135,10 @@ def _cubed(root: int) -> int:
 
 @loop
 def _through_lab(rgb: Ints, lightness: Ints, result: Ints, tables: _LabTables, reads: Fixed[bool]) -> None:
-    """Either reads L into `result`, or gives the pixels `lightness`."""
+    """Convert to OpenCV's 8-bit Lab.
+
+    If `reads`, put L in `result`. Otherwise set L to `lightness`, and convert back.
+    """
     assert len(rgb) == 3 * len(lightness) and len(result) == (len(lightness) if reads else len(rgb))
     for pixel in range(len(lightness)):
         light = [tables.light[rgb[3 * pixel + channel] & 255] for channel in range(3)]
@@ -174,11 +180,11 @@ def _with_lightness(rgb: Image, _old: Image, new: Image, levels: int) -> Image:
 
 class Space(NamedTuple):
     brightness: Callable[[Image, int], Image]
-    """Of RGB pixels on so many levels."""
+    """Takes RGB pixels and their number of levels, and gives their brightness."""
     with_brightness: Callable[[Image, Image, Image, int], Image]
-    """From the pixels, their old and new brightness, and the number of levels."""
+    """Takes the pixels, their old and their new brightness, and the number of levels, and gives the new pixels."""
     through_table: Callable[[Image, Image, Array, int], Image] | None = None
-    """The same in one pass, where the new brightness is a table of the old."""
+    """Does the same in one pass, given a table from old brightness to new. Not every space has this shortcut."""
 
 
 SPACES = {

@@ -102,7 +102,7 @@ def tick_text(value: float, _place: object = None) -> str:
 
 
 def draw_legend(sheet: Sheet, legend: Legend) -> None:
-    """Under the whole sheet, where it can cover no bar."""
+    """Draw the legend under the whole sheet, where it can cover no bar."""
     options = {"frameon": False, "fontsize": FONT_SIZE, "ncols": 4 if len(legend) > 5 else 5}
     for text in sheet.legend([*legend.values()], [*legend], loc="outside lower center", **options).get_texts():
         text.set(**LITERAL)

@@ -23,7 +23,7 @@ from .histograms import tick_text
 from .sheet import FONT_SIZE, LITERAL, Sheet, printable
 
 _LONGEST_SIDE = 1000
-"""A panel has about so many dots."""
+"""A larger picture is reduced to this many pixels, which is about what a panel can show at 300 dots per inch."""
 _MOST_NUMBERED = 12
 _FAINT = 1 / 8
 _NO_DATA = "#dfe7f1"
@@ -31,7 +31,7 @@ _NO_DATA = "#dfe7f1"
 
 
 def draw_picture(axes: Axes, frame: Frame) -> None:
-    """Its axes count the picture's own pixels, though a large one is reduced first."""
+    """Draw a frame. The axes count the frame's own pixels, even where a large one has been reduced for drawing."""
     levels, (width, height) = finish(frame.own_levels()), frame.size
     span = _shown_span(frame, levels)
     shares = _shares(frame.meaning, span, np.arange(frame.depth))
@@ -60,7 +60,11 @@ def draw_picture(axes: Axes, frame: Frame) -> None:
 
 
 def _shown_span(frame: Frame, levels: int) -> tuple[float, float]:
-    """The levels that are black and white: the file's window, or those that measurements use, or else all."""
+    """Choose the levels to draw as black and as white.
+
+    The file's own window comes first. Measured data is otherwise stretched to the levels in use, unless it is in color
+    and bright enough as it is. A photo is shown unchanged.
+    """
     meaning = frame.meaning
     if meaning.window:
         low, high = sorted(map(meaning.level_of, meaning.window))
@@ -78,7 +82,7 @@ def _shares(meaning: Meaning, span: tuple[float, float], levels: Array) -> Array
 
 
 def _number_pixels(axes: Axes, levels: Image, shares: Array) -> None:
-    """As in a textbook's exercise."""
+    """Write each pixel's level on it, as in a textbook's exercise."""
     size = min(FONT_SIZE + 2, 200 / (max(levels.shape) * len(str(levels.max()))))
     for (y, x), level in np.ndenumerate(levels):
         color = "black" if shares[level] > 0.5 else "white"
@@ -100,7 +104,7 @@ def _draw_key(axes: Axes, meaning: Meaning, span: tuple[float, float]) -> None:
 
 
 def draw_scale_bar(axes: Axes, size: tuple[int, int], pixel_width: float, unit: str) -> None:
-    """Of a round length, under the picture's right end, where it covers nothing."""
+    """Draw a bar of a round length, such as 20 µm. It goes under the picture's right end, where it covers nothing."""
     width = size[0] * pixel_width
     power = 10.0 ** math.floor(math.log10(width / 4))
     length = max(each * power for each in (1, 2, 5) if each * power <= width / 4 * 1.001)

@@ -1,4 +1,4 @@
-"""A matplotlib figure that saves itself fit for a paper, without a change to matplotlib's global settings."""
+"""A matplotlib figure that saves itself as a journal wants it, and leaves matplotlib's global settings alone."""
 
 import io
 import warnings
@@ -19,7 +19,7 @@ _SAVING: Any = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "ton
 
 class Sheet(Figure):
     def __init__(self, width: float = 7, height: float = 2.7) -> None:
-        """In inches. Seven is the width of two columns in a journal."""
+        """The size is in inches. Seven is the width of two columns in a journal."""
         super().__init__((width, height), _DOTS_PER_INCH, facecolor="white", layout="constrained")
 
     def savefig(self, *target: Any, **options: Any) -> None:
@@ -27,7 +27,10 @@ class Sheet(Figure):
             super().savefig(*target, **options)
 
     def encoded(self, kind: str, dots_per_inch: float = _DOTS_PER_INCH) -> tuple[bytes, list[str]]:
-        """As "svg", "pdf" or "png", with notices."""
+        """Give the bytes of an "svg", "pdf" or "png" file, and any notices.
+
+        It has no date, so equal figures give equal bytes.
+        """
         file = io.BytesIO()
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
         with warnings.catch_warnings(record=True) as caught:
@@ -42,7 +45,10 @@ class Sheet(Figure):
 
 
 def printable(text: str) -> str:
-    """A control character would make an SVG unreadable, and a long name would run off the sheet."""
+    """Make a name safe to draw.
+
+    A control character would make an SVG unreadable, and a long name would run off the sheet.
+    """
     plain = "".join(each if each.isprintable() else "?" for each in text)
     return plain if len(plain) <= 46 else f"{plain[:25]}…{plain[-20:]}"
 

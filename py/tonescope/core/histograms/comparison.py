@@ -90,13 +90,17 @@ def compare(a: Histogram | Array, b: Histogram | Array) -> Comparison:
 
 
 def _differ_in_scale(a: Histogram, b: Histogram) -> bool:
-    """Deep data of two depths has true values too. An 8-bit photo has none to set beside a CT's."""
+    """Tell whether one level stands for different values in the two, so that they must be compared by true values.
+
+    That is so for two float images, and for a 12-bit scan beside a 16-bit one. An 8-bit photo has no true values to set
+    beside a CT's, so those two are compared bin by bin.
+    """
     are_measured = all(each.levels > 256 or each.scale != PLAIN for each in (a, b))
     return (a.scale != b.scale and (are_measured or a.levels == b.levels)) or (are_measured and a.levels != b.levels)
 
 
 def _on_shared_bins(a: Histogram, b: Histogram) -> tuple[Array, Array, float]:
-    """Both counted over the values of either, and the width of a bin. No bin is finer than either's own."""
+    """Count both again in bins that cover the values of both, and are as wide as the coarser's. Give that width too."""
     values = [each.scale[0] + each.scale[1] * np.arange(each.levels) for each in (a, b)]
     widths = [abs(each.scale[1]) * each.levels / each.bins for each in (a, b)]
     low, high = min(each.min() for each in values), max(each.max() for each in values)

@@ -29,18 +29,21 @@ CHANNELS = {
 
 
 def percent_of(total: int, percent: float) -> Fraction:
-    """Exactly the share that was typed: 0.1 is a tenth, not the float next to it."""
+    """Take a percentage exactly as it was typed. The float 0.1 is a little over a tenth, which could add a pixel."""
     return Fraction(int(total) * int(percent), 100) if percent % 1 == 0 else int(total) * Fraction(str(percent)) / 100
 
 
 def level_at(counts: Counts, percent: float) -> int:
-    """The first occupied level with C ≥ N·percent/100."""
+    """Find the first level in use that has at least `percent` of the pixels at or below it."""
     running = counts.cumsum()
     return int(running.searchsorted(max(1, math.ceil(percent_of(running[-1], percent)))))
 
 
 def usual_range(counts: Counts) -> tuple[int, int]:
-    """The levels in use in any channel, less a few outliers: 0.5% at each end, and one pixel even of a small image."""
+    """Find the darkest and the brightest level in any channel, once a few outliers are left out.
+
+    That is 0.5% of the pixels at each end, and at least one pixel if there are 100 or more.
+    """
     summed = np.atleast_2d(counts).sum(axis=0)
     running = summed.cumsum()
     strays = max(int(running[-1]) // 200, len(np.atleast_2d(counts)) * (running[-1] >= 100))
@@ -49,7 +52,7 @@ def usual_range(counts: Counts) -> tuple[int, int]:
 
 
 def level_sum(counts: Counts) -> int:
-    """The sum of all counted pixels."""
+    """Add up the levels of all counted pixels."""
     return int((counts * np.arange(len(counts))).sum())
 
 

@@ -13,18 +13,23 @@ _FEW_VALUES = 32
 
 
 class Tally(NamedTuple):
+    """The true values that occur in an image, and how often each does."""
+
     values: Array
-    """Those in use, from the least up."""
+    """They are in rising order, even where the levels run the other way."""
     counts: Counts
-    """As (channels, values)."""
+    """Its shape is (channels, values)."""
     step: float
     """The distance from one possible value to the next."""
     is_exact: bool
-    """Otherwise each value stands for all the floats that were rounded to it."""
+    """Whether these are the file's very values. Otherwise each stands for all the floats that were rounded to it."""
 
 
 def tally_of(histogram: Histogram) -> Tally:
-    """Whole numbers that were spread over 16 bits, as a signed TIFF's are, become whole again."""
+    """List a histogram's true values.
+
+    Integers that were mapped to 16 bits, as a signed TIFF's are, become whole again.
+    """
     (offset, slope), counts = histogram.scale, np.atleast_2d(histogram.level_counts)
     used = np.flatnonzero(counts.any(axis=0))[:: 1 if slope > 0 else -1]
     values = offset + slope * used.astype(np.float64)
@@ -34,7 +39,11 @@ def tally_of(histogram: Histogram) -> Tally:
 
 
 def _spacing(tally: Tally) -> float:
-    """The distance between the values in use, if they are evenly spaced, as a stretch leaves them."""
+    """Find the step that bins should be a multiple of.
+
+    A stretch may leave only every 16th level in use. Bins that ignored that would hold unequal numbers of those levels,
+    and draw a false comb. If the values are not evenly spaced, this gives the step from one level to the next.
+    """
     gaps = np.diff(tally.values)
     if len(gaps) < _FEW_VALUES:
         return tally.step
@@ -45,9 +54,9 @@ def _spacing(tally: Tally) -> float:
 
 
 def in_shared_bins(histograms: Sequence[Histogram], bins: int | None) -> tuple[Array, list[Counts]]:
-    """The bins' edges in true values, and each histogram's counts in them, as (channels, bins).
+    """Count several histograms in the same bins. Give the edges in true values, and each one's (channels, bins) counts.
 
-    The bins cover the whole range of 8-bit data, and only the values in use of deep data.
+    For 8-bit data the bins cover the whole range. For deep data they cover only the values in use.
     """
     tallies, ends = [tally_of(each) for each in histograms], list[float]()
     for histogram, tally in zip(histograms, tallies, strict=True):
@@ -62,7 +71,7 @@ def in_shared_bins(histograms: Sequence[Histogram], bins: int | None) -> tuple[A
     places = round((max(ends) - min(ends)) / step) + 1
     if bins:
         firsts = -(-np.arange(min(bins, places) + 1, dtype=np.int64) * places // min(bins, places))
-    else:  # Bins that hold unequal numbers of values would draw a false comb.
+    else:  # All bins get equally many values, or the bars would rise and fall like a comb.
         width = -(-places // _USUAL_BINS)
         firsts = np.arange(0, places + width, width, dtype=np.int64)
     edges = min(ends) + step * (firsts - 0.5)
