@@ -110,7 +110,8 @@ def test_a_wrong_dither_opens_at_the_pixel_where_it_departs(session):
     wrong[21, 33] ^= 255
     for number, pixels in ((2, image), (3, wrong)):
         finish(session.requests.open_bytes(number, "a.png", by_pillow(pixels, "png")))
-    checked = finish(session.requests.check(2, 3, [{"op": "dither"}]))
+    against = {"original": 2, "storedGray": None, "task": None, "steps": [{"op": "dither"}]}
+    checked = finish(session.requests.check(against, "a.png", True, 3))["findings"][0]["comparison"]
     assert (checked["first"]["x"], checked["first"]["y"]) == (33, 21)
     visits = checked["trace"]["visits"]
     assert (33, 21) in [(each["x"], each["y"]) for each in visits]
