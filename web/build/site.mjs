@@ -8,6 +8,7 @@ import { build } from "vite";
 import { PACKS, sitePython } from "../pyodide/node.mjs";
 import { LOCK, SITE_PACKAGES } from "../pyodide/versions.mjs";
 import { licenseText } from "./licenses.mjs";
+import { writeManual } from "./manual.mjs";
 import { buildServiceWorker, webManifest } from "./offline.mjs";
 import { PYTHON } from "./python.mjs";
 import { runtimeFiles } from "./runtime.mjs";
@@ -62,6 +63,7 @@ function staticFolder(runtime, licenses) {
   const folder = emptied(join(CACHE, "statics"));
   cpSync(SAMPLES, folder, { recursive: true, filter: (path) => !basename(path).startsWith(".") });
   writeFileSync(join(folder, "licenses.txt"), licenses);
+  writeManual(join(folder, "help"));
   for (const { path, data } of Object.values(runtime)) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     writeFileSync(join(folder, path), data);
@@ -118,7 +120,7 @@ export async function buildSite() {
     describe,
   );
   cpSync(join(CACHE, "requests.ts"), join(ROOT, "web", "src", "engine", "requests.ts"));
-  const sources = ["web", "py", "package-lock.json", "LICENSE"];
+  const sources = ["web", "py", "docs", "package-lock.json", "LICENSE"];
   await unlessDone("Building the site in dist", join(DIST, ".done"), sources, (release) =>
     writeDist(runtime, Object.values(wheels), release),
   );

@@ -1,4 +1,4 @@
-// What `npm start`, `npm run build`, `npm test` and `npm run bench` do. Each sets up all that it needs.
+// What `npm start`, `npm test` and the other scripts of package.json do. Each sets up all that it needs.
 
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
@@ -52,6 +52,11 @@ const TASKS = {
     const env = await buildForTests();
     const { chosenChecks, runChecks } = await import("./checks.mjs");
     await runChecks(chosenChecks(rest), env);
+  },
+  async pictures() {
+    const env = { ...(await buildForTests()), TONESCOPE_TAKE_PICTURES: "1" };
+    const { chosenChecks, runChecks } = await import("./checks.mjs");
+    await runChecks(chosenChecks(["browser", "guides.spec", ...rest]), env);
   },
   async bench() {
     const env = await buildForTests();

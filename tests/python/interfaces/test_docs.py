@@ -13,12 +13,12 @@ from tonescope.cli import main
 from tonescope.ops import OPERATIONS
 
 ROOT = Path(__file__).parents[3]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = [path.relative_to(ROOT).as_posix() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]]
 SHARED = ("region", "levels")
 
 
 def text_of(page):
-    return PAGES[page].read_text(encoding="utf-8")
+    return (ROOT / page).read_text(encoding="utf-8")
 
 
 def values_of(parameter):
@@ -41,25 +41,27 @@ def table_of(operation):
         for each in parameters
         if each["name"] not in SHARED
     ]
-    table = "".join(["| Parameter | Default | Values | |\n|---|---|---|---|\n", *rows, "\n"]) if rows else ""
-    shared = " and ".join(f"`{each['name']}`" for each in parameters if each["name"] in SHARED)
-    return table + (f"Takes {shared}.\n\n" if shared else "")
+    table = "".join(["| Parameter | Default | Values | Meaning |\n|---|---|---|---|\n", *rows, "\n"]) if rows else ""
+    shared = [f"`{each['name']}`" for each in parameters if each["name"] in SHARED]
+    link = f"[shared parameter{'s' * (len(shared) > 1)}](#shared-parameters)"
+    return table + (f"It takes the {link} {' and '.join(shared)}.\n\n" if shared else "")
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_parameter_tables_are_the_registrys(name):
-    section = text_of("algorithms.md").partition(f"### `{name}`\n\n")[2]
+    purpose, _, section = text_of("docs/algorithms.md").partition(f"### `{name}`\n\n")[2].partition("\n\n")
+    assert purpose.startswith(f"**{OPERATIONS[name].title.partition(' (')[0]}**"), "Begin with its name on the page."
     table = table_of(OPERATIONS[name])
-    assert section.startswith(table), f"The section must start with:\n{table}"
-    assert not section.removeprefix(table).startswith(("| Parameter", "Takes"))
+    assert section.startswith(table), f"After its first paragraph, the section must have:\n{table}"
+    assert not section.removeprefix(table).startswith(("| Parameter", "It takes the"))
 
 
 def test_every_palette_is_listed():
     for name in OPERATIONS["quantize"].describe()["parameters"][0]["choices"]:
-        assert f"`{name}`" in text_of("algorithms.md")
+        assert f"`{name}`" in text_of("docs/algorithms.md")
 
 
-@pytest.mark.parametrize("page", ["README.md", "library.md", "lab.md", "devices.md", "reports.md", "architecture.md"])
+@pytest.mark.parametrize("page", [page for page in PAGES if re.search(r"(?m)^(```python|tonescope )", text_of(page))])
 def test_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("tonescope.registry.operations.OPERATIONS", dict(OPERATIONS))
@@ -80,7 +82,28 @@ def test_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsy
     assert ran
 
 
+def anchors_of(path):
+    """As GitHub makes them from the headings."""
+    prose = re.sub(r"(?s)```.*?```", "", path.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)$", prose)}
+
+
+def leads_somewhere(page, link):
+    file, _, anchor = link.partition("#")
+    path = (ROOT / page).parent / file if file else ROOT / page
+    return path.is_file() and (not anchor or anchor in anchors_of(path))
+
+
 @pytest.mark.parametrize("page", PAGES)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", text_of(page))
-    assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    text = text_of(page)
+    assert [link for link in re.findall(r"\]\((?!http)([^)]+)\)", text) if not leads_somewhere(page, link)] == []
+    prose = re.sub(r"(?s)```.*?```|`.*?`", "", text)
+    assert set(re.findall(r"\]\[(\w+)\]", prose)) == set(re.findall(r"(?m)^\[(\w+)\]: ", prose))
+
+
+def test_every_page_is_in_the_contents_and_every_picture_on_a_page():
+    listed = re.findall(r"(?m)^\| \[.+?\]\((.+?)\)", text_of("docs/README.md"))
+    assert sorted(["README.md", "docs/README.md", *(f"docs/{page}" for page in listed)]) == sorted(PAGES)
+    shown = {name for page in PAGES for name in re.findall(r"pictures/(.+?)\)", text_of(page))}
+    assert shown == {path.name for path in ROOT.glob("docs/pictures/*.webp")}

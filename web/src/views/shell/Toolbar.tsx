@@ -39,11 +39,13 @@ export function Toolbar() {
         <button type="button" disabled={!hasFile} onClick={openIgnoring}>
           Ignore values
         </button>
+        <HelpLink />
         <a class="button" href={siteUrl("licenses.txt")} target="_blank" rel="noreferrer">
           Licenses and credits
         </a>
         <p class="hint stays">Tonescope {version()}</p>
       </Menu>
+      <HelpLink />
       <div class="row exports">
         {isRoomy.value && <ReportButtons />}
         {isWide && <SaveAsJpeg />}
@@ -73,5 +75,14 @@ export function Toolbar() {
         </Dialog>
       )}
     </>
+  );
+}
+
+/** It stands in the toolbar and in the menu, and the style sheet shows the one that there is room for. */
+function HelpLink() {
+  return (
+    <a class="button help" href={siteUrl("help/index.html")} target="_blank" rel="noreferrer" aria-label="Help">
+      <span>Help</span>
+    </a>
   );
 }

@@ -1,5 +1,5 @@
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Parameter } from "../../engine/site";
+import { type Parameter, siteUrl } from "../../engine/site";
 import { chartSettings, isLabOpen } from "../../state/display";
 import { takeAdvice } from "../../state/job/as-shown";
 import {
@@ -127,7 +127,12 @@ export function StepCard({ step: stored, index }: { step: Step; index: number })
       </div>
       {enabled && isOpen && (
         <div class="stack settings">
-          <p class="purpose">{operation.explanation}</p>
+          <p class="purpose">
+            {operation.explanation}{" "}
+            <a href={siteUrl(`help/algorithms.html#${operation.name}`)} target="_blank" rel="noreferrer">
+              How it works
+            </a>
+          </p>
           <div class="controls">{controls(false)}</div>
           <div class="row extras">
             {more.length > 0 && (
