@@ -142,6 +142,9 @@ test("a student's Python runs, fails, is stopped and is kept, and never touches 
     [64, 128, 191, 255],
   ]);
 
+  await app.runCode("def process(image):\n    print(ts.equalize.__doc__, ts.Recipe.apply.__doc__)\n    return image");
+  await expect(printed).toContainText(/"opencv": The pixels of the darkest level.*Run the steps on an image/s);
+
   await app.runCode("def process(image):\n\n    return 1 / 0");
   await expect(printed).toContainText(/line 3, in process.*ZeroDivisionError/s);
   const endless = "def process(image):\n    image[:] = 0; ts.invert = np.array = None\n    while True: print('again')";

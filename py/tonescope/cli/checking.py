@@ -38,8 +38,8 @@ def add_commands(commands: Commands) -> None:
 def _check(options: argparse.Namespace) -> int:
     # These are slow to load, and no other command needs them.
     from ..lab.submissions.answers import reporting
+    from ..lab.submissions.opening import outputs_of
     from ..lab.submissions.originals import Asked, read_original
-    from ..lab.submissions.outputs import outputs_of
 
     asked = Asked.of(options.task, recipe_from(options.recipe) if options.recipe else None)
     levels = None if options.levels is None else number_in("--levels", options.levels, 2, 65536, whole=True)

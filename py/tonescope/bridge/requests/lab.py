@@ -132,8 +132,9 @@ def check(
 ) -> Work[Checked]:
     """What was handed in is either the open image `result`, or a notebook or text as `data`."""
     from ...lab.submissions.answers import reporting
+    from ...lab.submissions.opening import outputs_of
     from ...lab.submissions.originals import Asked, Original
-    from ...lab.submissions.outputs import Output, outputs_of
+    from ...lab.submissions.outputs import Output
 
     original = None
     if against["original"] is not None:

@@ -19,14 +19,15 @@ from .streams import START_OF_SCAN, Stream, segments_of
 _HUFFMAN_PROCESSES, _PROGRESSIVE = (0xC0, 0xC1, 0xC2), 0xC2
 _FIRST_RESTART, _END = 0xD0, b"\xff\xd9"
 _MADE_UP = bytes(range(0xAA, 0xFF))
-"""It starts with a one, since a decoder finishes the block that it is in with zeros."""
+"""The data to add. It starts with a one, to differ from the zeros that a decoder reads when data runs out."""
 
 
 class _Scan(NamedTuple):
+    """One pass over the picture. Its coded data lies from the byte `start` up to the byte `end`."""
+
     header: bytes
     start: int
     end: int
-    """Its coded data lies between these two."""
 
     @property
     def components(self) -> bytes:
@@ -44,12 +45,12 @@ def _scans(data: bytes) -> Iterator[_Scan]:
 
 
 def _is_checked(stream: Stream) -> bool:
-    """Arithmetic coding may rightly read beyond its data."""
+    """Tell whether the test works on this JPEG. With arithmetic coding, even a whole file may read past its data."""
     return stream.is_ordinary_jpeg and stream.process in _HUFFMAN_PROCESSES
 
 
 def lacks_scans(stream: Stream) -> bool:
-    """Whether it ends before the passes that bring the finer detail, or the color."""
+    """Tell whether the file ends before the passes that bring the finer detail, or the color."""
     count, is_progressive = len(stream.steps), stream.process == _PROGRESSIVE
     if not _is_checked(stream) or (not is_progressive and list(segments_of(stream.data))[-1][2][0] == count):
         return False
@@ -62,8 +63,9 @@ def lacks_scans(stream: Stream) -> bool:
 
 
 def undecoded(stream: Stream, last_pixel: Array, name: str) -> Array | None:
-    """The pixels, as stored, that the data does not reach. None if it reaches all."""
-    # Inks are inverted, so 127. And decoders smooth a progressive file's first pass, which tints the gray.
+    """Mark the pixels that the data does not reach, before any turn by EXIF. Give None if it reaches them all."""
+    # The filling gray is 128, or 127 in CMYK, which is stored inverted. A progressive file is always tested, because
+    # decoders smooth its first pass, which tints that gray.
     if not _is_checked(stream) or not (np.isin(last_pixel, (127, 128)).all() or stream.process == _PROGRESSIVE):
         return None
     scan, *later = islice(_scans(stream.data), 2)

@@ -19,11 +19,14 @@ from .dicom_metadata import Attributes
 
 _CURVE_POINTS = 1 << 16
 _SIGMOID_WIDTHS = 4
-"""So many widths from its center, a sigmoid is flat in 16 bits."""
+"""This many window widths beyond its ends, a sigmoid no longer changes by even one 16-bit level."""
 
 
 def first_mapped(number: int, *, is_signed: bool) -> int:
-    """A file without types cannot say whether 16 bits are signed, so they go by the values that they refer to."""
+    """Read a 16-bit number of a table's header as signed if the values that it refers to are, so 64,512 becomes −1024.
+
+    A file in the implicit transfer syntax does not store the types of its numbers, so nothing else tells.
+    """
     return int(np.int64(number).astype(np.int16)) if is_signed else number
 
 
@@ -33,7 +36,7 @@ class _Table(NamedTuple):
     bits: int
 
     def at(self, values: Array) -> Array:
-        """Values beyond its ends take the first and the last entry."""
+        """Look values up. Those below the table's range get its first entry, and those above get its last."""
         return self.entries[(values.astype(np.int64) - self.first).clip(0, len(self.entries) - 1).astype(np.intp)]
 
 
@@ -92,11 +95,11 @@ class Values:
         self._table = _table(tables, is_signed=dtype.kind == "i", is_little_endian=is_little_endian)
         self._rescale = PLAIN if self._table else _rescale(frame)
         pieces = [piece for item in frame.items("RealWorldValueMapping") if (piece := _piece(item, dtype))]
-        self._pieces = [piece for piece in pieces if piece.unit == pieces[0].unit]  # Others are alternatives.
+        self._pieces = [piece for piece in pieces if piece.unit == pieces[0].unit]  # Other units are alternatives.
 
     @property
     def _line(self) -> Scale | None:
-        """From stored to true values, if that is one straight line."""
+        """The scale from stored to true values, or None if they are not related by one straight line."""
         if not self._pieces:
             return None if self._table else self._rescale
         is_line = all(piece.entries is None and piece.line == self._pieces[0].line for piece in self._pieces)
@@ -104,7 +107,10 @@ class Values:
 
     @property
     def real_unit(self) -> str | None:
-        """Of the real-world values, if those are not the modality's anyway. Empty if the file names none."""
+        """The unit of the real-world values, which is empty if the file names none.
+
+        It is None if the file has no real-world values, or if they only repeat the modality's.
+        """
         return self._pieces[0].unit if self._pieces and (self._table or self._line != self._rescale) else None
 
     def unmapped(self, stored: Array) -> dict[str, Array]:
@@ -114,7 +120,11 @@ class Values:
         return {"lie outside the range that the file gives real-world values for": ~is_mapped & (stored == stored)}
 
     def calibrated(self, stored: Array) -> tuple[Array, int, Scale]:
-        """Numbers, their depth, and the line from them to the true values."""
+        """Give the numbers to keep, their bits, and the scale from them to the true values.
+
+        Those are the stored numbers if a straight line will do. Otherwise the table is applied now, and the scale is
+        plain.
+        """
         if line := self._line:
             return stored, self._bits, line
         if self._table and not self._pieces:
@@ -126,7 +136,7 @@ class Values:
         return offset + slope * (self._table.at(stored) if self._table else stored).astype(np.float64)
 
     def _true(self, stored: Array) -> Array:
-        """NaN where there is none."""
+        """Give the true value of each stored number, or NaN where the file gives none."""
         if line := self._line:
             return line[0] + line[1] * stored.astype(np.float64)
         if not self._pieces:
@@ -139,7 +149,10 @@ class Values:
         return values
 
     def window(self, *, is_inverted: bool) -> tuple[float, float] | None:
-        """The first that the file offers, in true values. A table counts before a center and a width."""
+        """Give the file's first window, in true values.
+
+        If it has a table as well as a center and a width, follow the table.
+        """
         frame, (offset, slope) = self._frame, self._rescale
         items, ends = frame.get("FrameVOILUT", "VOILUTSequence"), _window_ends(frame)
         is_signed = not self._table and (self._dtype.kind != "u" or min(offset, slope) < 0)
@@ -164,7 +177,11 @@ class Values:
         return CurvedWindow(true_ends).through(true[is_known], (1 - shares if is_inverted else shares)[is_known])
 
     def _stored_range(self, low: float, high: float) -> Array:
-        """All values that can be stored; or, if those are too many, a fine grid between two of the modality's."""
+        """List the stored numbers at which to sample the window's curve.
+
+        Up to 16 bits, that is all of them. For floats and wider integers, it is a fine grid over the numbers whose
+        modality values run from `low` to `high`.
+        """
         if self._dtype.kind != "f" and self._bits <= 16:
             return np.asarray(np.arange(1 << self._bits) - (1 << self._bits - 1) * (self._dtype.kind == "i"))
         offset, slope = self._rescale
@@ -185,7 +202,7 @@ def _function(frame: Attributes) -> str:
 
 
 def _window_ends(frame: Attributes) -> tuple[float, float] | None:
-    """In the modality's values, by PS3.3 C.11.2.1.2. A sigmoid reaches 12% and 88% there."""
+    """Give the window's ends in the modality's values, by PS3.3 C.11.2.1.2. A sigmoid is at 12% and 88% there."""
     centers, widths = (frame.numbers("FrameVOILUT", name) for name in ("WindowCenter", "WindowWidth"))
     if not centers or not widths or widths[0] <= 0:
         return None

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from ...core.limits import MAX_PLANES
 
 MOST_DESCRIBED_PLANES = 100 * MAX_PLANES
-"""Of a whole data set, in all its files. `tifffile` makes a list of that length."""
+"""The most planes that a data set may claim, over all its files. `tifffile` makes a list of that length."""
 
 
 def is_ome(page: Any) -> bool:
@@ -17,7 +17,7 @@ def is_ome(page: Any) -> bool:
 
 
 def ome_pixels(first: Any, name: str) -> list[Element]:
-    """The Pixels element of each series, without the planes that lie in other files. Empty if the XML is damaged."""
+    """Give the Pixels element of each series, less the planes that lie in other files. Damaged XML gives none."""
     try:
         root = ElementTree.fromstring(first.description.strip())
     except ElementTree.ParseError:

@@ -29,20 +29,20 @@ class Stored(NamedTuple):
 
     page: Any
     mask: Any
-    """A page that says which pixels are valid."""
+    """The page that says which of its pixels are valid, or None."""
     depth: int
-    """Its place among the images that the page holds."""
+    """Its number among the images of its page, since one page can hold a whole stack."""
     place: Mapping[str, Hashable]
-    """Along "channel", "slice" and "time", and along "page" for all other axes. Empty if the file does not say."""
+    """Its place along "channel", "slice" and "time", with any other axes joined as "page". It is empty if unknown."""
     transform: Callable[[Array], Array] | None
-    """From its samples to the values that they encode."""
+    """Turns its samples into the values that they encode, as a gel scanner's square roots need."""
     ome: Mapping[str, str] | None
-    """What OME's XML says of its series. Empty if that is damaged, and None if there is none."""
+    """What OME's XML says of its series. It is empty if the XML is damaged, and None if there is no XML."""
 
 
 class Contents(NamedTuple):
     images: list[Stored]
-    """In the file's order."""
+    """They are in the order in which the file stores them."""
     notices: list[str]
     facts: list[str]
     is_measured: bool
@@ -58,7 +58,7 @@ class _Member(NamedTuple):
 
 def contents_of(file: BinaryIO, name: str) -> Contents:
     file.seek(0)
-    # For an old ScanImage file, it would work out where the pages lie, and miss the last.
+    # For an old ScanImage file, tifffile would compute where the pages lie instead of reading that, and miss the last.
     tiff: Any = tifffile.TiffFile(file, name=name, is_scanimage=False)
     if not tiff.pages:
         raise cut_off_error(name)
@@ -92,7 +92,10 @@ def contents_of(file: BinaryIO, name: str) -> Contents:
 
 
 def is_kind(tiff: Any, *kinds: str) -> bool:
-    """By `tifffile`'s names for them. The file is asked too, since a gel's tags may lie on its second page."""
+    """Tell whether the file is of one of these kinds, by `tifffile`'s names, such as "lsm".
+
+    The whole file is asked as well as its first page, since a gel's tags may lie on its second page.
+    """
     return any(getattr(each, f"is_{kind}") for each in (tiff.pages.first, tiff) for kind in kinds)
 
 
@@ -120,7 +123,10 @@ def _doubts(first: Any, *, has_full_size: bool) -> list[str]:
 
 
 def _with_tags(frame: Any) -> Any:
-    """Of an LSM file, `tifffile` corrects where the strips lie, but in frames that have no tags."""
+    """Give a page that has both its tags and the right places of its strips.
+
+    In an LSM file, `tifffile` corrects those places, but only on its lightweight frames, which have no tags.
+    """
     page = frame.aspage()
     page.dataoffsets, page.databytecounts = frame.dataoffsets, frame.databytecounts
     return page
@@ -129,7 +135,7 @@ def _with_tags(frame: Any) -> Any:
 def _members(
     file: BinaryIO, tiff: Any, pages: list[Any], name: str
 ) -> tuple[dict[int, _Member], list[dict[str, str]] | None]:
-    """The pages that `tifffile` puts in a series, by their offsets. And what OME says of each of its series."""
+    """Find each page's place in a series, by the page's offset in the file. Also give what OME says of each series."""
     members: dict[int, _Member] = {}
     omes: list[dict[str, str]] | None = [] if is_ome(tiff.pages.first) else None
     try:
@@ -143,7 +149,7 @@ def _members(
     except TonescopeError:
         raise
     except Exception:
-        # Their pages alone would give wrong values, or only the first plane.
+        # Read as plain pages, a gel would give wrong values, and a MetaMorph stack only its first plane.
         if tiff.is_mdgel or getattr(tiff.pages.first.tags.get(_STK_PLANES), "count", 1) > 1:
             raise
         return {}, omes  # Whatever is wrong with the description, the images can still be read, as pages.
@@ -157,7 +163,7 @@ def _series_in(file: BinaryIO, tiff: Any, ome_xml: str | None) -> list[Any]:
             raise ValueError("its index is damaged")
     flags = {"is_ndtiff": False, "is_ndpi": tiff.tiff.is_ndpi or None} | ({} if ome_xml else {"is_ome": False})
     flags |= {} if tiff.is_bigtiff else {"is_scanimage": False}
-    # Anew, and under a plain name, so that it looks for no other files: the page would not have them.
+    # It is opened again under a plain name, so that tifffile looks for no other files. The browser would not have them.
     file.seek(0)
     found = tifffile.TiffFile(file, name="series.tif", omexml=ome_xml, **flags).series  # type: ignore[arg-type]
     known = (series for series in found if series.kind not in ("generic", "uniform"))
@@ -165,7 +171,7 @@ def _series_in(file: BinaryIO, tiff: Any, ome_xml: str | None) -> list[Any]:
 
 
 def _pages_of(series: Any, pages: list[Any]) -> Any:
-    """Those that the file has, though a description may count more."""
+    """List the pages of a series that the file really has. Its description may count more."""
     if series.kind not in ("imagej", "shaped") or series.keyframe.is_subifd:
         return series if len(pages) > 1 else [series.keyframe]
     return pages[series.keyframe.index :][: len(series)]  # They follow one another, and need not be read again.
@@ -181,7 +187,7 @@ def _ome_of(member: _Member | None, omes: list[dict[str, str]] | None) -> Mappin
 
 
 def _stated_count(page: Any, member: _Member | None) -> int:
-    """How many images a description says there are, from this page on, that may have no pages of their own."""
+    """Give how many images the description claims from this page on. They need not each have a page of their own."""
     if member and member.series.is_truncated and page.size:
         return int(member.series.size // page.size * page.imagedepth)
     count = (page.parent.imagej_metadata or {}).get("images") if page.index == 0 else None
@@ -189,7 +195,11 @@ def _stated_count(page: Any, member: _Member | None) -> int:
 
 
 def _images_behind(page: Any, member: _Member | None, pages: int, name: str) -> int:
-    """ImageJ, MetaMorph and tifffile may put a whole stack behind one page. A slice split off it may say the same."""
+    """Count the images whose pixels really follow this page.
+
+    ImageJ, MetaMorph and tifffile may put a whole stack behind one page. But a single slice that was split off such a
+    stack may still carry its description, so the claim is believed only if the file has room for it.
+    """
     count, own = _stated_count(page, member), int(page.imagedepth)
     if count <= own or (pages > 1 and not (member and member.series.kind == "shaped")):
         return own

@@ -11,13 +11,16 @@ from ..metadata import Metadata, density_of, spacings_of
 from .tiff_series import is_kind
 
 Sizes: TypeAlias = dict[str, tuple[Any, str]]
-"""By tifffile's letter of an axis: the size of one step, and its unit. "X" is across the image, and "Y" down it."""
+"""The size of one step along each axis, with its unit, as in {"X": (0.5, "µm")}. The letters are `tifffile`'s."""
 
 _MICRO_MANAGER = 51123
 
 
 def instruments_sizes(first: Any) -> Sizes | None:
-    """From the file's first page. None if it should give them, but they cannot be read."""
+    """Read the sizes that an instrument has noted on the file's first page.
+
+    The result is empty if no known instrument wrote the file, and None if one did but its notes cannot be read.
+    """
     kind = next((kind for kind in _BY_KIND if is_kind(first.parent, kind)), None)
     try:
         return _BY_KIND[kind](first) if kind else {}
@@ -26,9 +29,10 @@ def instruments_sizes(first: Any) -> Sizes | None:
 
 
 def with_sizes(metadata: Metadata, sizes: Sizes | None, ome: Mapping[str, str] | None) -> Metadata:
-    """The resolution tags of such files are mostly about a screen, so they give way.
+    """Use an instrument's or OME's sizes instead of the resolution tags, which often just say 72 dpi.
 
-    `ome` is empty if the XML is damaged, or lies in another file.
+    `ome` is None if the file is no OME-TIFF, and empty if its XML is damaged or lies in another file. If the true size
+    should be known but is not, the resolution is dropped, so that no wrong area is measured.
     """
     if not ome and (sizes is None or (ome is not None and not sizes and not metadata.density)):
         return replace(metadata, density=None, dropped=("pixel size",))
@@ -65,6 +69,7 @@ def _zeiss_lsm(page: Any) -> Sizes:
 
 
 def _even_step(times: Any) -> float | None:
+    """Give the time from one plane to the next, if it is steady to within 2%."""
     steps = np.diff(np.asarray(times, np.float64))
     return float(f"{steps.mean():.7g}") if len(steps) and np.ptp(steps) <= 0.02 * steps.mean() else None
 
@@ -95,7 +100,7 @@ def _fluoview(page: Any) -> Sizes:
 
 
 def _scanimage(page: Any) -> Sizes:
-    """Since 2016 it writes BigTIFF, with true resolution tags."""
+    """Read only the steps in depth and time. Since 2016, ScanImage writes BigTIFF whose resolution tags are true."""
     if not page.parent.is_bigtiff:
         return {}
     said, _, _ = tifffile.read_scanimage_metadata(page.parent.filehandle)

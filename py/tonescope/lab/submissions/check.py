@@ -22,8 +22,9 @@ from ...recipes.recipe import Recipe
 from ..returned import numbers_as_text
 from .answers import Answer, Report, reporting
 from .drawing import report_html
+from .opening import outputs_of
 from .originals import Asked, Original, read_original
-from .outputs import Output, outputs_of, text_output
+from .outputs import Output, text_output
 
 _WORST_FIRST = ("unreadable", "wrong", "unsure", "convention", "right")
 _BGR = " Your arrays were read in OpenCV's order of blue, green, red."
