@@ -22,7 +22,7 @@ test("a calibrated 12-bit stack is thresholded, and comes back whole with its ca
   await expect(page.locator(".file-facts")).toContainText("12-bit");
 
   await app.field("What to save").selectOption("pooled");
-  await expect(app.notice("Only the download is pooled")).toBeVisible();
+  await expect(app.notice("The steps measure all planes together")).toBeVisible();
   const read = `${WRITE} t = tifffile.TiffFile(io.BytesIO(data)); m = t.imagej_metadata;`;
   const found = await py(
     `${read} [differing(t.asarray(), np.uint16(${STACK} > level) * 4095), t.pages[0].resolution, m['unit'], m['spacing']]`,

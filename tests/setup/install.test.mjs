@@ -67,6 +67,8 @@ async function commitCopy(repository, ignored = []) {
   await git("commit", "-m", "Copy");
 }
 
+const FOR_MATPLOTLIB = "contourpy cycler fonttools kiwisolver packaging pyparsing python-dateutil six".split(" ");
+
 async function checkPython(name, requirement) {
   const folder = emptyFolder(name);
   const python = join(folder, relative(ROOT, PYTHON));
@@ -74,7 +76,8 @@ async function checkPython(name, requirement) {
   const pip = (...words) => run(folder, PYTHON, [...PIP, "--python", python, ...words]);
   await pip("install", "--no-compile", requirement);
   const installed = JSON.parse(await pip("list", "--format=json")).map((each) => each.name.toLowerCase());
-  assert.deepEqual(installed.sort(), ["numpy", "pillow", "pydicom", "tifffile", "tonescope", "wasmtime"]);
+  const ours = installed.filter((name) => !FOR_MATPLOTLIB.includes(name)).sort();
+  assert.deepEqual(ours, ["matplotlib", "numpy", "pillow", "pydicom", "tifffile", "tonescope", "wasmtime"]);
   assert.ok(
     existsSync(join(await run(folder, python, ["-c", "import tonescope; print(*tonescope.__path__)"]), "py.typed")),
   );

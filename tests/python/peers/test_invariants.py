@@ -2,6 +2,7 @@
 
 import loops
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -74,6 +75,9 @@ def run(image, op, **parameters):
     return getattr(ts, op)(image, **parameters)
 
 
+in_any_order = pytest.mark.filterwarnings("ignore:.* blends the few colors")
+
+
 @seeded
 @given(images(), st.integers(1, 256))
 def test_counts_sum_to_the_counted_pixels(image, bins):
@@ -109,6 +113,7 @@ def test_input_and_alpha_are_untouched(image, step):
     )
 
 
+@in_any_order
 @seeded
 @given(images(), st.lists(steps, min_size=2, max_size=4))
 def test_composed_tables_equal_step_by_step_results(image, steps):
@@ -118,6 +123,7 @@ def test_composed_tables_equal_step_by_step_results(image, steps):
     assert_array_equal(ts.Recipe(steps).apply(image), expected, strict=True)
 
 
+@in_any_order
 @seeded
 @given(images(dtypes=[np.uint8]), st.lists(steps, max_size=3))
 def test_a_recipe_survives_json_and_links(image, steps):

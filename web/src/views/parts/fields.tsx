@@ -28,6 +28,9 @@ interface NumberFieldProps {
   "aria-describedby"?: string;
 }
 
+/** ARIA has no numbers such as 1e-9, and a limit of that kind tells a listener nothing. */
+const statedLimit = (limit: number) => (String(limit).includes("e") ? undefined : limit);
+
 /**
  * Passes on each valid number as it is typed. An invalid one stays, with the reason.
  * It is a text field, because a browser's own number field drops a typed comma, and so reads 0,8 as 8.
@@ -71,8 +74,8 @@ export function NumberField({ value, min, max, step = 1, whole = true, onValue, 
         inputMode={min < 0 ? "text" : whole ? "numeric" : "decimal"}
         autocomplete="off"
         {...rest}
-        aria-valuemin={min}
-        aria-valuemax={max}
+        aria-valuemin={statedLimit(min)}
+        aria-valuemax={statedLimit(max)}
         aria-valuenow={value ?? undefined}
         aria-invalid={complaint !== ""}
         onInput={() => read(false)}
