@@ -164,9 +164,11 @@ test("each example of choosing a method opens, and has its picture", async ({ ap
   expect(links.size).toBe(pictures.length);
   for (const [index, link] of [...links.values()].entries()) {
     await page.goto(link);
-    await expect(app.canvas("Result")).toBeVisible();
+    const fields = new URLSearchParams(new URL(link).hash.slice(1));
+    const [{ op }] = JSON.parse(Buffer.from(fields.get("recipe"), "base64url")).steps;
+    await expect(page.getByRole("link", { name: "How it works" })).toHaveAttribute("href", new RegExp(`#${op}$`));
+    await expect(page.locator(".statistics-and-data")).toContainText(`${fields.get("sample")}.`);
     await app.reach();
-    await expect(page.locator(".step")).toHaveCount(1);
     await expect(app.alert).toHaveCount(0);
     if (takesPictures) await takeSideBySide(app, pictures[index]);
   }
