@@ -21,18 +21,18 @@ test("before and after share a split, a zoom and a pan", async ({ app, page, py 
     return app.canvas("Result").boundingBox();
   }
   await stage.press("1");
+  await expect.poll(async () => (await placed()).width).toBe(1200);
   const actual = await placed();
-  expect(actual.width).toBe(1200);
   await stage.press("ArrowRight");
-  expect((await placed()).x).toBeLessThan(actual.x);
+  await expect.poll(async () => (await placed()).x).toBeLessThan(actual.x);
   await page.mouse.move(...(await app.point(stage, 0.3, 0.3)));
   await page.mouse.wheel(0, -150);
   await expect.poll(async () => (await placed()).width).toBeGreaterThan(1600);
   const zoomed = await placed();
   await app.drag(stage, [0.2, 0.2], [0.3, 0.3]);
-  expect((await placed()).y).toBeGreaterThan(zoomed.y + 20);
+  await expect.poll(async () => (await placed()).y).toBeGreaterThan(zoomed.y + 20);
   await stage.press("0");
-  expect((await placed()).width).toBeLessThan(800);
+  await expect.poll(async () => (await placed()).width).toBeLessThan(800);
 });
 
 test("a dither shows no moiré zoomed out, and crisp pixels zoomed in", async ({ app, page, py }) => {
