@@ -19,6 +19,8 @@ test("the 3-bit table's working is shown, compared, copied and linked", async ({
   expect((await app.rows("Working"))[1]).toEqual(["1", "1023", "0.2498", "1813", "3.10", "3"]);
   expect(await column(app, "New histogram", 1)).toBe("0 790 0 1023 0 850 985 448");
   await expect(page.locator("math mfrac")).toBeVisible();
+  await expect(page.getByText(/L is the number of levels.*N is the number of pixels/)).toBeVisible();
+  await expect(page.getByText("An equalized histogram is not flat.")).toBeVisible();
   expect(await column(app, "Rules side by side", 2)).toBe("1 3 4 5 6 6 6 7");
   await expect(page.getByRole("table", { name: "Rules side by side" }).locator("td:nth-child(3) mark")).toHaveText([
     "4",

@@ -39,6 +39,7 @@ WHOLE_FORMS = {
     "C++, in rows of 4": lambda v: "\n".join(lines("{1}\t", row) for row in v.reshape(-1, 4)),
     "C++, indexed": lambda v: lines("h[{}] = {}\r\n", v),
     "C++, indexed on one line": lambda v: lines("h[{}]={} ", v),
+    "C++, double spaced": lambda v: lines("{1}\n\n", v),
     "C++, arrows": lambda v: lines("{} -> {}\n", v),
     "C++, two columns": lambda v: "Level\tValue\n" + lines("{}\t{}\n", v),
     "C++, a sentence": lambda v: lines("Intensity {} has {} pixels\n", v),

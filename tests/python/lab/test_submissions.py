@@ -165,7 +165,8 @@ def test_a_pair_needs_no_other_original(axis, gap):
 def test_the_left_half_may_be_the_result_of_the_task_before():
     says("right", "", np.hstack([MULTILEVEL, loops.dither(GRAY, MAXIMA)]), GRAY, "multilevel-dither")
     says("wrong", "", np.hstack([MULTILEVEL, MULTILEVEL]), GRAY, "multilevel-dither")
-    assert not ts.check(np.hstack([MULTILEVEL, MULTILEVEL]), task="multilevel-dither").is_right
+    for result in (MULTILEVEL, loops.dither(GRAY, MAXIMA)):
+        says("unsure", "probably a result too", np.hstack([MULTILEVEL, result]), task="multilevel-dither")
 
 
 SCREENSHOTS = {

@@ -55,6 +55,8 @@ def printed_lists(text: str) -> list[Printed]:
     text = _with_plain_numbers(_NOISE.sub(" ", text.replace("−", "-")))
     text = re.sub(r"\n\s*\n", "\n\n", f"\n{text}\n")
     text = _COLUMNS.sub(lambda found: "\n" if found[1] == "1" else " ", text)
+    if text.count("\n\n") > max(_MOST_COLUMNS, 0.45 * text.count("\n")):  # Double spacing, which parts no lists.
+        text = text.replace("\n\n", "\n")
     bracketed: list[str] = []
 
     def set_aside(found: re.Match[str]) -> str:

@@ -58,6 +58,11 @@ def verdict_on(found: Found, asked: Asked, *, is_jpeg: bool) -> Work[PictureVerd
             sentence = f"{other.judgement.sentence} The original was taken to be {found.where}."
             return PictureVerdict(other.task, other.judgement.standing or "unsure", sentence, other.judgement)
     judgement = best.judgement
+    if _starts_from_a_result(found, best):
+        finding = (
+            "The picture beside your result has so few levels that it is probably a result too. Give the original."
+        )
+        return unsure(asked, finding, best.task)
     if not judgement.passes and (doubt := _doubt(found, best, is_jpeg=is_jpeg)):
         return unsure(asked, doubt, best.task)
     if judgement.standing is None:
@@ -67,6 +72,16 @@ def verdict_on(found: Found, asked: Asked, *, is_jpeg: bool) -> Work[PictureVerd
     return PictureVerdict(
         best.task, judgement.standing, " ".join(filter(None, [judgement.sentence, *notes])), judgement
     )
+
+
+def _starts_from_a_result(found: Found, best: Judged) -> bool:
+    """A dither is often shown beside the threshold that it improves on, although it was not made from that."""
+    judgement, shown = best.judgement, best.original.pixels
+    is_dither = judgement.standing is not None and judgement.recipe.steps[-1].op == "dither"
+    is_alone = found.form == "panel" and len(found.originals) == 1
+    if not (is_alone and is_dither) or np.count_nonzero(count_levels(shown), axis=1).max() > _FEW_LEVELS // 2:
+        return False
+    return not judgement.passes or np.array_equal(shown, found.pixels)
 
 
 def _may_be_reversed(found: Found) -> bool:
