@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { unzipSync, zipSync } from "fflate";
-import { barePython, PACKS, unpackInto } from "../pyodide/node.mjs";
+import { barePython, FIRST_WHEEL, PACKS, unpackInto } from "../pyodide/node.mjs";
 import { BYTECODE_TAG, PYODIDE, SITE_PACKAGES, STDLIB } from "../pyodide/versions.mjs";
 import { CACHE, emptied, ROOT } from "./shell.mjs";
 
@@ -13,6 +13,8 @@ import { CACHE, emptied, ROOT } from "./shell.mjs";
 
 export const LIBRARIES = join(CACHE, "libraries");
 
+/** The same bytecode in every build, and without the columns that only a traceback's underlining needs. */
+const COMPILING = { PYTHONHASHSEED: "0", PYTHONNODEBUGRANGES: "1" };
 const NEVER_IMPORTED =
   /\.(pyi|pxd|h|c|a|ini|pc|pkl|pyx|f90|typed)$|\/tests\/|^numpy\/(f2py|_pyinstaller)\/|\.dist-info\/(?!METADATA)|^tifffile\/(zarr|numcodecs|lsm2bin|tiff2fsspec|tiffcomment|__main__)\./;
 const UNUSED_PYDICOM = /^pydicom\/(data\/(test|charset)_files|sr|cli|examples|benchmarks)\//;
@@ -32,8 +34,10 @@ function only(files, keep) {
   return Object.fromEntries(Object.entries(files).filter(([path]) => !path.endsWith("/") && keep(path)));
 }
 
-/** A fixed date, so that equal content gives an equal name and stays in people's caches. @param {Files} files */
-const zipped = (files) => zipSync(files, { level: 0, mtime: new Date(2020, 0, 1) });
+/** So that equal content gives an equal name, and stays in people's caches. */
+const FIXED_DATE = new Date(2020, 0, 1);
+/** @param {Files} files */
+const zipped = (files) => zipSync(files, { level: 0, mtime: FIXED_DATE });
 /** @param {string} archive @returns {Files} */
 const unzipped = (archive) => unzipSync(readFileSync(archive));
 /** @param {string} path from the root */
@@ -53,8 +57,7 @@ function compilerIn(python) {
 
 /** Each library whole, as bytecode without sources. @param {Wheels} wheels */
 export async function compileLibraries({ numpy, pillow, micropip, tifffile, pydicom, ...forFigures }) {
-  // Without sources, a traceback has no use for columns.
-  const compile = compilerIn(await barePython({ env: { PYTHONHASHSEED: "0", PYTHONNODEBUGRANGES: "1" } }));
+  const compile = compilerIn(await barePython({ env: COMPILING }));
   /** @param {string[]} archives @param {string} folder @param {RegExp} [unused] @returns {Files} */
   function compiled(archives, folder, unused) {
     const all = Object.assign({}, ...archives.map(unzipped));
@@ -91,7 +94,7 @@ function moduleOf(path) {
  * @param {string} wheel ours
  */
 async function rehearse(wheel) {
-  const python = await barePython({ stdLibURL: join(LIBRARIES, "stdlib.zip"), env: { PYTHONHASHSEED: "0" } });
+  const python = await barePython({ stdLibURL: join(LIBRARIES, "stdlib.zip"), env: COMPILING });
   for (const name of ["packages", "tiff", "dicom"]) unpackInto(python, join(LIBRARIES, `${name}.zip`));
   const compile = compilerIn(python);
   /** @type {Files} */
@@ -123,6 +126,7 @@ async function rehearse(wheel) {
 /**
  * | Pack | Holds |
  * | `stdlib`, `packages`, `bytecode` | what starting and the main job import, of Python, the libraries and Tonescope |
+ * | `first.whl` | our wheel, with the sources of those modules only |
  * | `more` | what Tonescope's other jobs import |
  * | `tiff`, `dicom` | the libraries for those formats |
  * | `figures` | matplotlib, which only a figure fetches |
@@ -138,11 +142,13 @@ export async function splitIntoPacks(wheel) {
   const isFirst = (path) => first.has(moduleOf(path) ?? "") || path.endsWith("/METADATA");
   /** @param {string} path */
   const isMore = (path) => more.has(moduleOf(path) ?? "");
+  const ours = unzipped(wheel);
+  const all = { ...stdlib, ...packages, ...only(ours, (path) => path.endsWith(".py")) };
   const late = {
-    more: only({ ...stdlib, ...packages, ...bytecode }, (path) => !isFirst(path) && isMore(path)),
+    more: only({ ...all, ...bytecode }, (path) => !isFirst(path) && isMore(path)),
     tiff: library("tiff"),
     dicom: library("dicom"),
-    lab: only({ ...stdlib, ...packages }, (path) => !isFirst(path) && !isMore(path)),
+    lab: only(all, (path) => !isFirst(path) && !isMore(path)),
   };
   const packOf = Object.entries(late).flatMap(([pack, files]) =>
     Object.keys(files).flatMap((path) => (moduleOf(path) ? [[moduleOf(path), pack]] : [])),
@@ -166,6 +172,8 @@ export async function splitIntoPacks(wheel) {
     writeFileSync(join(PACKS, `${name}.bin`), deflateSync(plain, { level: 9 }));
     writeFileSync(path, plain);
   }
+  const firstSources = only(ours, (path) => isFirst(path) || !path.endsWith(".py"));
+  writeFileSync(FIRST_WHEEL, zipSync(firstSources, { level: 9, mtime: FIXED_DATE }));
   const forSnapshot = {
     modules: [...first].filter((name) => !installing.has(name)),
     extensions: Object.keys(packs.packages).filter((path) => path.endsWith(".so")),

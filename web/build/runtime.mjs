@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { OUR_WHEEL, ourWheel, PACKS } from "../pyodide/node.mjs";
+import { FIRST_WHEEL, OUR_WHEEL, ourWheel, PACKS } from "../pyodide/node.mjs";
 import { PYODIDE } from "../pyodide/versions.mjs";
 import { compileLibraries, LIBRARIES, splitIntoPacks } from "./packs.mjs";
 import { PYTHON } from "./python.mjs";
@@ -49,7 +49,7 @@ export async function runtimeFiles(wheels) {
     tiff: published(join(PACKS, "tiff.bin")),
     dicom: published(join(PACKS, "dicom.bin")),
     figures: published(join(PACKS, "figures.bin")),
-    wheel: published(ourWheel()),
+    wheel: published(FIRST_WHEEL, basename(ourWheel())),
     heif: published(join(libheif, "libheif-bundle.mjs"), "libheif.js"),
   };
 }

@@ -5,7 +5,7 @@ import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
-import { PACKS, sitePython } from "../pyodide/node.mjs";
+import { ourWheel, PACKS, sitePython } from "../pyodide/node.mjs";
 import { LOCK, SITE_PACKAGES } from "../pyodide/versions.mjs";
 import { licenseText } from "./licenses.mjs";
 import { writeManual } from "./manual.mjs";
@@ -103,7 +103,7 @@ async function writeDist(runtime, wheels, release) {
   });
   const compressible = filesUnder(DIST).filter((path) => /\.(wasm|js|css)$/.test(path));
   await buildServiceWorker(DIST);
-  writeFileSync(join(DIST, WHEEL_FOR_NOTEBOOKS), runtime.wheel.data); // The page never fetches it, so it is not kept offline.
+  cpSync(ourWheel(), join(DIST, WHEEL_FOR_NOTEBOOKS)); // The page never fetches it, so it is not kept offline.
   for (const file of compressible) writeFileSync(`${file}.gz`, gzipSync(readFileSync(file), { level: 9 }));
 }
 

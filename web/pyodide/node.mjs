@@ -9,6 +9,8 @@ import { writeFiles } from "./files.mjs";
 import { PYODIDE, SITE_PACKAGES } from "./versions.mjs";
 
 export const PACKS = join(CACHE, "packs");
+/** Our wheel without the modules that come in later packs. */
+export const FIRST_WHEEL = join(PACKS, "first.whl");
 export const OUR_WHEEL = join(CACHE, "our-wheel");
 
 /**
@@ -25,7 +27,7 @@ export const unpackInto = (python, archive) => writeFiles(python.FS, SITE_PACKAG
 /** The site's own runtime. As in the page, it gets the later packs when it imports from them. */
 export async function sitePython() {
   const python = await barePython({ stdLibURL: join(PACKS, "stdlib.zip") });
-  for (const archive of [join(PACKS, "packages.zip"), join(PACKS, "bytecode.zip"), ourWheel()])
+  for (const archive of [join(PACKS, "packages.zip"), join(PACKS, "bytecode.zip"), FIRST_WHEEL])
     unpackInto(python, archive);
   const unpacked = new Set();
   python.pyimport("late_imports").install((/** @type {string} */ pack) => {
