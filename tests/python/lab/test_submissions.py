@@ -204,6 +204,11 @@ def test_a_resampled_picture_is_never_wrong(form):
             assert all(line in reason for line in ("cv2.imwrite(", "cv::imwrite(", "imwrite(result"))
 
 
+def test_equal_panels_are_wrong_unless_a_figure_may_have_stretched_both():
+    says("wrong", "left the picture as it was", np.hstack([DULL, DULL]), task="equalize")
+    says("unsure", "figure", np.hstack([DULL, np.full((96, 9), 255, np.uint8), DULL]), task="equalize")
+
+
 def test_a_screenshot_may_be_recolored_or_covered():
     says("unsure", "color management", np.uint8(255 * (screen(EQUALIZED) / 255) ** 1.07 + 0.5), GRAY, "equalize")
     covered = MULTILEVEL.copy()

@@ -72,6 +72,9 @@ def in_panels(pixels: Image, given: Original | None, output: Output) -> list[Fou
     is_doubtful = not is_unscaled and (
         output.is_figure or is_other_size or inner is not None or has_repeated_lines(panels[0])
     )
+    # Matplotlib stretches each panel for the screen, which makes a stretched picture equal to its original.
+    has_gaps = sum(each.shape[0] * each.shape[1] for each in panels) < pixels.shape[0] * pixels.shape[1]
+    is_doubtful |= not is_unscaled and has_gaps and np.array_equal(panels[0], panels[-1])
     is_row = pixels.shape[1] // panels[0].shape[1] > 1
     halves = ("the left half", "the right half") if is_row else ("the upper half", "the lower half")
     found = []

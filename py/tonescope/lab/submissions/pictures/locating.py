@@ -139,8 +139,9 @@ def places_of(picture: Image, screen: Image) -> Iterator[Place]:
             return
         place = Place(x - margins[1], y - margins[0], False)
         own, shown = place.windows(picture.shape, screen.shape)
-        yield place._replace(is_aligned=are_aligned(picture[own], screen[shown]))
-        down, across = picture.shape[0] // 2, picture.shape[1] // 2
+        yield (place := place._replace(is_aligned=are_aligned(picture[own], screen[shown])))
+        # Two windows that are both seen whole cannot overlap.
+        down, across = (side - 2 if place.is_aligned else side // 2 for side in picture.shape[:2])
         scores[max(y - down, 0) : y + down, max(x - across, 0) : x + across] = 0
 
 
