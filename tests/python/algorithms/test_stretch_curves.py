@@ -39,3 +39,7 @@ def test_a_quarter_of_the_way_becomes_half_under_the_square_root():
 @pytest.mark.parametrize("curve", ["sqrt", "log", "asinh"])
 def test_a_flat_image_stays_as_it_is(curve):
     assert ts.stretch([[70, 70]], curve=curve).tolist() == [[70, 70]]
+
+
+def test_an_image_that_fills_its_range_is_still_bent():
+    assert ts.stretch([[0, 64, 255]], curve="sqrt").tolist() == [[0, round(255 * (64 / 255) ** 0.5), 255]]

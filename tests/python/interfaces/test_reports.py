@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import tifffile
 from images import decoded, noise
-from made_files import gray_tiff, tiff
+from made_files import dicom, gray_tiff, tiff
 from numpy.testing import assert_array_equal
 from PIL import Image
 from views import view
@@ -185,3 +185,9 @@ def test_every_step_can_be_told_in_words(name):
     finish(page.open_bytes(1, "a.png", ts.encode(noise(30, 30, 3)).data))
     said = finish(page.methods(1, ts.Recipe([step]).to_link(), "1"))
     assert (OPERATIONS[name].title in said, "None" in said, "()" in said) == (True, False, False)
+
+
+def test_the_limits_in_the_sentence_are_true_values():
+    page = Session().requests
+    finish(page.open_bytes(1, "ct", dicom(np.uint16([[24, 1064]]), RescaleIntercept=-1024)))
+    assert "the limits -1000 and 40." in finish(page.methods(1, ts.Recipe([{"op": "stretch"}]).to_link(), "1"))

@@ -278,3 +278,20 @@ def test_a_chain_of_calls_agrees_with_one_job(seed):
     # A pixel that rounding put on the other side of a cut differs by a whole class.
     is_off = abs(chained - wanted) > level * (8 if steps[-1]["op"] == "avheq" else 1.01)
     assert is_off.mean() <= (0.02 if steps[-1] in ENDING else 0), steps
+
+
+def test_a_plain_deep_reference_deepens_the_result_only_if_it_must():
+    twelve = ts.read(tiff_of_12_bits(RAMP))
+    assert [ts.invert(ts.match(twelve, reference=RAMP * factor)).max() for factor in (1, 2)] == [4095, 65535]
+
+
+def test_compare_sets_no_photo_beside_deep_data_but_any_two_scales():
+    small = ts.read(dicom(np.uint8([[10, 20]]), bits=8, RescaleIntercept=-50))
+    assert ts.compare(ts.histogram(small), ts.histogram(ts.read(dicom(np.int16([[-40, -30]]))))).intersection == 2
+    with pytest.raises(ts.TonescopeError, match="same bins and channels"):
+        ts.compare(ts.histogram(np.uint8([[1]])), ts.histogram(CT))
+
+
+def test_compare_takes_narrow_values_that_lie_far_apart():
+    far = ts.compare(*(ts.histogram(ts.from_values([[low, low + 1]])) for low in (0, 1e7)))
+    assert far.earth_movers == pytest.approx(1e7, rel=1e-5)

@@ -210,3 +210,22 @@ def test_values_that_32_bit_floats_cannot_hold_get_64():
         assert_allclose(
             tifffile.imread(io.BytesIO(ts.encode(ts.from_values(values), format="tiff").data)), values, 1e-12
         )
+
+
+def test_the_warning_counts_levels_from_a_range_that_does_not_start_at_0():
+    # A level is 100 wide, and the values from -99,800 to -90,200 are those without the 2% at each end.
+    values = np.float64([[*range(0, 10_001, 10), 6_553_500]]) - 100_000
+    assert "-99800 to -90200 with only 97 of" in warnings_of(ts.from_values(values))[0]
+
+
+def test_planes_of_two_sizes_are_not_declared_as_one_stack():
+    with tifffile.TiffWriter("two.tif") as writer:
+        for page in (noise(4, 4), noise(2, 3)):
+            writer.write(page, metadata=None)
+    ts.Job(ts.Recipe(), plane="all", pixel_size="2 mm").run("two.tif", "out.tif")
+    with tifffile.TiffFile("out.tif") as saved:
+        assert ([page.shape for page in saved.pages], "images" in saved.imagej_metadata) == ([(4, 4), (2, 3)], False)
+
+
+def test_the_remedy_leaves_room_for_brighter_data_of_the_same_kind():
+    assert 10 * 900 < ts.from_values(spoiled(HEIGHTS, 0, 1e32)[0]).to_ignore["ignore_above"] < 20 * 900

@@ -230,3 +230,32 @@ def test_an_exercise_of_eight_levels_is_typed(tmp_path, capsys):
         )
         assert f"a.txt: {start}" in capsys.readouterr().out
     says("64 128\n191 255", "right", "every pixel", np.uint8([[1, 2], [3, 4]]), "equalize")
+
+
+@pytest.mark.parametrize(
+    ("part", "name"),
+    [
+        (np.s_[:-1], "the last row"),
+        (np.s_[1:], "the first row"),
+        (np.s_[:, :-1], "the last column"),
+        (np.s_[:, 1:], "the first column"),
+        (np.s_[1:-1, 1:-1], "the border"),
+    ],
+    ids=words,
+)
+def test_pixels_that_a_loop_left_out_are_named(part, name):
+    says(np.bincount(GRAY[part].ravel(), minlength=256), "wrong", f"{name} of pixels left out")
+
+
+@pytest.mark.parametrize("divisor", [255, 256])
+def test_a_pdf_that_is_divided_by_the_levels_is_named(divisor):
+    says(COUNTS / divisor, "wrong", f"a division by {divisor}")
+
+
+def test_bins_that_end_at_255_are_a_convention():
+    verdict = ts.check(np.histogram(GRAY, 100, (0, 255))[0], GRAY, task="histogram")
+    assert (verdict.verdict in PASSES, "0 to 255" in verdict.reason) == (True, True)
+
+
+def test_maxima_from_another_window_are_named():
+    says(loops.maxima(GRAY, 2, 0.0003), "wrong", "a half window of 2", task="multilevel")

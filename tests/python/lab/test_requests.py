@@ -3,6 +3,7 @@
 import math
 import sys
 
+import cv2
 import loops
 import numpy as np
 import pytest
@@ -183,3 +184,15 @@ def test_a_library_of_notebooks_gets_advice(line, capsys, monkeypatch):
     monkeypatch.setattr(sys, "meta_path", [Absent(), *sys.meta_path])
     assert Session().requests.run_code(line, [1, 1], "uint8", b"a", "%pip install here") is None
     assert ("%pip install here" in capsys.readouterr().err) == (line != "import x")
+
+
+def test_only_a_jpeg_has_a_stored_gray():
+    requests, color = Session().requests, photo("coffee.png")[:32, :32]
+    jpeg = by_pillow(color, "jpeg")
+    assert [requests.open_stored_gray(image, data) for image, data in enumerate([jpeg, by_pillow(color, "png")])] == [
+        True,
+        False,
+    ]
+    assert (
+        requests.array(0)["data"].tolist() == cv2.imdecode(np.frombuffer(jpeg, np.uint8), cv2.IMREAD_GRAYSCALE).tolist()
+    )

@@ -93,6 +93,7 @@ def test_the_exercise_of_3_bits_has_a_bar_for_each_level_and_its_curve():
             ["Red", "Green", "Blue", *(f"Curve for {each} (right axis)" for each in ("red", "green", "blue"))],
         ),
         ([{"op": "invert"}, {"op": "equalize"}], ["Red", "Green", "Blue"]),
+        ([{"op": "rotate"}, {"op": "invert"}], ["Red", "Green", "Blue", "Curve (right axis)"]),
         ([{"op": "clahe"}], ["Red", "Green", "Blue"]),
         ([{"op": "dither"}], ["Red", "Green", "Blue", "Gray"]),
     ],
@@ -173,3 +174,30 @@ def test_a_large_picture_is_reduced_and_a_deep_one_is_shown_by_its_window():
 def test_it_draws_itself_in_a_notebook(thing):
     drawn = np.asarray(Image.open(io.BytesIO(thing._repr_png_())).convert("L"))
     assert (drawn.shape[1] > 400, drawn.min() < 50, drawn[0, 0]) == (True, True, 255)
+
+
+def test_only_values_that_are_evenly_spaced_get_wider_bins():
+    steps = np.arange(400)
+    even, uneven = (np.uint16([np.rint(steps * 163.8 + 40 * wobble * np.sin(steps / 20))]) for wobble in (0, 1))
+    assert len(set(stairs(ts.figure(even, pictures=False).axes[0])[0].values)) == 1
+    assert np.diff(stairs(ts.figure(uneven, pictures=False).axes[0])[0].edges)[0] == 256
+
+
+def test_the_curves_axis_says_whether_it_holds_levels_or_values():
+    steps = {"op": "invert"}, {"op": "match", "reference": CT}
+    assert [ts.figure(CT, [step], pictures=False).axes[-1].get_ylabel() for step in steps] == [
+        "Level in the result",
+        "Value in the result",
+    ]
+
+
+def test_two_color_images_are_compared_in_color_and_any_others_in_gray():
+    color = noise(9, 9, 3)
+    assert [len(stairs(ts.figure(color, compare=other, pictures=False).axes[0])) for other in (color, PHOTO)] == [6, 2]
+
+
+def test_a_region_is_outlined_around_its_own_pixels():
+    (outline,) = ts.figure(PHOTO, region=(10, 20, 30, 5)).axes[0].patches
+    assert outline.get_bbox().bounds == (9.5, 19.5, 30, 5)
+    with pytest.raises(ts.TonescopeError, match="bins must be a whole number"):
+        ts.figure(PHOTO, bins=2.5)

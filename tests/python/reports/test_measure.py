@@ -215,3 +215,8 @@ def test_planes_are_let_go_as_they_are_measured(monkeypatch):
     monkeypatch.setattr(Planes, "read_detailed", noted)
     assert len(ts.measure(gray_tiff(np.tile(PLANE, (40, 1, 1))), [{"op": "threshold"}], pooled=True)) == 40
     assert max(most) <= 6
+
+
+def test_one_bad_file_alone_is_an_error():
+    with pytest.raises(ts.TonescopeError, match="Cannot read nowhere"):
+        ts.measure("nowhere.tif")
