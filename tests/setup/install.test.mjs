@@ -67,17 +67,15 @@ async function commitCopy(repository, ignored = []) {
   await git("commit", "-m", "Copy");
 }
 
-const FOR_MATPLOTLIB = "contourpy cycler fonttools kiwisolver packaging pyparsing python-dateutil six".split(" ");
-
 async function checkPython(name, requirement) {
   const folder = emptyFolder(name);
   const python = join(folder, relative(ROOT, PYTHON));
   await run(folder, PYTHON, ["-m", "venv", "--without-pip", ".venv"]);
   const pip = (...words) => run(folder, PYTHON, [...PIP, "--python", python, ...words]);
   await pip("install", "--no-compile", requirement);
-  const installed = JSON.parse(await pip("list", "--format=json")).map((each) => each.name.toLowerCase());
-  const ours = installed.filter((name) => !FOR_MATPLOTLIB.includes(name)).sort();
-  assert.deepEqual(ours, ["matplotlib", "numpy", "pillow", "pydicom", "tifffile", "tonescope", "wasmtime"]);
+  // What these require in turn changes with their releases, so only our own requirements are compared.
+  const [, required] = /^Requires: (.*)/m.exec(await pip("show", "tonescope"));
+  assert.deepEqual(required.split(", "), ["matplotlib", "numpy", "pillow", "pydicom", "tifffile", "wasmtime"]);
   assert.ok(
     existsSync(join(await run(folder, python, ["-c", "import tonescope; print(*tonescope.__path__)"]), "py.typed")),
   );
