@@ -128,7 +128,7 @@ def saving_stack(
     stack = chosen.stack
     yield from as_part(stack.reading_all(), 0, 0.1)
     writer, scales = StackWriter(file, stack.count, as_floats=as_floats), set()
-    notices, findings, sizes = dict[str, None](), [], set()
+    notices, findings = dict[str, None](), []
     for done, plane in enumerate(imagej_order(stack.axes)):
         start, end = (0.1 + 0.9 * each / stack.count for each in (done, done + 1))
         yield start
@@ -143,10 +143,6 @@ def saving_stack(
             note = "The planes differ in scale, and a TIFF has only one. So it holds their true values, as floats."
             return saved._replace(notices=[*saved.notices, note])
         kept, lost = lost_notices(result, "tiff")
-        sizes.add(result.metadata.density)
-        lost += ["The planes differ in pixel size, and a TIFF stack has only one: that of its first plane."] * (
-            len(sizes) > 1
-        )
         notices |= dict.fromkeys([*result.notices, *lost, *writer.add(kept)])
         findings += [f"Plane {plane}: {finding}" for finding in _findings(changes)]
     writer.close()

@@ -137,8 +137,19 @@ def test_series_that_are_saved_as_one_stack_keep_their_own_sizes(tmp_path):
     data = instruments.ome((stack_of(2), 0.1), (stack_of(2), 2), (stack_of(2), None))
     notices = ts.Job(ts.Recipe([]), plane="all").run(data, tmp_path / "all.tif")
     assert "The planes differ in pixel size" in " ".join(notices)
+    assert "has only one" not in " ".join(notices)
     pictures = [ts.read(tmp_path / "all.tif", plane=plane) for plane in range(6)]
     assert sorted(round(25_400 / (each.resolution or [np.inf])[0], 6) for each in pictures) == [0, 0, 0.1, 0.1, 2, 2]
+
+
+def test_pages_of_two_print_resolutions_are_saved_with_the_first_and_say_so(tmp_path):
+    with tifffile.TiffWriter(tmp_path / "scans.tif") as file:
+        for dots in (300, 600):
+            file.write(stack_of(1)[0], resolution=(dots, dots), resolutionunit="inch", metadata=None)
+    notices = ts.Job(ts.Recipe([]), plane="all").run(tmp_path / "scans.tif", tmp_path / "all.tif")
+    assert "a TIFF stack has only one: that of its first plane" in " ".join(notices)
+    with tifffile.TiffFile(tmp_path / "all.tif") as file:
+        assert [page.resolution for page in file.pages] == [(300, 300)] * 2
 
 
 def test_an_ome_tiff_of_several_files_reads_only_its_own(tmp_path):

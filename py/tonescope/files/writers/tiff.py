@@ -33,6 +33,8 @@ class StackWriter:
                 "The planes differ in pixel size. Each page of the TIFF has its own, but ImageJ takes the first for "
                 "all. To measure lengths there, save the planes one by one."
             )
+        elif not first.is_calibrated and picture.metadata.density != first.density:
+            notices.append("The planes differ in pixel size, and a TIFF stack has only one: that of its first plane.")
         if self._as_floats or _needs_floats(picture):
             if alpha_of(image) is not None:
                 notices.append("The TIFF holds floats, so that the pixels without data can be NaN.")
