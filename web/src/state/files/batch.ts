@@ -1,10 +1,12 @@
 /** Several files under one job: the list of them, and what came of each. */
 
 import { computed, type Signal, signal } from "@preact/signals";
-import { freshId } from "../../engine/protocol";
+import { type Engine, freshId, type Options } from "../../engine/protocol";
+import type { Task } from "../../machine/tasks";
+import { withFile } from "../../machine/workbench";
 import { batchLink } from "../job/link";
 import { problem } from "../messages";
-import { latestSource, openSource } from "../workbench";
+import { latestSource, openSource, workbench } from "../workbench";
 import type { GivenFile } from "./dropped";
 
 export interface Outcome {
@@ -29,7 +31,23 @@ export const openBatchFile = computed(() => {
   return batchFiles.value.find(({ file }) => source?.kind === "file" && source.file === file);
 });
 
-export const pathOf = ({ folder, file }: GivenFile) => folder + file.name;
+/** Lends one file of a batch to the engine, and moves the task's progress through that file's share. */
+export function withBatchFile<T>(
+  files: BatchFile[],
+  index: number,
+  task: Task,
+  use: (engine: Engine, image: number, options: Options) => Promise<T>,
+): Promise<T> {
+  const { file } = files[index] as BatchFile;
+  const options = {
+    signal: task.signal,
+    onProgress: (share: number) => task.onProgress((index + share) / files.length),
+  };
+  options.onProgress(0);
+  return workbench.python.despiteRestart(task.signal, (engine) =>
+    withFile(engine, file, options, (image) => use(engine, image, options)),
+  );
+}
 
 /** What came of a file under the present job. */
 export function outcomeOf({ outcome: { value } }: BatchFile): Outcome | null {

@@ -6,6 +6,9 @@ export interface GivenFile {
   folder: string;
 }
 
+export const withoutFolders = (files: File[]): GivenFile[] => files.map((file) => ({ file, folder: "" }));
+export const pathOf = ({ folder, file }: GivenFile) => folder + file.name;
+
 /** As people number files: f2 comes before f10. */
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
@@ -15,7 +18,7 @@ export const hasFolder = (drop: DataTransfer) => entriesOf(drop).some(({ isDirec
 
 /** To be called during the drop event, after which the browser lets go of what was dropped. */
 export async function droppedFiles(drop: DataTransfer): Promise<GivenFile[]> {
-  if (!hasFolder(drop)) return [...drop.files].map((file) => ({ file, folder: "" }));
+  if (!hasFolder(drop)) return withoutFolders([...drop.files]);
   const entries = entriesOf(drop);
   return filesAmong(entries.length === 1 ? await entriesIn(entries[0] as FileSystemDirectoryEntry) : entries, "");
 }

@@ -11,7 +11,7 @@ import { handIn, isNotebook } from "../lab/choices";
 import { clearMessages, remarks } from "../messages";
 import { openSource, workbench } from "../workbench";
 import { startBatch } from "./batch";
-import { droppedFiles, hasFolder } from "./dropped";
+import { droppedFiles, hasFolder, withoutFolders } from "./dropped";
 
 async function textBytes(text: Blob | string): Promise<Bytes> {
   const blob = new Blob([text]);
@@ -54,7 +54,7 @@ export function openFiles(files: File[]): void {
   const [first] = files;
   if (!first) return;
   lastReceived = first;
-  const given = files.map((file) => ({ file, folder: "" }));
+  const given = withoutFolders(files);
   if (files.some(isNotebook)) {
     handIn(given);
     return;

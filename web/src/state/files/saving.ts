@@ -7,7 +7,7 @@ import type { Task } from "../../machine/tasks";
 import { changeJob, type Job, job } from "../job/job";
 import { currentLink, jobLink, linkedSource } from "../job/link";
 import { stepsJson } from "../job/recipe";
-import { recipeText } from "../job/step";
+import { recipeText, reduces } from "../job/step";
 import { clearMessages, remarks } from "../messages";
 import { image, workbench } from "../workbench";
 
@@ -63,7 +63,7 @@ export function download(): void {
 export const suitsJpeg = computed(() => {
   const [{ format, steps }, info] = [job.value, image.value?.info];
   const isPhoto = info && ["JPEG", "HEIC", "AVIF"].includes(info.format) && !info.hasAlpha;
-  return format === "png" && isPhoto && !steps.some(({ enabled, operation }) => enabled && operation.reducesColors);
+  return format === "png" && isPhoto && !steps.some(reduces);
 });
 
 export function downloadAsJpeg(): void {

@@ -3,12 +3,11 @@
 import { batch, computed, signal } from "@preact/signals";
 import type { Format } from "../../engine/protocol";
 import type { Task } from "../../machine/tasks";
-import { withFile } from "../../machine/workbench";
 import { job } from "../job/job";
 import { batchLink } from "../job/link";
 import { clearMessages } from "../messages";
 import { workbench } from "../workbench";
-import { type BatchFile, batchFiles } from "./batch";
+import { type BatchFile, batchFiles, withBatchFile } from "./batch";
 import { saveBlob } from "./saving";
 
 // Beyond this a ZIP needs 64-bit fields, which the library does not write.
@@ -51,16 +50,9 @@ export function saveZip(): void {
     for (const [index, each] of files.entries()) {
       if (!batchFiles.peek().includes(each)) continue; // It was removed meanwhile.
       task.title.value = `${index + 1} of ${files.length}: ${each.file.name}`;
-      const options = {
-        signal: task.signal,
-        onProgress: (share: number) => task.onProgress((index + share) / files.length),
-      };
-      options.onProgress(0);
       try {
-        const { data, notices } = await workbench.python.despiteRestart(task.signal, (engine) =>
-          withFile(engine, each.file, options, (image) =>
-            engine.ask("export", { image, link, is_unseen: true }, options),
-          ),
+        const { data, notices } = await withBatchFile(files, index, task, (engine, image, options) =>
+          engine.ask("export", { image, link, is_unseen: true }, options),
         );
         if (size + data.length > MOST_ZIP_BYTES) throw new Error("The ZIP is full at 4 GB. Run it in another batch.");
         const entry = new ZipPassThrough(names.get(each) ?? "");

@@ -8,7 +8,7 @@ import { valueAtLevel } from "../true-values";
 import { image, shown } from "../workbench";
 import type { Job } from "./job";
 import { addStep, editStep, insertStep, startFrom, steps, suggestedStep } from "./recipe";
-import { fromJson } from "./step";
+import { fromJson, reduces } from "./step";
 
 const ADDED = "A Stretch step was added too, so that the result starts from what the screen showed.";
 
@@ -33,7 +33,7 @@ export function stretchAsShown(picture: WholeLayer, { setOn: { levels, values } 
 /** A step that works in 8 bits would find such data nearly flat, so the stretch comes with it. */
 export function addStepAsShown(op: string): void {
   const stretch = fromJson({ op }).operation.worksIn8Bits && screenStretch("result");
-  const isReduced = steps.peek().some(({ enabled, operation }) => enabled && operation.reducesColors);
+  const isReduced = steps.peek().some(reduces);
   if (!stretch || isReduced) {
     addStep(op);
     return;

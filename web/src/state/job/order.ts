@@ -1,9 +1,8 @@
 /** Where a step belongs, so that a result that was reduced to few colors keeps them. */
 
 import type { Operation } from "../../engine/site";
-import type { Step } from "./step";
+import { reduces, type Step } from "./step";
 
-const reduces = ({ enabled, operation }: Step) => enabled && operation.reducesColors;
 const onlyMovesPixels = ({ operation }: Step) => operation.keepsColors && !operation.blendsColors;
 
 /** At the end; but before a step that has reduced the colors, if it would have no effect there, or spoil a palette. */

@@ -16,6 +16,8 @@ export interface Step {
   fileNames?: Record<string, string | undefined>;
 }
 
+export const reduces = ({ enabled, operation }: Step) => enabled && operation.reducesColors;
+
 export function toJson({ operation, values, enabled, setOn }: Step): StepJson {
   return { op: operation.name, ...values, ...(setOn && { set_on: setOn }), ...(enabled ? {} : { enabled }) };
 }

@@ -15,7 +15,7 @@ import {
   type View,
 } from "../../engine/protocol";
 import { withFile } from "../../machine/workbench";
-import type { GivenFile } from "../files/dropped";
+import { type GivenFile, pathOf } from "../files/dropped";
 import { saveBlob } from "../files/saving";
 import { fileOf, isFileSource } from "../files/sources";
 import { stepsJson } from "../job/recipe";
@@ -76,9 +76,10 @@ export function forgetCheck(): void {
 }
 
 /** Pictures are opened as any image is, so that the browser's decoders serve. Python reads notebooks and text. */
-export function submissionOf({ file, folder }: GivenFile): Submission {
+export function submissionOf(given: GivenFile): Submission {
+  const { file } = given;
   return {
-    name: folder + file.name,
+    name: pathOf(given),
     async lend(engine, options, use) {
       let isOpen = false;
       try {

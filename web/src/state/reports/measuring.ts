@@ -2,9 +2,9 @@
 
 import type { Measured, TableForms } from "../../engine/protocol";
 import type { Task } from "../../machine/tasks";
-import { withFile } from "../../machine/workbench";
 import { chartSettings } from "../display";
-import { batchFiles, pathOf } from "../files/batch";
+import { batchFiles, withBatchFile } from "../files/batch";
+import { pathOf } from "../files/dropped";
 import { ofImage } from "../files/saving";
 import { batchLink, jobLink } from "../job/link";
 import { image, workbench } from "../workbench";
@@ -32,14 +32,11 @@ async function measureBatch(task: Task): Promise<Measured> {
   const [files, parts] = [batchFiles.peek(), [] as Measured[]];
   for (const [index, each] of files.entries()) {
     const name = pathOf(each);
-    const onProgress = (share: number) => task.onProgress((index + share) / files.length);
-    const options = { signal: task.signal, onProgress };
     task.title.value = `Measuring ${index + 1} of ${files.length}: ${name}`;
-    onProgress(0);
     try {
       parts.push(
-        await workbench.python.despiteRestart(task.signal, (engine) =>
-          withFile(engine, each.file, options, (image) => engine.ask("measure", { image, name, ...asked }, options)),
+        await withBatchFile(files, index, task, (engine, image, options) =>
+          engine.ask("measure", { image, name, ...asked }, options),
         ),
       );
     } catch (error) {

@@ -1,5 +1,6 @@
 import "./batch.css";
-import { type BatchFile, batchFiles, outcomeOf, pathOf } from "../../state/files/batch";
+import { type BatchFile, batchFiles, outcomeOf } from "../../state/files/batch";
+import { pathOf } from "../../state/files/dropped";
 import { isZipping, saveZip } from "../../state/files/zip";
 import { IconButton } from "../parts/buttons";
 import { count, fileSize } from "../parts/format";

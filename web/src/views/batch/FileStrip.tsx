@@ -8,9 +8,9 @@ import {
   openBatchFile,
   openFromBatch,
   outcomeOf,
-  pathOf,
   removeFromBatch,
 } from "../../state/files/batch";
+import { pathOf } from "../../state/files/dropped";
 import { type Thumbnail, thumbnailOf } from "../../state/files/thumbnails";
 import { IconButton } from "../parts/buttons";
 import { fileSize } from "../parts/format";

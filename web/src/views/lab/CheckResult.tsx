@@ -1,6 +1,6 @@
 import { signal, useSignalEffect } from "@preact/signals";
 import { useEffect } from "preact/hooks";
-import { droppedFiles } from "../../state/files/dropped";
+import { droppedFiles, withoutFolders } from "../../state/files/dropped";
 import { openFiles } from "../../state/files/opening";
 import { copy } from "../../state/files/saving";
 import { check, checkAgain, checkFiles, latestCheck, typedSubmission } from "../../state/lab/check-result";
@@ -13,7 +13,7 @@ import { Results } from "./Results";
 import { TaskChoice } from "./TaskChoice";
 
 const typed = signal("");
-const takeFiles = (files: File[]) => checkFiles(files.map((file) => ({ file, folder: "" })));
+const takeFiles = (files: File[]) => checkFiles(withoutFolders(files));
 const checkTyped = () => check("file", [typedSubmission("Your numbers", typed.peek())]);
 
 function onDrop(event: DragEvent): void {
