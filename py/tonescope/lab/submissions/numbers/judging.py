@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.pixels import Array, Image
+from ....core.pixels import Image
 from ....core.tables import count_levels
 from ....core.work import Work
 from ....recipes.step import Step
@@ -18,6 +18,7 @@ from ...checking.wording import HEADLINES, ONLY_A_CONVENTION, Row, asked_by
 from ...tasks import TASKS
 from ..originals import Asked, Original
 from ..pictures.readings import steps_of
+from .comparing import Comparison, comparisons, is_even, is_telling, nearest
 from .expected import Counted, Expected, after, counts_of, histograms_of, levels_found_by, tables_of
 from .printed import Printed
 
@@ -38,16 +39,6 @@ class ListVerdict(NamedTuple):
     def rank(self) -> int:
         """How well the list is understood, from 0 if it is right."""
         return {"wrong": 1, "unsure": 2}.get(self.standing, 0) + (not self.is_recognized)
-
-
-class _Comparison(NamedTuple):
-    expected: Expected
-    places: Array
-    """The level or bin of each printed value."""
-    is_off: Array
-    is_partial: bool
-    distance: float
-    """From 0, if they are equal, to about 2."""
 
 
 class Lists:
@@ -93,14 +84,14 @@ class Lists:
         )
 
     def judged(self, printed: Printed) -> Work[ListVerdict]:
-        compared: list[_Comparison] = []
+        compared: list[Comparison] = []
         for place, expected in enumerate(self._candidates(printed)):
             if place % 200 == 0:
                 yield 0
-            compared += _comparisons(printed, expected)
+            compared += comparisons(printed, expected)
             if compared and not (compared[-1].distance or compared[-1].expected.all_slips or compared[-1].is_partial):
                 break
-        if equal := [each for each in compared if not each.distance and _is_telling(printed, each)]:
+        if equal := [each for each in compared if not each.distance and is_telling(printed, each)]:
             best = min(
                 equal, key=lambda each: (each.is_partial, len(each.expected.mistakes), len(each.expected.all_slips))
             )
@@ -142,14 +133,14 @@ class Lists:
             asking = asked_by(self.asked.steps) + " These numbers are only about the histogram." * bool(task)
         return ListVerdict(task, standing, " ".join(filter(None, [HEADLINES[standing], asking, finding])), rows)
 
-    def _reproduced(self, printed: Printed, best: _Comparison, compared: list[_Comparison]) -> ListVerdict:
+    def _reproduced(self, printed: Printed, best: Comparison, compared: list[Comparison]) -> ListVerdict:
         expected, count = best.expected, len(printed.values)
         mistakes, did = expected.mistakes, f"Your program printed {_name_of(expected)}"
         if not mistakes and _names_the_other_channel(printed.heading, expected.of.words):
             return self._told(expected.task, "wrong", f"{did}, under the other's name. {SWAPPED.advice}")
         if mistakes:
             same = [each for each in compared if each.expected.noun == expected.noun or expected.kind == "table"]
-            right = _nearest([each for each in same if each.expected.task == expected.task]) or best
+            right = nearest([each for each in same if each.expected.task == expected.task]) or best
             rows = _departures(printed, right)
             causes = " and ".join(each.words for each in mistakes)
             name = _name_of(right.expected)
@@ -164,12 +155,12 @@ class Lists:
         precision = "" if printed.is_whole else ", to the digits that are printed"
         return self._told(expected.task, "right", f"{did}, and {amount} as expected{precision}.")
 
-    def _departing(self, printed: Printed, compared: list[_Comparison]) -> ListVerdict:
-        count, best, asked = len(printed.values), _nearest(compared), self.asked.task
-        is_near = best is not None and best.distance < 0.7 and count > 3 and _is_telling(printed, best)
+    def _departing(self, printed: Printed, compared: list[Comparison]) -> ListVerdict:
+        count, best, asked = len(printed.values), nearest(compared), self.asked.task
+        is_near = best is not None and best.distance < 0.7 and count > 3 and is_telling(printed, best)
         if not is_near:
             # Only what was asked, or the sum, can show that such a list was meant as an answer.
-            best = _nearest([each for each in compared if not each.expected.mistakes and self._is_meant(printed, each)])
+            best = nearest([each for each in compared if not each.expected.mistakes and self._is_meant(printed, each)])
         if best is None:
             finding = (
                 f"Your program printed {count:,} number{'s' * (count > 1)}, with the sum {printed.values.sum():,.6g}, "
@@ -188,10 +179,10 @@ class Lists:
         is_sure &= best.is_off.mean() < 0.25 or not self.original.is_guessed
         return self._told(expected.task, "wrong" if is_sure else "unsure", finding, rows)
 
-    def _is_meant(self, printed: Printed, compared: _Comparison) -> bool:
+    def _is_meant(self, printed: Printed, compared: Comparison) -> bool:
         expected, values, asked = compared.expected, printed.values, self.asked.task
         is_own = bool(asked and asked.name == expected.task) or bool(self.asked.steps and not expected.task)
-        if compared.is_partial or expected.slips or (expected.kind != "threshold" and _is_even(values)):
+        if compared.is_partial or expected.slips or (expected.kind != "threshold" and is_even(values)):
             return False
         if expected.kind in ("table", "maxima", "threshold"):
             is_in_range = len(values) == 1 or 0 <= values.min() <= values.max() <= len(expected.of.counts)
@@ -202,7 +193,7 @@ class Lists:
         is_whole_list = is_own and len(values) == len(expected.of.counts)
         return expected.task == "histogram" and bool(has_its_sum or is_whole_list)
 
-    def _may_be_rounding(self, printed: Printed, best: _Comparison) -> bool:
+    def _may_be_rounding(self, printed: Printed, best: Comparison) -> bool:
         """A slip at one level changes a few numbers. Another gray changes many, each by a little."""
         expected, theirs = best.expected, printed.values
         is_loose = self.original.pixels.ndim == 3 or self.original.is_jpeg
@@ -226,73 +217,6 @@ class Lists:
         )
 
 
-def _is_even(values: Array) -> bool:
-    """As the levels themselves are, or the edges of bins."""
-    return len(values) > 2 and bool(values.any() and np.ptp(np.diff(values)) <= 1e-3 * np.ptp(values))
-
-
-def _is_telling(printed: Printed, compared: _Comparison) -> bool:
-    """Whether the agreement is more than chance. A few zeros agree with any list, and rising lists are all alike."""
-    count, expected = len(printed.values), compared.expected
-    if _is_even(printed.values) and (compared.distance or compared.is_partial or expected.mistakes):
-        return False
-    if compared.is_partial:
-        return len(np.unique(printed.values)) > 3 and bool(compared.is_off.mean() < 0.25)
-    if compared.distance and expected.kind != "maxima" and count < 32:
-        return bool(compared.is_off.mean() <= 0.5)
-    return count > 3 or bool(printed.values.any())
-
-
-def _comparisons(printed: Printed, expected: Expected) -> Iterator[_Comparison]:
-    values, ours = printed.values, expected.values
-    if expected.kind == "maxima":
-        odd = np.setxor1d(values, ours)
-        is_off = np.ones(len(odd), np.bool_)
-        yield _Comparison(expected, odd, is_off, False, 1.2 * len(odd) / max(len(np.union1d(values, ours)) - 2, 1))
-        return
-    if not (placings := list(_placings(printed, expected))):
-        return
-    # Whole numbers are exact, and fractions are as exact as they are printed.
-    is_fraction = expected.kind == "shares" or bool((ours % 1).any())
-    if not (is_fraction or printed.is_whole or expected.kind == "counts"):
-        return
-    room = printed.slack * 1.001 * (not (is_fraction and printed.is_whole))
-    for places in placings:
-        least, most = (each[places] for each in expected.band or (ours, ours))
-        slack = room + 2e-5 * np.abs(most) if is_fraction else room * 0.99
-        is_off = ~((values >= least - slack) & (values <= most + slack))
-        is_needed = ours != 0
-        if len(ours) == len(expected.of.counts) and expected.kind != "threshold":
-            is_needed = expected.of.counts > 0
-            if "table" in expected.noun:  # No pixel is looked up there, so programs leave anything.
-                used = np.flatnonzero(expected.of.counts)
-                is_off &= is_needed[places] | ((values != 0) & (places > used[0]) & (places < used[-1]))
-        is_partial = bool(is_needed.sum() > is_needed[places].sum())
-        if is_partial and is_needed[places].sum() < 4:
-            continue
-        gap = np.fmin(np.abs(values - most)[is_off], 1e30).sum() / max(np.abs(most).sum(), 1e-12)
-        share = is_off.sum() / max(np.count_nonzero(is_off | (most != 0)), 1)
-        yield _Comparison(expected, places, is_off, is_partial, float(min(share, 1) * 0.5 + min(gap * 2, 1.5)))
-
-
-def _placings(printed: Printed, expected: Expected) -> Iterator[Array]:
-    count, size, levels = len(printed.values), len(expected.values), printed.levels
-    if count == size or (levels is None and count < size and not expected.all_slips):
-        yield np.arange(count)
-    elif levels is not None and size == len(expected.of.counts):
-        yield from (levels - first for first in (0, 1) if levels[0] >= first and levels[-1] - first < size)
-
-
-def _nearest(compared: Sequence[_Comparison]) -> _Comparison | None:
-    """Of those without a mistake. A convention, or a list that stops early, must come clearly nearer."""
-    fair = [each for each in compared if not each.expected.mistakes]
-
-    def rank(each: _Comparison) -> float:
-        return each.distance * (1 + 0.1 * len(each.expected.all_slips)) + 0.2 * each.is_partial
-
-    return min(fair, key=rank, default=None)
-
-
 def _name_of(expected: Expected) -> str:
     bins = f" in {len(expected.values)} bins" * (
         expected.unit == "bin" and "only the levels" not in str(expected.slips)
@@ -305,7 +229,7 @@ def _names_the_other_channel(heading: str, words: str) -> bool:
     return (names == {"r"} and "blue channel" in words) or (names == {"b"} and "red channel" in words)
 
 
-def _departures(printed: Printed, compared: _Comparison) -> tuple[Row, ...]:
+def _departures(printed: Printed, compared: Comparison) -> tuple[Row, ...]:
     expected = compared.expected
     if expected.kind == "maxima":
         words = {True: "a maximum", False: "no maximum"}
@@ -321,6 +245,6 @@ def _departures(printed: Printed, compared: _Comparison) -> tuple[Row, ...]:
     )
 
 
-def _first(rows: Sequence[Row], compared: _Comparison) -> str:
+def _first(rows: Sequence[Row], compared: Comparison) -> str:
     lead = "Look at {}" if compared.expected.kind == "threshold" else "The first to differ is {}"
     return f"{lead}: yours is {{}}, where {{}} is expected.".format(*rows[0]) if rows else ""
