@@ -18,6 +18,7 @@ from ..jobs.job import Job
 from ..ops import OPERATIONS
 from ..recipes.recipe import Recipe
 from ..recipes.step import Step
+from ..registry.color_parameters import FOUND_PALETTES
 from ..registry.describing import help_of, introduction_of, values_of
 from ..registry.operations import Operation
 from ..registry.parameters import BooleanArray, Kind
@@ -99,12 +100,6 @@ def _colors(text: str, names: Sequence[str]) -> object:
     return text if is_name else read_palette(_content(text))
 
 
-def _palette(text: str) -> object:
-    from ..ops.quantize import FOUND_PALETTES  # Slow to import, and only the operations that have a palette need it.
-
-    return _colors(text, [*PRESETS, *FOUND_PALETTES])
-
-
 def _target(text: str) -> object:
     content = _content(text)
     if isinstance(content, bytes) and is_image(content):
@@ -119,7 +114,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "grid": lambda text: _numbers(text) * (2 if len(_numbers(text)) == 1 else 1),
     "region": _numbers,
     "points": lambda text: list(zip(_numbers(text)[::2], _numbers(text)[1::2], strict=True)),
-    "palette": _palette,
+    "palette": lambda text: _colors(text, [*PRESETS, *FOUND_PALETTES]),
     "inks": lambda text: _colors(text, [*MEASURED_INKS]),
     "color": lambda text: colors[0] if len(colors := read_palette(text)) == 1 else colors,
     "target": _target,

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import accumulate
 
 from .errors import TonescopeError
 
@@ -36,3 +37,12 @@ def text_of(text: str | bytes, what: str, fallback: str | None = None) -> str:
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     text = re.sub(r"\r+\n|\r", "\n", text).replace("\u00a0", " ")
     return re.sub(r"(?m)^```\w*$", "", text)
+
+
+def nests_deeper_than(most: int, json_text: str) -> bool:
+    """Ask this before parsing JSON.
+
+    In WebAssembly, the parser would overflow the stack before Python could raise RecursionError.
+    """
+    tokens = re.finditer(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', json_text)
+    return any(depth > most for depth in accumulate((each.lastindex == 1) - (each.lastindex == 2) for each in tokens))

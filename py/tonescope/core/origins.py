@@ -140,13 +140,9 @@ class Result(np.ndarray[Any, Any]):
 
 
 def _plain(value: Any) -> Any:
-    return (
-        tuple(map(_plain, value))
-        if isinstance(value, tuple)
-        else np.asarray(value)
-        if isinstance(value, Result)
-        else value
-    )
+    if isinstance(value, tuple):
+        return tuple(map(_plain, value))
+    return np.asarray(value) if isinstance(value, Result) else value
 
 
 def carrying(pixels: Image, origin: Origin | None) -> Image:

@@ -18,10 +18,10 @@ from ..methods.dithering.kernels import KERNELS
 from ..methods.dithering.ordered import MATRICES, Ordered
 from ..methods.quantizing.nearest import AS_STORED
 from ..methods.quantizing.palette import Palette
+from ..registry.color_parameters import FOUND_PALETTES
 from ..registry.operations import operation
 from ..registry.parameters import Choice, Levels, Mask, Number, Region, Switch
 from .quantize import (
-    FOUND_PALETTES,
     Colors,
     InkColors,
     MaximaHalfWindow,

@@ -18,7 +18,7 @@ from ..methods.quantizing.median_cut import MedianCut
 from ..methods.quantizing.nearest import AS_STORED, choices_of, to_nearest_colors
 from ..methods.quantizing.palette import Palette
 from ..methods.thresholding.maxima import find_maxima, to_nearest
-from ..registry.color_parameters import Inks, PaletteChoice
+from ..registry.color_parameters import FOUND_PALETTES, Inks, PaletteChoice
 from ..registry.operations import Freeze, operation
 from ..registry.parameters import Levels, Mask, Number, Region
 from .multilevel_threshold import HALF_WINDOW, THRESHOLD
@@ -29,7 +29,6 @@ PresetName = Literal[
 ]  # fmt: skip
 
 T = TypeVar("T")
-FOUND_PALETTES = ("maxima", "adaptive")
 MAXIMA = {"palette": ["maxima"]}
 Colors = Annotated[
     int, Number("Colors", "How many colors to fit.", 1, MAX_COLORS, 1, slider=(2, 64), when={"palette": ["adaptive"]})

@@ -8,13 +8,12 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import array_of, frame_of
-from ..core.encodings import text_of
+from ..core.encodings import nests_deeper_than, text_of
 from ..core.errors import TonescopeError, brief, unknown_name
 from ..core.histograms.histogram import Histogram
 from ..core.limits import MAX_RECIPE_BYTES, MAX_STEPS
@@ -361,7 +360,5 @@ def _check_length(text: str) -> None:
 def _check_bulk(text: str) -> None:
     """Refuse a text that is too long, or nested too deeply, before the JSON parser sees it."""
     _check_length(text)
-    # In WebAssembly, the JSON parser would overflow the stack before Python could raise RecursionError.
-    brackets = re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text))
-    if max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0) > _MOST_NESTING:
+    if nests_deeper_than(_MOST_NESTING, text):
         raise TonescopeError("The recipe is not valid: it is nested too deeply. Check that this is the right file.")

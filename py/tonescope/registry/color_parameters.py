@@ -11,7 +11,8 @@ from ..core.limits import MAX_COLORS
 from ..core.pixels import Array
 from .parameters import Choice, Kind, items_of, number_in
 
-_FOUND_PALETTES = {"adaptive": "Fitted to the image", "maxima": "Histogram maxima"}
+FOUND_PALETTES = ("maxima", "adaptive")
+_FOUND_TITLES = {"adaptive": "Fitted to the image", "maxima": "Histogram maxima"}
 _FOUND_EXPLAINED = {
     "adaptive": "As many colors as `colors` asks for, found in the image by median cut.",
     "maxima": "The levels at which each channel's histogram peaks, as `histogram_maxima` finds them.",
@@ -28,7 +29,7 @@ class PaletteChoice(Choice):
         titles = {name: title for name, (title, _) in PRESETS.items()}
         explained = {name: f"{title}." for name, title in titles.items()} | _FOUND_EXPLAINED
         details = 'Give a list of up to 256 gray levels, "#rrggbb" colors or color names, or one of these palettes.'
-        super().__init__(label, about, titles | _FOUND_PALETTES, explained=explained, details=details)
+        super().__init__(label, about, titles | _FOUND_TITLES, explained=explained, details=details)
         self.description["swatches"] = {name: colors for name, (_, colors) in PRESETS.items()}
 
     def check(self, name: str, value: object) -> Any:
@@ -89,6 +90,6 @@ def checked_entry(entry: object) -> str | int:
 def listed_colors(palette: object) -> Array:
     """Check a named palette or a list of colors, and give it as rows of R, G and B."""
     checked = PaletteChoice("", "").check("palette", palette)
-    if checked in _FOUND_PALETTES:
+    if checked in FOUND_PALETTES:
         raise TonescopeError(f"The palette {checked} is fitted to an image, so it has no fixed order. Give its colors.")
     return rgb_of(checked)

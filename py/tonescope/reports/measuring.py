@@ -14,6 +14,7 @@ import numpy as np
 from ..core.arrays import frame_of
 from ..core.change import Classes
 from ..core.errors import TonescopeError
+from ..core.histograms.histogram import Histogram
 from ..core.placement import Box
 from ..core.work import Work, as_part, finish
 from ..files.ignoring import Values
@@ -180,25 +181,23 @@ def _rows_of(picture: Picture, recipe: Recipe, region: Box | None) -> Work[tuple
     """Measure one plane. Give a row for each class that is listed, and the steps' notices."""
     original = frame_of(picture)
     result, changes = yield from as_part(running(recipe.steps, original), 0, 0.5)
-    values, classes = (
-        (yield from as_part(values_under(recipe.steps, original), 0.5, 0.6)),
-        final_classes(recipe.steps, changes),
-    )
+    values = yield from as_part(values_under(recipe.steps, original), 0.5, 0.6)
+    classes = final_classes(recipe.steps, changes)
     # Even without a region there is a box, which leaves out any padding that a resize added.
     box = result.placement.box(original.checked_region(region), result.size)
     histograms = yield from as_part(class_histograms(values, result, classes, box), 0.6, 1)
     size, total = picture.metadata.pixel_size or _ONE_PIXEL, sum(each.total for each in histograms)
-    rows = [
-        named
-        | {"pixels": each.total, "share": plain_number(each.total / total) if total else None}
-        | {
-            "area": plain_number(size.area_of(each.total, result.placement)),
+
+    def cells_of(histogram: Histogram) -> Row:
+        return {
+            "pixels": histogram.total,
+            "share": plain_number(histogram.total / total) if total else None,
+            "area": plain_number(size.area_of(histogram.total, result.placement)),
             "unit": size.area_unit,
-            **statistics_of(each),
+            **statistics_of(histogram),
         }
-        for index, named in _listed(classes).items()
-        for each in [histograms[index]]
-    ]
+
+    rows = [named | cells_of(histograms[index]) for index, named in _listed(classes).items()]
     notices = notices_of(changes)
     if classes and classes.cuts and original.meaning.is_measured and not classes.is_in_values:
         notices.append("An earlier step changed the values, so the threshold is a level of that step's result.")

@@ -6,6 +6,7 @@ from typing import Literal, TypedDict
 from ...text.reports import csv_text
 
 Standing = Literal["right", "convention", "wrong", "unsure"]
+PASSING = ("right", "convention")
 
 
 class Mark(TypedDict):

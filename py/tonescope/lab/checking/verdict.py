@@ -21,7 +21,7 @@ from .families import family_of, parameters_of
 from .identify import identifying
 from .idle_steps import idle_steps
 from .jpeg_slips import slip_under_jpeg
-from .marks import Mark, Standing
+from .marks import PASSING, Mark, Standing
 from .pairings import Pairing, as_saved
 from .tables.variants import SAME_EQUALIZATION
 from .trial import Input, inputs_of, try_ways
@@ -57,7 +57,7 @@ class Judgement(NamedTuple):
 
     @property
     def passes(self) -> bool:
-        return self.standing in ("right", "convention")
+        return self.standing in PASSING
 
     @property
     def is_explained(self) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.errors import TonescopeError
 from ...core.pixels import Image
 from ...core.work import Work, as_part
-from ..checking.marks import Graded, Standing
+from ..checking.marks import PASSING, Graded, Standing
 from ..checking.verdict import Judgement
 from ..checking.wording import Row
 from .numbers.judging import Lists, ListVerdict
@@ -105,12 +105,12 @@ class _Reporter:
     def excuse_other_tasks(self) -> Work[None]:
         """One notebook often answers a whole sheet of tasks. Its other answers are not failures at the one asked."""
         answers, task = self.report.answers, self.asked.task
-        if not task or not any(each.task == task.name and each.verdict in ("right", "convention") for each in answers):
+        if not task or not any(each.task == task.name and each.verdict in PASSING for each in answers):
             return
         for place, found in self.pictures.items():
             if answers[place].verdict == "wrong":
                 other = yield from verdict_on(found, Asked(), is_jpeg=False)
-                if other.standing in ("right", "convention"):
+                if other.standing in PASSING:
                     finding = (
                         f"This result is a right answer to the task {other.task}, and was probably meant for that."
                     )

@@ -19,6 +19,7 @@ from ...core.work import finish
 from ...files.picture import Picture
 from ...files.reading import load_bytes
 from ...recipes.recipe import Recipe
+from ..checking.marks import PASSING
 from ..returned import numbers_as_text
 from .answers import Answer, Report, reporting
 from .drawing import report_html
@@ -71,7 +72,7 @@ class Verdict:
     @property
     def is_right(self) -> bool:
         """Whether there is nothing to correct, which is so for the verdicts "right" and "convention"."""
-        return self.verdict in ("right", "convention")
+        return self.verdict in PASSING
 
     def __repr__(self) -> str:
         return self.reason
@@ -118,7 +119,7 @@ def check(result: Any, original: Any = None, task: str | None = None, recipe: An
         if place:
             report.answers = [each._replace(reason=each.reason + _BGR) for each in report.answers]
         reports.append(report)
-        if all(each.verdict in ("right", "convention") for each in report.answers):
+        if all(each.verdict in PASSING for each in report.answers):
             return _verdict_of(report)
     return _verdict_of(min(reports, key=_unexplained))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from ...core.encodings import text_of
+from ...core.encodings import nests_deeper_than, text_of
 from ...core.errors import TonescopeError
 from ...files.reading import read
 from .outputs import Output, text_output
@@ -47,11 +47,9 @@ def _cells(data: bytes, name: str) -> list[dict[str, Any]]:
     if len(data) > MAX_NOTEBOOK_BYTES:
         sizes = f"{-(-len(data) // 10**6):,} MB; the limit for a notebook is {MAX_NOTEBOOK_BYTES // 10**6} MB"
         raise TonescopeError(f"{name} has {sizes}. Clear the outputs that are not results.")
-    text, depth = text_of(data, "notebook"), 0
-    # In WebAssembly, the JSON parser would overflow the stack before Python could raise RecursionError.
-    for token in re.finditer(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', text):
-        if (depth := depth + (token.lastindex == 1) - (token.lastindex == 2)) > _MOST_NESTING:
-            raise TonescopeError(f"{name} is nested too deeply to be a notebook. Check that this is the right file.")
+    text = text_of(data, "notebook")
+    if nests_deeper_than(_MOST_NESTING, text):
+        raise TonescopeError(f"{name} is nested too deeply to be a notebook. Check that this is the right file.")
     try:
         notebook = json.loads(text)
     except ValueError as error:
